@@ -1,0 +1,18 @@
+// Bounds on what is accepted, checked before anything is allocated.
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+
+namespace mvd {
+
+inline constexpr int kMaxSide = 16384;
+inline constexpr int kMaxViews = 64;
+inline constexpr int64_t kMaxFrameSamples = int64_t{1} << 28;
+inline constexpr size_t kMaxAccessUnitBytes = size_t{1} << 30;
+inline constexpr size_t kMaxUnitsPerFrame = 8192;
+inline constexpr int kMaxLayers = 255;
+inline constexpr int kMaxQp = 51;
+inline constexpr int kMaxThreads = 256;
+
+}  // namespace mvd

@@ -1,0 +1,206 @@
+#include "common/codecs/lossless/fast_slice.h"
+
+#include <bit>
+#include <cstring>
+#include <utility>
+
+#include "common/entropy/raw_bits.h"
+
+namespace mvd::lossless {
+namespace {
+
+// The alphabet: small residuals, folded as 0, -1, 1, -2, ...; a hole; at an edge, the rank of a neighbour on its
+// other side; and large residuals by their length, with the remaining bits raw.
+constexpr uint16_t kSmallResiduals = 14;
+constexpr uint16_t kHole = kSmallResiduals;
+constexpr uint16_t kAsUpperRight = kHole + 1;
+constexpr uint16_t kAsOtherSide = kHole + 2;
+constexpr uint16_t kAsBefore = kHole + 3;
+constexpr uint16_t kFirstLarge = kHole + 4;
+constexpr int kShortestLarge = 4;
+constexpr uint32_t kLargeBias = (1 << kShortestLarge) - kSmallResiduals;
+// A neighbour's rank is named only where the residual would be at least this, folded.
+constexpr uint16_t kSmallestEdge = 7;
+
+constexpr SymbolTable::Counts kPrior = {8, 4, 4, 2, 2, 1, 1, 1, 1, 1, 1, 1, 1, 1, 2, 1,
+                                        1, 1, 2, 1, 1, 1, 1, 0, 0, 0, 0, 0, 0, 0, 0};
+
+uint16_t fold(uint16_t residual) {
+  return static_cast<uint16_t>(residual << 1) ^ static_cast<uint16_t>(static_cast<int16_t>(residual) >> 15);
+}
+
+uint16_t unfold(uint16_t folded) {
+  return static_cast<uint16_t>((folded >> 1) ^ -(folded & 1));
+}
+
+// Of the left and the upper neighbour, the one that the prediction did not follow.
+uint16_t other_side(const Neighbours& near, size_t i, uint16_t prediction) {
+  return fold(near.left[i] - prediction) > fold(near.up[i] - prediction) ? near.left[i] : near.up[i];
+}
+
+// Calls visit(i) where symbols[i] is past kHole. Those are rare, so four are tested at a time.
+template <class Visit>
+void for_each_rare(const uint16_t* symbols, size_t count, Visit visit) {
+  constexpr uint64_t kEachLane = 0x0001'0001'0001'0001;
+  for (size_t first = 0; first < count; first += 4) {
+    uint64_t four = 0;
+    std::memcpy(&four, symbols + first, sizeof four);
+    if (((four + kEachLane * (0x7fff - kHole)) & (kEachLane * 0x8000)) == 0) continue;
+    for (size_t i = first; i < std::min(first + 4, count); ++i) {
+      if (symbols[i] > kHole) visit(i);
+    }
+  }
+}
+
+uint16_t write_rare(uint16_t rank, uint16_t prediction, const Neighbours& near, size_t i, RawBitWriter& raw) {
+  if (rank == near.up_right[i]) return kAsUpperRight;
+  if (rank == other_side(near, i, prediction)) return kAsOtherSide;
+  if (rank == near.before[i]) return kAsBefore;
+  const uint16_t folded = fold(rank - prediction);
+  if (folded < kSmallResiduals) return folded;
+  const uint32_t biased = folded + kLargeBias;
+  const int length = static_cast<int>(std::bit_width(biased)) - 1;
+  raw.put(biased - (1U << length), length);
+  return static_cast<uint16_t>(kFirstLarge + length - kShortestLarge);
+}
+
+uint16_t read_rare(uint16_t symbol, uint16_t prediction, const Neighbours& near, size_t i, RawBitReader& raw) {
+  if (symbol == kAsUpperRight) return near.up_right[i];
+  if (symbol == kAsOtherSide) return other_side(near, i, prediction);
+  if (symbol == kAsBefore) return near.before[i];
+  const int length = symbol - kFirstLarge + kShortestLarge;
+  return prediction + unfold(static_cast<uint16_t>((1U << length) + raw.get(length) - kLargeBias));
+}
+
+}  // namespace
+
+FastSlice::FastSlice(Size size) : diagonals_(size) {
+  for (auto* plane : {&current_.ranks, &current_.holes, &previous_.ranks, &previous_.holes}) {
+    plane->resize(diagonals_.storage());
+  }
+  for (auto* line : {&predictions_, &contexts_, &symbols_, &ranks_}) {
+    line->resize(diagonals_.longest() + Diagonals::kSlack);
+  }
+  restart();
+}
+
+void FastSlice::restart() {
+  tables_.assign(kContexts, SymbolTable(kPrior));
+  has_previous_ = false;
+  started_ = false;
+}
+
+void FastSlice::begin_map(const Palette& palette) {
+  has_previous_ = std::exchange(started_, true);
+  std::swap(current_, previous_);
+  const std::vector<uint16_t>& moved = palette.moved_ranks();
+  if (!has_previous_ || moved.empty()) return;
+  // A hole's stand-in may lie outside the palette.
+  const uint16_t* const now = moved.data();
+  const auto last = static_cast<uint16_t>(moved.size() - 1);
+#pragma GCC unroll 8
+  for (uint16_t& rank : previous_.ranks) rank = now[std::min(rank, last)];
+}
+
+Neighbours FastSlice::predict_diagonal(int t) {
+  const auto at = [&](const std::vector<uint16_t>& plane, int dx, int dy) {
+    return plane.data() + diagonals_.offset(t, dx, dy);
+  };
+  const auto ranks = [&](int dx, int dy) { return at(current_.ranks, dx, dy); };
+  const auto holes = [&](int dx, int dy) { return at(current_.holes, dx, dy); };
+  // With no map before, the left neighbour stands in for all of it.
+  const auto ranks_before = [&](int dx, int dy) { return has_previous_ ? at(previous_.ranks, dx, dy) : ranks(-1, 0); };
+  const auto holes_before = [&](int dx, int dy) { return has_previous_ ? at(previous_.holes, dx, dy) : holes(-1, 0); };
+  const Neighbours near = {
+      .left = ranks(-1, 0),
+      .up = ranks(0, -1),
+      .up_left = ranks(-1, -1),
+      .up_right = ranks(1, -1),
+      .left_left = ranks(-2, 0),
+      .up_up = ranks(0, -2),
+      .up_up_right = ranks(1, -2),
+      .before = ranks_before(0, 0),
+      .before_left = ranks_before(-1, 0),
+      .before_up = ranks_before(0, -1),
+      .before_right = ranks_before(1, 0),
+      .before_down = ranks_before(0, 1),
+      .holes = {holes(-1, 0), holes(0, -1), holes(-1, -1), holes(1, -1), holes_before(0, 0), holes(-2, 0), holes(0, -2),
+                holes_before(1, 0), holes_before(0, 1)},
+  };
+  predict(near, diagonals_.length(t), predictions_.data(), contexts_.data());
+  return near;
+}
+
+void FastSlice::store_diagonal(int t) {
+  const int count = diagonals_.length(t);
+  uint16_t* __restrict ranks = current_.ranks.data() + diagonals_.offset(t);
+  uint16_t* __restrict holes = current_.holes.data() + diagonals_.offset(t);
+  const uint16_t* coded = ranks_.data();
+  const uint16_t* predictions = predictions_.data();
+  for (int i = 0; i < count; ++i) {
+    const uint16_t rank = coded[i];
+    const uint16_t prediction = predictions[i];
+    holes[i] = rank == Palette::kHoleRank;
+    ranks[i] = rank == Palette::kHoleRank ? prediction : rank;
+  }
+  diagonals_.pad(current_.ranks.data(), t);
+  diagonals_.pad(current_.holes.data(), t);
+}
+
+Bytes FastSlice::encode(const PlaneView<const uint16_t>& samples, const Palette& palette) {
+  begin_map(palette);
+  RawBitWriter raw;
+  const uint16_t* rank_of = palette.ranks().data();
+  const uint16_t* predictions = predictions_.data();
+  uint16_t* ranks = ranks_.data();
+  uint16_t* symbols = symbols_.data();
+  const ptrdiff_t step = samples.stride() - 2;
+  for (int t = 0; t < diagonals_.count(); ++t) {
+    const int count = diagonals_.length(t);
+    const ptrdiff_t first = diagonals_.first_row(t) * step + t;
+#pragma GCC unroll 4
+    for (int i = 0; i < count; ++i) ranks[i] = rank_of[samples.row(0)[first + i * step]];
+    const Neighbours near = predict_diagonal(t);
+    for (int i = 0; i < count; ++i) {
+      const uint16_t folded = fold(ranks[i] - predictions[i]);
+      const uint16_t symbol = folded < kSmallestEdge ? folded : kFirstLarge;
+      symbols[i] = ranks[i] == Palette::kHoleRank ? kHole : symbol;
+    }
+    for_each_rare(symbols, count, [&](size_t i) { symbols[i] = write_rare(ranks[i], predictions[i], near, i, raw); });
+    rans_.put(tables_, std::span(contexts_).first(count), symbols);
+    store_diagonal(t);
+  }
+  ByteWriter out;
+  out.block(rans_.finish());
+  out.raw(raw.finish());
+  return out.take();
+}
+
+void FastSlice::decode(ByteSpan bytes, const Palette& palette, const PlaneView<uint16_t>& samples) {
+  begin_map(palette);
+  ByteReader in(bytes);
+  RansDecoder rans(in.block());
+  RawBitReader raw(in.rest());
+  const uint16_t* value_of = palette.values().data();
+  const uint16_t* predictions = predictions_.data();
+  uint16_t* ranks = ranks_.data();
+  uint16_t* symbols = symbols_.data();
+  const ptrdiff_t step = samples.stride() - 2;
+  for (int t = 0; t < diagonals_.count(); ++t) {
+    const int count = diagonals_.length(t);
+    const Neighbours near = predict_diagonal(t);
+    rans.get(tables_, std::span(contexts_).first(count), symbols);
+    for (int i = 0; i < count; ++i) {
+      const uint16_t rank = predictions[i] + unfold(symbols[i]);
+      ranks[i] = symbols[i] == kHole ? Palette::kHoleRank : rank;
+    }
+    for_each_rare(symbols, count, [&](size_t i) { ranks[i] = read_rare(symbols[i], predictions[i], near, i, raw); });
+    store_diagonal(t);
+    const ptrdiff_t first = diagonals_.first_row(t) * step + t;
+#pragma GCC unroll 4
+    for (int i = 0; i < count; ++i) samples.row(0)[first + i * step] = value_of[ranks[i]];
+  }
+  rans.finish();
+}
+
+}  // namespace mvd::lossless

@@ -1,0 +1,51 @@
+// One slice of the fast method: palette ranks, predicted diagonal by diagonal, under adaptive rANS.
+#pragma once
+
+#include <vector>
+
+#include "common/codecs/lossless/diagonals.h"
+#include "common/codecs/lossless/fast_model.h"
+#include "common/codecs/lossless/palette.h"
+#include "common/entropy/rans.h"
+
+namespace mvd::lossless {
+
+class FastSlice {
+ public:
+  /// No symbol is ever certain, so even a flat slice takes a byte for so many samples.
+  static constexpr size_t kMostSamplesPerByte = 8192;
+
+  explicit FastSlice(Size size);
+
+  /// Forgets the statistics and the map before.
+  void restart();
+  Bytes encode(const PlaneView<const uint16_t>& samples, const Palette& palette);
+  void decode(ByteSpan bytes, const Palette& palette, const PlaneView<uint16_t>& samples);
+
+ private:
+  // In diagonal order. A hole takes the rank that was predicted for it, so that predictions carry across holes.
+  struct Map {
+    std::vector<uint16_t> ranks;
+    std::vector<uint16_t> holes;
+  };
+
+  void begin_map(const Palette& palette);
+  Neighbours predict_diagonal(int t);
+  void store_diagonal(int t);
+
+  Diagonals diagonals_;
+  Map current_;
+  Map previous_;
+  bool started_ = false;
+  bool has_previous_ = false;
+  std::vector<SymbolTable> tables_;
+  RansEncoder rans_;
+
+  // Of the diagonal in hand.
+  std::vector<uint16_t> predictions_;
+  std::vector<uint16_t> contexts_;
+  std::vector<uint16_t> symbols_;
+  std::vector<uint16_t> ranks_;
+};
+
+}  // namespace mvd::lossless

@@ -1,0 +1,40 @@
+// The values that a sensor really gives. Ranks among them differ by one where the values differ by tens.
+#pragma once
+
+#include <optional>
+#include <vector>
+
+#include "common/base/bytes.h"
+#include "common/base/frame.h"
+
+namespace mvd::lossless {
+
+/// Starts at a key frame and grows by each frame's new values.
+class Palette {
+ public:
+  /// The rank of the one value that stands apart from the others: no reading.
+  static constexpr uint16_t kHoleRank = UINT16_MAX;
+
+  /// Adds this map's values and writes the additions. `hole` is what the depth format calls no reading.
+  void encode(const DepthMap& depth, std::optional<uint16_t> hole, ByteWriter& out);
+  void decode(ByteReader& in, int bits);
+
+  /// By value.
+  const std::vector<uint16_t>& ranks() const { return ranks_; }
+  /// By rank, for all 65536: one that is not in use gives the hole.
+  const std::vector<uint16_t>& values() const { return values_; }
+  /// By the rank that a value had before the last additions, its rank now. Empty if no rank moved.
+  const std::vector<uint16_t>& moved_ranks() const { return moved_ranks_; }
+
+ private:
+  void start(uint16_t hole);
+  void add(const std::vector<uint16_t>& additions);
+
+  std::optional<uint16_t> hole_;
+  size_t size_ = 0;
+  std::vector<uint16_t> ranks_;
+  std::vector<uint16_t> values_;
+  std::vector<uint16_t> moved_ranks_;
+};
+
+}  // namespace mvd::lossless

@@ -1,0 +1,38 @@
+// The first byte of a lossless depth unit, and the method that needs no model.
+#pragma once
+
+#include "common/base/bytes.h"
+#include "common/base/frame.h"
+
+namespace mvd::lossless {
+
+enum class Method : uint8_t {
+  /// Samples as they are, for noise. The other methods start afresh after it, as at a key frame.
+  Stored = 0,
+  Fast = 1,
+};
+
+inline size_t stored_bytes(Size size, int bits) {
+  return size.area() * (bits / 8);
+}
+
+inline void write_stored(ByteWriter& out, const DepthMap& depth) {
+  for (int y = 0; y < depth.samples.height(); ++y) {
+    for (int x = 0; x < depth.samples.width(); ++x) {
+      for (int shift = 0; shift < depth.bits; shift += 8) out.byte(depth.samples.at(x, y) >> shift);
+    }
+  }
+}
+
+inline Plane<uint16_t> read_stored(ByteReader& in, Size size, int bits) {
+  const uint8_t* bytes = in.raw(stored_bytes(size, bits)).data();
+  Plane<uint16_t> samples(size);
+  for (int y = 0; y < size.height; ++y) {
+    for (int x = 0; x < size.width; ++x) {
+      for (int shift = 0; shift < bits; shift += 8) samples.at(x, y) |= *bytes++ << shift;
+    }
+  }
+  return samples;
+}
+
+}  // namespace mvd::lossless

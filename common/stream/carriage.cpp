@@ -1,0 +1,111 @@
+#include "common/stream/carriage.h"
+
+#include <algorithm>
+#include <array>
+
+#include "common/stream/nal.h"
+
+namespace mvd {
+namespace {
+
+constexpr unsigned kUserDataUnregistered = 5;
+constexpr std::array<uint8_t, 16> kUuid = {0x6d, 0x76, 0x64, 0x9c, 0x41, 0xe7, 0x4b, 0x52,
+                                           0xa3, 0x1f, 0x8e, 0x27, 0xd5, 0x60, 0xbb, 0x94};
+
+// Parsers and muxers move parameter sets and delimiters about, but leave slices as they are.
+Bytes check_of_slices(const std::vector<Nal>& nals) {
+  uint32_t sum = 0;
+  for (const Nal& nal : nals) {
+    if (nal.is_slice) sum = checksum(nal.bytes, sum);
+  }
+  ByteWriter out;
+  out.word32(sum);
+  return out.take();
+}
+
+Unit* unit_of_type(AccessUnit& unit, UnitType type) {
+  const auto found =
+      std::find_if(unit.units.begin(), unit.units.end(), [type](const Unit& part) { return part.type == type; });
+  return found == unit.units.end() ? nullptr : &*found;
+}
+
+std::optional<Bytes> our_message(const Nal& nal, Carriage carriage) {
+  if (!nal.is_sei) return std::nullopt;
+  for (const SeiMessage& message : read_sei(nal, carriage)) {
+    if (message.type == kUserDataUnregistered && message.payload.size() >= kUuid.size() &&
+        std::equal(kUuid.begin(), kUuid.end(), message.payload.begin())) {
+      return Bytes(message.payload.begin() + kUuid.size(), message.payload.end());
+    }
+  }
+  return std::nullopt;
+}
+
+void unpack_bare(ByteSpan bytes, Unpacked& result) {
+  result.unit = read_access_unit(bytes);
+  if (const Unit* base = unit_of_type(*result.unit, UnitType::BasePicture)) result.picture = base->payload;
+}
+
+void unpack_carried(ByteSpan bytes, Carriage carriage, Unpacked& result) {
+  const std::vector<Nal> nals = split_nals(bytes, carriage);
+  std::optional<Bytes> message;
+  ByteWriter picture;
+  for (const Nal& nal : nals) {
+    if (auto found = our_message(nal, carriage)) {
+      message = std::move(found);
+    } else {
+      append_nal(picture, nal.bytes);
+    }
+  }
+  result.picture = picture.take();
+  if (!message) return;
+
+  AccessUnit unit = read_access_unit(*message);
+  if (Unit* check = unit_of_type(unit, UnitType::PictureCheck)) {
+    require(check->payload == check_of_slices(nals), Fault::Damaged, "a picture fails its checksum");
+    *check = {UnitType::BasePicture, check->view, check->layer, result.picture};
+  } else {
+    result.picture.clear();
+  }
+  result.unit = std::move(unit);
+}
+
+}  // namespace
+
+Bytes pack(AccessUnit unit, Carriage carriage, ByteSpan preview) {
+  if (carriage == Carriage::None) return write_access_unit(unit);
+
+  Unit* base = unit_of_type(unit, UnitType::BasePicture);
+  const Bytes picture = base ? std::move(base->payload) : Bytes(preview.begin(), preview.end());
+  const std::vector<Nal> nals = split_nals(picture, carriage);
+  if (base) *base = {UnitType::PictureCheck, base->view, base->layer, check_of_slices(nals)};
+  ByteWriter message;
+  message.raw(kUuid);
+  message.raw(write_access_unit(unit));
+
+  const auto first_slice = std::find_if(nals.begin(), nals.end(), [](const Nal& nal) { return nal.is_slice; });
+  require(first_slice != nals.end(), Fault::Input,
+          "A video buffer holds no slice. Put h264parse or h265parse upstream, so that each buffer is one picture.");
+  ByteWriter out;
+  for (auto nal = nals.begin(); nal != nals.end(); ++nal) {
+    if (nal == first_slice) append_nal(out, write_sei({kUserDataUnregistered, message.take()}, carriage, *nal));
+    if (!our_message(*nal, carriage)) append_nal(out, nal->bytes);
+  }
+  return out.take();
+}
+
+Unpacked unpack(ByteSpan bytes, Carriage carriage) {
+  Unpacked result;
+  try {
+    if (carriage == Carriage::None) {
+      unpack_bare(bytes, result);
+    } else {
+      unpack_carried(bytes, carriage, result);
+    }
+  } catch (const Error& error) {
+    if (error.fault() != Fault::Damaged) throw;
+    result.damage = error.what();
+  }
+  return result;
+}
+
+}  // namespace mvd

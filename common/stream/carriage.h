@@ -1,0 +1,31 @@
+// How an access unit travels: as itself, or inside the H.264 or H.265 picture that stock players show.
+#pragma once
+
+#include <optional>
+#include <string>
+
+#include "common/stream/access_unit.h"
+#include "common/stream/description.h"
+
+namespace mvd {
+
+/// The codec of the picture that carries the access units; None is video/x-mvd.
+using Carriage = PictureCodec;
+
+/// `preview` is the carrying picture for an access unit that has no base picture.
+Bytes pack(AccessUnit unit, Carriage carriage, ByteSpan preview = {});
+
+/// What could be had from one buffer.
+struct Unpacked {
+  /// Absent from plain video, and after damage.
+  std::optional<AccessUnit> unit;
+  /// What was wrong, if anything.
+  std::string damage;
+  /// The base picture, even a damaged one, or the plain video. Empty for an intact preview.
+  Bytes picture;
+};
+
+/// Throws only for streams of a later release and for the limits.
+Unpacked unpack(ByteSpan bytes, Carriage carriage);
+
+}  // namespace mvd

@@ -1,0 +1,158 @@
+#include "common/stream/description.h"
+
+#include <climits>
+
+#include "common/base/limits.h"
+
+namespace mvd {
+namespace {
+
+enum StreamFlag : unsigned {
+  kPictureCodecMask = 3,
+  kOwnTexture = 1 << 2,
+  kDepthNeedsTexture = 1 << 3,
+  kTextureNeedsDepth = 1 << 4,
+  kJointViews = 1 << 5,
+  kHasDelay = 1 << 6,
+  kHasPixelAspect = 1 << 7,
+  kKnownStreamFlags = (1 << 8) - 1,
+};
+
+enum ViewFlag : unsigned {
+  kHasTexture = 1 << 0,
+  kHasDepth = 1 << 1,
+  kEightBitDepth = 1 << 2,
+  kNewTextureSize = 1 << 3,
+  kNewDepthSize = 1 << 4,
+  kNewColorimetry = 1 << 5,
+  kKnownViewFlags = (1 << 6) - 1,
+};
+
+constexpr int kMaxDecoderDelay = 64;
+
+// A size or a colorimetry is sent only where it differs from the one before.
+struct Previous {
+  Size size;
+  Colorimetry colorimetry;
+};
+
+unsigned flag_if(bool condition, unsigned flag) {
+  return condition ? flag : 0;
+}
+
+unsigned read_flags(ByteReader& in, unsigned known) {
+  const uint64_t flags = in.varint();
+  require(flags <= known, Fault::Unsupported,
+          "The stream's description uses a flag that this release does not know. Update gst-mvd.");
+  return static_cast<unsigned>(flags);
+}
+
+void write_pair(ByteWriter& out, int first, int second) {
+  out.varint(first);
+  out.varint(second);
+}
+
+Size read_size(ByteReader& in) {
+  const Size size{in.ranged(1, INT_MAX, "a width"), in.ranged(1, INT_MAX, "a height")};
+  check_limits(size);
+  return size;
+}
+
+void write_view(ByteWriter& out, const ViewLayout& view, Previous& previous) {
+  unsigned flags = 0;
+  if (!view.texture.empty()) {
+    flags |= kHasTexture | flag_if(view.texture != previous.size, kNewTextureSize) |
+             flag_if(view.colorimetry != previous.colorimetry, kNewColorimetry);
+    previous = {view.texture, view.colorimetry};
+  }
+  if (!view.depth.empty()) {
+    flags |= kHasDepth | flag_if(view.depth != previous.size, kNewDepthSize) |
+             flag_if(view.depth_bits == 8, kEightBitDepth);
+    previous.size = view.depth;
+  }
+  out.varint(flags);
+  if (flags & kNewTextureSize) write_pair(out, view.texture.width, view.texture.height);
+  if (flags & kNewColorimetry) {
+    const Colorimetry& colour = view.colorimetry;
+    out.raw(std::array{colour.primaries, colour.transfer, colour.matrix});
+    out.byte(flag_if(colour.full_range, 1) | flag_if(colour.chroma_cosited, 2));
+  }
+  if (flags & kNewDepthSize) write_pair(out, view.depth.width, view.depth.height);
+}
+
+ViewLayout read_view(ByteReader& in, Previous& previous) {
+  const unsigned flags = read_flags(in, kKnownViewFlags);
+  ViewLayout view;
+  if (flags & kNewTextureSize) previous.size = read_size(in);
+  if (flags & kNewColorimetry) {
+    const ByteSpan codes = in.raw(4);
+    previous.colorimetry = {codes[0], codes[1], codes[2], (codes[3] & 1) != 0, (codes[3] & 2) != 0};
+  }
+  if (flags & kHasTexture) {
+    view.texture = previous.size;
+    view.colorimetry = previous.colorimetry;
+  }
+  if (flags & kNewDepthSize) previous.size = read_size(in);
+  if (flags & kHasDepth) {
+    view.depth = previous.size;
+    view.depth_bits = flags & kEightBitDepth ? 8 : 16;
+  }
+  return view;
+}
+
+}  // namespace
+
+Unit write_description(const Description& description) {
+  const Structure& structure = description.structure;
+  const unsigned flags = static_cast<unsigned>(structure.base_picture) | flag_if(structure.own_texture, kOwnTexture) |
+                         flag_if(structure.depth_needs_texture, kDepthNeedsTexture) |
+                         flag_if(structure.texture_needs_depth, kTextureNeedsDepth) |
+                         flag_if(structure.joint_views, kJointViews) | flag_if(structure.decoder_delay > 0, kHasDelay) |
+                         flag_if(description.pixel_aspect != Fraction{1, 1}, kHasPixelAspect);
+  ByteWriter out;
+  write_pair(out, description.frame_rate.numerator, description.frame_rate.denominator);
+  write_pair(out, static_cast<int>(description.codec), description.codec_version);
+  out.varint(flags);
+  if (flags & kHasDelay) out.varint(structure.decoder_delay);
+  if (flags & kHasPixelAspect) write_pair(out, description.pixel_aspect.numerator, description.pixel_aspect.denominator);
+  out.varint(description.layout.views.size());
+  Previous previous;
+  for (const ViewLayout& view : description.layout.views) write_view(out, view, previous);
+  out.raw(description.parameters);
+  return {UnitType::Description, 0, 0, out.take()};
+}
+
+Fraction read_frame_rate(ByteReader& in) {
+  return {in.ranged(0, INT_MAX, "the frame rate's numerator"), in.ranged(1, INT_MAX, "the frame rate's denominator")};
+}
+
+Description read_description(ByteSpan payload) {
+  ByteReader in(payload);
+  Description description{read_frame_rate(in)};
+  description.codec = static_cast<CodecId>(in.ranged(0, UINT8_MAX, "the codec"));
+  description.codec_version = in.ranged(0, INT_MAX, "the codec's version");
+  const unsigned flags = read_flags(in, kKnownStreamFlags);
+  description.structure = {static_cast<PictureCodec>(flags & kPictureCodecMask), (flags & kOwnTexture) != 0,
+                           (flags & kDepthNeedsTexture) != 0, (flags & kTextureNeedsDepth) != 0,
+                           (flags & kJointViews) != 0};
+  require(description.structure.base_picture <= PictureCodec::H265, Fault::Unsupported,
+          "The stream's base picture is neither H.264 nor H.265. Update gst-mvd.");
+  if (flags & kHasDelay) description.structure.decoder_delay = in.ranged(1, kMaxDecoderDelay, "the decoder's delay");
+  if (flags & kHasPixelAspect) {
+    description.pixel_aspect = {in.ranged(1, INT_MAX, "a pixel's width"), in.ranged(1, INT_MAX, "a pixel's height")};
+  }
+
+  const int views = in.ranged(1, INT_MAX, "the number of views");
+  require(views <= kMaxViews, Fault::Limit, "The stream claims ", views, " views, past the limit of ", kMaxViews,
+          " views.");
+  Previous previous;
+  for (int view = 0; view < views; ++view) description.layout.views.push_back(read_view(in, previous));
+  check_limits(description.layout);
+  const ViewLayout& first = description.layout.views[0];
+  require(!first.texture.empty() || !first.depth.empty(), Fault::Damaged, "view 0 has no picture");
+  const ByteSpan parameters = in.rest();
+  description.parameters.assign(parameters.begin(), parameters.end());
+  return description;
+}
+
+}  // namespace mvd

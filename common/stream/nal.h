@@ -1,0 +1,34 @@
+// Just enough of the H.264 and H.265 byte stream (Annex B) to put a message in and take it out.
+#pragma once
+
+#include <vector>
+
+#include "common/base/bytes.h"
+#include "common/stream/description.h"
+
+namespace mvd {
+
+struct Nal {
+  /// From the header on, still escaped, without trailing zeros. Never empty.
+  ByteSpan bytes;
+  bool is_slice = false;
+  bool is_sei = false;
+  /// A slice at which decoding can start.
+  bool is_key = false;
+};
+
+std::vector<Nal> split_nals(ByteSpan stream, PictureCodec codec);
+/// Writes a start code, then the bytes.
+void append_nal(ByteWriter& out, ByteSpan nal);
+
+struct SeiMessage {
+  unsigned type = 0;
+  Bytes payload;
+};
+
+/// A NAL unit that holds one message, to go before `slice`.
+Bytes write_sei(const SeiMessage& message, PictureCodec codec, const Nal& slice);
+/// A message that is cut short comes back with the bytes that it has.
+std::vector<SeiMessage> read_sei(const Nal& nal, PictureCodec codec);
+
+}  // namespace mvd

@@ -1,0 +1,24 @@
+project('gst-mvd', 'c', 'cpp',
+  version: '0.1.0',
+  license: 'LGPL-2.1-or-later',
+  meson_version: '>= 1.0',
+  default_options: ['cpp_std=c++20', 'c_std=c11', 'buildtype=release', 'warning_level=2'])
+
+cpp = meson.get_compiler('cpp')
+add_project_arguments(
+  cpp.get_supported_arguments(
+    '-Wshadow', '-Wno-missing-field-initializers', '-Wno-psabi',
+    # Fused multiply-adds would make pictures differ between processors.
+    '-ffp-contract=off', '-fno-math-errno',
+    '-fvisibility=hidden', '-fvisibility-inlines-hidden'),
+  '-DHWY_DISABLED_TARGETS=HWY_SSSE3',
+  language: 'cpp')
+
+root_include = include_directories('.')
+
+subdir('common')
+subdir('gst')
+subdir('elements')
+if get_option('tests').allowed()
+  subdir('tests')
+endif
