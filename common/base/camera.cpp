@@ -22,8 +22,13 @@ Intrinsics Intrinsics::scaled(Size to) const {
   if (to == size) return *this;
   const double x_scale = static_cast<double>(to.width) / size.width;
   const double y_scale = static_cast<double>(to.height) / size.height;
-  return {fx * x_scale, fy * y_scale, (cx + 0.5) * x_scale - 0.5, (cy + 0.5) * y_scale - 0.5, skew * x_scale,
-          distortion,   to};
+  return {fx * x_scale,
+          fy * y_scale,
+          (cx + 0.5) * x_scale - 0.5,
+          (cy + 0.5) * y_scale - 0.5,
+          skew * x_scale,
+          distortion,
+          to};
 }
 
 void validate(const Camera& camera, Fault fault) {
@@ -31,9 +36,9 @@ void validate(const Camera& camera, Fault fault) {
     require(all_finite(std::array{lens->fx, lens->fy, lens->cx, lens->cy, lens->skew}) && all_finite(lens->distortion),
             fault, "A camera's intrinsics hold NaN or infinity. Give finite numbers.");
     require(lens->fx != 0 && lens->fy != 0, fault, "A camera's focal length is zero. Give it in pixels.");
-    require(std::min(lens->size.width, lens->size.height) > 0 &&
-                std::max(lens->size.width, lens->size.height) <= kMaxSide,
-            fault, "A camera's intrinsics must name the picture size that they belong to, from 1 to ", kMaxSide, ".");
+    require(
+        std::min(lens->size.width, lens->size.height) > 0 && std::max(lens->size.width, lens->size.height) <= kMaxSide,
+        fault, "A camera's intrinsics must name the picture size that they belong to, from 1 to ", kMaxSide, ".");
   }
   if (const auto& pose = camera.pose) {
     constexpr double kSmallestDeterminant = 1e-6;

@@ -68,9 +68,9 @@ void validate(const DepthFormat& format, Fault fault) {
           "The depth format is none of metric, inverse, disparity and kinect-raw.");
   require(std::isfinite(format.scale) && format.scale > 0, fault, "depth-scale is ", format.scale,
           ". It must be a positive number.");
-  require(std::isfinite(format.z_near) && std::isfinite(format.z_far) && format.z_near > 0 &&
-              format.z_near < format.z_far,
-          fault, "z-near is ", format.z_near, " and z-far is ", format.z_far, ". They must obey 0 < z-near < z-far.");
+  require(
+      std::isfinite(format.z_near) && std::isfinite(format.z_far) && format.z_near > 0 && format.z_near < format.z_far,
+      fault, "z-near is ", format.z_near, " and z-far is ", format.z_far, ". They must obey 0 < z-near < z-far.");
 }
 
 }  // namespace mvd

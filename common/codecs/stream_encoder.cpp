@@ -35,8 +35,8 @@ class StreamEncoder::Session {
         {owner.settings_, layout, format.frame_rate, format.pixel_aspect, workers_, owner.statistics_});
     traits = encoder->traits();
     if (!traits.structure.own_texture) open_textures();
-    description_ = {format.frame_rate, format.pixel_aspect, owner.codec_.id,
-                    owner.codec_.version, traits.structure, traits.decoded_layout.value_or(layout),
+    description_ = {format.frame_rate,    format.pixel_aspect, owner.codec_.id,
+                    owner.codec_.version, traits.structure,    traits.decoded_layout.value_or(layout),
                     traits.parameters};
 
     const PictureCodec base = traits.structure.base_picture;

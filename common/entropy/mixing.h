@@ -47,7 +47,8 @@ class Mixer {
 
   /// `probability` is what mix() led to. The step size is `rate` / 4096, and `rate` is at most 128.
   void update(const Logits& logits, uint32_t probability, bool bit, int rate) {
-    const int32_t error = ((bit ? static_cast<int32_t>(kProbabilityOne) : 0) - static_cast<int32_t>(probability)) * rate / 16;
+    const int32_t error =
+        ((bit ? static_cast<int32_t>(kProbabilityOne) : 0) - static_cast<int32_t>(probability)) * rate / 16;
     for (size_t i = 0; i < Inputs; ++i) {
       weights_[i] = std::clamp(weights_[i] + ((error * logits[i] + (1 << 15)) >> 16), -kMaxWeight, kMaxWeight);
     }

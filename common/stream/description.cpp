@@ -66,8 +66,8 @@ void write_view(ByteWriter& out, const ViewLayout& view, Previous& previous) {
     previous = {view.texture, view.colorimetry};
   }
   if (!view.depth.empty()) {
-    flags |= kHasDepth | flag_if(view.depth != previous.size, kNewDepthSize) |
-             flag_if(view.depth_bits == 8, kEightBitDepth);
+    flags |=
+        kHasDepth | flag_if(view.depth != previous.size, kNewDepthSize) | flag_if(view.depth_bits == 8, kEightBitDepth);
     previous.size = view.depth;
   }
   out.varint(flags);
@@ -114,7 +114,8 @@ Unit write_description(const Description& description) {
   write_pair(out, static_cast<int>(description.codec), description.codec_version);
   out.varint(flags);
   if (flags & kHasDelay) out.varint(structure.decoder_delay);
-  if (flags & kHasPixelAspect) write_pair(out, description.pixel_aspect.numerator, description.pixel_aspect.denominator);
+  if (flags & kHasPixelAspect)
+    write_pair(out, description.pixel_aspect.numerator, description.pixel_aspect.denominator);
   out.varint(description.layout.views.size());
   Previous previous;
   for (const ViewLayout& view : description.layout.views) write_view(out, view, previous);

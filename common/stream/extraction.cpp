@@ -15,9 +15,10 @@ Description extract(Description description, const Extraction& extraction) {
   if (!extraction.depth) {
     // A base picture always decodes alone.
     const bool base_alone = views.size() == 1 && structure.base_picture != PictureCodec::None;
-    require(!structure.texture_needs_depth || base_alone, Fault::Settings,
-            "depth=false is impossible: this stream's texture is predicted through its depth. Keep the depth, or encode "
-            "the texture independently of it.");
+    require(
+        !structure.texture_needs_depth || base_alone, Fault::Settings,
+        "depth=false is impossible: this stream's texture is predicted through its depth. Keep the depth, or encode "
+        "the texture independently of it.");
     require(!views[0].texture.empty(), Fault::Settings,
             "depth=false is impossible: view 0 has no texture, so no picture would be left.");
     for (ViewLayout& view : views) view = {view.texture, view.colorimetry};

@@ -14,7 +14,6 @@ struct Neighbours {
   const uint16_t* up_right;
   const uint16_t* left_left;
   const uint16_t* up_up;
-  const uint16_t* up_up_right;
   const uint16_t* before;
   const uint16_t* before_left;
   const uint16_t* before_up;
@@ -24,7 +23,11 @@ struct Neighbours {
   std::array<const uint16_t*, 9> holes;
 };
 
-inline constexpr int kContexts = 16384;
+/// Contexts come in three classes: beside a hole, on calm ground, and on slopes, edges and noise.
+inline constexpr int kHoleContexts = 512 * 3;
+inline constexpr int kCalmContexts = 243 * 5 * 3;
+inline constexpr int kBusyContexts = 10 * 2 * 27 * 5;
+inline constexpr int kContexts = kHoleContexts + kCalmContexts + kBusyContexts;
 
 /// Reads and writes whole vectors, so up to Diagonals::kSlack samples past `count`.
 void predict(const Neighbours& near, int count, uint16_t* predictions, uint16_t* contexts);

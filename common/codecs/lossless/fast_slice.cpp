@@ -118,7 +118,6 @@ Neighbours FastSlice::predict_diagonal(int t) {
       .up_right = ranks(1, -1),
       .left_left = ranks(-2, 0),
       .up_up = ranks(0, -2),
-      .up_up_right = ranks(1, -2),
       .before = ranks_before(0, 0),
       .before_left = ranks_before(-1, 0),
       .before_up = ranks_before(0, -1),

@@ -1,0 +1,4 @@
+common_sources += files(
+  'rig.cpp',
+  'rig_settings.cpp',
+)

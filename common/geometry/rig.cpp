@@ -1,0 +1,96 @@
+#include "common/geometry/rig.h"
+
+#include "common/geometry/matrix.h"
+
+namespace mvd {
+namespace {
+
+// The rotation that is `share` of the way from `a` to `b`, at a steady rate.
+Matrix3 rotation_between(const Matrix3& a, const Matrix3& b, double share) {
+  const Matrix3 step = b * transposed(a);
+  const Vector3 skew = {step[7] - step[5], step[2] - step[6], step[3] - step[1]};
+  constexpr double kNoTurn = 1e-12;
+  if (share == 1) return b;
+  if (share == 0 || length(skew) < kNoTurn) return a;
+  const double angle = share * std::atan2(length(skew), step[0] + step[4] + step[8] - 1);
+  const auto [x, y, z] = (1 / length(skew)) * skew;
+  const Matrix3 cross = {0, -z, y, z, 0, -x, -y, x, 0};
+  const Matrix3 squared = cross * cross;
+  Matrix3 part = kIdentity;
+  for (size_t i = 0; i < part.size(); ++i) part[i] += std::sin(angle) * cross[i] + (1 - std::cos(angle)) * squared[i];
+  return part * a;
+}
+
+PlacedCamera camera_between(const PlacedCamera& a, const PlacedCamera& b, double share, Size size) {
+  PlacedCamera camera = {a.intrinsics.scaled(size), a.pose};
+  const Intrinsics other = b.intrinsics.scaled(size);
+  for (const auto field : {&Intrinsics::fx, &Intrinsics::fy, &Intrinsics::cx, &Intrinsics::cy, &Intrinsics::skew}) {
+    camera.intrinsics.*field = std::lerp(camera.intrinsics.*field, other.*field, share);
+  }
+  for (size_t i = 0; i < other.distortion.size(); ++i) {
+    double& coefficient = camera.intrinsics.distortion[i];
+    coefficient = std::lerp(coefficient, other.distortion[i], std::clamp(share, 0., 1.));
+  }
+  camera.pose = {rotation_between(a.pose.rotation, b.pose.rotation, share),
+                 a.pose.centre + share * (b.pose.centre - a.pose.centre)};
+  return camera;
+}
+
+}  // namespace
+
+Intrinsics default_intrinsics(Size size) {
+  constexpr double kFocalPerWidth = 525.0 / 640;
+  const double focal = kFocalPerWidth * size.width;
+  return {.fx = focal, .fy = focal, .cx = (size.width - 1) / 2.0, .cy = (size.height - 1) / 2.0, .size = size};
+}
+
+PlacedCamera camera_at(const std::vector<PlacedCamera>& cameras, const Viewpoint& viewpoint) {
+  PlacedCamera camera = cameras[0];
+  Vector3 move = {viewpoint.translate_x, viewpoint.translate_y, viewpoint.translate_z};
+  if (cameras.size() == 1) {
+    move[0] += viewpoint.position * viewpoint.baseline;
+  } else {
+    const double first = std::clamp(std::floor(viewpoint.position), 0., static_cast<double>(cameras.size() - 2));
+    const auto index = static_cast<size_t>(first);
+    camera = camera_between(cameras[index], cameras[index + 1], viewpoint.position - first, camera.intrinsics.size);
+  }
+  camera.pose.centre = camera.pose.centre + transposed(camera.pose.rotation) * move;
+  camera.pose.rotation = turned(viewpoint.yaw, viewpoint.pitch, viewpoint.roll) * camera.pose.rotation;
+  return camera;
+}
+
+Rig::Rig(const Frame& frame, double baseline) : baseline_(baseline) {
+  for (const View& view : frame.views) {
+    const Camera& texture = view.geometry.texture_camera;
+    const Camera& depth = view.geometry.depth_camera;
+    Size texture_size = view.texture.empty() ? view.depth.size() : view.texture.size();
+    if (texture_size.empty())
+      texture_size = texture_cameras_.empty() ? Size{1, 1} : texture_cameras_[0].intrinsics.size;
+    const Size depth_size = view.depth.empty() ? texture_size : view.depth.size();
+    const Intrinsics lens = texture.intrinsics.value_or(depth.intrinsics.value_or(default_intrinsics(texture_size)));
+    const Pose on_line = {.centre = {baseline * static_cast<double>(texture_cameras_.size()), 0, 0}};
+    const Pose pose = texture.pose.value_or(depth.pose.value_or(on_line));
+    texture_cameras_.push_back({lens.scaled(texture_size), pose});
+    depth_cameras_.push_back({depth.intrinsics.value_or(lens).scaled(depth_size), depth.pose.value_or(pose)});
+  }
+}
+
+double Rig::focal_baseline(int view) const {
+  const size_t neighbour = view > 0 ? view - 1 : std::min<size_t>(1, depth_cameras_.size() - 1);
+  const double apart = length(depth_cameras_[view].pose.centre - depth_cameras_[neighbour].pose.centre);
+  return std::abs(depth_cameras_[view].intrinsics.fx) * (apart > 0 ? apart : baseline_);
+}
+
+const std::vector<float>& InverseDistances::of(const DepthFormat& format, int bits, double focal_baseline) {
+  const int values = 1 << bits;
+  if (format == format_ && focal_baseline == focal_baseline_ && std::ssize(table_) == values) return table_;
+  format_ = format;
+  focal_baseline_ = focal_baseline;
+  table_.resize(values);
+  for (int value = 0; value < values; ++value) {
+    table_[value] = static_cast<float>(format.inverse_distance(value, bits, focal_baseline));
+  }
+  return table_;
+}
+
+}  // namespace mvd

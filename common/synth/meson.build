@@ -1,0 +1,4 @@
+common_sources += files(
+  'colorizer.cpp',
+  'renderer.cpp',
+)

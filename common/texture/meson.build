@@ -1,0 +1,5 @@
+common_sources += files(
+  'h264_encoder.cpp',
+  'picture_decoder.cpp',
+  'preview.cpp',
+)

@@ -1,0 +1,14 @@
+// disparitylosslessdec decodes the streams of disparitylosslessenc, in either carriage.
+//
+//   gst-launch-1.0 mvdtestsrc num-buffers=10 ! disparitylosslessenc ! disparitylosslessdec ! fakesink
+#include "common/codecs/lossless/lossless.h"
+#include "elements/elements.h"
+#include "gst/decoder.h"
+
+namespace mvd::gst {
+
+ElementType disparitylosslessdec() {
+  return decoder_type({&lossless::kCodec, "Lossless depth decoder", "Decodes the streams of disparitylosslessenc"});
+}
+
+}  // namespace mvd::gst

@@ -1,0 +1,14 @@
+// disparitylosslessenc codes depth or disparity exactly, and any texture as H.264.
+//
+//   gst-launch-1.0 mvdtestsrc num-buffers=10 ! disparitylosslessenc ! h264parse ! mp4mux ! filesink location=room.mp4
+#include "common/codecs/lossless/lossless.h"
+#include "elements/elements.h"
+#include "gst/encoder.h"
+
+namespace mvd::gst {
+
+ElementType disparitylosslessenc() {
+  return encoder_type({lossless::kCodec, "Lossless depth encoder", "Codes depth exactly, and texture as H.264"});
+}
+
+}  // namespace mvd::gst

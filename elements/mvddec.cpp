@@ -1,0 +1,14 @@
+// mvddec decodes every codec of this plugin in every carriage. Plain H.264 and H.265 come out as plain video.
+// Its rank is none, so that it never takes ordinary video from another decoder unless it is told to.
+//
+//   gst-launch-1.0 mvdtestsrc num-buffers=10 ! disparitylosslessenc ! h264parse ! mvddec ! fakesink
+#include "elements/elements.h"
+#include "gst/decoder.h"
+
+namespace mvd::gst {
+
+ElementType mvddec() {
+  return decoder_type({nullptr, "Video plus depth decoder", "Decodes every gst-mvd codec, in every carriage"});
+}
+
+}  // namespace mvd::gst

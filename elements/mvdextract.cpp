@@ -1,0 +1,98 @@
+// mvdextract drops views, depth or layers from a stream, or changes its carriage, without re-coding it.
+// It gives video/x-mvd unless downstream asks for H.264 or H.265.
+//
+//   gst-launch-1.0 mvdtestsrc views=2 num-buffers=10 ! disparitylosslessenc ! mvdextract views=1 ! h264parse ! mp4mux
+//       ! filesink location=left.mp4
+#include <gst/base/gstbaseparse.h>
+
+#include "common/base/limits.h"
+#include "common/codecs/stream_extractor.h"
+#include "elements/elements.h"
+#include "gst/coded.h"
+
+namespace mvd::gst {
+namespace {
+
+// A parser, because its output caps follow from the stream's bytes.
+class Extractor : public Element {
+ public:
+  using Element::Element;
+
+  static void override_methods(gpointer klass) {
+    auto* methods = static_cast<GstBaseParseClass*>(klass);
+    override_with<&Extractor::stop>(methods->stop);
+    override_with<&Extractor::set_caps>(methods->set_sink_caps);
+    override_with<&Extractor::handle_frame>(methods->handle_frame);
+    methods->get_sink_caps = [](GstBaseParse* parse, GstCaps* filter) {
+      return filtered(Ref<GstCaps>(gst_pad_get_pad_template_caps(parse->sinkpad)), filter);
+    };
+  }
+
+ private:
+  GstBaseParse* parse() const { return as<GstBaseParse>(); }
+
+  bool stop() {
+    stream_.reset();
+    output_ = {};
+    warned_ = false;
+    return true;
+  }
+
+  bool set_caps(GstCaps* caps) {
+    gst_base_parse_set_pts_interpolation(parse(), FALSE);
+    gst_base_parse_set_infer_ts(parse(), FALSE);
+    if (stream_ && carriage_of(caps) == input_) return true;
+    input_ = carriage_of(caps);
+    stream_.emplace(input_, [this](PictureCodec carrier) { return wants_carrier(parse()->srcpad, carrier); });
+    return true;
+  }
+
+  GstFlowReturn handle_frame(GstBaseParseFrame* frame, gint* skip) {
+    require(stream_.has_value(), Fault::Input,
+            "The input has no caps. Put mvdparse, h264parse or h265parse before it.");
+    const auto size = static_cast<gint>(gst_buffer_get_size(frame->buffer));
+    const auto output = stream_->extract(MappedBytes(frame->buffer).bytes(), settings.get<Extraction>());
+    if (!output.damage.empty() && !warned_) warn(text("A frame is dropped: ", output.damage, "."));
+    warned_ = !output.damage.empty();
+    if (output.bytes.empty()) {
+      *skip = size;
+      return GST_FLOW_OK;
+    }
+
+    CodedFormat format = CodedFormat::of(stream_->description());
+    format.carriage = stream_->carriage();
+    if (format.carriage != Carriage::None) format.size = stream_->carrier_size();
+    if (format != std::exchange(output_, format)) gst_pad_set_caps(parse()->srcpad, format.caps().get());
+    frame->out_buffer = buffer_of(output.bytes).release();
+    gst_buffer_copy_into(frame->out_buffer, frame->buffer, GST_BUFFER_COPY_METADATA, 0, -1);
+    GST_BUFFER_FLAG_UNSET(frame->out_buffer, GST_BUFFER_FLAG_DELTA_UNIT);
+    if (!output.key) GST_BUFFER_FLAG_SET(frame->out_buffer, GST_BUFFER_FLAG_DELTA_UNIT);
+    return gst_base_parse_finish_frame(parse(), frame, size);
+  }
+
+  Carriage input_ = Carriage::None;
+  CodedFormat output_;
+  std::optional<StreamExtractor> stream_;
+  bool warned_ = false;
+};
+
+}  // namespace
+
+ElementType mvdextract() {
+  ElementType type = {
+      .name = "mvdextract",
+      .long_name = "Video plus depth extractor",
+      .classification = "Codec/Converter/Video",
+      .description = "Drops views, depth or layers, or changes the carriage, without re-coding",
+      .base_class = GST_TYPE_BASE_PARSE,
+      .pads = {{"sink", GST_PAD_SINK, coded_caps()}, {"src", GST_PAD_SRC, coded_caps()}},
+      .create = create<Extractor>,
+      .override_methods = Extractor::override_methods,
+  };
+  type.properties.number({"views", "Keep the first so many views (0 = all)"}, &Extraction::views, 0, kMaxViews);
+  type.properties.boolean({"depth", "Keep the depth"}, &Extraction::depth);
+  type.properties.number({"layers", "Keep the first so many layers (0 = all)"}, &Extraction::layers, 0, kMaxLayers);
+  return type;
+}
+
+}  // namespace mvd::gst

@@ -1,0 +1,18 @@
+// mvdnativedec is mvddec for video/x-mvd alone. That lets it have a rank, so that players open .mvd files.
+//
+//   gst-launch-1.0 mvdtestsrc num-buffers=10 ! disparitylosslessenc ! decodebin ! fakesink
+#include "elements/elements.h"
+#include "gst/coded.h"
+#include "gst/decoder.h"
+
+namespace mvd::gst {
+
+ElementType mvdnativedec() {
+  ElementType type = decoder_type({nullptr, "Video plus depth decoder for players", "Decodes video/x-mvd"});
+  type.name = "mvdnativedec";
+  type.pads[0].caps = coded_caps(Carriage::None);
+  type.rank = GST_RANK_PRIMARY;
+  return type;
+}
+
+}  // namespace mvd::gst

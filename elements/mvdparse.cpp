@@ -1,0 +1,199 @@
+// mvdparse cuts the bytes of an .mvd file into access units, and gives it a duration, seeking and tags.
+// It passes over damage, and over the rest of a frame that was cut off.
+//
+//   gst-launch-1.0 mvdtestsrc num-buffers=10 ! disparitylosslessenc ! filesink location=room.mvd
+//   gst-launch-1.0 filesrc location=room.mvd ! mvdparse ! mvddec ! videoconvert ! autovideosink
+#include <gst/base/gstbaseparse.h>
+
+#include "common/stream/file_index.h"
+#include "elements/elements.h"
+#include "gst/coded.h"
+
+namespace mvd::gst {
+namespace {
+
+class Parser : public Element {
+ public:
+  using Element::Element;
+
+  static void override_methods(gpointer klass) {
+    auto* methods = static_cast<GstBaseParseClass*>(klass);
+    override_with<&Parser::start>(methods->start);
+    override_with<&Parser::sink_event>(methods->sink_event);
+    override_with<&Parser::handle_frame>(methods->handle_frame);
+    override_with<&Parser::convert>(methods->convert);
+  }
+
+ private:
+  // GstBaseParse gives up after so many bytes without a frame, with no word of why.
+  static constexpr uint64_t kLongestLeadIn = 2 << 20;
+
+  struct State {
+    CodedFormat format;
+    bool reordered = false;
+    bool scanned = false;
+    bool timed_upstream = false;
+    bool in_damage = false;
+    std::optional<uint64_t> file_size;
+    uint64_t lead_in = 0;
+  };
+
+  GstBaseParse* parse() const { return as<GstBaseParse>(); }
+
+  bool start() {
+    state_ = {};
+    const std::lock_guard lock(index_mutex_);
+    index_ = {};
+    gst_base_parse_set_min_frame_size(parse(), Prefix::kShortestAccessUnit);
+    gst_base_parse_set_pts_interpolation(parse(), FALSE);
+    gst_base_parse_set_infer_ts(parse(), FALSE);
+    return true;
+  }
+
+  bool sink_event(GstEvent* event) {
+    if (GST_EVENT_TYPE(event) == GST_EVENT_SEGMENT) {
+      const GstSegment* segment = nullptr;
+      gst_event_parse_segment(event, &segment);
+      state_.timed_upstream = segment->format == GST_FORMAT_TIME;
+    }
+    return parent<GstBaseParseClass>().sink_event(parse(), event);
+  }
+
+  // A seek must land on a key frame.
+  bool convert(GstFormat from, gint64 value, GstFormat to, gint64* result) {
+    if (from == GST_FORMAT_TIME && to == GST_FORMAT_BYTES && value >= 0) {
+      const std::lock_guard lock(index_mutex_);
+      if (value <= index_.duration()) {
+        *result = static_cast<gint64>(index_.offset_before(value));
+        return true;
+      }
+    }
+    return gst_base_parse_convert_default(parse(), from, value, to, result);
+  }
+
+  void scan_file() {
+    gint64 size = 0;
+    GstPad* pad = parse()->sinkpad;
+    if (GST_PAD_MODE(pad) != GST_PAD_MODE_PULL || !gst_pad_peer_query_duration(pad, GST_FORMAT_BYTES, &size)) return;
+    state_.file_size = size;
+    const auto read = [pad](uint64_t offset, size_t count) {
+      GstBuffer* pulled = nullptr;
+      if (gst_pad_pull_range(pad, offset, count, &pulled) != GST_FLOW_OK) return Bytes();
+      const Ref<GstBuffer> buffer(pulled);
+      const MappedBytes mapped(pulled);
+      return Bytes(mapped.bytes().begin(), mapped.bytes().end());
+    };
+    FileIndex index;
+    index.scan(read, size);
+    for (const auto& [offset, key] : index.keys()) gst_base_parse_add_index_entry(parse(), offset, key.pts, TRUE, TRUE);
+    if (index.duration() > 0) gst_base_parse_set_duration(parse(), GST_FORMAT_TIME, index.duration(), 0);
+    const std::lock_guard lock(index_mutex_);
+    index_ = std::move(index);
+  }
+
+  GstFlowReturn handle_frame(GstBaseParseFrame* frame, gint* skip) {
+    std::optional<Head> head;
+    size_t size = 0;
+    {
+      const MappedBytes mapped(frame->buffer);
+      const ByteSpan bytes = mapped.bytes();
+      const auto prefix = read_prefix(bytes);
+      const bool may_come = prefix && !GST_BASE_PARSE_DRAINING(parse()) &&
+                            frame->offset + prefix->size <= state_.file_size.value_or(UINT64_MAX);
+      if (may_come && prefix->size > bytes.size()) {
+        gst_base_parse_set_min_frame_size(parse(), prefix->size);
+        return GST_FLOW_OK;
+      }
+      gst_base_parse_set_min_frame_size(parse(), Prefix::kShortestAccessUnit);
+      if (prefix && prefix->size <= bytes.size()) head = read_whole(bytes.first(prefix->size));
+      size = head ? prefix->size : distance_to_next_sync(bytes);
+      if (!head)
+        note_damage(size, GST_BASE_PARSE_DRAINING(parse()) && bytes.size() - size < Prefix::kShortestAccessUnit);
+    }
+    if (!state_.format.codec) {
+      *skip = static_cast<gint>(size);
+      return GST_FLOW_OK;
+    }
+    if (head) {
+      stamp(frame, *head);
+    } else {
+      frame->flags |= GST_BASE_PARSE_FRAME_FLAG_DROP | GST_BASE_PARSE_FRAME_FLAG_NO_FRAME;
+      GST_BUFFER_FLAG_SET(frame->buffer, GST_BUFFER_FLAG_DELTA_UNIT);
+    }
+    return gst_base_parse_finish_frame(parse(), frame, static_cast<gint>(size));
+  }
+
+  // Nothing for a damaged access unit. A key frame sets the caps.
+  std::optional<Head> read_whole(ByteSpan bytes) {
+    if (!is_intact(bytes)) return std::nullopt;
+    try {
+      Head head = read_head(bytes);
+      if (head.fields.key)
+        describe(read_description(required_payload(read_access_unit(bytes).units, UnitType::Description)));
+      state_.in_damage = false;
+      state_.lead_in = 0;
+      return head;
+    } catch (const Error& error) {
+      if (error.fault() != Fault::Damaged) throw;
+      return std::nullopt;
+    }
+  }
+
+  void describe(const Description& description) {
+    state_.reordered = description.structure.decoder_delay > 0;
+    const CodedFormat format = CodedFormat::of(description);
+    if (format == std::exchange(state_.format, format)) return;
+    gst_pad_set_caps(parse()->srcpad, format.caps().get());
+    gst_base_parse_merge_tags(parse(), format.tags().get(), GST_TAG_MERGE_REPLACE);
+  }
+
+  void note_damage(size_t bytes, bool at_end) {
+    if (state_.format.codec) {
+      if (!std::exchange(state_.in_damage, true)) warn("Part of the stream is damaged or cut off, and is passed over.");
+      return;
+    }
+    state_.lead_in += bytes;
+    require(!at_end && state_.lead_in < kLongestLeadIn, Fault::Unsupported,
+            "This is not an .mvd stream, or it has no whole key frame. For MP4, Matroska or MPEG-TS use a demuxer and "
+            "h264parse in place of mvdparse.");
+  }
+
+  void stamp(GstBaseParseFrame* frame, const Head& head) {
+    if (!std::exchange(state_.scanned, true)) scan_file();
+    GstBuffer* buffer = frame->buffer;
+    if (head.fields.key) {
+      GST_BUFFER_FLAG_UNSET(buffer, GST_BUFFER_FLAG_DELTA_UNIT);
+    } else {
+      GST_BUFFER_FLAG_SET(buffer, GST_BUFFER_FLAG_DELTA_UNIT);
+    }
+    const std::lock_guard lock(index_mutex_);
+    const std::optional<Timing> timing = index_.place(head, frame->offset);
+    if (!timing || (state_.timed_upstream && GST_BUFFER_PTS_IS_VALID(buffer))) return;
+    buffer->pts = timing->pts;
+    buffer->dts = state_.reordered ? GST_CLOCK_TIME_NONE : buffer->pts;
+    buffer->duration = timing->duration > 0 ? timing->duration : GST_CLOCK_TIME_NONE;
+  }
+
+  State state_;
+  // Seeks come from other threads.
+  std::mutex index_mutex_;
+  FileIndex index_;
+};
+
+}  // namespace
+
+ElementType mvdparse() {
+  return {
+      .name = "mvdparse",
+      .long_name = "Video plus depth parser",
+      .classification = "Codec/Parser/Video",
+      .description = "Cuts .mvd bytes into access units",
+      .base_class = GST_TYPE_BASE_PARSE,
+      .pads = {{"sink", GST_PAD_SINK, "video/x-mvd"}, {"src", GST_PAD_SRC, coded_caps(Carriage::None)}},
+      .create = create<Parser>,
+      .override_methods = Parser::override_methods,
+      .rank = GST_RANK_PRIMARY + 1,
+  };
+}
+
+}  // namespace mvd::gst

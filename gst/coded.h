@@ -1,0 +1,39 @@
+// The caps of coded streams.
+#pragma once
+
+#include <string>
+
+#include "common/codecs/codec.h"
+#include "common/stream/carriage.h"
+#include "gst/handles.h"
+
+namespace mvd::gst {
+
+/// Template caps for one carriage.
+std::string coded_caps(Carriage carriage);
+/// Template caps for all three, video/x-mvd first.
+std::string coded_caps();
+
+Carriage carriage_of(const GstCaps* caps);
+/// Whether what is linked to `source` wants the stream inside `carrier` rather than as video/x-mvd. Throws
+/// Fault::Settings if it takes only the other picture codec.
+bool wants_carrier(GstPad* source, PictureCodec carrier);
+
+/// What coded caps say.
+struct CodedFormat {
+  Carriage carriage = Carriage::None;
+  const Codec* codec = nullptr;
+  int views = 0;
+  Size size;
+  Fraction frame_rate;
+  Fraction pixel_aspect{1, 1};
+
+  /// Of video/x-mvd.
+  static CodedFormat of(const Description& description);
+  Ref<GstCaps> caps() const;
+  /// The stream's video-codec tag.
+  Ref<GstTagList> tags() const;
+  bool operator==(const CodedFormat&) const = default;
+};
+
+}  // namespace mvd::gst

@@ -1,0 +1,109 @@
+#include "gst/element.h"
+
+namespace mvd::gst {
+namespace {
+
+GQuark attachment() {
+  static const GQuark kQuark = g_quark_from_static_string("mvd-element");
+  return kQuark;
+}
+
+const ElementType& type_of(gpointer klass) {
+  return *static_cast<ElementType*>(g_type_get_qdata(G_TYPE_FROM_CLASS(klass), attachment()));
+}
+
+const Properties::Property& property_of(GObject* object, guint id) {
+  return type_of(G_OBJECT_GET_CLASS(object)).properties.all()[id - 1];
+}
+
+void init_class(gpointer klass, gpointer /*data*/) {
+  const ElementType& type = type_of(klass);
+  auto* object_class = static_cast<GObjectClass*>(klass);
+  object_class->get_property = [](GObject* object, guint id, GValue* value, GParamSpec* /*spec*/) {
+    property_of(object, id).get(Element::of(object).settings, value);
+  };
+  object_class->set_property = [](GObject* object, guint id, const GValue* value, GParamSpec* /*spec*/) {
+    property_of(object, id).set(Element::of(object).settings, value);
+  };
+  guint id = 0;
+  for (const auto& property : type.properties.all()) {
+    g_object_class_install_property(object_class, ++id, property.describe());
+  }
+
+  auto* element_class = static_cast<GstElementClass*>(klass);
+  gst_element_class_set_static_metadata(element_class, type.long_name, type.classification, type.description,
+                                        "The gst-mvd authors");
+  for (const PadTemplate& pad : type.pads) {
+    const Ref<GstCaps> caps(gst_caps_from_string(pad.caps.c_str()));
+    gst_element_class_add_pad_template(
+        element_class, gst_pad_template_new_with_gtype(pad.name, pad.direction, pad.presence, caps.get(), pad.type));
+  }
+  type.override_methods(klass);
+}
+
+void init_instance(GTypeInstance* instance, gpointer klass) {
+  g_object_set_qdata_full(G_OBJECT(instance), attachment(), type_of(klass).create(GST_ELEMENT(instance)).release(),
+                          [](gpointer element) { delete static_cast<Element*>(element); });
+}
+
+std::pair<GQuark, int> code_of(Fault fault) {
+  switch (fault) {
+    case Fault::Settings:
+      return {GST_LIBRARY_ERROR, GST_LIBRARY_ERROR_SETTINGS};
+    case Fault::Damaged:
+      return {GST_STREAM_ERROR, GST_STREAM_ERROR_DECODE};
+    case Fault::Unsupported:
+      return {GST_STREAM_ERROR, GST_STREAM_ERROR_WRONG_TYPE};
+    case Fault::Resource:
+      return {GST_RESOURCE_ERROR, GST_RESOURCE_ERROR_FAILED};
+    default:
+      return {GST_STREAM_ERROR, GST_STREAM_ERROR_FORMAT};
+  }
+}
+
+void post(GstElement* element, GstMessageType type, Fault fault, const std::string& message) {
+  const auto [domain, code] = code_of(fault);
+  gst_element_message_full(element, type, domain, code, g_utf8_make_valid(message.c_str(), -1), nullptr, __FILE__,
+                           G_OBJECT_TYPE_NAME(element), __LINE__);
+}
+
+}  // namespace
+
+Element& Element::of(gpointer instance) {
+  return *static_cast<Element*>(g_object_get_qdata(static_cast<GObject*>(instance), attachment()));
+}
+
+void Element::report_exception() const {
+  try {
+    throw;
+  } catch (const Error& error) {
+    post(element_, GST_MESSAGE_ERROR, error.fault(), error.what());
+  } catch (const std::bad_alloc&) {
+    post(element_, GST_MESSAGE_ERROR, Fault::Resource, "Out of memory. Use smaller pictures or fewer views.");
+  } catch (const std::exception& error) {
+    post(element_, GST_MESSAGE_ERROR, Fault::Resource, text("Internal error: ", error.what(), ". Please report it."));
+  }
+}
+
+void Element::warn(const std::string& message) const {
+  post(element_, GST_MESSAGE_WARNING, Fault::Damaged, message);
+}
+
+bool register_element(GstPlugin* plugin, ElementType type) {
+  GTypeQuery base;
+  g_type_query(type.base_class, &base);
+  std::string name = text("Gst", type.name);
+  name[3] = g_ascii_toupper(name[3]);
+  const GType id = g_type_register_static_simple(type.base_class, name.c_str(), base.class_size, init_class,
+                                                 base.instance_size, init_instance, G_TYPE_FLAG_FINAL);
+  // Types are never unregistered.
+  auto* kept = new ElementType(std::move(type));
+  g_type_set_qdata(id, attachment(), kept);
+  return gst_element_register(plugin, kept->name, kept->rank, id);
+}
+
+GstCaps* filtered(Ref<GstCaps> caps, GstCaps* filter) {
+  return filter ? gst_caps_intersect_full(filter, caps.get(), GST_CAPS_INTERSECT_FIRST) : caps.release();
+}
+
+}  // namespace mvd::gst

@@ -1,0 +1,102 @@
+// GObject's boilerplate, once. An element is a C++ object that rides on an instance of a GStreamer base class.
+#pragma once
+
+#include <gst/gst.h>
+
+#include <memory>
+
+#include "gst/handles.h"
+#include "gst/properties.h"
+
+namespace mvd::gst {
+
+class Element {
+ public:
+  explicit Element(GstElement* element) : element_(element) {}
+  virtual ~Element() = default;
+  Element(const Element&) = delete;
+  Element& operator=(const Element&) = delete;
+
+  static Element& of(gpointer instance);
+  /// Posts the exception that is being handled as an error message.
+  void report_exception() const;
+
+  SettingsStore settings;
+
+ protected:
+  GstElement* element() const { return element_; }
+  template <class Instance>
+  Instance* as() const {
+    return reinterpret_cast<Instance*>(element_);
+  }
+  /// The base class, to chain up to.
+  template <class Class>
+  const Class& parent() const {
+    return *static_cast<Class*>(g_type_class_peek_parent(G_OBJECT_GET_CLASS(element_)));
+  }
+  void warn(const std::string& message) const;
+
+ private:
+  GstElement* element_;
+};
+
+struct PadTemplate {
+  const char* name;
+  GstPadDirection direction;
+  std::string caps;
+  GstPadPresence presence = GST_PAD_ALWAYS;
+  GType type = GST_TYPE_PAD;
+};
+
+struct ElementType {
+  const char* name;
+  const char* long_name;
+  const char* classification;
+  const char* description;
+  GType base_class;
+  std::vector<PadTemplate> pads;
+  std::function<std::unique_ptr<Element>(GstElement*)> create;
+  /// Puts the element's methods into its class structure, with override_with().
+  void (*override_methods)(gpointer);
+  unsigned rank = GST_RANK_NONE;
+  Properties properties;
+};
+
+template <class Self>
+std::unique_ptr<Element> create(GstElement* element) {
+  return std::make_unique<Self>(element);
+}
+
+bool register_element(GstPlugin* plugin, ElementType type);
+
+/// Runs `action` for an element, from a C frame: an exception becomes an error message and a failed result.
+template <class Action>
+auto guarded(const Element& element, Action action) -> decltype(action()) {
+  try {
+    return action();
+  } catch (...) {
+    element.report_exception();
+    if constexpr (std::is_same_v<decltype(action()), GstFlowReturn>) {
+      return GST_FLOW_ERROR;
+    } else {
+      return decltype(action())();
+    }
+  }
+}
+
+template <class Method, class Self>
+Self* owner_of(Method Self::*);
+
+/// Makes a class structure's function pointer call a method that takes the same arguments.
+template <auto kMethod, class Result, class Instance, class... Arguments>
+void override_with(Result (*&slot)(Instance*, Arguments...)) {
+  slot = [](Instance* instance, Arguments... arguments) -> Result {
+    auto* self = static_cast<decltype(owner_of(kMethod))>(&Element::of(instance));
+    return guarded(*self, [&] { return (self->*kMethod)(arguments...); });
+  };
+}
+
+/// What `caps` and a caps query's filter, which may be null, both allow.
+GstCaps* filtered(Ref<GstCaps> caps, GstCaps* filter);
+
+}  // namespace mvd::gst

@@ -1,0 +1,66 @@
+// The element that every encoder is.
+#pragma once
+
+#include <gst/video/gstvideoencoder.h>
+
+#include <deque>
+#include <optional>
+
+#include "common/codecs/stream_encoder.h"
+#include "gst/coded.h"
+#include "gst/element.h"
+#include "gst/raw.h"
+
+namespace mvd::gst {
+
+struct EncoderInfo {
+  const Codec& codec;
+  const char* long_name;
+  const char* description;
+  /// The struct that the element's own properties fill, for EncoderSettings::options.
+  std::type_index options = typeid(void);
+  PictureCodec carrier = PictureCodec::H264;
+  /// Whether texture is coded conventionally, at `texture-qp`.
+  bool has_texture_qp = true;
+  /// Whether some setting codes frames out of order. Times then start late, to leave room for decoding times.
+  bool may_reorder = false;
+};
+
+/// With the properties that all encoders have. Add the codec's own.
+ElementType encoder_type(const EncoderInfo& info);
+
+class EncoderElement : public Element {
+ public:
+  EncoderElement(GstElement* element, const EncoderInfo& info) : Element(element), info_(info) {}
+  static void override_methods(gpointer klass);
+
+ protected:
+  virtual EncoderSettings current_settings();
+
+ private:
+  bool start();
+  bool stop();
+  bool flush();
+  bool set_format(GstVideoCodecState* state);
+  GstCaps* sink_caps(GstCaps* filter);
+  bool propose_allocation(GstQuery* query);
+  bool transform_meta(GstVideoCodecFrame* frame, GstMeta* meta);
+  GstFlowReturn handle_frame(GstVideoCodecFrame* frame);
+  GstFlowReturn finish();
+
+  Timing timing_of(const GstVideoCodecFrame& frame);
+  void announce_latency();
+  bool announce_caps(const Packet& packet);
+  GstFlowReturn push(const std::vector<Packet>& packets);
+
+  EncoderInfo info_;
+  RawFormat input_;
+  CodedFormat output_;
+  FrameReader reader_;
+  std::optional<StreamEncoder> stream_;
+  std::deque<GstClockTime> decoding_times_;
+  int64_t next_pts_ = 0;
+  std::optional<GstClockTime> latency_;
+};
+
+}  // namespace mvd::gst

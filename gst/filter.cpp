@@ -1,0 +1,62 @@
+#include "gst/filter.h"
+
+namespace mvd::gst {
+
+void FilterElement::override_methods(gpointer klass) {
+  auto* transform = static_cast<GstBaseTransformClass*>(klass);
+  override_with<&FilterElement::start>(transform->start);
+  override_with<&FilterElement::transform_and_filter>(transform->transform_caps);
+  override_with<&FilterElement::fixate>(transform->fixate_caps);
+  override_with<&FilterElement::transform_meta>(transform->transform_meta);
+  override_with<&FilterElement::before_transform>(transform->before_transform);
+  auto* filter = static_cast<GstVideoFilterClass*>(klass);
+  override_with<&FilterElement::set_info>(filter->set_info);
+  override_with<&FilterElement::transform_frame>(filter->transform_frame);
+}
+
+Ref<GstCaps> FilterElement::transform_caps(GstPadDirection direction, GstCaps* caps) {
+  const Ref<GstCaps> other(gst_caps_copy(caps));
+  gst_mvd_caps_set_views(other.get(), 0, GST_MVD_TEXTURE);
+  for (guint i = 0; i < gst_caps_get_size(other.get()); ++i) {
+    gst_structure_remove_fields(gst_caps_get_structure(other.get(), i), "format", "colorimetry", "chroma-site",
+                                nullptr);
+  }
+  auto* transform = as<GstBaseTransform>();
+  GstPad* pad = direction == GST_PAD_SINK ? transform->srcpad : transform->sinkpad;
+  return Ref<GstCaps>(filtered(Ref<GstCaps>(gst_pad_get_pad_template_caps(pad)), other.get()));
+}
+
+GstCaps* FilterElement::transform_and_filter(GstPadDirection direction, GstCaps* caps, GstCaps* filter) {
+  return filtered(transform_caps(direction, caps), filter);
+}
+
+GstCaps* FilterElement::fixate(GstPadDirection direction, GstCaps* caps, GstCaps* other) {
+  Ref<GstCaps> chosen(gst_caps_make_writable(gst_caps_truncate(other)));
+  if (direction == GST_PAD_SINK) prefer(RawFormat::of(caps), chosen.get());
+  return gst_caps_fixate(chosen.release());
+}
+
+bool FilterElement::set_info(GstCaps* input, GstVideoInfo* /*input_info*/, GstCaps* /*output*/,
+                             GstVideoInfo* /*output_info*/) {
+  input_ = RawFormat::of(input);
+  gst_base_transform_set_passthrough(as<GstBaseTransform>(), passes_through(input_));
+  return true;
+}
+
+bool FilterElement::transform_meta(GstBuffer* output, GstMeta* meta, GstBuffer* input) {
+  return !is_mvd_meta(meta) &&
+         parent<GstBaseTransformClass>().transform_meta(as<GstBaseTransform>(), output, meta, input);
+}
+
+void FilterElement::before_transform(GstBuffer* buffer) {
+  const GstClockTime time =
+      gst_segment_to_stream_time(&as<GstBaseTransform>()->segment, GST_FORMAT_TIME, GST_BUFFER_PTS(buffer));
+  if (GST_CLOCK_TIME_IS_VALID(time)) gst_object_sync_values(as<GstObject>(), time);
+}
+
+GstFlowReturn FilterElement::transform_frame(GstVideoFrame* input, GstVideoFrame* output) {
+  draw(reader_.read(input->buffer, input_), *output);
+  return GST_FLOW_OK;
+}
+
+}  // namespace mvd::gst

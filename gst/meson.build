@@ -1,0 +1,33 @@
+gst_libraries = []
+foreach name : ['gstreamer-1.0', 'gstreamer-base-1.0', 'gstreamer-video-1.0']
+  gst_libraries += dependency(name, version: '>= 1.22', include_type: 'system')
+endforeach
+
+# The public C API. It takes only the depth formats from common/, so that programs which read the meta load no codec.
+libgstmvd = shared_library('gstmvd-1.0',
+  'mvd/caps.cpp', 'mvd/depth_format.cpp', 'mvd/meta.cpp',
+  include_directories: root_include, dependencies: gst_libraries, link_with: common_library,
+  link_args: '-Wl,--version-script=' + meson.current_source_dir() / 'mvd/exports.map',
+  version: '0.1.0', install: true)
+install_headers('mvd/mvd.h', subdir: 'gstreamer-1.0/gst/mvd')
+import('pkgconfig').generate(name: 'gstreamer-mvd-1.0', libraries: ['-L${libdir}', '-lgstmvd-1.0'],
+  description: 'Multi-view video plus depth on GStreamer buffers',
+  requires: 'gstreamer-video-1.0', subdirs: 'gstreamer-1.0')
+libgstmvd_dep = declare_dependency(link_with: libgstmvd, include_directories: root_include, dependencies: gst_libraries)
+
+# What the elements are made of.
+gst_sources = files(
+  'coded.cpp',
+  'decoder.cpp',
+  'element.cpp',
+  'encoder.cpp',
+  'filter.cpp',
+  'pairing.cpp',
+  'pictures.cpp',
+  'properties.cpp',
+  'raw.cpp',
+  'stats.cpp',
+)
+gst_dep = declare_dependency(
+  link_with: static_library('mvdgst', gst_sources, dependencies: [common_dep, libgstmvd_dep], pic: true),
+  dependencies: [common_dep, libgstmvd_dep])

@@ -1,0 +1,93 @@
+/* libgstmvd-1.0: multi-view video plus depth on ordinary GStreamer video buffers.
+ *
+ * A raw MVD buffer is video/x-raw whose picture is view 0's texture, or its depth if it has no texture. That picture
+ * is the base. A GstMvdMeta holds the other pictures, the depth formats and the cameras.
+ */
+#ifndef GST_MVD_H
+#define GST_MVD_H
+
+#include <gst/video/video.h>
+
+G_BEGIN_DECLS
+
+#define GST_MVD_API __attribute__((visibility("default")))
+#define GST_MVD_MAX_VIEWS 64
+
+typedef enum { GST_MVD_TEXTURE = 0, GST_MVD_DEPTH = 1 } GstMvdRole;
+
+typedef enum {
+  GST_MVD_DEPTH_METRIC = 0,    /* value / scale metres; 0 is no reading */
+  GST_MVD_DEPTH_INVERSE = 1,   /* 1/z runs from 1/z_far at 0 to 1/z_near at full scale */
+  GST_MVD_DEPTH_DISPARITY = 2, /* value / scale pixels between neighbouring views; 0 is no reading */
+  GST_MVD_DEPTH_KINECT_RAW = 3 /* 2047 is no reading */
+} GstMvdDepthKind;
+
+/* Fill it with gst_mvd_depth_format_init() first. */
+typedef struct {
+  GstMvdDepthKind kind;
+  gdouble scale;
+  gdouble z_near;
+  gdouble z_far;
+  gboolean world_z; /* distances are the world's z coordinate, not the camera's */
+  gpointer reserved[GST_PADDING];
+} GstMvdDepthFormat;
+
+/* Zero it first. Axes: x right, y down, z forward. The centre of the top-left pixel is (0, 0). */
+typedef struct {
+  gboolean has_intrinsics;
+  gdouble fx, fy, cx, cy, skew;
+  gdouble distortion[14]; /* in OpenCV's order */
+  gint width, height;     /* the picture size that the intrinsics belong to */
+  gboolean has_pose;
+  gdouble rotation[9]; /* row by row: a world point p lies at rotation * (p - centre) */
+  gdouble centre[3];
+  gpointer reserved[GST_PADDING];
+} GstMvdCamera;
+
+typedef struct GstMvdMeta GstMvdMeta;
+
+/* Sets the default parameters of a kind. */
+GST_MVD_API void gst_mvd_depth_format_init(GstMvdDepthFormat* format, GstMvdDepthKind kind);
+/* The distance that a stored value of 8 or 16 bits means, or NAN for no reading. Only disparity uses
+ * focal_baseline: fx times the distance between neighbouring views. */
+GST_MVD_API gdouble gst_mvd_depth_format_distance(const GstMvdDepthFormat* format, guint value, guint bits,
+                                                  gdouble focal_baseline);
+
+/* Sets the fields mvd-views and mvd-base on writable caps. With 0 views it removes them. */
+GST_MVD_API void gst_mvd_caps_set_views(GstCaps* caps, guint n_views, GstMvdRole base);
+/* The number of views, or 0 for plain video. base may be NULL. */
+GST_MVD_API guint gst_mvd_caps_get_views(const GstCaps* caps, GstMvdRole* base);
+
+GST_MVD_API GType gst_mvd_meta_api_get_type(void);
+GST_MVD_API const GstMetaInfo* gst_mvd_meta_get_info(void);
+
+/* Adds a meta to a writable buffer, in place of any that it has. info describes the buffer's own picture. */
+GST_MVD_API GstMvdMeta* gst_buffer_add_mvd_meta(GstBuffer* buffer, const GstVideoInfo* info, guint n_views,
+                                                GstMvdRole base);
+/* NULL if there is none. */
+GST_MVD_API GstMvdMeta* gst_buffer_get_mvd_meta(GstBuffer* buffer);
+
+/* A picture of a raw MVD buffer whose caps give buffer_info, or NULL if it is absent. It is borrowed, and for the base
+ * it is the buffer itself. info is filled in for gst_video_frame_map(). */
+GST_MVD_API GstBuffer* gst_buffer_get_mvd_picture(GstBuffer* buffer, const GstVideoInfo* buffer_info, guint view,
+                                                  GstMvdRole role, GstVideoInfo* info);
+
+GST_MVD_API guint gst_mvd_meta_get_n_views(const GstMvdMeta* meta);
+/* Which picture of view 0 is the base. info, unless NULL, gets what it was before any stock element converted it. */
+GST_MVD_API GstMvdRole gst_mvd_meta_get_base(const GstMvdMeta* meta, GstVideoInfo* info);
+
+/* Takes a reference to picture, which must not be the base. NULL removes a picture. */
+GST_MVD_API void gst_mvd_meta_set_picture(GstMvdMeta* meta, guint view, GstMvdRole role, GstBuffer* picture,
+                                          const GstVideoInfo* info);
+
+/* Until it is set, a view's depth is in millimetres at 16 bits, and inverse at 8. */
+GST_MVD_API void gst_mvd_meta_set_depth_format(GstMvdMeta* meta, guint view, const GstMvdDepthFormat* format);
+GST_MVD_API void gst_mvd_meta_get_depth_format(const GstMvdMeta* meta, guint view, GstMvdDepthFormat* format);
+
+/* Whatever a view's depth camera lacks is that of its texture camera. */
+GST_MVD_API void gst_mvd_meta_set_camera(GstMvdMeta* meta, guint view, GstMvdRole role, const GstMvdCamera* camera);
+GST_MVD_API void gst_mvd_meta_get_camera(const GstMvdMeta* meta, guint view, GstMvdRole role, GstMvdCamera* camera);
+
+G_END_DECLS
+
+#endif

@@ -1,0 +1,161 @@
+// GObject properties that are the members of plain settings structs. A property's default is its member's.
+#pragma once
+
+#include <gst/gst.h>
+
+#include <any>
+#include <functional>
+#include <map>
+#include <mutex>
+#include <string>
+#include <typeindex>
+#include <utility>
+#include <vector>
+
+namespace mvd::gst {
+
+/// An element's settings structs, one of each type. Any thread may use it.
+class SettingsStore {
+ public:
+  template <class Settings>
+  Settings get() const {
+    const std::any held = find(typeid(Settings));
+    return held.has_value() ? std::any_cast<Settings>(held) : Settings{};
+  }
+
+  template <class Settings, class Value>
+  void set(Value Settings::*member, Value value) {
+    const std::lock_guard lock(mutex_);
+    Value& held = std::any_cast<Settings&>(structs_.try_emplace(typeid(Settings), Settings{}).first->second).*member;
+    changed_ |= held != value;
+    held = std::move(value);
+  }
+
+  /// For read-only properties: this is no change of settings.
+  template <class Readings>
+  void publish(Readings readings) {
+    const std::lock_guard lock(mutex_);
+    structs_[typeid(Readings)] = std::move(readings);
+  }
+
+  /// Empty while all of that struct's properties have their defaults.
+  std::any find(std::type_index type) const;
+  /// Whether anything changed since the last call.
+  bool take_changed();
+
+ private:
+  mutable std::mutex mutex_;
+  std::map<std::type_index, std::any> structs_;
+  bool changed_ = false;
+};
+
+/// When a property may be set.
+enum class Changes {
+  WhenStopped = GST_PARAM_MUTABLE_READY,
+  WhilePlaying = GST_PARAM_MUTABLE_PLAYING,
+  /// While playing, and by a control source too.
+  Smoothly = GST_PARAM_MUTABLE_PLAYING | GST_PARAM_CONTROLLABLE,
+};
+
+struct Label {
+  const char* name;
+  const char* blurb;
+  Changes changes = Changes::WhilePlaying;
+};
+
+/// A value of an enumeration, or a flag.
+struct Choice {
+  template <class Value>
+  Choice(Value choice, const char* nick, const char* blurb) : entry{static_cast<int>(choice), blurb, nick} {}
+  GEnumValue entry;
+};
+
+struct Choices {
+  const char* type_name;
+  std::vector<Choice> values;
+};
+
+/// Of the C++ types that properties have: how they pass through a GValue.
+void get_value(const GValue* from, bool& to);
+void get_value(const GValue* from, int& to);
+void get_value(const GValue* from, unsigned& to);
+void get_value(const GValue* from, double& to);
+void get_value(const GValue* from, std::string& to);
+void set_value(GValue* to, bool from);
+void set_value(GValue* to, int from);
+void set_value(GValue* to, unsigned from);
+void set_value(GValue* to, double from);
+void set_value(GValue* to, const std::string& from);
+
+class Properties {
+ public:
+  struct Property {
+    std::function<GParamSpec*()> describe;
+    std::function<void(const SettingsStore&, GValue*)> get;
+    std::function<void(SettingsStore&, const GValue*)> set;
+  };
+
+  /// An int or a double.
+  template <class Settings, class Number>
+  void number(Label label, Number Settings::*member, std::type_identity_t<Number> lowest,
+              std::type_identity_t<Number> highest) {
+    add<Number>(member, [=] { return number_spec(label, lowest, highest, Settings{}.*member); });
+  }
+
+  template <class Settings>
+  void boolean(Label label, bool Settings::*member) {
+    add<bool>(member, [=] { return boolean_spec(label, Settings{}.*member); });
+  }
+
+  /// NULL and the empty string are the same.
+  template <class Settings>
+  void string(Label label, std::string Settings::*member) {
+    add<std::string>(member, [=] { return string_spec(label, Settings{}.*member); });
+  }
+
+  template <class Settings, class Enum>
+  void choice(Label label, Enum Settings::*member, const Choices& choices) {
+    add<int>(member, [=] { return choice_spec(label, choices, static_cast<int>(Settings{}.*member)); });
+  }
+
+  template <class Settings, class Mask>
+  void flags(Label label, Mask Settings::*member, const Choices& choices) {
+    add<unsigned>(member, [=] { return flags_spec(label, choices, static_cast<unsigned>(Settings{}.*member)); });
+  }
+
+  template <class Settings>
+  void threads(int Settings::*member, Changes changes = Changes::WhenStopped) {
+    number({"threads", "Threads to use (0 = all cores); the output is the same with any", changes}, member, 0,
+           kMostThreads);
+  }
+
+  void add(Property property) { all_.push_back(std::move(property)); }
+  const std::vector<Property>& all() const { return all_; }
+
+ private:
+  static const int kMostThreads;
+
+  template <class Carried, class Settings, class Value>
+  void add(Value Settings::*member, std::function<GParamSpec*()> describe) {
+    add({std::move(describe),
+         [member](const SettingsStore& store, GValue* to) {
+           set_value(to, static_cast<Carried>(store.get<Settings>().*member));
+         },
+         [member](SettingsStore& store, const GValue* from) {
+           Carried value{};
+           get_value(from, value);
+           store.set(member, static_cast<Value>(value));
+         }});
+  }
+
+  static GParamSpec* number_spec(const Label& label, int lowest, int highest, int initial);
+  static GParamSpec* number_spec(const Label& label, double lowest, double highest, double initial);
+  static GParamSpec* boolean_spec(const Label& label, bool initial);
+  static GParamSpec* string_spec(const Label& label, const std::string& initial);
+  static GParamSpec* choice_spec(const Label& label, const Choices& choices, int initial);
+  static GParamSpec* flags_spec(const Label& label, const Choices& choices, unsigned initial);
+
+  std::vector<Property> all_;
+};
+
+}  // namespace mvd::gst
