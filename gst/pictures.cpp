@@ -128,6 +128,13 @@ Ref<GstBuffer> buffer_of(const Texture& texture) {
 }
 
 Ref<GstBuffer> buffer_of(const DepthMap& depth) {
+  const Plane<const uint16_t>& samples = depth.samples;
+  if (depth.bits == 16 && samples.stride() == samples.width() && samples.width() % 2 == 0) {
+    const size_t bytes = samples.size().area() * sizeof(uint16_t);
+    return Ref<GstBuffer>(gst_buffer_new_wrapped_full(GST_MEMORY_FLAG_READONLY, const_cast<uint16_t*>(samples.row(0)),
+                                                      bytes, 0, bytes, new DepthMap(depth),
+                                                      [](gpointer kept) { delete static_cast<DepthMap*>(kept); }));
+  }
   return new_picture(depth_info(depth.size(), depth.bits), [&](const GstVideoFrame& frame) {
     if (depth.bits == 8) {
       copy_samples(depth.samples, plane_of<uint8_t>(frame, 0));

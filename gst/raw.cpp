@@ -36,7 +36,7 @@ std::string raw_caps() {
   return "video/x-raw, format = (string) { GRAY16_LE, GRAY16_BE, GRAY8, I420, YV12, NV12, NV21, YUY2, UYVY, YVYU, "
          "Y42B, "
          "Y444, RGB, BGR, RGBx, BGRx, xRGB, xBGR, RGBA, BGRA, ARGB, ABGR }, width = " GST_VIDEO_SIZE_RANGE
-         ", height = " GST_VIDEO_SIZE_RANGE ", framerate = " GST_VIDEO_FPS_RANGE;
+         ", height = " GST_VIDEO_SIZE_RANGE;
 }
 
 RawFormat RawFormat::of(const GstCaps* caps) {

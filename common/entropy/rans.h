@@ -1,4 +1,4 @@
-// Interleaved range asymmetric numeral systems (Duda, 2013) over adaptive symbol tables.
+// Interleaved range asymmetric numeral systems (Duda, 2013) over symbol tables.
 #pragma once
 
 #include <array>
@@ -12,12 +12,12 @@
 namespace mvd {
 
 /// Symbols take turns among this many states, so that a processor works on several at once.
-inline constexpr size_t kRansStates = 4;
+inline constexpr size_t kRansStates = 8;
 
 class RansEncoder {
  public:
   /// Codes symbols[i] with tables[contexts[i]].
-  void put(std::span<SymbolTable> tables, std::span<const uint16_t> contexts, const uint16_t* symbols);
+  void put(std::span<const SymbolTable> tables, std::span<const uint16_t> contexts, const uint16_t* symbols);
   /// The bytes of all that was put. The encoder is then ready for more.
   Bytes finish();
 
@@ -36,9 +36,9 @@ class RansDecoder {
   explicit RansDecoder(ByteSpan bytes);
 
   /// The inverse of RansEncoder::put.
-  void get(std::span<SymbolTable> tables, std::span<const uint16_t> contexts, uint16_t* symbols);
+  void get(std::span<const SymbolTable> tables, std::span<const uint16_t> contexts, uint16_t* symbols);
   /// The plain twin of get().
-  void get_plain(std::span<SymbolTable> tables, std::span<const uint16_t> contexts, uint16_t* symbols);
+  void get_plain(std::span<const SymbolTable> tables, std::span<const uint16_t> contexts, uint16_t* symbols);
   /// Throws unless the symbols read are exactly those that were written.
   void finish() const;
 

@@ -6,8 +6,8 @@
 
 namespace mvd {
 
-/// Counts every symbol, but renews its frequencies only now and then: nearly as cheap as a static table, and no table
-/// is ever sent.
+/// Counts the symbols that it is shown, but renews its frequencies only now and then: nearly as cheap as a static
+/// table, and no table is ever sent.
 struct alignas(64) SymbolTable {
   static constexpr int kSymbols = 31;
   static constexpr int kPrecisionBits = 15;

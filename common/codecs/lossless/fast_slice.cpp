@@ -2,7 +2,6 @@
 
 #include <bit>
 #include <cstring>
-#include <utility>
 
 #include "common/entropy/raw_bits.h"
 
@@ -21,6 +20,9 @@ constexpr int kShortestLarge = 4;
 constexpr uint32_t kLargeBias = (1 << kShortestLarge) - kSmallResiduals;
 // A neighbour's rank is named only where the residual would be at least this, folded.
 constexpr uint16_t kSmallestEdge = 7;
+
+constexpr uint32_t kMapsCountedWhole = 2;
+constexpr uint32_t kCountedOneIn = 5;
 
 constexpr SymbolTable::Counts kPrior = {8, 4, 4, 2, 2, 1, 1, 1, 1, 1, 1, 1, 1, 1, 2, 1,
                                         1, 1, 2, 1, 1, 1, 1, 0, 0, 0, 0, 0, 0, 0, 0};
@@ -75,9 +77,6 @@ uint16_t read_rare(uint16_t symbol, uint16_t prediction, const Neighbours& near,
 }  // namespace
 
 FastSlice::FastSlice(Size size) : diagonals_(size) {
-  for (auto* plane : {&current_.ranks, &current_.holes, &previous_.ranks, &previous_.holes}) {
-    plane->resize(diagonals_.storage());
-  }
   for (auto* line : {&predictions_, &contexts_, &symbols_, &ranks_}) {
     line->resize(diagonals_.longest() + Diagonals::kSlack);
   }
@@ -86,15 +85,19 @@ FastSlice::FastSlice(Size size) : diagonals_(size) {
 
 void FastSlice::restart() {
   tables_.assign(kContexts, SymbolTable(kPrior));
-  has_previous_ = false;
-  started_ = false;
+  maps_ = 0;
+  // What lies outside the picture is read too, and must be what a new decoder has.
+  for (Map* map : {&current_, &previous_}) {
+    map->ranks.assign(diagonals_.storage(), 0);
+    map->holes.assign(diagonals_.storage(), 0);
+  }
 }
 
 void FastSlice::begin_map(const Palette& palette) {
-  has_previous_ = std::exchange(started_, true);
+  ++maps_;
   std::swap(current_, previous_);
   const std::vector<uint16_t>& moved = palette.moved_ranks();
-  if (!has_previous_ || moved.empty()) return;
+  if (maps_ == 1 || moved.empty()) return;
   // A hole's stand-in may lie outside the palette.
   const uint16_t* const now = moved.data();
   const auto last = static_cast<uint16_t>(moved.size() - 1);
@@ -109,8 +112,8 @@ Neighbours FastSlice::predict_diagonal(int t) {
   const auto ranks = [&](int dx, int dy) { return at(current_.ranks, dx, dy); };
   const auto holes = [&](int dx, int dy) { return at(current_.holes, dx, dy); };
   // With no map before, the left neighbour stands in for all of it.
-  const auto ranks_before = [&](int dx, int dy) { return has_previous_ ? at(previous_.ranks, dx, dy) : ranks(-1, 0); };
-  const auto holes_before = [&](int dx, int dy) { return has_previous_ ? at(previous_.holes, dx, dy) : holes(-1, 0); };
+  const auto ranks_before = [&](int dx, int dy) { return maps_ > 1 ? at(previous_.ranks, dx, dy) : ranks(-1, 0); };
+  const auto holes_before = [&](int dx, int dy) { return maps_ > 1 ? at(previous_.holes, dx, dy) : holes(-1, 0); };
   const Neighbours near = {
       .left = ranks(-1, 0),
       .up = ranks(0, -1),
@@ -144,6 +147,10 @@ void FastSlice::store_diagonal(int t) {
   }
   diagonals_.pad(current_.ranks.data(), t);
   diagonals_.pad(current_.holes.data(), t);
+
+  // Counting costs as much as coding, and tables that have seen a few maps lose little by seeing only a sample.
+  if (maps_ > kMapsCountedWhole && (t + maps_) % kCountedOneIn != 0) return;
+  for (int i = 0; i < count; ++i) tables_[contexts_[i]].count(symbols_[i]);
 }
 
 Bytes FastSlice::encode(const PlaneView<const uint16_t>& samples, const Palette& palette) {

@@ -36,8 +36,8 @@ class FastSlice {
   Diagonals diagonals_;
   Map current_;
   Map previous_;
-  bool started_ = false;
-  bool has_previous_ = false;
+  // Since the restart, with the one in hand.
+  uint64_t maps_ = 0;
   std::vector<SymbolTable> tables_;
   RansEncoder rans_;
 

@@ -1,0 +1,52 @@
+"""Prints docs/elements.md from the built plugin and the opening comments of elements/*.cpp."""
+import itertools
+import re
+from pathlib import Path
+from typing import Any
+
+import gi
+
+gi.require_version("Gst", "1.0")
+from gi.repository import GObject, Gst  # noqa: E402
+
+ROOT = Path(__file__).resolve().parents[1]
+
+
+def introduction(name: str) -> str:
+    lines = (ROOT / "elements" / f"{name}.cpp").read_text().splitlines()
+    comment = "\n".join(line[3:] for line in itertools.takewhile(lambda line: line.startswith("//"), lines))
+    prose, _, pipelines = comment.partition("\n  gst-launch")
+    pipelines = re.sub(r"\n {4,}", " \\\\\n    ", "gst-launch" + pipelines).replace("\n  gst", "\ngst")
+    return f"{prose}\n```sh\n{pipelines}\n```\n"
+
+
+def values_and_default(element: Any, spec: Any) -> tuple[str, str]:
+    value = element.get_property(spec.name)
+    if spec.value_type.is_a(GObject.TYPE_ENUM):
+        return ", ".join(choice.value_nick for choice in type(value).__enum_values__.values()), value.value_nick
+    if spec.value_type.is_a(GObject.TYPE_FLAGS):
+        nicks = [flag.first_value_nick for flag in type(value).__flags_values__.values()]
+        return "+".join(nicks), "all" if value.value_nicks == nicks else "+".join(value.value_nicks)
+    if isinstance(value, bool):
+        return "true, false", str(value).lower()
+    if isinstance(value, (int, float)):
+        lowest = "any" if spec.minimum <= -1e6 else f"from {spec.minimum:g}"
+        return lowest if spec.maximum >= 1e6 else f"{spec.minimum:g} to {spec.maximum:g}", f"{value:g}"
+    return ("text", value or "") if spec.flags & GObject.ParamFlags.WRITABLE else ("read-only", "")
+
+
+def main() -> None:
+    Gst.init(None)
+    print("# Elements\n\n<!-- Written by scripts/element_reference.py. -->")
+    for name in sorted(path.stem for path in (ROOT / "elements").glob("*.cpp") if path.stem != "plugin"):
+        element = Gst.ElementFactory.make(name)
+        print(f"\n## {name}\n\n{introduction(name)}", end="")
+        specs = [spec for spec in GObject.list_properties(element) if spec.owner_type == element.__gtype__]
+        if specs:
+            print("\n| Property | Values | Default | Meaning |\n|---|---|---|---|")
+        for spec in specs:
+            print(f"| `{spec.name}` | {' | '.join(values_and_default(element, spec))} | {spec.blurb} |")
+
+
+if __name__ == "__main__":
+    main()

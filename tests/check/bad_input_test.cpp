@@ -1,0 +1,84 @@
+#include <gtest/gtest.h>
+
+#include "tests/check/harness.h"
+
+namespace mvd::test {
+namespace {
+
+Frame ramp(Size size) {
+  return depth_frame(size, 16, [](int x, int y) { return 300 + 257 * x + y; });
+}
+
+TEST(BadInput, ColourIsRefusedWhereDepthShouldBe) {
+  Harness harness("disparitylosslessenc");
+  gst_harness_set_src_caps_str(harness.get(), "video/x-raw,format=RGB,width=8,height=8");
+  EXPECT_TRUE(contains(harness.messages.next(GST_MESSAGE_ERROR), "colour with no depth"));
+
+  Pipeline pipeline(
+      "fakesrc num-buffers=1 format=time ! video/x-raw,format=RGB,width=8,height=8,framerate=1/1 ! m.depth_0 mvdmux "
+      "name=m");
+  pipeline.play();
+  EXPECT_TRUE(contains(pipeline.error, "where depth should be")) << pipeline.error;
+}
+
+TEST(BadInput, PaddedBigEndianRowsAreRead) {
+  const Frame frame = ramp({5, 3});
+  for (gint stride : {13, 32}) {
+    Bytes bytes(size_t{3} * stride + 1, 0xee);
+    for (int i = 0; i < 15; ++i) {
+      const uint16_t value = frame.views[0].depth.samples.at(i % 5, i / 5);
+      GST_WRITE_UINT16_BE(&bytes[1 + i / 5 * stride + i % 5 * 2], value);
+    }
+    const Ref<GstBuffer> buffer = gst::buffer_of(bytes);
+    gsize offset[GST_VIDEO_MAX_PLANES] = {1};
+    gint strides[GST_VIDEO_MAX_PLANES] = {stride};
+    gst_buffer_add_video_meta_full(buffer.get(), GST_VIDEO_FRAME_FLAG_NONE, GST_VIDEO_FORMAT_GRAY16_BE, 5, 3, 1, offset,
+                                   strides);
+    Harness harness("disparitylosslessenc");
+    gst_harness_set_src_caps_str(harness.get(), "video/x-raw,format=GRAY16_BE,width=5,height=3");
+    harness.push(buffer.get());
+    EXPECT_TRUE(same_pictures(decode_all({{.bytes = bytes_of(harness.finish())}}).at(0), frame));
+  }
+}
+
+TEST(BadInput, AShortBufferIsRefused) {
+  Harness harness("disparitylosslessenc");
+  gst_harness_set_src_caps_str(harness.get(), "video/x-raw,format=GRAY16_LE,width=427,height=2");
+  EXPECT_EQ(harness.push(gst::buffer_of(Bytes(size_t{427} * 4)).get()), GST_FLOW_ERROR);
+  EXPECT_TRUE(contains(harness.messages.next(GST_MESSAGE_ERROR), "multiple of 4"));
+}
+
+TEST(BadInput, ALostMetaAndATransposedPictureAreNamed) {
+  const Ref<GstBuffer> buffer = gst::buffer_of(ramp({8, 4}));
+  const auto error_for = [](GstBuffer* input, const char* size) {
+    Harness harness("disparitylosslessenc");
+    gst_harness_set_src_caps_str(harness.get(),
+                                 text("video/x-raw,format=GRAY16_LE,mvd-views=1,mvd-base=depth,", size).c_str());
+    harness.push(input);
+    return harness.messages.next(GST_MESSAGE_ERROR);
+  };
+  EXPECT_TRUE(contains(error_for(buffer.get(), "width=4,height=8"), "videoflip"));
+  EXPECT_TRUE(contains(error_for(gst::picture_alone(buffer.get()).get(), "width=8,height=4"), "videocrop"));
+}
+
+TEST(BadInput, AFileThatIsNotOursIsNamed) {
+  Random random(1);
+  for (const size_t size : {20, 5000, 3'000'000}) {
+    Bytes bytes(size);
+    std::ranges::generate(bytes, [&] { return random.next(); });
+    const TemporaryFile file(bytes);
+    Pipeline pipeline(text("filesrc location=", file.path, " ! mvdparse ! mvddec"));
+    EXPECT_TRUE(pipeline.play().empty());
+    EXPECT_TRUE(contains(pipeline.error, "not an .mvd stream")) << size << pipeline.error;
+  }
+}
+
+TEST(BadInput, AnEmptyFileIsAnError) {
+  const TemporaryFile file({});
+  Pipeline pipeline(text("filesrc location=", file.path, " ! mvdparse ! mvddec"));
+  pipeline.play();
+  EXPECT_TRUE(contains(pipeline.error, "No valid frames")) << pipeline.error;
+}
+
+}  // namespace
+}  // namespace mvd::test

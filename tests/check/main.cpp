@@ -1,0 +1,19 @@
+#include <gst/gst.h>
+#include <gtest/gtest.h>
+
+#include "plugin_files.h"
+
+int main(int argc, char** argv) {
+  testing::InitGoogleTest(&argc, argv);
+  // No registry: the plugin under test and the core elements are all that is loaded.
+  g_setenv("GST_REGISTRY_DISABLE", "yes", TRUE);
+  gst_init(&argc, &argv);
+  g_log_set_always_fatal(static_cast<GLogLevelFlags>(G_LOG_LEVEL_CRITICAL | G_LOG_LEVEL_WARNING));
+  for (const char* file : {PLUGIN_FILE, CORE_ELEMENTS_FILE}) {
+    GError* error = nullptr;
+    GstPlugin* plugin = gst_plugin_load_file(file, &error);
+    if (!plugin) g_error("%s", error->message);
+    gst_object_unref(plugin);
+  }
+  return RUN_ALL_TESTS();
+}

@@ -1,0 +1,52 @@
+#include <gtest/gtest.h>
+
+#include "common/geometry/rig_settings.h"
+#include "common/synth/colorizer.h"
+#include "tests/support/frames.h"
+
+namespace mvd::test {
+namespace {
+
+TEST(Rig, UncalibratedViewsStandOnALine) {
+  Frame frame = depth_frame({64, 48}, 16, [](int, int) { return 1000; });
+  frame.views.resize(3, frame.views[0]);
+  const PlacedCamera camera = camera_at(Rig(frame, 0.1).texture_cameras(), {.position = 2.5, .translate_z = 1});
+  EXPECT_NEAR(camera.pose.centre[0], 0.25, 1e-12);
+  EXPECT_NEAR(camera.pose.centre[2], 1, 1e-12);
+}
+
+TEST(Rig, EveryDepthFormatOfTheSceneGivesTheSameDistances) {
+  const auto distance = [](DepthKind kind) {
+    const Frame frame = scene_frames({.views = 2, .depth_kind = kind, .texture = false}, {320, 240}, 1)[0];
+    const View& view = frame.views[1];
+    return 1 / view.geometry.depth_format.inverse_distance(view.depth.samples.at(100, 200), view.depth.bits,
+                                                           Rig(frame).focal_baseline(1));
+  };
+  for (const DepthKind kind : {DepthKind::Inverse, DepthKind::Disparity, DepthKind::KinectRaw}) {
+    EXPECT_NEAR(distance(kind) / distance(DepthKind::Metric), 1, 0.01);
+  }
+}
+
+TEST(Rig, IntrinsicsAreFourNumbers) {
+  std::vector<ViewGeometry> geometry(1);
+  RigOverrides({.intrinsics = "517.3, 516.5,318.6,255.3"}).apply({{{.depth = {640, 480}}}}, geometry);
+  EXPECT_EQ(geometry[0].texture_camera.intrinsics, (Intrinsics{517.3, 516.5, 318.6, 255.3, 0, {}, {640, 480}}));
+  for (const char* wrong : {"1,2,3", "1,2,3,4,5", "1,2,3,x", ",,,", "1;2;3;4"}) {
+    EXPECT_THROW(RigOverrides({.intrinsics = wrong}), Error) << wrong;
+  }
+}
+
+TEST(Colorizer, HolesAloneAreBlackAndOneFrameHardlyMovesTheRange) {
+  const auto ramp = [](int nearest) {
+    return depth_frame({64, 8}, 16, [=](int x, int) { return x == 0 ? 0 : x > 55 ? nearest : 1000 + 30 * x; });
+  };
+  Colorizer colorizer;
+  const auto first = colorizer.colorize(ramp(1000), {Colormap::Gray});
+  EXPECT_EQ(first.at(0, 0)[0], 0);
+  EXPECT_GT(first.at(55, 0)[0], 0);
+  EXPECT_GT(first.at(10, 0)[0], first.at(40, 0)[0]);
+  EXPECT_NEAR(colorizer.colorize(ramp(500), {Colormap::Gray}).at(20, 0)[0], first.at(20, 0)[0], 10);
+}
+
+}  // namespace
+}  // namespace mvd::test
