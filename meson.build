@@ -16,6 +16,8 @@ add_project_arguments(
 
 root_include = include_directories('.')
 
+find_sources = [find_program('sh'), '-c', 'cd "$MESON_SOURCE_ROOT/$MESON_SUBDIR" && find "$0" -name "*.cpp" | sed "s|^[.]/||" | sort']
+
 subdir('common')
 subdir('gst')
 subdir('elements')

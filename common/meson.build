@@ -1,6 +1,5 @@
-common_sources = []
 common_libraries = []
-foreach name : ['libhwy', 'tbb', 'zlib', 'x264', 'libavcodec', 'libavutil', 'libswscale']
+foreach name : ['libhwy', 'tbb', 'zlib', 'x264', 'x265', 'libavcodec', 'libavutil', 'libswscale']
   common_libraries += dependency(name, include_type: 'system')
 endforeach
 # Module by module: OpenCV's pkg-config file would link them all, and hundreds of libraries with them.
@@ -9,14 +8,7 @@ foreach name : ['opencv_core', 'opencv_imgproc']
   common_libraries += declare_dependency(dependencies: cpp.find_library(name), include_directories: opencv_headers)
 endforeach
 
-subdir('base')
-subdir('entropy')
-subdir('geometry')
-subdir('stream')
-subdir('texture')
-subdir('synth')
-subdir('scene')
-subdir('codecs')
+common_sources = files(run_command(find_sources, '.', check: true).stdout().split())
 
 common_library = static_library('mvdcommon', common_sources,
   include_directories: root_include, dependencies: common_libraries, pic: true)

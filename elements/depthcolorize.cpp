@@ -3,7 +3,6 @@
 //   gst-launch-1.0 mvdtestsrc num-buffers=10 ! depthcolorize colormap=viridis ! videoconvert ! autovideosink
 #include "common/base/limits.h"
 #include "common/synth/colorizer.h"
-#include "elements/elements.h"
 #include "gst/filter.h"
 
 namespace mvd::gst {

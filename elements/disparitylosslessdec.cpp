@@ -2,7 +2,6 @@
 //
 //   gst-launch-1.0 mvdtestsrc num-buffers=10 ! disparitylosslessenc ! disparitylosslessdec ! fakesink
 #include "common/codecs/lossless/lossless.h"
-#include "elements/elements.h"
 #include "gst/decoder.h"
 
 namespace mvd::gst {

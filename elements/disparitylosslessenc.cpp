@@ -2,7 +2,6 @@
 //
 //   gst-launch-1.0 mvdtestsrc num-buffers=10 ! disparitylosslessenc ! h264parse ! mp4mux ! filesink location=room.mp4
 #include "common/codecs/lossless/lossless.h"
-#include "elements/elements.h"
 #include "gst/encoder.h"
 
 namespace mvd::gst {

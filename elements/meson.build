@@ -1,19 +1,13 @@
-element_sources = files(
-  'plugin.cpp',
-  'mvdtestsrc.cpp',
-  'mvdmux.cpp',
-  'mvddemux.cpp',
-  'mvdparse.cpp',
-  'mvdextract.cpp',
-  'mvddec.cpp',
-  'mvdnativedec.cpp',
+element_sources = run_command(find_sources, '.', check: true).stdout().split()
 
-  'depthcolorize.cpp',
-  'vsrssynth.cpp',
-
-  'disparitylosslessenc.cpp',
-  'disparitylosslessdec.cpp',
-)
+# Each file but the plugin's own defines a function of its name, which describes its element.
+element_list = []
+foreach file : element_sources
+  if file != 'plugin.cpp'
+    element_list += 'ELEMENT(@0@)'.format(file.split('.')[0])
+  endif
+endforeach
+configure_file(output: 'element_list.h', configuration: {'MVD_ELEMENTS(ELEMENT)': ' '.join(element_list)})
 
 plugin = shared_module('gstmvd', element_sources,
   cpp_args: ['-DPACKAGE="gst-mvd"', '-DVERSION="@0@"'.format(meson.project_version())],

@@ -2,7 +2,6 @@
 // Its rank is none, so that it never takes ordinary video from another decoder unless it is told to.
 //
 //   gst-launch-1.0 mvdtestsrc num-buffers=10 ! disparitylosslessenc ! h264parse ! mvddec ! fakesink
-#include "elements/elements.h"
 #include "gst/decoder.h"
 
 namespace mvd::gst {

@@ -5,7 +5,7 @@
 //       d.depth_0 ! queue ! filesink location=depth.raw
 #include <gst/base/gstflowcombiner.h>
 
-#include "elements/elements.h"
+#include "gst/element.h"
 #include "gst/raw.h"
 
 namespace mvd::gst {

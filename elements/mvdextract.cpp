@@ -7,8 +7,8 @@
 
 #include "common/base/limits.h"
 #include "common/codecs/stream_extractor.h"
-#include "elements/elements.h"
 #include "gst/coded.h"
+#include "gst/element.h"
 
 namespace mvd::gst {
 namespace {

@@ -12,8 +12,8 @@
 
 #include "common/base/limits.h"
 #include "common/geometry/rig_settings.h"
-#include "elements/elements.h"
 #include "gst/choices.h"
+#include "gst/element.h"
 #include "gst/geometry.h"
 #include "gst/pairing.h"
 

@@ -1,7 +1,6 @@
 // mvdnativedec is mvddec for video/x-mvd alone. That lets it have a rank, so that players open .mvd files.
 //
 //   gst-launch-1.0 mvdtestsrc num-buffers=10 ! disparitylosslessenc ! decodebin ! fakesink
-#include "elements/elements.h"
 #include "gst/coded.h"
 #include "gst/decoder.h"
 

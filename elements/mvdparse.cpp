@@ -6,8 +6,8 @@
 #include <gst/base/gstbaseparse.h>
 
 #include "common/stream/file_index.h"
-#include "elements/elements.h"
 #include "gst/coded.h"
+#include "gst/element.h"
 
 namespace mvd::gst {
 namespace {

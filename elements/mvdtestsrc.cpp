@@ -8,8 +8,8 @@
 
 #include "common/base/limits.h"
 #include "common/scene/test_scene.h"
-#include "elements/elements.h"
 #include "gst/choices.h"
+#include "gst/element.h"
 #include "gst/raw.h"
 #include "gst/times.h"
 #include "gst/viewpoint.h"

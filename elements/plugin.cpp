@@ -2,28 +2,18 @@
 #include <array>
 
 #include "common/stream/access_unit.h"
-#include "elements/elements.h"
+#include "element_list.h"
+#include "gst/element.h"
 
 namespace mvd::gst {
+
+#define DECLARE(name) ElementType name();
+MVD_ELEMENTS(DECLARE)
+
 namespace {
 
-// clang-format off
-constexpr std::array kElements = {
-    mvdtestsrc,
-    mvdmux,
-    mvddemux,
-    mvdparse,
-    mvdextract,
-    mvddec,
-    mvdnativedec,
-
-    depthcolorize,
-    vsrssynth,
-
-    disparitylosslessenc,
-    disparitylosslessdec,
-};
-// clang-format on
+#define LIST(name) name,
+constexpr std::array kElements = {MVD_ELEMENTS(LIST)};
 
 void find_type(GstTypeFind* find, gpointer /*data*/) {
   const auto prefix_at = [find](size_t offset) {

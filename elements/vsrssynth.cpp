@@ -2,7 +2,6 @@
 //
 //   gst-launch-1.0 mvdtestsrc num-buffers=10 ! vsrssynth position=2 yaw=-2 ! videoconvert ! autovideosink
 #include "common/synth/renderer.h"
-#include "elements/elements.h"
 #include "gst/filter.h"
 #include "gst/viewpoint.h"
 

@@ -17,6 +17,7 @@ gi.require_version("Gst", "1.0")
 from gi.repository import Gst  # noqa: E402
 
 RATE = 30
+IMAGE_SUFFIXES = (".png", ".jpg", ".jpeg")
 Pair = tuple[Image.Image, np.ndarray]
 
 
@@ -84,7 +85,7 @@ def scene_pairs(frames: int) -> Iterator[Pair]:
 
 def images_in(folder: Path, names: list[str]) -> list[Path]:
     for name in names:
-        if found := sorted(path for path in (folder / name).glob("*") if path.suffix.lower() in (".png", ".jpg", ".jpeg")):
+        if found := sorted(path for path in (folder / name).glob("*") if path.suffix.lower() in IMAGE_SUFFIXES):
             return found
     sys.exit(f"{folder} has no images in {' or '.join(name + '/' for name in names)}.")
 
@@ -111,8 +112,8 @@ def mux_options(folder: Path, depth_scale: float | None) -> str:
 def progress(job: str, total: int) -> Callable[[int], None]:
     def show(index: int) -> None:
         if sys.stdout.isatty() or (index + 1) % 30 == 0 or index + 1 == total:
-            print(f"{job}: {index + 1} of {total} frames", end="\r" if sys.stdout.isatty() and index + 1 < total else "\n",
-                  flush=True)
+            end = "\r" if sys.stdout.isatty() and index + 1 < total else "\n"
+            print(f"{job}: {index + 1} of {total} frames", end=end, flush=True)
     return show
 
 
@@ -153,7 +154,8 @@ def decode_and_tour(clip: Path, total: int, output: Path) -> bytes:
     player = Gst.parse_launch(
         "filesrc name=clip ! qtdemux ! h264parse ! mvddec ! tee name=t "
         f"t. ! queue ! mvddemux name=d d.depth_0 ! {appsink('depth')} t. ! queue ! {rgb} ! {appsink('colour')} "
-        f"t. ! queue ! depthcolorize ! {rgb} ! {appsink('map')} t. ! queue ! vsrssynth name=synth ! {rgb} ! {appsink('view')}")
+        f"t. ! queue ! depthcolorize ! {rgb} ! {appsink('map')} "
+        f"t. ! queue ! vsrssynth name=synth ! {rgb} ! {appsink('view')}")
     player.get_by_name("clip").set_property("location", str(clip))
     synth = player.get_by_name("synth")
 
@@ -165,8 +167,8 @@ def decode_and_tour(clip: Path, total: int, output: Path) -> bytes:
 
     synth.get_static_pad("sink").add_probe(Gst.PadProbeType.BUFFER, move_camera)
     player.set_state(Gst.State.PLAYING)
-    tour = launch(f"{appsrc('panels')} ! videoconvert ! video/x-raw,format=I420 ! x264enc speed-preset=veryfast pass=qual "
-                  "! mp4mux ! filesink name=out", out=output / "tour.mp4")
+    tour = launch(f"{appsrc('panels')} ! videoconvert ! video/x-raw,format=I420 "
+                  "! x264enc speed-preset=veryfast pass=qual ! mp4mux ! filesink name=out", out=output / "tour.mp4")
     digest, show = hashlib.sha256(), progress("Decoding and rendering", total)
     streams = [pull(player, "depth", "<u2")] + [pull(player, name, np.uint8, 3) for name in ("colour", "map", "view")]
     for index, (depth, *panels) in enumerate(zip(*streams)):
@@ -195,7 +197,8 @@ def main() -> None:
         parser.error("--frames must be at least 1")
     Gst.init(None)
     if arguments.folder:
-        colours, depths = images_in(arguments.folder, ["color", "colour", "rgb"]), images_in(arguments.folder, ["depth"])
+        colours = images_in(arguments.folder, ["color", "colour", "rgb"])
+        depths = images_in(arguments.folder, ["depth"])
         if len(colours) != len(depths):
             print(f"There are {len(colours)} colour and {len(depths)} depth images; those left over are not used.")
         files = list(zip(colours, depths))[:arguments.frames]

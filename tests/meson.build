@@ -7,23 +7,12 @@ endif
 # Tests spend their time in the libraries, so they are not worth optimising.
 quick_to_build = ['optimization=0']
 
-unit_sources = files(
-  'unit/kernels_test.cpp',
-  'unit/lossless_test.cpp',
-  'unit/rig_test.cpp',
-  'unit/stream_test.cpp',
-)
+unit_sources = files(run_command(find_sources, 'unit', check: true).stdout().split())
 unit_tests = executable('unit-tests', unit_sources, override_options: quick_to_build,
     dependencies: [common_dep, gtest, dependency('gtest_main', include_type: 'system')])
 test('unit', unit_tests, timeout: 600)
 
-check_sources = files(
-  'check/main.cpp',
-  'check/harness.cpp',
-  'check/bad_input_test.cpp',
-  'check/conformance_test.cpp',
-  'check/mux_test.cpp',
-)
+check_sources = files(run_command(find_sources, 'check', check: true).stdout().split())
 configure_file(output: 'plugin_files.h', configuration: {
   'PLUGIN_FILE': '"@0@"'.format(plugin.full_path()),
   'CORE_ELEMENTS_FILE': '"@0@/libgstcoreelements.so"'.format(gst_libraries[0].get_variable('pluginsdir')),

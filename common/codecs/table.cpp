@@ -2,12 +2,49 @@
 #include "common/codecs/codec.h"
 
 #include "common/codecs/lossless/lossless.h"
+#if __has_include("common/codecs/edge/edge.h")
+#include "common/codecs/edge/edge.h"
+#endif
+#if __has_include("common/codecs/segment/segment.h")
+#include "common/codecs/segment/segment.h"
+#endif
+#if __has_include("common/codecs/silhouette/silhouette.h")
+#include "common/codecs/silhouette/silhouette.h"
+#endif
+#if __has_include("common/codecs/warpstack/warpstack.h")
+#include "common/codecs/warpstack/warpstack.h"
+#endif
+#if __has_include("common/codecs/wynerziv/wynerziv.h")
+#include "common/codecs/wynerziv/wynerziv.h"
+#endif
+#if __has_include("common/codecs/multiview/multiview.h")
+#include "common/codecs/multiview/multiview.h"
+#endif
 
 namespace mvd {
 
 std::span<const Codec> all_codecs() {
   static constexpr std::array kCodecs = {
-      lossless::kCodec,
+    lossless::kCodec,
+#if __has_include("common/codecs/edge/edge.h")
+    edge::kCodec,
+#endif
+#if __has_include("common/codecs/segment/segment.h")
+    segment::kCodec,
+#endif
+#if __has_include("common/codecs/silhouette/silhouette.h")
+    silhouette::kCodec,
+#endif
+#if __has_include("common/codecs/warpstack/warpstack.h")
+    warpstack::kCodec,
+#endif
+#if __has_include("common/codecs/wynerziv/wynerziv.h")
+    wynerziv::kDepthCodec,
+    wynerziv::kTextureCodec,
+#endif
+#if __has_include("common/codecs/multiview/multiview.h")
+    multiview::kCodec,
+#endif
   };
   return kCodecs;
 }

@@ -1,8 +1,0 @@
-common_sources += files(
-  'bytes.cpp',
-  'camera.cpp',
-  'depth_format.cpp',
-  'error.cpp',
-  'frame.cpp',
-  'workers.cpp',
-)

@@ -1,6 +1,0 @@
-common_sources += files(
-  'binary_coder.cpp',
-  'mixing.cpp',
-  'rans.cpp',
-  'symbol_table.cpp',
-)

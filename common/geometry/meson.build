@@ -1,4 +1,0 @@
-common_sources += files(
-  'rig.cpp',
-  'rig_settings.cpp',
-)

@@ -1,4 +1,0 @@
-common_sources += files(
-  'colorizer.cpp',
-  'renderer.cpp',
-)

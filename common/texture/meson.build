@@ -1,5 +1,0 @@
-common_sources += files(
-  'h264_encoder.cpp',
-  'picture_decoder.cpp',
-  'preview.cpp',
-)
