@@ -1,6 +1,7 @@
 #include "common/entropy/rans.h"
 
 #include <algorithm>
+#include <bit>
 #include <cstring>
 #include <utility>
 
@@ -14,17 +15,31 @@
 namespace mvd {
 namespace {
 
-// A state stays within [kStateFloor, kStateFloor << 32), and moves 32 bits at a time.
-constexpr uint64_t kStateFloor = uint64_t{1} << 31;
+// A state stays from kStateFloor up to kStateCeiling, and moves a word at a time. So a double holds it exactly, and
+// what is above its slot fits 32 bits.
+constexpr int kWordBytes = 3;
+constexpr int kWordBits = 8 * kWordBytes;
+constexpr uint64_t kStateCeiling = uint64_t{SymbolTable::kTotal} << 32;
+constexpr uint64_t kStateFloor = kStateCeiling >> kWordBits;
+constexpr uint32_t kSlotMask = SymbolTable::kTotal - 1;
+constexpr uint32_t kLowHalf = 0xffff;
 
-HWY_INLINE uint32_t slot_of(uint64_t state) {
-  return state & (SymbolTable::kTotal - 1);
+HWY_INLINE uint32_t slots_of(const SymbolTable& table, size_t symbol) {
+  uint32_t both = 0;
+  std::memcpy(&both, table.starts.data() + symbol, sizeof both);
+  return both;
 }
 
-HWY_INLINE uint64_t remove_symbol(uint64_t state, const SymbolTable& table, size_t symbol, ByteReader& words) {
-  const uint32_t start = table.starts[symbol];
-  state = (table.starts[symbol + 1] - start) * (state >> SymbolTable::kPrecisionBits) + slot_of(state) - start;
-  if (HWY_UNLIKELY(state < kStateFloor)) state = (state << 32) | words.word32();
+HWY_INLINE uint64_t with_next_word(uint64_t state, ByteSpan& words) {
+  require(words.size() >= kWordBytes, Fault::Damaged, "the rANS symbols end early");
+  state = state << kWordBits | words[0] << 16 | words[1] << 8 | words[2];
+  words = words.subspan(kWordBytes);
+  return state;
+}
+
+// The encoder writes backwards.
+HWY_INLINE uint64_t without_word(uint64_t state, Bytes& reversed) {
+  for (int byte = 0; byte < kWordBytes; ++byte, state >>= 8) reversed.push_back(static_cast<uint8_t>(state));
   return state;
 }
 
@@ -36,33 +51,95 @@ HWY_BEFORE_NAMESPACE();
 namespace mvd::HWY_NAMESPACE {
 namespace hn = hwy::HWY_NAMESPACE;
 
-HWY_INLINE size_t find_symbol(const SymbolTable& table, uint32_t slot) {
-  const hn::CappedTag<uint16_t, SymbolTable::kSymbols + 1> d;
-  const auto wanted = hn::Set(d, static_cast<uint16_t>(slot));
-  size_t beyond = 0;
-  for (size_t i = 0; i < table.starts.size(); i += hn::Lanes(d)) {
-    beyond += hn::CountTrue(d, hn::Lt(wanted, hn::Load(d, &table.starts[i])));
+template <class Tag>
+HWY_INLINE unsigned bits_of(Tag d, hn::Mask<Tag> mask) {
+  std::array<uint8_t, 8> bits{};
+  hn::StoreMaskBits(d, mask, bits.data());
+  return bits[0];
+}
+
+void add_symbols(std::span<const uint32_t> pending, std::array<double, kRansStates>& lanes, Bytes& reversed) {
+  const hn::CappedTag<double, 8> d;
+  const hn::Rebind<int32_t, decltype(d)> d32;
+  constexpr double kCeilingPerSlot = kStateCeiling / SymbolTable::kTotal;
+  for (const uint32_t* turn = pending.data() + pending.size(); turn != pending.data();) {
+    turn -= kRansStates;
+    for (size_t lane = kRansStates; lane > 0;) {
+      lane -= hn::Lanes(d);
+      const auto both = hn::LoadU(d32, reinterpret_cast<const int32_t*>(turn + lane));
+      const auto start = hn::PromoteTo(d, hn::And(both, hn::Set(d32, kLowHalf)));
+      const auto frequency = hn::PromoteTo(d, hn::And(hn::ShiftRight<16>(both), hn::Set(d32, kLowHalf))) - start;
+      auto state = hn::LoadU(d, &lanes[lane]);
+      const auto full = hn::Ge(state, frequency * hn::Set(d, kCeilingPerSlot));
+      for (unsigned left = bits_of(d, full); left != 0; left &= ~std::bit_floor(left)) {
+        without_word(static_cast<int64_t>(lanes[lane + std::bit_width(left) - 1]), reversed);
+      }
+      state = hn::IfThenElse(full, hn::Floor(state * hn::Set(d, 1.0 / (1 << kWordBits))), state);
+      const auto quotient = hn::Floor(state / frequency);
+      hn::StoreU(state + start + quotient * (hn::Set(d, SymbolTable::kTotal) - frequency), d, &lanes[lane]);
+    }
   }
-  return SymbolTable::kSymbols - beyond;
+}
+
+HWY_INLINE size_t find_symbol(const SymbolTable& table, uint16_t slot_after) {
+  const hn::CappedTag<uint16_t, SymbolTable::kSymbols + 1> d;
+  size_t begun = 0;
+  for (size_t i = 0; i < table.starts.size(); i += hn::Lanes(d)) {
+    begun += hn::CountTrue(d, hn::Lt(hn::Load(d, &table.starts[i]), hn::Set(d, slot_after)));
+  }
+  return begun - 1;
+}
+
+// Decodes a symbol from each of the first `count` states. What the states become is written after them all.
+HWY_INLINE void take_turn(uint64_t* HWY_RESTRICT states, size_t count, const SymbolTable* tables,
+                          const uint16_t* HWY_RESTRICT contexts, uint16_t* HWY_RESTRICT symbols, ByteSpan& words) {
+  std::array<uint32_t, kRansStates> slots{};
+#pragma GCC unroll 16
+  for (size_t lane = 0; lane < count; ++lane) {
+    const SymbolTable& table = tables[contexts[lane]];
+    const size_t symbol = find_symbol(table, static_cast<uint16_t>((states[lane] & kSlotMask) + 1));
+    symbols[lane] = static_cast<uint16_t>(symbol);
+    slots[lane] = slots_of(table, symbol);
+  }
+  const hn::CappedTag<uint64_t, 8> d;
+  const hn::Rebind<uint32_t, decltype(d)> d32;
+  unsigned low = 0;
+  for (size_t lane = 0; lane < kRansStates; lane += hn::Lanes(d)) {
+    const auto both = hn::PromoteTo(d, hn::LoadU(d32, &slots[lane]));
+    const auto start = hn::And(both, hn::Set(d, kLowHalf));
+    const auto before = hn::LoadU(d, states + lane);
+    const auto frequency = hn::ShiftRight<16>(both) - start;
+    const auto above = hn::ShiftRight<SymbolTable::kPrecisionBits>(before);
+#if HWY_TARGET == HWY_SCALAR
+    const auto product = frequency * above;
+#else
+    const hn::Repartition<uint32_t, decltype(d)> halves;
+    const auto product = hn::MulEven(hn::BitCast(halves, frequency), hn::BitCast(halves, above));
+#endif
+    const auto after = product + hn::And(before, hn::Set(d, kSlotMask)) - start;
+    hn::StoreU(after, d, states + kRansStates + lane);
+    low |= bits_of(d, hn::Lt(after, hn::Set(d, kStateFloor))) << lane;
+  }
+  for (low &= (1U << count) - 1; low != 0; low &= low - 1) {
+    uint64_t& state = states[kRansStates + std::countr_zero(low)];
+    state = with_next_word(state, words);
+  }
 }
 
 void get_symbols(RansDecoder::State& state, const SymbolTable* tables, std::span<const uint16_t> contexts,
                  uint16_t* symbols) {
-  // The states queue up here, each followed by what it becomes.
-  constexpr size_t kBatch = 512;
-  std::array<uint64_t, kBatch + kRansStates> queue;  // NOLINT(*-member-init): written before it is read
-  while (!contexts.empty()) {
-    const size_t count = std::min(kBatch, contexts.size());
-    std::ranges::copy(state.lanes, queue.begin());
-    for (size_t i = 0; i < count; ++i) {
-      const SymbolTable& table = tables[contexts[i]];
-      const size_t symbol = find_symbol(table, slot_of(queue[i]));
-      queue[i + kRansStates] = remove_symbol(queue[i], table, symbol, state.words);
-      *symbols++ = static_cast<uint16_t>(symbol);
-    }
-    std::copy_n(&queue[count], kRansStates, state.lanes.begin());
-    contexts = contexts.subspan(count);
+  std::array<uint64_t, 2 * kRansStates> queue{};
+  ByteSpan words = state.words;
+  std::ranges::copy(state.lanes, queue.begin());
+  size_t done = 0;
+  for (; done + kRansStates <= contexts.size(); done += kRansStates) {
+    take_turn(queue.data(), kRansStates, tables, &contexts[done], symbols + done, words);
+    std::copy_n(&queue[kRansStates], kRansStates, queue.begin());
   }
+  const size_t rest = contexts.size() - done;
+  take_turn(queue.data(), rest, tables, contexts.data() + done, symbols + done, words);
+  std::copy_n(&queue[rest], kRansStates, state.lanes.begin());
+  state.words = words;
 }
 
 }  // namespace mvd::HWY_NAMESPACE
@@ -71,18 +148,18 @@ HWY_AFTER_NAMESPACE();
 #if HWY_ONCE
 namespace mvd {
 
+HWY_EXPORT(add_symbols);
 HWY_EXPORT(get_symbols);
 
 namespace {
 
-// By frequency: a product with it is the quotient or one less, far sooner than a division gives it.
-const std::vector<uint64_t>& reciprocals() {
-  static const std::vector<uint64_t> kTable = [] {
-    std::vector<uint64_t> table(SymbolTable::kTotal);
-    for (size_t frequency = 1; frequency < table.size(); ++frequency) table[frequency] = UINT64_MAX / frequency;
-    return table;
-  }();
-  return kTable;
+template <class State>
+Bytes states_then_words(const std::array<State, kRansStates>& lanes, Bytes reversed) {
+  ByteWriter out;
+  for (const State state : lanes) out.varint(static_cast<uint64_t>(state) - kStateFloor);
+  std::ranges::reverse(reversed);
+  out.raw(reversed);
+  return out.take();
 }
 
 }  // namespace
@@ -90,44 +167,51 @@ const std::vector<uint64_t>& reciprocals() {
 void RansEncoder::put(std::span<const SymbolTable> tables, std::span<const uint16_t> contexts,
                       const uint16_t* symbols) {
   if (pending_.size() < count_ + contexts.size()) pending_.resize(count_ + contexts.size());
-  Slots* slots = pending_.data() + count_;
+  uint32_t* slots = pending_.data() + count_;
   count_ += contexts.size();
-  for (const uint16_t context : contexts) {
-    const SymbolTable& table = tables[context];
-    std::memcpy(slots++, &table.starts[*symbols++], sizeof(Slots));
-  }
+#pragma GCC unroll 8
+  for (size_t i = 0; i < contexts.size(); ++i) slots[i] = slots_of(tables[contexts[i]], symbols[i]);
+}
+
+// A symbol that owns every slot leaves its state as it is.
+std::span<const uint32_t> RansEncoder::take_whole_turns() {
+  const size_t whole = (count_ + kRansStates - 1) / kRansStates * kRansStates;
+  pending_.resize(std::max(pending_.size(), whole));
+  std::fill(pending_.data() + std::exchange(count_, 0), pending_.data() + whole, SymbolTable::kTotal << 16);
+  return {pending_.data(), whole};
 }
 
 Bytes RansEncoder::finish() {
-  std::vector<uint32_t> words;
-  const uint64_t* const reciprocal = reciprocals().data();
-  std::array<uint64_t, kRansStates> lanes{};
+  std::array<double, kRansStates> lanes{};
   lanes.fill(kStateFloor);
-  const auto add_symbol = [&](uint64_t& state, Slots slots) {
-    const uint64_t frequency = slots.end - slots.start;
-    if (state >= (kStateFloor << (32 - SymbolTable::kPrecisionBits)) * frequency) [[unlikely]] {
-      words.push_back(static_cast<uint32_t>(state));
-      state >>= 32;
-    }
-    auto quotient = static_cast<uint64_t>((static_cast<__uint128_t>(state) * reciprocal[frequency]) >> 64);
-    quotient += state - quotient * frequency >= frequency;
-    state += slots.start + quotient * (SymbolTable::kTotal - frequency);
-  };
-  size_t left = std::exchange(count_, 0);
-  for (; left % kRansStates != 0; --left) add_symbol(lanes[(left - 1) % kRansStates], pending_[left - 1]);
-  for (const Slots* group = pending_.data() + left; group != pending_.data();) {
-    group -= kRansStates;
-#pragma GCC unroll 8
-    for (size_t lane = kRansStates; lane-- > 0;) add_symbol(lanes[lane], group[lane]);
-  }
-  ByteWriter out;
-  for (const uint64_t state : lanes) out.varint(state);
-  std::for_each(words.rbegin(), words.rend(), [&out](uint32_t word) { out.word32(word); });
-  return out.take();
+  Bytes reversed;
+  HWY_DYNAMIC_DISPATCH(add_symbols)(take_whole_turns(), lanes, reversed);
+  return states_then_words(lanes, std::move(reversed));
 }
 
-RansDecoder::RansDecoder(ByteSpan bytes) : state_{{}, ByteReader(bytes)} {
-  for (uint64_t& lane : state_.lanes) lane = state_.words.varint();
+Bytes RansEncoder::finish_plain() {
+  std::array<uint64_t, kRansStates> lanes{};
+  lanes.fill(kStateFloor);
+  Bytes reversed;
+  const std::span<const uint32_t> pending = take_whole_turns();
+  for (size_t i = pending.size(); i-- > 0;) {
+    const uint64_t start = pending[i] & kLowHalf;
+    const uint64_t frequency = (pending[i] >> 16) - start;
+    uint64_t& state = lanes[i % kRansStates];
+    if (state >= kStateCeiling / SymbolTable::kTotal * frequency) state = without_word(state, reversed);
+    state = state / frequency * SymbolTable::kTotal + state % frequency + start;
+  }
+  return states_then_words(lanes, std::move(reversed));
+}
+
+RansDecoder::RansDecoder(ByteSpan bytes) : state_{} {
+  ByteReader in(bytes);
+  for (uint64_t& lane : state_.lanes) {
+    const uint64_t above_floor = in.varint();
+    require(above_floor < kStateCeiling - kStateFloor, Fault::Damaged, "an rANS state is out of range");
+    lane = kStateFloor + above_floor;
+  }
+  state_.words = in.rest();
 }
 
 void RansDecoder::get(std::span<const SymbolTable> tables, std::span<const uint16_t> contexts, uint16_t* symbols) {
@@ -138,19 +222,21 @@ void RansDecoder::get_plain(std::span<const SymbolTable> tables, std::span<const
                             uint16_t* symbols) {
   auto& lanes = state_.lanes;
   for (const uint16_t context : contexts) {
-    const SymbolTable& table = tables[context];
+    const auto& starts = tables[context].starts;
+    uint64_t& state = lanes[0];
+    const uint64_t slot = state & kSlotMask;
     size_t symbol = 0;
-    while (table.starts[symbol + 1] <= slot_of(lanes[0])) ++symbol;
-    lanes[0] = remove_symbol(lanes[0], table, symbol, state_.words);
+    while (starts[symbol + 1] <= slot) ++symbol;
+    state = (starts[symbol + 1] - starts[symbol]) * (state / SymbolTable::kTotal) + slot - starts[symbol];
+    if (state < kStateFloor) state = with_next_word(state, state_.words);
     *symbols++ = static_cast<uint16_t>(symbol);
     std::rotate(lanes.begin(), lanes.begin() + 1, lanes.end());
   }
 }
 
 void RansDecoder::finish() const {
-  const bool unwound =
-      std::all_of(state_.lanes.begin(), state_.lanes.end(), [](uint64_t lane) { return lane == kStateFloor; });
-  require(unwound && state_.words.at_end(), Fault::Damaged, "the rANS symbols do not end where they should");
+  const bool unwound = std::ranges::all_of(state_.lanes, [](uint64_t lane) { return lane == kStateFloor; });
+  require(unwound && state_.words.empty(), Fault::Damaged, "the rANS symbols do not end where they should");
 }
 
 }  // namespace mvd

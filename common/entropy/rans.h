@@ -11,8 +11,8 @@
 
 namespace mvd {
 
-/// Symbols take turns among this many states, so that a processor works on several at once.
-inline constexpr size_t kRansStates = 8;
+/// Symbols take turns among this many states, so that vector code works on them all at once.
+inline constexpr size_t kRansStates = 16;
 
 class RansEncoder {
  public:
@@ -20,14 +20,15 @@ class RansEncoder {
   void put(std::span<const SymbolTable> tables, std::span<const uint16_t> contexts, const uint16_t* symbols);
   /// The bytes of all that was put. The encoder is then ready for more.
   Bytes finish();
+  /// The plain twin of finish().
+  Bytes finish_plain();
 
  private:
-  struct Slots {
-    uint16_t start;
-    uint16_t end;
-  };
-  // rANS is last in, first out, so symbols wait here until the last is known.
-  std::vector<Slots> pending_;
+  std::span<const uint32_t> take_whole_turns();
+
+  // rANS is last in, first out, so symbols wait here until the last is known: each as its first slot, and in the upper
+  // half the slot after its last.
+  std::vector<uint32_t> pending_;
   size_t count_ = 0;
 };
 
@@ -43,8 +44,9 @@ class RansDecoder {
   void finish() const;
 
   struct State {
+    /// The next symbol's first.
     std::array<uint64_t, kRansStates> lanes;
-    ByteReader words;
+    ByteSpan words;
   };
 
  private:

@@ -22,7 +22,7 @@ constexpr uint32_t kLargeBias = (1 << kShortestLarge) - kSmallResiduals;
 constexpr uint16_t kSmallestEdge = 7;
 
 constexpr uint32_t kMapsCountedWhole = 2;
-constexpr uint32_t kCountedOneIn = 5;
+constexpr uint32_t kCountedOneIn = 3;
 
 constexpr SymbolTable::Counts kPrior = {8, 4, 4, 2, 2, 1, 1, 1, 1, 1, 1, 1, 1, 1, 2, 1,
                                         1, 1, 2, 1, 1, 1, 1, 0, 0, 0, 0, 0, 0, 0, 0};
