@@ -1,0 +1,6 @@
+"""One module a section of docs/benchmarks.md. Each is found by itself, and defines:
+
+    TITLE: str    its heading
+    ORDER: int    its place on the page
+    def run(material: Material, report: Report) -> None
+"""

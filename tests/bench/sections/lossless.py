@@ -1,0 +1,93 @@
+"""Exact sensor depth: size, time and memory beside the general lossless codecs."""
+from dataclasses import replace
+
+import numpy as np
+
+from .. import elements, peers
+from ..curves import geometric_mean
+from ..footage import Footage
+from ..material import Material
+from ..process import BenchError, Cost
+from ..report import Cell, Report
+
+TITLE = "Lossless depth"
+ORDER = 10
+
+#: With the frames that each is timed over.
+PRESETS = {"fast": 120, "medium": 16, "best": 5}
+FFMPEG_PEERS = {"PNG": peers.PNG, "JPEG-LS": peers.JPEG_LS, "FFV1": peers.FFV1}
+#: JPEG XL codes each frame alone, and slowly, so a sample of the frames is enough.
+JPEG_XL_STEP = 10
+
+
+def encoder(preset: str) -> str:
+    return f"disparitylosslessenc speed-preset={preset}"
+
+
+def exact_size(footage: Footage, element: str) -> int:
+    stream = elements.encode(footage, element)
+    decoded = elements.decode(stream, footage)
+    if not all(np.array_equal(decoded.depths[view], depth) for view, depth in footage.depths.items()):
+        raise BenchError(f"{element} did not give {footage.name} back exactly")
+    return stream.size
+
+
+def factors(clip: Footage) -> dict[str, float]:
+    sample = clip.depth[::JPEG_XL_STEP]
+    found = {"RVL": clip.depth.nbytes / peers.rvl(clip.depth)[0]}
+    for name, peer in FFMPEG_PEERS.items():
+        frames = sample if peer is peers.PNG else clip.depth
+        found[name] = frames.nbytes / peers.code(peer, frames)[0]
+    found["JPEG XL"] = sample.nbytes / peers.jpeg_xl(sample)[0]
+    return found | {f"`{preset}`": clip.depth.nbytes / exact_size(clip, encoder(preset)) for preset in PRESETS}
+
+
+def report_sizes(clips: list[Footage], report: Report) -> dict[str, float]:
+    rows = {clip.name: factors(clip) for clip in clips}
+    means = {name: geometric_mean(row[name] for row in rows.values()) for name in rows[clips[0].name]}
+    rows |= {"geometric mean": means, "against JPEG XL": {name: means[name] / means["JPEG XL"] for name in means}}
+    report.text(f"Raw size ÷ coded size, over {clips[0].frames} frames. JPEG XL is at effort 7; it and PNG code "
+                f"every {JPEG_XL_STEP}th frame.")
+    report.table(["Clip", *means], [[name, *row.values()] for name, row in rows.items()])
+    return means
+
+
+def report_speed(clip: Footage, means: dict[str, float], report: Report) -> None:
+    costs: dict[str, tuple[Cost, Cost]] = {"RVL": peers.rvl(clip.depth)[1:]}
+    costs |= {name: peers.speed(peer, clip.depth, 4 if peer is peers.PNG else 40)
+              for name, peer in FFMPEG_PEERS.items()}
+    costs["JPEG XL"] = peers.jpeg_xl(clip.depth[:2])[1:]
+    gains: dict[str, list[Cell]] = {}
+    for preset, frames in PRESETS.items():
+        one, two = (elements.speed(clip, encoder(preset), frames, threads) for threads in (1, 2))
+        costs[f"`{preset}`"] = one
+        gains[f"`{preset}`"] = [alone.wall_ms / paired.wall_ms for alone, paired in zip(one, two)]
+    report.text(f"Time and memory on {clip.name}, {clip.depth.shape[2]}×{clip.depth.shape[1]}. Pairs of figures are "
+                "for encoding and decoding.")
+    report.table(["Codec", "ms", "", "Speed ÷ FFV1's", "", "Speed-up on two threads", "", "Peak MB", ""],
+                 [[name, *(cost.cpu_ms for cost in pair),
+                   *(ffv1.cpu_ms / cost.cpu_ms for ffv1, cost in zip(costs["FFV1"], pair)),
+                   *gains.get(name, ["", ""]), *(cost.peak_mb for cost in pair)] for name, pair in costs.items()])
+    report.scatter("speed", "Compression against encoding time",
+                   {name.strip("`"): (costs[name][0].cpu_ms, means[name]) for name in costs},
+                   "ms to encode a frame", "raw size ÷ coded size")
+
+
+def report_growth(clip: Footage, report: Report) -> None:
+    small = clip.lasting(4)
+    large = small.mapped(lambda frames: np.tile(frames, (1, 2, 5)))
+    noise = replace(clip, depths={0: np.random.default_rng(1).integers(1 << 16, size=clip.depth[:1].shape, dtype="u2")})
+    rows: list[list[Cell]] = []
+    for preset, frames in (("fast", 12), ("medium", 3), ("best", 2)):
+        before = elements.speed(small, encoder(preset), 3 * frames, repeats=1)[0]
+        after = elements.speed(large, encoder(preset), frames, repeats=1)[0]
+        growth = 100 * (exact_size(noise, encoder(preset)) / noise.depth.nbytes - 1)
+        rows.append([f"`{preset}`", after.cpu_ms / before.cpu_ms, before.peak_mb, after.peak_mb, f"{growth:.3f}"])
+    report.text("Encoding the same clip tiled to ten times the samples, and random 16-bit noise.")
+    report.table(["Preset", "Time grows by", "Peak MB", "at ten times", "Noise grows by, %"], rows)
+
+
+def run(material: Material, report: Report) -> None:
+    clips = material.clips(frames=4 if material.quick else 30, prefer=("tum_desk",))
+    report_speed(clips[0], report_sizes(clips, report), report)
+    report_growth(clips[0], report)
