@@ -1,12 +1,23 @@
 // Three-dimensional vectors and matrices.
 #pragma once
 
+#include <algorithm>
 #include <cmath>
 #include <numbers>
 
 #include "common/base/camera.h"
 
 namespace mvd {
+
+/// Saturates, where a cast would be undefined.
+inline float to_float(double value) {
+  constexpr double kLargest = 1e30;
+  return static_cast<float>(std::clamp(value, -kLargest, kLargest));
+}
+
+inline double dot(const Vector3& a, const Vector3& b) {
+  return a[0] * b[0] + a[1] * b[1] + a[2] * b[2];
+}
 
 inline Vector3 operator+(const Vector3& a, const Vector3& b) {
   return {a[0] + b[0], a[1] + b[1], a[2] + b[2]};

@@ -1,0 +1,77 @@
+// Between stored depth values and 1/z.
+#include "common/geometry/warp.h"
+
+namespace mvd {
+namespace {
+
+// The world's z of a point is centre_z + rise * (its distance in the camera).
+class WorldZ {
+ public:
+  explicit WorldZ(const PlacedCamera& camera)
+      : centre_z(to_float(camera.pose.centre[2])), rays_(camera, {{.fx = 1, .fy = 1}, camera.pose}) {
+    for (size_t i = 0; i < axis_.size(); ++i) axis_[i] = to_float(camera.pose.rotation[3 * i + 2]);
+  }
+
+  float rise(int x, int y) const {
+    const ImagePoint ray = rays_({static_cast<float>(x), static_cast<float>(y), 0});
+    return axis_[0] * ray.x + axis_[1] * ray.y + axis_[2];
+  }
+
+  const float centre_z;
+
+ private:
+  Projection rays_;
+  std::array<float, 3> axis_{};
+};
+
+}  // namespace
+
+Plane<float> inverse_depth(const DepthMap& depth, const DepthFormat& format, const PlacedCamera& camera,
+                           double focal_baseline) {
+  const auto out = Plane<float>::uninitialised(depth.size());
+  uint16_t largest = 0;
+  for (int y = 0; y < out.height(); ++y) {
+    for (int x = 0; x < out.width(); ++x) largest = std::max(largest, depth.samples.at(x, y));
+  }
+  std::vector<float> table(largest + 1);
+  for (int value = 0; value <= largest; ++value) {
+    const float inverse = to_float(format.inverse_distance(value, depth.bits, focal_baseline));
+    table[value] = value == format.hole() ? 0 : inverse > kInfinitelyFar ? inverse : kInfinitelyFar;
+  }
+  for (int y = 0; y < out.height(); ++y) {
+    std::transform(depth.samples.row(y), depth.samples.row(y) + out.width(), out.row(y),
+                   [&](uint16_t value) { return table[value]; });
+  }
+  if (!format.world_z) return out;
+  const WorldZ world(camera);
+  for (int y = 0; y < out.height(); ++y) {
+    for (int x = 0; x < out.width(); ++x) {
+      const float inverse = world.rise(x, y) * out.at(x, y) / (1 - world.centre_z * out.at(x, y));
+      out.at(x, y) = inverse > 0 ? to_float(inverse) : 0;
+    }
+  }
+  return out;
+}
+
+Plane<float> inverse_depth(const Frame& frame, const Rig& rig, int view) {
+  const View& source = frame.views[view];
+  return inverse_depth(source.depth, source.geometry.depth_format, rig.depth_cameras()[view], rig.focal_baseline(view));
+}
+
+DepthMap stored_depth(const PlaneView<const float>& depth, int bits, const DepthFormat& format,
+                      const PlacedCamera& camera, double focal_baseline) {
+  const auto out = Plane<uint16_t>::uninitialised(depth.size());
+  const WorldZ world(camera);
+  const uint16_t nothing = format.hole().value_or(0);
+  for (int y = 0; y < out.height(); ++y) {
+    for (int x = 0; x < out.width(); ++x) {
+      double distance = depth.at(x, y) > 0 ? 1.0 / depth.at(x, y) : 0;
+      if (format.world_z && distance > 0) distance = world.centre_z + world.rise(x, y) * distance;
+      out.at(x, y) =
+          distance > 0 && std::isfinite(distance) ? format.value_of(distance, bits, focal_baseline) : nothing;
+    }
+  }
+  return {out, bits};
+}
+
+}  // namespace mvd
