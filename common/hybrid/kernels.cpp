@@ -1,0 +1,202 @@
+#include "common/hybrid/kernels.h"
+
+#undef HWY_TARGET_INCLUDE
+#define HWY_TARGET_INCLUDE "common/hybrid/kernels.cpp"
+#include <hwy/foreach_target.h>
+#include <hwy/highway.h>
+
+HWY_BEFORE_NAMESPACE();
+namespace mvd::hybrid::HWY_NAMESPACE {
+namespace hn = hwy::HWY_NAMESPACE;
+
+// Calls job(tag) with the widest vector of 32-bit lanes that divides `width`.
+template <class Job>
+HWY_INLINE auto with_lanes(int width, Job job) {
+  if (width % 16 == 0) return job(hn::CappedTag<int32_t, 16>());
+  if (width % 8 == 0) return job(hn::CappedTag<int32_t, 8>());
+  return job(hn::CappedTag<int32_t, 4>());
+}
+
+template <class D, class T>
+HWY_INLINE auto load_wide(D d, const T* from) {
+  return hn::PromoteTo(d, hn::LoadU(hn::Rebind<T, D>(), from));
+}
+
+// The library's portable target multiplies and adds without wrapping around, unless lanes are unsigned.
+void multiply_rows(Matrix a, Matrix b, int shift, PlaneView<int32_t> out) {
+  with_lanes(out.width(), [&](auto d) HWY_ATTR {
+    const hn::RebindToUnsigned<decltype(d)> du;
+    const auto factor = [&](int k, int y) HWY_ATTR { return hn::Set(du, static_cast<uint32_t>(a.at(k, y))); };
+    for (int y = 0; y < out.height(); y += 2) {
+      const int next = std::min(y + 1, out.height() - 1);
+      for (int x = 0; x < out.width(); x += static_cast<int>(hn::Lanes(d))) {
+        auto upper = hn::Set(du, 1U << (shift - 1));
+        auto lower = upper;
+        for (int k = 0; k < a.width(); ++k) {
+          const auto row = hn::BitCast(du, hn::LoadU(d, b.row(k) + x));
+          upper = hn::Add(upper, hn::Mul(factor(k, y), row));
+          lower = hn::Add(lower, hn::Mul(factor(k, next), row));
+        }
+        hn::StoreU(hn::ShiftRightSame(hn::BitCast(d, upper), shift), d, out.row(y) + x);
+        hn::StoreU(hn::ShiftRightSame(hn::BitCast(d, lower), shift), d, out.row(next) + x);
+      }
+    }
+  });
+}
+
+int32_t sum_absolute(Levels a, Levels b, int offset) {
+  return with_lanes(a.width(), [&](auto d) HWY_ATTR {
+    auto sum = hn::Zero(d);
+    for (int y = 0; y < a.height(); ++y) {
+      for (int x = 0; x < a.width(); x += static_cast<int>(hn::Lanes(d))) {
+        const auto difference = hn::Sub(load_wide(d, a.row(y) + x), load_wide(d, b.row(y) + x));
+        sum = hn::Add(sum, hn::Abs(hn::Sub(difference, hn::Set(d, offset))));
+      }
+    }
+    return hn::GetLane(hn::SumOfLanes(d, sum));
+  });
+}
+
+// Each square is cut into halves of 13 bits, so that 1024 weighted halves fit a lane.
+int64_t sum_squares(Levels a, Levels b, PlaneView<const uint8_t> weights) {
+  return with_lanes(a.width(), [&](auto d) HWY_ATTR {
+    const int rows_at_once = std::max(1, 1024 / a.width());
+    int64_t total = 0;
+    for (int first = 0; first < a.height(); first += rows_at_once) {
+      auto low = hn::Zero(d);
+      auto high = low;
+      for (int y = first; y < std::min(first + rows_at_once, a.height()); ++y) {
+        for (int x = 0; x < a.width(); x += static_cast<int>(hn::Lanes(d))) {
+          const auto distance =
+              hn::Min(hn::Abs(hn::Sub(load_wide(d, a.row(y) + x), load_wide(d, b.row(y) + x))), hn::Set(d, 8191));
+          const auto square = hn::Mul(distance, distance);
+          const auto weight = weights.empty() ? hn::Set(d, 1) : load_wide(d, weights.row(y) + x);
+          low = hn::Add(low, hn::Mul(weight, hn::And(square, hn::Set(d, 8191))));
+          high = hn::Add(high, hn::Mul(weight, hn::ShiftRight<13>(square)));
+        }
+      }
+      total += hn::GetLane(hn::SumOfLanes(d, low)) + (int64_t{hn::GetLane(hn::SumOfLanes(d, high))} << 13);
+    }
+    return total;
+  });
+}
+
+void filter_rows(Levels from, ptrdiff_t pitch, const FilterTaps& taps, PlaneView<Level> out) {
+  with_lanes(out.width(), [&](auto d) HWY_ATTR {
+    const hn::Rebind<Level, decltype(d)> narrow;
+    const FilterTaps weights = taps;
+    for (int y = 0; y < out.height(); ++y) {
+      for (int x = 0; x < out.width(); x += static_cast<int>(hn::Lanes(d))) {
+        auto sum = hn::Set(d, 32);
+        for (int tap = 0; tap < kFilterTaps; ++tap) {
+          sum = hn::Add(sum, hn::Mul(hn::Set(d, weights[tap]), load_wide(d, from.row(y) + x + (tap - 3) * pitch)));
+        }
+        hn::StoreU(hn::DemoteTo(narrow, hn::ShiftRight<6>(sum)), narrow, out.row(y) + x);
+      }
+    }
+  });
+}
+
+void gate_row(const Level* centre, ptrdiff_t offset, int limit, int count, int32_t* out) {
+  with_lanes(count, [&](auto d) HWY_ATTR {
+    for (int x = 0; x < count; x += static_cast<int>(hn::Lanes(d))) {
+      const auto middle = load_wide(d, centre + x);
+      const auto gated = [&](const Level* other) HWY_ATTR {
+        const auto difference = hn::Sub(load_wide(d, other), middle);
+        const auto room = hn::Max(hn::Sub(hn::Set(d, 2 * limit), hn::Abs(difference)), hn::Zero(d));
+        return hn::Max(hn::Min(difference, room), hn::Neg(room));
+      };
+      hn::StoreU(hn::Add(gated(centre + x + offset), gated(centre + x - offset)), d, out + x);
+    }
+  });
+}
+
+}  // namespace mvd::hybrid::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#if HWY_ONCE
+namespace mvd::hybrid {
+
+HWY_EXPORT(multiply_rows);
+HWY_EXPORT(sum_absolute);
+HWY_EXPORT(sum_squares);
+HWY_EXPORT(filter_rows);
+HWY_EXPORT(gate_row);
+
+void multiply(Matrix a, Matrix b, int shift, PlaneView<int32_t> out) {
+  HWY_DYNAMIC_DISPATCH(multiply_rows)(a, b, shift, out);
+}
+
+int32_t absolute_error(Levels a, Levels b, int offset) {
+  return HWY_DYNAMIC_DISPATCH(sum_absolute)(a, b, offset);
+}
+
+int64_t squared_error(Levels a, Levels b, PlaneView<const uint8_t> weights) {
+  constexpr int kWidest = 1024;
+  int64_t total = 0;
+  for (int x = 0; x < a.width(); x += kWidest) {
+    const Size part = {std::min(kWidest, a.width() - x), a.height()};
+    total += HWY_DYNAMIC_DISPATCH(sum_squares)(a.window(x, 0, part), b.window(x, 0, part),
+                                               weights.empty() ? weights : weights.window(x, 0, part));
+  }
+  return total;
+}
+
+void interpolate(Levels from, ptrdiff_t pitch, const FilterTaps& taps, PlaneView<Level> out) {
+  HWY_DYNAMIC_DISPATCH(filter_rows)(from, pitch, taps, out);
+}
+
+void gated_differences(const Level* centre, ptrdiff_t offset, int limit, int count, int32_t* out) {
+  HWY_DYNAMIC_DISPATCH(gate_row)(centre, offset, limit, count, out);
+}
+
+void plain::multiply(Matrix a, Matrix b, int shift, PlaneView<int32_t> out) {
+  for (int y = 0; y < out.height(); ++y) {
+    for (int x = 0; x < out.width(); ++x) {
+      uint32_t sum = 1U << (shift - 1);
+      for (int k = 0; k < a.width(); ++k) sum += static_cast<uint32_t>(a.at(k, y)) * static_cast<uint32_t>(b.at(x, k));
+      out.at(x, y) = static_cast<int32_t>(sum) >> shift;
+    }
+  }
+}
+
+int32_t plain::absolute_error(Levels a, Levels b, int offset) {
+  int32_t sum = 0;
+  for (int y = 0; y < a.height(); ++y) {
+    for (int x = 0; x < a.width(); ++x) sum += std::abs(a.at(x, y) - b.at(x, y) - offset);
+  }
+  return sum;
+}
+
+int64_t plain::squared_error(Levels a, Levels b, PlaneView<const uint8_t> weights) {
+  int64_t sum = 0;
+  for (int y = 0; y < a.height(); ++y) {
+    for (int x = 0; x < a.width(); ++x) {
+      const int64_t distance = std::min(std::abs(a.at(x, y) - b.at(x, y)), 8191);
+      sum += distance * distance * (weights.empty() ? 1 : weights.at(x, y));
+    }
+  }
+  return sum;
+}
+
+void plain::interpolate(Levels from, ptrdiff_t pitch, const FilterTaps& taps, PlaneView<Level> out) {
+  for (int y = 0; y < out.height(); ++y) {
+    for (int x = 0; x < out.width(); ++x) {
+      int sum = 32;
+      for (int tap = 0; tap < kFilterTaps; ++tap) sum += taps[tap] * from.row(y)[x + (tap - 3) * pitch];
+      out.at(x, y) = static_cast<Level>(std::clamp(sum >> 6, INT16_MIN, INT16_MAX));
+    }
+  }
+}
+
+void plain::gated_differences(const Level* centre, ptrdiff_t offset, int limit, int count, int32_t* out) {
+  const auto gated = [limit](int difference) {
+    const int room = std::max(2 * limit - std::abs(difference), 0);
+    return std::clamp(difference, -room, room);
+  };
+  for (int x = 0; x < count; ++x)
+    out[x] = gated(centre[x + offset] - centre[x]) + gated(centre[x - offset] - centre[x]);
+}
+
+}  // namespace mvd::hybrid
+#endif

@@ -1,0 +1,47 @@
+// The hybrid core's vector kernels. Each has a twin in `plain`, which is its definition.
+#pragma once
+
+#include <array>
+#include <cstdint>
+
+#include "common/base/plane.h"
+
+namespace mvd::hybrid {
+
+/// Pictures are coded as levels, from 0 to kMaxLevel: stored values with bits to spare below them.
+using Level = int16_t;
+inline constexpr int kMaxLevel = INT16_MAX;
+using Levels = PlaneView<const Level>;
+using Matrix = PlaneView<const int32_t>;
+
+inline constexpr int kFilterTaps = 8;
+/// They add up to 64; the fourth lies on the sample itself.
+using FilterTaps = std::array<int16_t, kFilterTaps>;
+
+// All widths are multiples of 4.
+
+/// out = a * b, rounded and shifted right by at least 1. Sums wrap around in 32 bits.
+void multiply(Matrix a, Matrix b, int shift, PlaneView<int32_t> out);
+/// The sum of |a - b - offset|, in a block of at most 64 by 64.
+int32_t absolute_error(Levels a, Levels b, int offset = 0);
+/// The sum of weight * (a - b)^2, where each difference counts as at most 8191 and empty weights as 1.
+int64_t squared_error(Levels a, Levels b, PlaneView<const uint8_t> weights = {});
+/// Filters along rows (`pitch` 1) or columns (`pitch` the stride), reading 3 samples before and 4 after.
+void interpolate(Levels from, ptrdiff_t pitch, const FilterTaps& taps, PlaneView<Level> out);
+/// For `count` samples: how far the two at +-offset lie from each, added up. A difference counts in full up to
+/// `limit` (at most 8191), and fades to nothing at twice that.
+void gated_differences(const Level* centre, ptrdiff_t offset, int limit, int count, int32_t* out);
+
+namespace plain {
+void multiply(Matrix a, Matrix b, int shift, PlaneView<int32_t> out);
+int32_t absolute_error(Levels a, Levels b, int offset);
+int64_t squared_error(Levels a, Levels b, PlaneView<const uint8_t> weights);
+void interpolate(Levels from, ptrdiff_t pitch, const FilterTaps& taps, PlaneView<Level> out);
+void gated_differences(const Level* centre, ptrdiff_t offset, int limit, int count, int32_t* out);
+}  // namespace plain
+
+inline Level clamp_level(int value) {
+  return static_cast<Level>(std::clamp(value, 0, kMaxLevel));
+}
+
+}  // namespace mvd::hybrid
