@@ -1,6 +1,9 @@
 #include "common/codecs/lossless/fast_coder.h"
 #include "common/codecs/lossless/lossless.h"
+#include "common/codecs/lossless/mixing_coder.h"
+#include "common/codecs/lossless/progressive.h"
 #include "common/codecs/lossless/syntax.h"
+#include "common/codecs/lossless/view_prediction.h"
 
 namespace mvd::lossless {
 namespace {
@@ -8,36 +11,104 @@ namespace {
 class LosslessDecoder final : public Decoder {
  public:
   explicit LosslessDecoder(const DecoderSetup& setup)
-      : layout_(setup.description.layout), workers_(setup.workers), coders_(layout_.views.size()) {}
+      : layout_(setup.description.layout), workers_(setup.workers), views_(layout_.views.size()) {}
 
   std::vector<Frame> decode(DecoderInput input) override {
-    workers_.for_each(static_cast<int>(coders_.size()), [&](int view) {
-      const ViewLayout& shape = layout_.views[view];
-      if (shape.depth.empty()) return;
-      if (input.key) coders_[view].restart();
-      ByteReader in(required_payload(input.units, UnitType::Depth, view));
-      input.frame.views[view].depth = {decode_map(in, shape, coders_[view]), shape.depth_bits};
-    });
+    const int count = static_cast<int>(views_.size());
+    std::vector<Job> jobs(count);
+    for (int view = 0; view < count; ++view) {
+      if (input.key) views_[view].restart();
+      if (layout_.views[view].depth.empty()) continue;
+      Job& job = jobs[view];
+      job.in.emplace(required_payload(input.units, UnitType::Depth, view));
+      job.header = read_header(*job.in);
+      require(!job.header.warped || (view > 0 && !layout_.views[0].depth.empty()), Fault::Damaged,
+              "a map draws on a view that is not there");
+    }
+
+    for (int layer = 0; layer < kMostPlanes && find_layer(input.units, layer, jobs); ++layer) {
+      // First the views that stand alone, and then those that draw on view 0.
+      for (const bool warped : {false, true}) {
+        workers_.for_each(count, [&](int view) {
+          if (jobs[view].in && jobs[view].header.warped == warped) decode_unit(input.frame, view, jobs);
+        });
+      }
+    }
+    for (int view = 0; view < count; ++view) {
+      input.frame.views[view].depth = {jobs[view].samples, layout_.views[view].depth_bits};
+    }
     return {std::move(input.frame)};
   }
 
  private:
-  Plane<uint16_t> decode_map(ByteReader& in, const ViewLayout& shape, FastCoder& coder) const {
-    const uint8_t method = in.byte();
-    switch (static_cast<Method>(method)) {
-      case Method::Stored:
-        coder.restart();
-        return read_stored(in, shape.depth, shape.depth_bits);
-      case Method::Fast:
-        return coder.decode(in, shape.depth, shape.depth_bits, workers_);
+  struct ViewState {
+    FastCoder fast;
+    std::optional<MixingCoder> mixing;
+
+    void restart() {
+      fast.restart();
+      mixing.reset();
     }
-    fail(Fault::Unsupported, "The stream uses lossless method ", method,
-         ", which this release does not know. Update gst-mvd.");
+  };
+
+  // A view's part of one frame.
+  struct Job {
+    Header header;
+    // The unit of the layer at hand, if there is one.
+    std::optional<ByteReader> in;
+    std::optional<ProgressiveMap> progressive;
+    Plane<const uint16_t> samples;
+  };
+
+  // Whether any view goes on to this layer.
+  static bool find_layer(const std::vector<Unit>& units, int layer, std::vector<Job>& jobs) {
+    bool found = layer == 0;
+    for (int view = 0; layer > 0 && view < std::ssize(jobs); ++view) {
+      Job& job = jobs[view];
+      const bool wanted = job.in && job.progressive && !job.progressive->whole();
+      job.in.reset();
+      if (const Unit* unit = wanted ? find_unit(units, UnitType::Depth, view, layer) : nullptr) {
+        job.in.emplace(unit->payload);
+        found = true;
+      }
+    }
+    return found;
+  }
+
+  void decode_unit(const Frame& frame, int view, std::vector<Job>& jobs) {
+    Job& job = jobs[view];
+    ViewState& state = views_[view];
+    const ViewLayout& shape = layout_.views[view];
+    const Method method = job.header.method;
+    if (method == Method::Stored) {
+      state.restart();
+      job.samples = read_stored(*job.in, shape.depth, shape.depth_bits);
+      return;
+    }
+    if (method == Method::Fast) {
+      job.samples = state.fast.decode(*job.in, shape.depth, shape.depth_bits, workers_);
+      return;
+    }
+
+    check_padding(*job.in, shape.depth);
+    Plane<const uint16_t> warped;
+    if (job.header.warped)
+      warped = warped_to(frame, {jobs[0].samples, layout_.views[0].depth_bits}, view, shape, workers_);
+    if (method == Method::Progressive) {
+      if (!job.progressive) job.progressive.emplace(shape.depth, shape.depth_bits);
+      job.progressive->decode_layer(warped, *job.in);
+      job.samples = job.progressive->samples();
+    } else {
+      const bool thorough = method == Method::Thorough;
+      if (!state.mixing) state.mixing.emplace(shape.depth, shape.depth_bits, thorough);
+      require(state.mixing->thorough() == thorough, Fault::Damaged, "the model changes between key frames");
+      job.samples = state.mixing->decode(*job.in, warped, workers_);
+    }
   }
 
   const Layout& layout_;
   const Workers& workers_;
-  std::vector<FastCoder> coders_;
+  std::vector<ViewState> views_;
 };
 
 }  // namespace

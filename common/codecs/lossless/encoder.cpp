@@ -1,43 +1,150 @@
 #include "common/codecs/lossless/fast_coder.h"
 #include "common/codecs/lossless/lossless.h"
+#include "common/codecs/lossless/mixing_coder.h"
+#include "common/codecs/lossless/progressive.h"
 #include "common/codecs/lossless/syntax.h"
+#include "common/codecs/lossless/view_prediction.h"
 
 namespace mvd::lossless {
 namespace {
 
 class LosslessEncoder final : public Encoder {
  public:
-  explicit LosslessEncoder(const EncoderSetup& setup) : workers_(setup.workers), coders_(setup.layout.views.size()) {}
+  explicit LosslessEncoder(const EncoderSetup& setup)
+      : options_(options_as<Options>(setup.settings.options)),
+        preset_(setup.settings.preset),
+        layout_(setup.layout),
+        workers_(setup.workers),
+        views_(layout_.views.size()) {}
 
   std::vector<CodedFrame> encode(const EncoderInput& input) override {
-    std::vector<Unit> units(coders_.size());
-    workers_.for_each(static_cast<int>(units.size()), [&](int index) {
-      const View& view = input.frame.views[index];
-      if (!view.depth.empty()) units[index] = {UnitType::Depth, index, 0, encode_map(view, input.key, coders_[index])};
-    });
+    const Frame& frame = input.frame;
+    if (options_.progressive) return {{frame.id, encode_layers(frame)}};
+
+    std::vector<Unit> units(views_.size());
+    const auto encode_view = [&](int view) {
+      if (input.key) views_[view].restart();
+      if (!frame.views[view].depth.empty()) units[view] = {UnitType::Depth, view, 0, encode_map(frame, view)};
+    };
+    // In the mixing method, further views wait for the first.
+    const int alone = preset_ != SpeedPreset::Fast;
+    if (alone) encode_view(0);
+    workers_.for_each(static_cast<int>(views_.size()) - alone, [&](int index) { encode_view(index + alone); });
     std::erase_if(units, [](const Unit& unit) { return unit.payload.empty(); });
-    return {{input.frame.id, std::move(units)}};
+    return {{frame.id, std::move(units)}};
   }
 
-  bool reconfigure(const EncoderSettings& /*settings*/) override { return true; }
+  bool reconfigure(const EncoderSettings& settings) override {
+    return options_as<Options>(settings.options) == options_;
+  }
 
  private:
-  Bytes encode_map(const View& view, bool key, FastCoder& coder) const {
-    if (key) coder.restart();
-    ByteWriter out;
-    out.byte(static_cast<unsigned>(Method::Fast));
-    coder.encode(view.depth, view.geometry.depth_format.hole(), workers_, out);
-    if (out.bytes().size() <= stored_bytes(view.depth.size(), view.depth.bits)) return out.take();
+  struct ViewState {
+    FastCoder fast;
+    std::optional<MixingCoder> mixing;
+    std::optional<Ladder> ladder;
+    // As the mixing method's decoder has it.
+    Plane<const uint16_t> decoded;
 
-    coder.restart();
+    void restart() {
+      fast.restart();
+      mixing.reset();
+      decoded = {};
+    }
+  };
+
+  // Null where depth must be exact.
+  const Ladder* ladder_for(const View& view, ViewState& state) const {
+    const ErrorBound bound = {options_.max_error, options_.max_relative_error};
+    if (bound.exact()) return nullptr;
+    const std::optional<uint16_t> hole = view.geometry.depth_format.hole();
+    if (!state.ladder || state.ladder->hole() != hole) {
+      state.ladder.emplace(bound, view.depth.bits, hole, preset_ != SpeedPreset::Fast && !options_.progressive);
+    }
+    return &*state.ladder;
+  }
+
+  // Empty unless it helps.
+  Plane<const uint16_t> helpful_warp(const Frame& frame, const PlaneView<const uint16_t>& samples,
+                                     const Plane<const uint16_t>& first, int view) const {
+    if (view == 0 || first.empty()) return {};
+    Plane<const uint16_t> warped =
+        warped_to(frame, {first, layout_.views[0].depth_bits}, view, layout_.views[view], workers_);
+    return warp_helps(samples, warped, views_[view].decoded) ? warped : Plane<const uint16_t>();
+  }
+
+  Bytes encode_map(const Frame& frame, int index) {
+    const View& view = frame.views[index];
+    ViewState& state = views_[index];
+    const Ladder* ladder = ladder_for(view, state);
+    const DepthMap depth = ladder ? ladder->rounded(view.depth) : view.depth;
+    const std::optional<uint16_t> hole = view.geometry.depth_format.hole();
+
+    ByteWriter out;
+    if (preset_ == SpeedPreset::Fast) {
+      write_header(out, {Method::Fast});
+      state.fast.encode(depth, hole, workers_, out);
+    } else {
+      const bool thorough = preset_ == SpeedPreset::Best;
+      const Plane<const uint16_t> warped = helpful_warp(frame, depth.samples, views_[0].decoded, index);
+      write_header(out, {thorough ? Method::Thorough : Method::Quick, !warped.empty()});
+      if (!state.mixing) state.mixing.emplace(depth.size(), depth.bits, thorough);
+      state.decoded = state.mixing->encode({depth.samples, view.depth.samples, ladder}, hole, warped, workers_, out);
+      pad(out, depth.size());
+    }
+    if (out.bytes().size() <= stored_bytes(depth.size(), depth.bits)) return out.take();
+
+    state.restart();
     ByteWriter stored;
-    stored.byte(static_cast<unsigned>(Method::Stored));
+    write_header(stored, {Method::Stored});
     write_stored(stored, view.depth);
     return stored.take();
   }
 
+  // Layer by layer: a further view draws on as much of the first as a decoder of that layer has.
+  std::vector<Unit> encode_layers(const Frame& frame) {
+    const int count = static_cast<int>(views_.size());
+    std::vector<std::optional<ProgressiveMap>> maps(count);
+    std::vector<uint8_t> warps(count);
+    workers_.for_each(count, [&](int index) {
+      const View& view = frame.views[index];
+      if (view.depth.empty()) return;
+      const Ladder* ladder = ladder_for(view, views_[index]);
+      maps[index].emplace(ladder ? ladder->rounded(view.depth) : view.depth, view.geometry.depth_format.hole(),
+                          preset_);
+      warps[index] = !helpful_warp(frame, view.depth.samples, frame.views[0].depth.samples, index).empty();
+    });
+
+    std::vector<Unit> units;
+    for (int layer = 0; layer < kMostPlanes; ++layer) {
+      std::vector<Unit> coded(count);
+      const auto encode_view = [&](int view) {
+        if (!maps[view] || maps[view]->whole()) return;
+        ByteWriter out;
+        if (layer == 0) write_header(out, {Method::Progressive, warps[view] != 0});
+        Plane<const uint16_t> warped;
+        if (warps[view]) {
+          warped =
+              warped_to(frame, {maps[0]->samples(), layout_.views[0].depth_bits}, view, layout_.views[view], workers_);
+        }
+        maps[view]->encode_layer(warped, out);
+        pad(out, layout_.views[view].depth);
+        coded[view] = {UnitType::Depth, view, layer, out.take()};
+      };
+      encode_view(0);
+      workers_.for_each(count - 1, [&](int index) { encode_view(index + 1); });
+      for (Unit& unit : coded) {
+        if (!unit.payload.empty()) units.push_back(std::move(unit));
+      }
+    }
+    return units;
+  }
+
+  const Options options_;
+  const SpeedPreset preset_;
+  const Layout& layout_;
   const Workers& workers_;
-  std::vector<FastCoder> coders_;
+  std::vector<ViewState> views_;
 };
 
 }  // namespace

@@ -10,7 +10,45 @@ enum class Method : uint8_t {
   /// Samples as they are, for noise. The other methods start afresh after it, as at a key frame.
   Stored = 0,
   Fast = 1,
+  /// The mixing method, with either of its models.
+  Quick = 2,
+  Thorough = 3,
+  /// The only one with further layers, which have no header.
+  Progressive = 4,
 };
+
+struct Header {
+  Method method = Method::Stored;
+  /// The map draws on view 0's.
+  bool warped = false;
+};
+
+inline constexpr unsigned kWarpedFlag = 0x80;
+
+inline void write_header(ByteWriter& out, Header header) {
+  out.byte(static_cast<unsigned>(header.method) | (header.warped ? kWarpedFlag : 0));
+}
+
+inline Header read_header(ByteReader& in) {
+  const unsigned byte = in.byte();
+  const unsigned method = byte & ~kWarpedFlag;
+  require(method <= static_cast<unsigned>(Method::Progressive), Fault::Unsupported, "The stream uses lossless method ",
+          method, ", which this release does not know. Update gst-mvd.");
+  return {static_cast<Method>(method), (byte & kWarpedFlag) != 0};
+}
+
+/// An arithmetic code can stand for any number of samples in no bytes. So that a small unit cannot cost a decoder much
+/// work, a unit is padded with zeros to a least size, not counting its header.
+inline constexpr int64_t kMostSamplesPerByte = 16384;
+
+inline void pad(ByteWriter& out, Size size) {
+  while (std::ssize(out.bytes()) <= size.area() / kMostSamplesPerByte) out.byte(0);
+}
+
+inline void check_padding(const ByteReader& in, Size size) {
+  require(static_cast<int64_t>(in.remaining()) >= size.area() / kMostSamplesPerByte, Fault::Damaged,
+          "a unit is too short for its picture");
+}
 
 inline size_t stored_bytes(Size size, int bits) {
   return size.area() * (bits / 8);

@@ -1,0 +1,123 @@
+#include "common/codecs/lossless/mixing_coder.h"
+
+namespace mvd::lossless {
+namespace {
+
+// Each slice learns alone, so more slices mean more threads but larger streams.
+constexpr int64_t kSamplesPerSlice = 150'000;
+constexpr int64_t kSamplesPerThoroughSlice = 1'000'000;
+constexpr int kMostSlices = 16;
+
+// The values for the palette, as a picture of one row. Where values mostly follow each other, one that is missing among
+// rare ones is missing by chance. It is put in, so that ranks keep to a straight surface.
+DepthMap palette_values(const PlaneView<const uint16_t>& samples, int bits) {
+  constexpr int kWidestGap = 12;
+  constexpr uint32_t kRare = 12;
+  std::vector<uint32_t> counts(size_t{1} << bits);
+  for (int y = 0; y < samples.height(); ++y) {
+    for (int x = 0; x < samples.width(); ++x) ++counts[samples.at(x, y)];
+  }
+  std::vector<uint16_t> present;
+  for (size_t value = 0; value < counts.size(); ++value) {
+    if (counts[value]) present.push_back(static_cast<uint16_t>(value));
+  }
+  std::vector<uint16_t> values;
+  constexpr int kAround = 8;
+  constexpr int kLeastAdjacent = 6;
+  const int count = static_cast<int>(present.size());
+  for (int i = 0; i < count; ++i) {
+    values.push_back(present[i]);
+    if (i == 0 || i + 1 == count || present[i + 1] - present[i] > kWidestGap) continue;
+    int adjacent = 0;
+    for (int j = std::max(i - kAround, 1); j < std::min(i + kAround, count); ++j) {
+      adjacent += present[j] - present[j - 1] == 1;
+    }
+    if (adjacent < kLeastAdjacent || counts[present[i]] + counts[present[i + 1]] > kRare) continue;
+    for (int value = present[i] + 1; value < present[i + 1]; ++value) values.push_back(static_cast<uint16_t>(value));
+  }
+  const Plane<uint16_t> row({static_cast<int>(values.size()), 1});
+  std::ranges::copy(values, row.row(0));
+  return {row, bits};
+}
+
+// Whether most readings equal both the one before and the one above.
+bool is_stepped(const PlaneView<const uint16_t>& samples, std::optional<uint16_t> hole) {
+  int64_t readings = 0;
+  int64_t equal = 0;
+  for (int y = 1; y < samples.height(); y += 4) {
+    for (int x = 1; x < samples.width(); ++x) {
+      const uint16_t value = samples.at(x, y);
+      if (value == hole) continue;
+      ++readings;
+      equal += value == samples.at(x - 1, y) && value == samples.at(x, y - 1);
+    }
+  }
+  return 2 * equal > readings;
+}
+
+RankTables tables_of(const Palette& palette, int bits) {
+  const std::vector<uint16_t>& values = palette.values();
+  const uint16_t hole = values[Palette::kHoleRank];
+  RankTables tables{std::vector<int32_t>(size_t{1} << bits), {values.begin(), std::ranges::find(values, hole)}, hole};
+  int32_t rank = 0;
+  for (int value = 0; value < std::ssize(tables.ranks); ++value) {
+    while (rank + 1 < std::ssize(tables.values) && values[rank + 1] - value < value - values[rank]) ++rank;
+    tables.ranks[value] = rank;
+  }
+  tables.ranks[hole] = kAbsent;
+  return tables;
+}
+
+}  // namespace
+
+MixingCoder::MixingCoder(Size size, int bits, bool thorough) : size_(size), bits_(bits), thorough_(thorough) {
+  const int count = static_cast<int>(std::clamp<int64_t>(
+      size.area() / (thorough ? kSamplesPerThoroughSlice : kSamplesPerSlice), 1, std::min(kMostSlices, size.height)));
+  slices_.reserve(count);
+  for (int index = 0; index < count; ++index) {
+    slices_.emplace_back(size.width, size.height * index / count, size.height * (index + 1) / count, thorough);
+  }
+}
+
+References MixingCoder::references(const PlaneView<const uint16_t>& warped) const {
+  return warped.empty() ? References{earlier_[0], earlier_[1], false, stepped_}
+                        : References{warped, earlier_[0], true, stepped_};
+}
+
+Plane<const uint16_t> MixingCoder::remember(const Plane<const uint16_t>& samples) {
+  earlier_ = {samples, earlier_[0]};
+  return samples;
+}
+
+Plane<const uint16_t> MixingCoder::encode(const Choices& choices, std::optional<uint16_t> hole,
+                                          const PlaneView<const uint16_t>& warped, const Workers& workers,
+                                          ByteWriter& out) {
+  if (earlier_[0].empty()) {
+    stepped_ = is_stepped(choices.rounded, hole);
+    out.byte(stepped_);
+  }
+  palette_.encode(palette_values(choices.rounded, bits_), hole, out);
+  const RankTables tables = tables_of(palette_, bits_);
+  const auto samples = Plane<uint16_t>::uninitialised(size_);
+  std::vector<Bytes> coded(slices_.size());
+  workers.for_each(static_cast<int>(slices_.size()), [&](int index) {
+    coded[index] = slices_[index].encode(choices, references(warped), tables, samples);
+  });
+  for (const Bytes& slice : coded) out.block(slice);
+  return remember(samples);
+}
+
+Plane<const uint16_t> MixingCoder::decode(ByteReader& in, const PlaneView<const uint16_t>& warped,
+                                          const Workers& workers) {
+  if (earlier_[0].empty()) stepped_ = in.ranged(0, 1, "the kind of map");
+  palette_.decode(in, bits_);
+  const RankTables tables = tables_of(palette_, bits_);
+  std::vector<ByteSpan> coded(slices_.size());
+  for (ByteSpan& slice : coded) slice = in.block();
+  const auto samples = Plane<uint16_t>::uninitialised(size_);
+  workers.for_each(static_cast<int>(slices_.size()),
+                   [&](int index) { slices_[index].decode(coded[index], references(warped), tables, samples); });
+  return remember(samples);
+}
+
+}  // namespace mvd::lossless

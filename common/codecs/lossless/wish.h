@@ -1,0 +1,46 @@
+// How the encoder answers the questions about a sample that may take any of several ranks.
+#pragma once
+
+#include <algorithm>
+#include <cstdint>
+
+#include "common/codecs/lossless/window.h"
+#include "common/entropy/bit_model.h"
+
+namespace mvd::lossless {
+
+/// The ranks that a sample may take, and the one among them that is nearest to its value. A hole has kAbsent for
+/// all three. The decoder passes any wish, and it is ignored.
+struct Wish {
+  static constexpr uint32_t kTooUnlikely = kProbabilityOne * 3 / 8;
+
+  int32_t lowest = 0;
+  int32_t highest = 0;
+  int32_t liked = 0;
+
+  /// Codes whether the rank lies from `first` to `last`, and keeps to that answer. Where both answers are allowed, it
+  /// is the liked rank's, unless that is too unlikely.
+  template <class Coder>
+  bool code_within(Coder& coder, uint32_t chance, int32_t first, int32_t last) {
+    if constexpr (Coder::kReads) return coder.code(false, chance);
+    bool within = liked >= first && liked <= last;
+    if (lowest == highest) return coder.code(within, chance);
+
+    const bool may_be_within = lowest <= last && highest >= first;
+    const bool may_be_outside = lowest < first || highest > last;
+    if (may_be_within && may_be_outside && (within ? chance : kProbabilityOne - chance) < kTooUnlikely)
+      within = !within;
+    if (within) {
+      lowest = std::max(lowest, first);
+      highest = std::min(highest, last);
+    } else if (lowest < first && (liked <= last || highest <= last)) {
+      highest = std::min(highest, first - 1);
+    } else {
+      lowest = std::max(lowest, last + 1);
+    }
+    liked = std::clamp(liked, lowest, highest);
+    return coder.code(within, chance);
+  }
+};
+
+}  // namespace mvd::lossless
