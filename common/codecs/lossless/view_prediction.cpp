@@ -21,6 +21,28 @@ int64_t agreement(const PlaneView<const uint16_t>& samples, const PlaneView<cons
   return count;
 }
 
+// Moves each sample whole along its row, as the paper does. A renderer would close the cracks and trim the edges, but
+// as a context the samples say more as they are.
+Plane<const uint16_t> shifted(const PlaneView<const uint16_t>& samples, const PlaneView<const float>& depth,
+                              RowShift shift, uint16_t hole) {
+  // Just under a half, so that ties all go one way.
+  constexpr float kRounding = 0.49F;
+  const Plane<uint16_t> moved(samples.size(), hole);
+  std::vector<float> nearest(samples.width());
+  for (int y = 0; y < samples.height(); ++y) {
+    std::ranges::fill(nearest, 0.F);
+    for (int x = 0; x < samples.width(); ++x) {
+      const float place = static_cast<float>(x) + shift(depth.at(x, y)) + kRounding;
+      if (!(place >= 0 && place < static_cast<float>(samples.width()))) continue;
+      const int to = static_cast<int>(place);
+      if (depth.at(x, y) <= nearest[to]) continue;
+      nearest[to] = depth.at(x, y);
+      moved.at(to, y) = samples.at(x, y);
+    }
+  }
+  return moved;
+}
+
 }  // namespace
 
 Plane<const uint16_t> warped_to(const Frame& frame, const DepthMap& first, int view, const ViewLayout& shape,
@@ -32,9 +54,15 @@ Plane<const uint16_t> warped_to(const Frame& frame, const DepthMap& first, int v
   known.views[view].depth = {Plane<uint16_t>(shape.depth), shape.depth_bits};
   const Rig rig(known);
   const PlacedCamera& camera = rig.depth_cameras()[view];
-  const Plane<float> seen = warp_depth(inverse_depth(known, rig, 0), rig.depth_cameras()[0], camera, workers);
-  return stored_depth(seen, shape.depth_bits, known.views[view].geometry.depth_format, camera, rig.focal_baseline(view))
-      .samples;
+  const DepthFormat& format = known.views[view].geometry.depth_format;
+  const Plane<float> depth = inverse_depth(known, rig, 0);
+  const bool same_units = format == known.views[0].geometry.depth_format && shape.depth_bits == first.bits;
+  if (const auto shift = row_shift(rig.depth_cameras()[0], camera); shift && same_units) {
+    return shifted(first.samples, depth, *shift,
+                   std::min(format.hole().value_or(0), static_cast<uint16_t>((1 << first.bits) - 1)));
+  }
+  const Plane<float> seen = warp_depth(depth, rig.depth_cameras()[0], camera, workers);
+  return stored_depth(seen, shape.depth_bits, format, camera, rig.focal_baseline(view)).samples;
 }
 
 bool warp_helps(const PlaneView<const uint16_t>& samples, const PlaneView<const uint16_t>& warped,
