@@ -16,6 +16,7 @@
 #include "gst/element.h"
 #include "gst/geometry.h"
 #include "gst/pairing.h"
+#include "gst/viewpoint.h"
 
 namespace mvd::gst {
 namespace {
@@ -113,6 +114,7 @@ class Mux : public Element {
   bool stop() {
     flush();
     output_ = {};
+    frames_ = 0;
     return true;
   }
 
@@ -153,7 +155,8 @@ class Mux : public Element {
         pictures[address] = read(input, address.role, layout.views[address.view], geometry[address.view]);
     }
     check_limits(layout);
-    rig_->apply(layout, geometry);
+    const PairedInput& pace = PairedInput::of(inputs.begin()->second.get());
+    rig_->apply(layout, geometry, frame_number(GST_BUFFER_PTS(pace.held()), pace.held_format().info, frames_++));
 
     const auto& [base_address, base] = *pictures.begin();
     const RawFormat format = {base.info, static_cast<int>(geometry.size()), base_address.role};
@@ -194,6 +197,7 @@ class Mux : public Element {
   }
 
   RawFormat output_;
+  int64_t frames_ = 0;
   std::optional<RigOverrides> rig_;
 };
 
@@ -220,11 +224,16 @@ ElementType mvdmux() {
   properties.number({"depth-scale", "Stored units per metre or per pixel (0 = the input's, or 1000 and 1)"},
                     &RigSettings::depth_scale, 0, G_MAXDOUBLE);
   properties.number({"z-near", "Distance of inverse depth at full scale (0 = the input's, or 0.5)"},
-                    &RigSettings::z_near, 0, G_MAXDOUBLE);
-  properties.number({"z-far", "Distance of inverse depth at zero (0 = the input's, or 10)"}, &RigSettings::z_far, 0,
-                    G_MAXDOUBLE);
+                    &RigSettings::z_near, -G_MAXDOUBLE, G_MAXDOUBLE);
+  properties.number({"z-far", "Distance of inverse depth at zero (0 = the input's, or 10)"}, &RigSettings::z_far,
+                    -G_MAXDOUBLE, G_MAXDOUBLE);
   properties.string({"intrinsics", "\"fx,fy,cx,cy\" in pixels of each view's texture, or of its depth if it has none"},
                     &RigSettings::intrinsics);
+  properties.string({"calibration", kCalibrationBlurb}, &RigSettings::calibration);
+  properties.string({"cameras",
+                     "Its cameras by view, with commas between; \"a+b\" gives a view's texture a and its depth b "
+                     "(default: in the file's order)"},
+                    &RigSettings::cameras);
   return type;
 }
 

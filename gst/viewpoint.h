@@ -1,13 +1,26 @@
 // The properties that place a camera.
 #pragma once
 
+#include <gst/video/video.h>
+
 #include "common/geometry/rig.h"
 #include "gst/properties.h"
 
 namespace mvd::gst {
 
+/// The bound of every place and distance.
+inline constexpr double kFarthest = 1e6;
+
+inline constexpr const char* kCalibrationBlurb =
+    "A VSRS, HTM, MSR, OpenCV, ROS, Open3D or Middlebury file; or several, with commas between";
+
+/// For cameras that change by frame. It follows the time, so that it survives seeks; `counted` serves where that fails.
+inline int64_t frame_number(GstClockTime time, const GstVideoInfo& info, int64_t counted) {
+  if (!GST_CLOCK_TIME_IS_VALID(time) || info.fps_n <= 0) return counted;
+  return static_cast<int64_t>(gst_util_uint64_scale_round(time, info.fps_n, info.fps_d * GST_SECOND));
+}
+
 inline void add_viewpoint_properties(Properties& properties) {
-  constexpr double kFarthest = 1e6;
   constexpr double kFullTurn = 360;
   constexpr double kShortestBaseline = 1e-6;
   const auto add = [&](const char* name, const char* blurb, double Viewpoint::*member, double bound) {

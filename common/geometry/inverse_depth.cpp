@@ -27,7 +27,8 @@ class WorldZ {
 }  // namespace
 
 Plane<float> inverse_depth(const DepthMap& depth, const DepthFormat& format, const PlacedCamera& camera,
-                           double focal_baseline) {
+                           double focal_baseline, double disparity_offset) {
+  const double offset = format.kind == DepthKind::Disparity ? disparity_offset : 0;
   const auto out = Plane<float>::uninitialised(depth.size());
   uint16_t largest = 0;
   for (int y = 0; y < out.height(); ++y) {
@@ -35,7 +36,7 @@ Plane<float> inverse_depth(const DepthMap& depth, const DepthFormat& format, con
   }
   std::vector<float> table(largest + 1);
   for (int value = 0; value <= largest; ++value) {
-    const float inverse = to_float(format.inverse_distance(value, depth.bits, focal_baseline));
+    const float inverse = to_float(format.inverse_distance(value, depth.bits, focal_baseline) + offset);
     table[value] = value == format.hole() ? 0 : inverse > kInfinitelyFar ? inverse : kInfinitelyFar;
   }
   for (int y = 0; y < out.height(); ++y) {
@@ -55,17 +56,19 @@ Plane<float> inverse_depth(const DepthMap& depth, const DepthFormat& format, con
 
 Plane<float> inverse_depth(const Frame& frame, const Rig& rig, int view) {
   const View& source = frame.views[view];
-  return inverse_depth(source.depth, source.geometry.depth_format, rig.depth_cameras()[view], rig.focal_baseline(view));
+  return inverse_depth(source.depth, source.geometry.depth_format, rig.depth_cameras()[view], rig.focal_baseline(view),
+                       rig.disparity_offset(view));
 }
 
 DepthMap stored_depth(const PlaneView<const float>& depth, int bits, const DepthFormat& format,
-                      const PlacedCamera& camera, double focal_baseline) {
+                      const PlacedCamera& camera, double focal_baseline, double disparity_offset) {
+  const double offset = format.kind == DepthKind::Disparity ? disparity_offset : 0;
   const auto out = Plane<uint16_t>::uninitialised(depth.size());
   const WorldZ world(camera);
   const uint16_t nothing = format.hole().value_or(0);
   for (int y = 0; y < out.height(); ++y) {
     for (int x = 0; x < out.width(); ++x) {
-      double distance = depth.at(x, y) > 0 ? 1.0 / depth.at(x, y) : 0;
+      double distance = depth.at(x, y) > 0 ? 1.0 / std::max<double>(depth.at(x, y) - offset, kInfinitelyFar) : 0;
       if (format.world_z && distance > 0) distance = world.centre_z + world.rise(x, y) * distance;
       out.at(x, y) =
           distance > 0 && std::isfinite(distance) ? format.value_of(distance, bits, focal_baseline) : nothing;

@@ -52,6 +52,15 @@ inline Matrix3 transposed(const Matrix3& m) {
   return {m[0], m[3], m[6], m[1], m[4], m[7], m[2], m[5], m[8]};
 }
 
+/// The rotation by `angle` radians about a unit vector.
+inline Matrix3 turned_about(const Vector3& axis, double angle) {
+  const Matrix3 cross = {0, -axis[2], axis[1], axis[2], 0, -axis[0], -axis[1], axis[0], 0};
+  const Matrix3 squared = cross * cross;
+  Matrix3 turn = kIdentity;
+  for (size_t i = 0; i < turn.size(); ++i) turn[i] += std::sin(angle) * cross[i] + (1 - std::cos(angle)) * squared[i];
+  return turn;
+}
+
 /// The rotation of a camera that turns right by `yaw`, up by `pitch` and clockwise by `roll`, in degrees.
 inline Matrix3 turned(double yaw, double pitch, double roll) {
   constexpr double kRadians = std::numbers::pi / 180;

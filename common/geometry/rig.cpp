@@ -13,12 +13,7 @@ Matrix3 rotation_between(const Matrix3& a, const Matrix3& b, double share) {
   if (share == 1) return b;
   if (share == 0 || length(skew) < kNoTurn) return a;
   const double angle = share * std::atan2(length(skew), step[0] + step[4] + step[8] - 1);
-  const auto [x, y, z] = (1 / length(skew)) * skew;
-  const Matrix3 cross = {0, -z, y, z, 0, -x, -y, x, 0};
-  const Matrix3 squared = cross * cross;
-  Matrix3 part = kIdentity;
-  for (size_t i = 0; i < part.size(); ++i) part[i] += std::sin(angle) * cross[i] + (1 - std::cos(angle)) * squared[i];
-  return part * a;
+  return turned_about((1 / length(skew)) * skew, angle) * a;
 }
 
 PlacedCamera camera_between(const PlacedCamera& a, const PlacedCamera& b, double share, Size size) {
@@ -75,8 +70,20 @@ Rig::Rig(const Frame& frame, double baseline) : baseline_(baseline) {
   }
 }
 
+size_t Rig::neighbour_of(int view) const {
+  return view > 0 ? view - 1 : std::min<size_t>(1, depth_cameras_.size() - 1);
+}
+
+double Rig::disparity_offset(int view) const {
+  const Intrinsics& own = depth_cameras_[view].intrinsics;
+  const double beyond = depth_cameras_[neighbour_of(view)].intrinsics.scaled(own.size).cx - own.cx;
+  // Scaling alone moves a principal point by rounding errors.
+  constexpr double kNoOffset = 1e-6;
+  return std::abs(beyond) < kNoOffset ? 0 : (view > 0 ? -beyond : beyond) / focal_baseline(view);
+}
+
 double Rig::focal_baseline(int view) const {
-  const size_t neighbour = view > 0 ? view - 1 : std::min<size_t>(1, depth_cameras_.size() - 1);
+  const size_t neighbour = neighbour_of(view);
   const double apart = length(depth_cameras_[view].pose.centre - depth_cameras_[neighbour].pose.centre);
   return std::abs(depth_cameras_[view].intrinsics.fx) * (apart > 0 ? apart : baseline_);
 }

@@ -50,8 +50,12 @@ class Rig {
   const std::vector<PlacedCamera>& depth_cameras() const { return depth_cameras_; }
   /// For DepthFormat::inverse_distance().
   double focal_baseline(int view) const;
+  /// What to add to 1/z of a disparity, where neighbouring views have different principal points.
+  double disparity_offset(int view) const;
 
  private:
+  size_t neighbour_of(int view) const;
+
   std::vector<PlacedCamera> texture_cameras_;
   std::vector<PlacedCamera> depth_cameras_;
   double baseline_;

@@ -2,6 +2,9 @@
 
 #include <charconv>
 
+#include "common/geometry/calibration/text.h"
+#include "common/geometry/matrix.h"
+
 namespace mvd {
 namespace {
 
@@ -25,8 +28,68 @@ Intrinsics parse_intrinsics(const std::string& list) {
 
 }  // namespace
 
+Pose mirrored(const Pose& pose) {
+  return {pose.rotation, Vector3{} - pose.centre};
+}
+
+bool stands_mirrored(const Frame& frame, const Calibration& calibration) {
+  const Size size = {1, 1};
+  const auto all_in_file = [&](bool mirror) {
+    return std::ranges::all_of(frame.views, [&](const View& view) {
+      const std::optional<Pose>& pose = view.geometry.texture_camera.pose;
+      return pose && std::ranges::any_of(calibration.entries(), [&](const CalibratedCamera& camera) {
+               return camera.for_picture(size).pose == (mirror ? mirrored(*pose) : *pose);
+             });
+    });
+  };
+  return !all_in_file(false) && all_in_file(true);
+}
+
 RigOverrides::RigOverrides(RigSettings settings) : settings_(std::move(settings)) {
   if (!settings_.intrinsics.empty()) intrinsics_ = parse_intrinsics(settings_.intrinsics);
+  require(settings_.cameras.empty() || !settings_.calibration.empty(), Fault::Settings,
+          "Cameras are named, but there is no file to find them in. Set calibration too.");
+  if (settings_.calibration.empty()) return;
+  calibration_ = Calibration::load(settings_.calibration);
+  choose_cameras();
+}
+
+void RigOverrides::choose_cameras() {
+  const std::vector<std::string>& all = calibration_->names();
+  for (const std::string_view entry : calibration::split(settings_.cameras, ",")) {
+    const size_t plus = std::ranges::count(all, entry) > 0 ? entry.npos : entry.find('+');
+    const auto known = [&](std::string_view name) {
+      return calibration_->camera(std::string(calibration::trimmed(name))).name;
+    };
+    cameras_.push_back({known(entry.substr(0, plus)), known(plus == entry.npos ? entry : entry.substr(plus + 1))});
+  }
+  if (!cameras_.empty()) return;
+  if (all.size() == 2 && std::ranges::count(all, "depth") == 1) {
+    cameras_ = {{all[all[0] == "depth"], "depth"}};
+  } else {
+    for (const std::string& name : all) cameras_.push_back({name, name});
+  }
+}
+
+void RigOverrides::calibrate(size_t index, const ViewLayout& shape, ViewGeometry& view, int64_t frame) const {
+  // The one lens of a file that places nothing serves every view.
+  const bool shared = cameras_.size() == 1 && !calibration_->camera(cameras_[0].texture).pose;
+  require(shared || index < cameras_.size(), Fault::Settings, "View ", index,
+          " has no camera: ", settings_.cameras.empty() ? calibration_->source() : "cameras", " gives only ",
+          cameras_.size(), ". Give one for each view.");
+  const Names& names = cameras_[shared ? 0 : index];
+  const Size size = shape.texture.empty() ? shape.depth : shape.texture;
+  if (size.empty()) return;
+  const CalibratedCamera& depth = calibration_->camera(names.depth, frame);
+  Camera placed = calibration_->camera(names.texture, frame).for_picture(size);
+  if (looks_backward() && placed.pose && !depth.z_range) placed.pose = mirrored(*placed.pose);
+  view.texture_camera = {placed.intrinsics, placed.pose ? placed.pose : view.texture_camera.pose};
+  view.depth_camera =
+      names.depth == names.texture ? Camera{} : depth.for_picture(shape.depth.empty() ? size : shape.depth);
+  if (shape.depth.empty()) return;
+  if (depth.z_range || depth.msr_axes) view.depth_format = DepthFormat::of(DepthKind::Inverse);
+  if (depth.z_range) std::tie(view.depth_format.z_near, view.depth_format.z_far) = *depth.z_range;
+  view.depth_format.world_z = depth.msr_axes;
 }
 
 DepthFormat RigOverrides::overridden(DepthFormat format) const {
@@ -34,16 +97,18 @@ DepthFormat RigOverrides::overridden(DepthFormat format) const {
     format = DepthFormat::of(static_cast<DepthKind>(settings_.depth_kind));
   }
   if (settings_.depth_scale > 0) format.scale = settings_.depth_scale;
-  if (settings_.z_near > 0) format.z_near = settings_.z_near;
-  if (settings_.z_far > 0) format.z_far = settings_.z_far;
+  const double sign = looks_backward() ? -1 : 1;
+  if (settings_.z_near != 0) format.z_near = sign * settings_.z_near;
+  if (settings_.z_far != 0) format.z_far = sign * settings_.z_far;
   validate(format, Fault::Settings);
   return format;
 }
 
-void RigOverrides::apply(const Layout& layout, std::vector<ViewGeometry>& geometry) const {
+void RigOverrides::apply(const Layout& layout, std::vector<ViewGeometry>& geometry, int64_t frame) const {
   for (size_t index = 0; index < geometry.size(); ++index) {
     const ViewLayout& shape = layout.views[index];
     ViewGeometry& view = geometry[index];
+    if (calibration_) calibrate(index, shape, view, frame);
     if (!shape.depth.empty()) view.depth_format = overridden(view.depth_format);
     const Size size = shape.texture.empty() ? shape.depth : shape.texture;
     if (!intrinsics_ || size.empty()) continue;

@@ -4,7 +4,7 @@
 #include <string>
 #include <vector>
 
-#include "common/base/frame.h"
+#include "common/geometry/calibration/calibration.h"
 
 namespace mvd {
 
@@ -15,23 +15,46 @@ struct RigSettings {
   /// A DepthKind, or kAsInput.
   int depth_kind = kAsInput;
   double depth_scale = 0;
+  /// Both negative, as in some VSRS configurations, says that the file's cameras look along -z.
   double z_near = 0;
   double z_far = 0;
   /// "fx,fy,cx,cy".
   std::string intrinsics;
+  /// For Calibration::load().
+  std::string calibration;
+  /// By view, with commas between: a camera's name, or "colour+depth" where the two pictures have a camera each.
+  std::string cameras;
 };
+
+/// What a pose in a file of cameras that look along -z comes to in our axes.
+Pose mirrored(const Pose& pose);
+/// Whether the frame's cameras were taken from `calibration` in that way.
+bool stands_mirrored(const Frame& frame, const Calibration& calibration);
 
 class RigOverrides {
  public:
   /// Throws Fault::Settings for what cannot be read.
   explicit RigOverrides(RigSettings settings);
-  void apply(const Layout& layout, std::vector<ViewGeometry>& geometry) const;
+  /// `frame` counts from 0, for cameras that change.
+  void apply(const Layout& layout, std::vector<ViewGeometry>& geometry, int64_t frame = 0) const;
+  /// Null if there is none.
+  const Calibration* calibration() const { return calibration_ ? &*calibration_ : nullptr; }
 
  private:
+  struct Names {
+    std::string texture;
+    std::string depth;
+  };
+
+  void choose_cameras();
+  bool looks_backward() const { return settings_.z_near < 0 && settings_.z_far < 0; }
   DepthFormat overridden(DepthFormat format) const;
+  void calibrate(size_t index, const ViewLayout& shape, ViewGeometry& view, int64_t frame) const;
 
   RigSettings settings_;
   std::optional<Intrinsics> intrinsics_;
+  std::optional<Calibration> calibration_;
+  std::vector<Names> cameras_;
 };
 
 }  // namespace mvd

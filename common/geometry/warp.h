@@ -26,12 +26,12 @@ inline constexpr float kInfinitelyFar = 1e-12F;
 
 /// 1/z of a view's depth, in its depth camera, whatever its format.
 Plane<float> inverse_depth(const Frame& frame, const Rig& rig, int view);
-/// The same for a depth map alone. `focal_baseline` is Rig::focal_baseline().
+/// The same for a depth map alone. The last two figures are the Rig's.
 Plane<float> inverse_depth(const DepthMap& depth, const DepthFormat& format, const PlacedCamera& camera,
-                           double focal_baseline);
+                           double focal_baseline, double disparity_offset = 0);
 /// The way back: zeros become holes, or the farthest value where the format has none.
 DepthMap stored_depth(const PlaneView<const float>& depth, int bits, const DepthFormat& format,
-                      const PlacedCamera& camera, double focal_baseline);
+                      const PlacedCamera& camera, double focal_baseline, double disparity_offset = 0);
 
 /// The depth that `to` sees, at the size of its intrinsics. The nearest surface wins, and surfaces do not crack.
 Plane<float> warp_depth(const PlaneView<const float>& depth, const PlacedCamera& from, const PlacedCamera& to,

@@ -1,0 +1,243 @@
+#include "common/geometry/calibration/document.h"
+
+#include <algorithm>
+#include <span>
+
+namespace mvd::calibration {
+namespace {
+
+constexpr int kDeepest = 32;
+constexpr size_t kMostNodes = size_t{1} << 19;
+constexpr size_t kNowhere = std::string_view::npos;
+
+// Bounds the depth and the size of a tree.
+class Builder {
+ public:
+  Node node(const Place& place, int depth, std::string_view key = {}, std::string_view value = {}) {
+    if (depth > kDeepest) place.expected(text("at most ", kDeepest, " levels of nesting"), "more");
+    if (++nodes_ > kMostNodes) place.expected(text("at most ", kMostNodes, " values"), "more");
+    return {place, key, value};
+  }
+
+ private:
+  size_t nodes_ = 0;
+};
+
+std::string_view unquoted(std::string_view word) {
+  const bool quoted = word.size() >= 2 && (word[0] == '"' || word[0] == '\'') && word.back() == word[0];
+  return quoted ? word.substr(1, word.size() - 2) : word;
+}
+
+// YAML in blocks and in brackets. JSON is the second alone.
+class YamlReader {
+ public:
+  explicit YamlReader(std::vector<Line> lines) : lines_(std::move(lines)) {}
+
+  Node read() {
+    Node root = builder_.node(lines_[0].place, 0);
+    read_block(root, 0, false, 0);
+    return root;
+  }
+
+ private:
+  bool ended() const { return next_ == lines_.size(); }
+  Line& line() { return lines_[next_]; }
+  static bool is_item(std::string_view text) { return text == "-" || text.starts_with("- "); }
+
+  void advance(size_t count) {
+    const std::string_view rest = trimmed(line().text.substr(count));
+    line().indent += line().text.size() - rest.size();
+    line().text = rest;
+    if (rest.empty()) ++next_;
+  }
+
+  // Reads the lines indented by `indent` or more; with `items_only`, as long as they are items of a list.
+  void read_block(Node& parent, size_t indent, bool items_only, int depth) {
+    if (!ended() && (line().text[0] == '{' || line().text[0] == '[') && line().indent >= indent)
+      return read_flow(parent, depth);
+    while (!ended() && line().indent >= indent && (!items_only || is_item(line().text))) {
+      const Line head = line();
+      const size_t colon = is_item(head.text) ? 0 : head.text.find(':');
+      if (colon == kNowhere) head.place.expected("\"name: value\"", excerpt(head.text));
+      Node child = builder_.node(head.place, depth, unquoted(trimmed(head.text.substr(0, colon))));
+      const size_t own_line = next_;
+      advance(colon + 1);
+      if (next_ == own_line && line().text[0] == '!') advance(std::min(line().text.find(' '), line().text.size()));
+      if (next_ == own_line) {
+        read_value(child, head.indent, depth + 1);
+      } else if (!ended()) {
+        // A list may stand at the indentation of its name.
+        const bool level_list = line().indent == head.indent && !child.key.empty();
+        read_block(child, head.indent + !level_list, level_list, depth + 1);
+      }
+      parent.children.push_back(std::move(child));
+    }
+  }
+
+  // What follows a name or a dash on its line.
+  void read_value(Node& node, size_t indent, int depth) {
+    const std::string_view text = line().text;
+    if (text[0] == '[' || text[0] == '{') return read_flow(node, depth);
+    if (node.key.empty() && (is_item(text) || text.find(": ") != kNowhere || text.ends_with(':'))) {
+      return read_block(node, line().indent, false, depth);
+    }
+    node.value = unquoted(text);
+    ++next_;
+    // The further lines of a long text.
+    const bool folded = text[0] == '|' || text[0] == '>';
+    while (folded && !ended() && line().indent > indent) ++next_;
+  }
+
+  char peek(const Place& opened) {
+    if (ended()) opened.expected("a closing bracket for the one on this line", "the end of the file");
+    return line().text[0];
+  }
+
+  std::string_view read_word() {
+    const std::string_view text = line().text;
+    size_t end = std::min(text.find_first_of(",:[]{}"), text.size());
+    if (text[0] == '"' || text[0] == '\'') {
+      for (end = 1; end < text.size() && text[end] != text[0];) end += text[end] == '\\' ? 2 : 1;
+      if (end++ >= text.size()) line().place.expected("a closing quote", "the end of the line");
+    }
+    if (end == 0) line().place.expected("a value", excerpt(text));
+    advance(end);
+    return unquoted(trimmed(text.substr(0, end)));
+  }
+
+  void read_flow(Node& node, int depth) {
+    const Place opened = line().place;
+    const char closing = line().text[0] == '[' ? ']' : '}';
+    advance(1);
+    while (peek(opened) != closing) {
+      Node child = builder_.node(line().place, depth);
+      if (closing == '}') {
+        child.key = read_word();
+        if (peek(opened) != ':') line().place.expected("a colon", excerpt(line().text));
+        advance(1);
+      }
+      if (peek(opened) == '[' || peek(opened) == '{') {
+        read_flow(child, depth + 1);
+      } else {
+        child.value = read_word();
+      }
+      node.children.push_back(std::move(child));
+      if (peek(opened) == closing) break;
+      if (peek(opened) != ',') line().place.expected(std::string("a comma or ") + closing, excerpt(line().text));
+      advance(1);
+    }
+    advance(1);
+  }
+
+  std::vector<Line> lines_;
+  size_t next_ = 0;
+  Builder builder_;
+};
+
+class XmlReader {
+ public:
+  XmlReader(std::string_view text, std::string_view file) : rest_(text), place_{file} {}
+
+  Node read() {
+    Node root = builder_.node(place_, 0);
+    read_content(root, 0);
+    return root.children.size() == 1 ? std::move(root.children[0]) : std::move(root);
+  }
+
+ private:
+  std::string_view take(size_t count) {
+    const std::string_view taken = rest_.substr(0, count);
+    place_.line += static_cast<int>(std::ranges::count(taken, '\n'));
+    rest_.remove_prefix(taken.size());
+    return taken;
+  }
+
+  std::string_view take_through(std::string_view end) {
+    const size_t at = rest_.find(end);
+    if (at == kNowhere) place_.expected(excerpt(end), "the end of the file");
+    return take(at + end.size());
+  }
+
+  void read_content(Node& parent, int depth) {
+    for (take(rest_.find_first_not_of(" \t\n")); !rest_.empty(); take(rest_.find_first_not_of(" \t\n"))) {
+      const Place place = place_;
+      if (rest_[0] != '<') {
+        parent.children.push_back(builder_.node(place, depth, {}, unquoted(take(rest_.find_first_of("< \t\n")))));
+        continue;
+      }
+      const std::string_view tag = take_through(rest_.starts_with("<!--") ? "-->" : ">");
+      if (tag[1] == '!' || tag[1] == '?') continue;
+      const bool closes = tag[1] == '/';
+      std::string_view name = tag.substr(closes ? 2 : 1);
+      name = name.substr(0, name.find_first_of(" \t\n/>"));
+      if (closes && depth > 0 && name == parent.key) return;
+      if (closes) place.expected(depth > 0 ? text("the end of ", excerpt(parent.key)) : "an element", excerpt(tag));
+      Node child = builder_.node(place, depth, name);
+      if (!tag.ends_with("/>")) read_content(child, depth + 1);
+      parent.children.push_back(std::move(child));
+    }
+    if (depth > 0) parent.place.expected(text("an end tag for ", excerpt(parent.key)), "the end of the file");
+  }
+
+  std::string_view rest_;
+  Place place_;
+  Builder builder_;
+};
+
+Node read_assignments(std::span<const Line> lines) {
+  Builder builder;
+  Node root = builder.node(lines[0].place, 0);
+  for (const Line& line : lines) {
+    const size_t sign = line.text.find('=');
+    if (sign == kNowhere) line.place.expected("\"name=value\"", excerpt(line.text));
+    Node& node = root.children.emplace_back(builder.node(line.place, 1, trimmed(line.text.substr(0, sign))));
+    for (const std::string_view word : split(line.text.substr(sign + 1), " \t[];")) {
+      node.children.push_back(builder.node(line.place, 2, {}, word));
+    }
+  }
+  return root;
+}
+
+bool is_spelled(std::string_view written, std::string_view key) {
+  for (const char letter : written) {
+    if (letter == '_' || letter == ' ' || letter == '-') continue;
+    if (!key.starts_with(letter >= 'A' && letter <= 'Z' ? static_cast<char>(letter - 'A' + 'a') : letter)) return false;
+    key.remove_prefix(1);
+  }
+  return key.empty();
+}
+
+void collect(const Node& node, const std::string& what, std::vector<double>& numbers) {
+  if (!node.value.empty()) numbers.push_back(node.place.number(node.value, what));
+  for (const Node& child : node.children) collect(child, what, numbers);
+}
+
+}  // namespace
+
+const Node* Node::find(std::initializer_list<std::string_view> keys) const {
+  for (const std::string_view wanted : keys) {
+    const auto found = std::ranges::find_if(children, [&](const Node& child) { return is_spelled(child.key, wanted); });
+    if (found != children.end()) return &*found;
+  }
+  return nullptr;
+}
+
+std::vector<double> Node::numbers() const {
+  std::vector<double> all;
+  const Node* data = find({"data"});
+  collect(data ? *data : *this, text("a number in ", excerpt(key)), all);
+  return all;
+}
+
+std::optional<Node> read_document(std::string_view text, std::string_view file) {
+  std::vector<Line> lines = lines_of(text, file);
+  if (!lines.empty() && lines[0].text[0] == '<') return XmlReader(text, file).read();
+  std::erase_if(lines,
+                [](const Line& line) { return line.text[0] == '%' || line.text == "---" || line.text == "..."; });
+  if (lines.empty()) return std::nullopt;
+  const size_t sign = lines[0].text.find_first_of("{:=");
+  if (sign == kNowhere) return std::nullopt;
+  return lines[0].text[sign] == '=' ? read_assignments(lines) : YamlReader(std::move(lines)).read();
+}
+
+}  // namespace mvd::calibration

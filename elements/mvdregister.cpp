@@ -1,0 +1,91 @@
+// mvdregister moves each view's depth into its colour camera's frame, at the texture's size. What the depth camera did
+// not see becomes holes. The cameras come from the source, or from mvdmux's `calibration`. Depth that is registered
+// already passes as it is.
+//
+//   gst-launch-1.0 mvdtestsrc num-buffers=10 ! mvdregister ! depthcolorize ! videoconvert ! autovideosink
+#include <gst/base/gstbasetransform.h>
+
+#include "common/geometry/registration.h"
+#include "gst/element.h"
+#include "gst/geometry.h"
+#include "gst/raw.h"
+
+namespace mvd::gst {
+namespace {
+
+struct RegisterSettings {
+  int threads = 0;
+};
+
+class Register : public Element {
+ public:
+  using Element::Element;
+
+  static void override_methods(gpointer klass) {
+    auto* methods = static_cast<GstBaseTransformClass*>(klass);
+    override_with<&Register::start>(methods->start);
+    override_with<&Register::set_caps>(methods->set_caps);
+    override_with<&Register::transform>(methods->transform_ip);
+  }
+
+ private:
+  bool start() {
+    workers_.emplace(settings.get<RegisterSettings>().threads);
+    return true;
+  }
+
+  bool set_caps(GstCaps* input, GstCaps* /*output*/) {
+    format_ = RawFormat::of(input);
+    require(format_.views > 0, Fault::Input,
+            "The input is a plain picture, not colour plus depth. Join the two with mvdmux.");
+    return true;
+  }
+
+  // Only the meta changes: the base picture is a texture, or depth that has none to move to.
+  GstFlowReturn transform(GstBuffer* buffer) {
+    const RawViews raw(buffer, format_);
+    Frame frame;
+    for (int index = 0; index < raw.count(); ++index) {
+      View& view = frame.views.emplace_back(View{.geometry = raw.geometry(index)});
+      // Of a texture only the size counts, so none is converted.
+      if (const RawPicture texture = raw.picture(index, GST_MVD_TEXTURE); texture.buffer) {
+        check_limits(size_of(texture.info));
+        view.texture.planes[0] = {{nullptr, size_of(texture.info), 0}, nullptr};
+      }
+      if (const RawPicture depth = raw.picture(index, GST_MVD_DEPTH); depth.buffer)
+        view.depth = read_depth(depth.buffer, depth.info);
+    }
+    const Rig rig(frame);
+    GstMvdMeta* meta = gst_buffer_get_mvd_meta(buffer);
+    for (int index = 0; index < raw.count(); ++index) {
+      const View view = registered(frame, rig, index, *workers_);
+      if (view.depth.samples.owner() == frame.views[index].depth.samples.owner()) continue;
+      const GstVideoInfo info = depth_info(view.depth.size(), view.depth.bits);
+      gst_mvd_meta_set_picture(meta, index, GST_MVD_DEPTH, buffer_of(view.depth).get(), &info);
+      set_geometry(meta, index, view.geometry);
+    }
+    return GST_FLOW_OK;
+  }
+
+  RawFormat format_;
+  std::optional<Workers> workers_;
+};
+
+}  // namespace
+
+ElementType mvdregister() {
+  ElementType type = {
+      .name = "mvdregister",
+      .long_name = "Depth registration",
+      .classification = "Filter/Converter/Video",
+      .description = "Moves depth into the colour camera's frame",
+      .base_class = GST_TYPE_BASE_TRANSFORM,
+      .pads = {{"sink", GST_PAD_SINK, raw_caps()}, {"src", GST_PAD_SRC, raw_caps()}},
+      .create = create<Register>,
+      .override_methods = Register::override_methods,
+  };
+  type.properties.threads(&RegisterSettings::threads);
+  return type;
+}
+
+}  // namespace mvd::gst
