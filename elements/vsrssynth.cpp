@@ -1,34 +1,93 @@
-// vsrssynth renders raw MVD from a new viewpoint. Plain video passes through.
+// vsrssynth renders raw MVD from a new viewpoint, or from several for a stereo or multi-view display. Dragging with the
+// mouse in the video window moves the viewpoint. Plain video passes through.
 //
 //   gst-launch-1.0 mvdtestsrc num-buffers=10 ! vsrssynth position=2 yaw=-2 ! videoconvert ! autovideosink
-#include "common/synth/renderer.h"
+//   gst-launch-1.0 mvdtestsrc num-buffers=10 ! vsrssynth layout=anaglyph convergence=3 ! videoconvert ! autovideosink
+#include <atomic>
+
+#include "common/geometry/rig_settings.h"
+#include "common/synth/arrangement.h"
+#include "gst/choices.h"
 #include "gst/filter.h"
+#include "gst/mouse_steering.h"
 #include "gst/viewpoint.h"
 
 namespace mvd::gst {
 namespace {
 
 struct SynthSettings {
+  SpeedPreset preset = SpeedPreset::Fast;
   int threads = 0;
+  std::string calibration;
+  std::string camera;
+  bool navigation = true;
 };
+
+const char* multiview_mode_of(ViewLayoutKind layout) {
+  return gst_video_multiview_mode_to_caps_string(
+      layout == ViewLayoutKind::SideBySide  ? GST_VIDEO_MULTIVIEW_MODE_SIDE_BY_SIDE
+      : layout == ViewLayoutKind::TopBottom ? GST_VIDEO_MULTIVIEW_MODE_TOP_BOTTOM
+                                            : GST_VIDEO_MULTIVIEW_MODE_MONO);
+}
+
+// Takes the sides of a picture to those of its grid, or back. What does not come out as one number is left open.
+void map_sides(GstStructure* fields, Size grid, bool to_grid) {
+  for (const auto& [name, tiles] : {std::pair("width", grid.width), std::pair("height", grid.height)}) {
+    int side = 0;
+    if (tiles == 1) continue;
+    if (gst_structure_get_int(fields, name, &side) && (to_grid ? side <= G_MAXINT / tiles : side % tiles == 0)) {
+      gst_structure_set(fields, name, G_TYPE_INT, to_grid ? side * tiles : side / tiles, nullptr);
+    } else {
+      gst_structure_set(fields, name, GST_TYPE_INT_RANGE, 1, G_MAXINT, nullptr);
+    }
+  }
+}
 
 class Synth : public FilterElement {
  public:
-  using FilterElement::FilterElement;
+  explicit Synth(GstElement* element) : FilterElement(element) {
+    for (const char* signal : {"notify::layout", "notify::views", "notify::columns"}) {
+      g_signal_connect(element, signal, G_CALLBACK(+[](GstBaseTransform* self, GParamSpec*, gpointer) {
+                         gst_base_transform_reconfigure_src(self);
+                       }),
+                       nullptr);
+    }
+  }
 
  private:
   bool start() override {
-    workers_.emplace(settings.get<SynthSettings>().threads);
+    const auto wanted = settings.get<SynthSettings>();
+    workers_.emplace(wanted.threads);
+    steadiers_.clear();
+    frames_ = 0;
+    rig_.reset();
+    load_calibration(wanted);
     return true;
+  }
+
+  void load_calibration(const SynthSettings& wanted) {
+    if (!rig_ || wanted.calibration != loaded_) rig_.emplace(RigSettings{.calibration = wanted.calibration});
+    loaded_ = wanted.calibration;
+    if (wanted.camera.empty()) return;
+    require(rig_->calibration() != nullptr, Fault::Settings,
+            "camera is set, but there is no file to find it in. Set calibration too.");
+    rig_->calibration()->camera(wanted.camera);
   }
 
   Ref<GstCaps> transform_caps(GstPadDirection direction, GstCaps* caps) override {
     const bool from_sink = direction == GST_PAD_SINK;
     const bool marked = gst_mvd_caps_get_views(caps, nullptr) > 0;
     if (from_sink && !marked && gst_caps_is_fixed(caps)) return Ref<GstCaps>(gst_caps_ref(caps));
+    const auto arrangement = settings.get<Arrangement>();
     Ref<GstCaps> rendered(gst_caps_make_writable(FilterElement::transform_caps(direction, caps).release()));
+    for (guint i = 0; i < gst_caps_get_size(rendered.get()); ++i) {
+      GstStructure* fields = gst_caps_get_structure(rendered.get(), i);
+      map_sides(fields, arrangement.grid(), from_sink);
+      gst_structure_remove_fields(fields, "multiview-mode", "multiview-flags", nullptr);
+    }
     if (from_sink) {
-      gst_caps_set_simple(rendered.get(), "format", G_TYPE_STRING, "I420", nullptr);
+      gst_caps_set_simple(rendered.get(), "format", G_TYPE_STRING, "I420", "multiview-mode", G_TYPE_STRING,
+                          multiview_mode_of(arrangement.layout), nullptr);
       if (marked) return rendered;
     } else {
       gst_caps_set_simple(rendered.get(), "mvd-views", GST_TYPE_INT_RANGE, 1, GST_MVD_MAX_VIEWS, nullptr);
@@ -42,19 +101,80 @@ class Synth : public FilterElement {
     for (const char* field : {"colorimetry", "chroma-site"}) {
       gst_caps_set_value(output, field, gst_structure_get_value(gst_caps_get_structure(own.get(), 0), field));
     }
+    negotiated_ = settings.get<Arrangement>();
+    gst_caps_set_simple(output, "multiview-flags", GST_TYPE_VIDEO_MULTIVIEW_FLAGSET, GST_VIDEO_MULTIVIEW_FLAGS_NONE,
+                        GST_FLAG_SET_MASK_EXACT, nullptr);
   }
 
-  bool passes_through(const RawFormat& input) override { return input.views == 0; }
+  bool passes_through(const RawFormat& input) override {
+    if (input.views > 0) settings.get<Arrangement>().picture_size(size_of(input.info));
+    view_width_ = input.views > 0 ? input.info.width : 0;
+    return input.views == 0;
+  }
 
-  // Through damage the picture goes on, unmoved.
-  void draw(const Frame& frame, const GstVideoFrame& output) override {
-    const Texture picture = layout_of(frame).has_depth() ? renderer_.render(frame, settings.get<Viewpoint>(), *workers_)
-                                                         : frame.views[0].texture;
-    for (int i = 0; i < 3; ++i) copy_samples(picture.planes[i], plane_of<uint8_t>(output, i));
+  void navigate(GstEvent* event) override {
+    const int width = view_width_;
+    if (width == 0 || !settings.get<SynthSettings>().navigation) return;
+    const auto before = settings.get<Viewpoint>();
+    const Viewpoint after = steering_.steered(before, event, width);
+    for (const auto& [name, member] :
+         {std::pair("position", &Viewpoint::position), std::pair("translate-y", &Viewpoint::translate_y),
+          std::pair("translate-z", &Viewpoint::translate_z)}) {
+      if (after.*member != before.*member)
+        g_object_set(element(), name, std::clamp(after.*member, -kFarthest, kFarthest), nullptr);
+    }
+  }
+
+  // Views that came with no pose take the file's cameras, in order.
+  Frame calibrated(Frame frame, int64_t number) const {
+    if (!rig_->calibration() || frame.views[0].geometry.texture_camera.pose) return frame;
+    std::vector<ViewGeometry> geometry = geometry_of(frame);
+    rig_->apply(layout_of(frame), geometry, number);
+    for (size_t view = 0; view < geometry.size(); ++view) frame.views[view].geometry = geometry[view];
+    return frame;
+  }
+
+  void draw(const Frame& input, const GstVideoFrame& output) override {
+    const auto wanted = settings.get<SynthSettings>();
+    const auto viewpoint = settings.get<Viewpoint>();
+    load_calibration(wanted);
+    if (GST_BUFFER_IS_DISCONT(output.buffer)) steadiers_.clear();
+    const int64_t number = frame_number(GST_BUFFER_PTS(output.buffer), output.info, frames_++);
+    const Frame frame = calibrated(input, number);
+    Scene scene(frame, viewpoint.baseline, wanted.preset, steadiers_, *workers_);
+
+    std::vector<PlacedCamera> cameras = scene.rig().texture_cameras();
+    const Size size = cameras[0].intrinsics.size;
+    if (!wanted.camera.empty()) {
+      Camera named = rig_->calibration()->camera(wanted.camera, number).for_picture(size);
+      if (named.pose && stands_mirrored(frame, *rig_->calibration())) named.pose = mirrored(*named.pose);
+      cameras = {{named.intrinsics->scaled(size), named.pose.value_or(cameras[0].pose)}};
+    }
+    // A new grid waits for its caps.
+    auto arrangement = settings.get<Arrangement>();
+    if (arrangement.grid() != negotiated_.grid()) arrangement = negotiated_;
+    if (arrangement.picture_size(size) != size_of(output.info)) {
+      arrangement = {};
+      require(size.width <= output.info.width && size.height <= output.info.height, Fault::Input,
+              "View 0 is larger than the caps say. Scale pictures before mvdmux or after vsrssynth.");
+    }
+    const Size whole = arrangement.picture_size(size);
+    const auto part = [&](int plane) {
+      return plane_of<uint8_t>(output, plane).window(0, 0, plane == 0 ? whole : chroma_size(whole));
+    };
+    render_arrangement(scene, cameras, viewpoint, arrangement, colorimetry_of(output.info),
+                       {part(0), part(1), part(2)});
   }
 
   std::optional<Workers> workers_;
-  Renderer renderer_;
+  std::vector<synth::DepthSteadier> steadiers_;
+  std::optional<RigOverrides> rig_;
+  std::string loaded_;
+  Arrangement negotiated_;
+  int64_t frames_ = 0;
+  MouseSteering steering_;
+  // 0 while plain video passes through.
+  std::atomic<int> view_width_ = 0;
 };
 
 }  // namespace
@@ -71,8 +191,30 @@ ElementType vsrssynth() {
       .create = create<Synth>,
       .override_methods = FilterElement::override_methods,
   };
-  add_viewpoint_properties(type.properties);
-  type.properties.threads(&SynthSettings::threads);
+  Properties& properties = type.properties;
+  add_viewpoint_properties(properties);
+  properties.string({"calibration", kCalibrationBlurb}, &SynthSettings::calibration);
+  properties.string({"camera", "The camera of that file to render; the other properties then move on from it"},
+                    &SynthSettings::camera);
+  properties.choice(
+      {"layout", "How views are put into the picture"}, &Arrangement::layout,
+      {"GstMvdLayout",
+       {{ViewLayoutKind::Mono, "mono", "One view"},
+        {ViewLayoutKind::SideBySide, "side-by-side", "The left eye's view, and the right eye's beside it"},
+        {ViewLayoutKind::TopBottom, "top-bottom", "The left eye's view above the right eye's"},
+        {ViewLayoutKind::Anaglyph, "anaglyph", "For red and cyan glasses"},
+        {ViewLayoutKind::Tiles, "tiles", "A grid of views, row by row from the top left"}}});
+  properties.number({"views", "Number of tiles"}, &Arrangement::views, 1, Arrangement::kMostTiles);
+  properties.number({"columns", "Tiles in a row (0 = about as many as there are rows)"}, &Arrangement::columns, 0,
+                    Arrangement::kMostTiles);
+  properties.number({"spread", "From a layout's first view to its last, in units of position", Changes::Smoothly},
+                    &Arrangement::spread, -kFarthest, kFarthest);
+  properties.number(
+      {"convergence", "Metres to what appears in the plane of the screen (0 = infinity)", Changes::Smoothly},
+      &Arrangement::convergence, 0, kFarthest);
+  properties.boolean({"navigation", "Let the mouse move the viewpoint"}, &SynthSettings::navigation);
+  properties.choice({"speed-preset", "Speed against quality"}, &SynthSettings::preset, speed_presets());
+  properties.threads(&SynthSettings::threads);
   return type;
 }
 

@@ -9,6 +9,7 @@ void FilterElement::override_methods(gpointer klass) {
   override_with<&FilterElement::fixate>(transform->fixate_caps);
   override_with<&FilterElement::transform_meta>(transform->transform_meta);
   override_with<&FilterElement::before_transform>(transform->before_transform);
+  override_with<&FilterElement::src_event>(transform->src_event);
   auto* filter = static_cast<GstVideoFilterClass*>(klass);
   override_with<&FilterElement::set_info>(filter->set_info);
   override_with<&FilterElement::transform_frame>(filter->transform_frame);
@@ -46,6 +47,12 @@ bool FilterElement::set_info(GstCaps* input, GstVideoInfo* /*input_info*/, GstCa
 bool FilterElement::transform_meta(GstBuffer* output, GstMeta* meta, GstBuffer* input) {
   return !is_mvd_meta(meta) &&
          parent<GstBaseTransformClass>().transform_meta(as<GstBaseTransform>(), output, meta, input);
+}
+
+bool FilterElement::src_event(GstEvent* event) {
+  Ref<GstEvent> owned(event);
+  if (GST_EVENT_TYPE(event) == GST_EVENT_NAVIGATION) navigate(event);
+  return parent<GstBaseTransformClass>().src_event(as<GstBaseTransform>(), owned.release());
 }
 
 void FilterElement::before_transform(GstBuffer* buffer) {

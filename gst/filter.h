@@ -22,12 +22,15 @@ class FilterElement : public Element {
   virtual bool start() { return true; }
   /// Controlled properties are up to date when it is called.
   virtual void draw(const Frame& frame, const GstVideoFrame& output) = 0;
+  /// Sees each navigation event on its way upstream, on the sender's thread.
+  virtual void navigate(GstEvent* /*event*/) {}
 
  private:
   GstCaps* transform_and_filter(GstPadDirection direction, GstCaps* caps, GstCaps* filter);
   GstCaps* fixate(GstPadDirection direction, GstCaps* caps, GstCaps* other);
   bool set_info(GstCaps* input, GstVideoInfo* input_info, GstCaps* output, GstVideoInfo* output_info);
   bool transform_meta(GstBuffer* output, GstMeta* meta, GstBuffer* input);
+  bool src_event(GstEvent* event);
   void before_transform(GstBuffer* buffer);
   GstFlowReturn transform_frame(GstVideoFrame* input, GstVideoFrame* output);
 

@@ -1,113 +1,166 @@
 #include "common/synth/renderer.h"
 
-#include <span>
-
-#include "common/base/rgb.h"
-#include "common/geometry/projection.h"
+#include "common/geometry/registration.h"
+#include "common/synth/fine_blend.h"
 
 namespace mvd {
 namespace {
 
-constexpr int kBandRows = 32;
-constexpr float kAtInfinity = 1e-6F;
-
-int nearest_whole_view(const Frame& frame, double position) {
-  int nearest = -1;
-  for (int view = 0; view < std::ssize(frame.views); ++view) {
-    if (frame.views[view].texture.empty() || frame.views[view].depth.empty()) continue;
-    if (nearest < 0 || std::abs(view - position) < std::abs(nearest - position)) nearest = view;
-  }
-  require(nearest >= 0, Fault::Input, "No view has both texture and depth. Join the two with mvdmux.");
-  return nearest;
+double distance(const PlacedCamera& a, const PlacedCamera& b) {
+  return length(a.pose.centre - b.pose.centre);
 }
 
-// Gives each run of zeros the farther of its two ends, and notes which column that was.
-void fill_from_background(std::span<float> row, int* columns) {
-  const int width = static_cast<int>(row.size());
-  for (int x = 0; x < width;) {
-    int end = x;
-    while (end < width && row[end] == 0) ++end;
-    const bool from_left = x > 0 && (end == width || row[x - 1] <= row[end]);
-    const int source = from_left ? x - 1 : end;
-    std::fill(&row[x], row.data() + end, source < width ? row[source] : kAtInfinity);
-    for (; x < end; ++x) columns[x] = source < width ? source : x;
-    if (x < width) columns[x] = x;
-    ++x;
+// The views for which `has` holds, nearest first.
+template <class Has>
+std::vector<int> by_distance(const std::vector<PlacedCamera>& cameras, const PlacedCamera& camera, Has has) {
+  std::vector<int> views;
+  for (int view = 0; view < std::ssize(cameras); ++view) {
+    if (has(view)) views.push_back(view);
   }
+  std::ranges::stable_sort(views, {}, [&](int view) { return std::fmin(distance(cameras[view], camera), HUGE_VAL); });
+  return views;
 }
 
-// Each sample covers the pixels under its footprint, so that stretched surfaces do not crack; the nearest wins.
-Plane<float> warp_depth(const DepthMap& depth, const std::vector<float>& inverse, const PlacedCamera& from,
-                        const PlacedCamera& to) {
-  constexpr float kOverlap = 1.25F;
-  constexpr float kWidestFootprint = 8;
-  const Projection project(from, to);
-  const auto zoom = static_cast<float>(std::abs(to.intrinsics.fx / from.intrinsics.fx));
-  const bool moved = from.pose != to.pose;
-  Plane<float> warped(to.intrinsics.size);
-  const auto width = static_cast<float>(warped.width());
-  const auto height = static_cast<float>(warped.height());
-  std::vector<float> row(depth.size().width);
-  std::vector<int> columns(row.size());
-  for (int y = 0; y < depth.size().height; ++y) {
-    for (size_t x = 0; x < row.size(); ++x) row[x] = inverse[depth.samples.row(y)[x]];
-    fill_from_background(row, columns.data());
-    for (size_t x = 0; x < row.size(); ++x) {
-      const ImagePoint p = project({static_cast<float>(x), static_cast<float>(y), row[x]});
-      if (!(p.inverse_distance > 0 && p.x > -1 && p.x < width && p.y > -1 && p.y < height)) continue;
-      const float reach = std::min(kWidestFootprint, zoom * p.inverse_distance / row[x] * (moved ? kOverlap : 1)) / 2;
-      const int right = std::min(warped.width() - 1, static_cast<int>(p.x + reach));
-      const int bottom = std::min(warped.height() - 1, static_cast<int>(p.y + reach));
-      for (int v = std::max(0, static_cast<int>(p.y - reach + 1)); v <= bottom; ++v) {
-        for (int u = std::max(0, static_cast<int>(p.x - reach + 1)); u <= right; ++u) {
-          warped.at(u, v) = std::max(warped.at(u, v), p.inverse_distance);
-        }
-      }
-    }
-  }
-  return warped;
+bool shows_the_same(const PlacedCamera& a, const PlacedCamera& b) {
+  // Interpolating between cameras leaves rounding errors.
+  constexpr float kNoShift = 1e-6F;
+  const auto shift = row_shift(a, b);
+  return distance(a, b) < kNoShift &&
+         (shift ? std::abs(shift->offset) + std::abs(shift->gain) < kNoShift
+                : a.pose == b.pose && a.intrinsics.size == b.intrinsics.size && is_registered(a, b));
 }
 
-uint8_t sample(const PlaneView<const uint8_t>& plane, float x, float y) {
-  x = x > 0 ? std::min(x, static_cast<float>(plane.width() - 1)) : 0;
-  y = y > 0 ? std::min(y, static_cast<float>(plane.height() - 1)) : 0;
-  const int u = static_cast<int>(x);
-  const int v = static_cast<int>(y);
-  const auto across = [&](int row) {
-    const float first = plane.clamped(u, row);
-    return first + (x - static_cast<float>(u)) * (static_cast<float>(plane.clamped(u + 1, row)) - first);
-  };
-  const float upper = across(v);
-  return nearest_byte(upper + (y - static_cast<float>(v)) * (across(v + 1) - upper));
+void show_unmoved(const Texture& texture, const PlacedCamera& camera, const PictureView& out, const Workers& workers) {
+  const PlacedCamera own = {camera.intrinsics.scaled(texture.size()), camera.pose};
+  const Texture fitted = texture.size() == out[0].size()
+                             ? texture
+                             : fetch_texture(texture, own, Plane<float>(out[0].size()), camera, workers);
+  for (size_t plane = 0; plane < out.size(); ++plane) copy_samples(fitted.planes[plane], out[plane]);
 }
 
 }  // namespace
 
-Texture Renderer::render(const Frame& frame, const Viewpoint& viewpoint, const Workers& workers) {
-  const Rig rig(frame, viewpoint.baseline);
-  const int index = nearest_whole_view(frame, viewpoint.position);
-  const View& view = frame.views[index];
-  const PlacedCamera camera = camera_at(rig.texture_cameras(), viewpoint);
-  const auto& inverse = inverse_distances_.of(view.geometry.depth_format, view.depth.bits, rig.focal_baseline(index));
-  const Plane<float> depth = warp_depth(view.depth, inverse, rig.depth_cameras()[index], camera);
+Scene::Scene(const Frame& frame, double baseline, SpeedPreset preset, std::vector<synth::DepthSteadier>& steadiers,
+             const Workers& workers)
+    : frame_(frame),
+      rig_(frame, baseline),
+      preset_(preset),
+      steadiers_(steadiers),
+      workers_(workers),
+      references_(frame.views.size()) {
+  require(layout_of(frame).has_texture(), Fault::Input,
+          "No view has texture to render. Join colour to the depth with mvdmux, or show the depth with depthcolorize.");
+  steadiers.resize(frame.views.size());
+}
 
-  const Projection back(camera, rig.texture_cameras()[index]);
-  const Canvas canvas(depth.size());
-  workers.for_bands(depth.height(), kBandRows, [&](int first, int end) {
-    std::vector<int> columns(depth.width());
-    for (int y = first; y < end; ++y) {
-      fill_from_background({depth.row(y), columns.size()}, columns.data());
-      for (int x = 0; x < depth.width(); ++x) {
-        const ImagePoint p = back({static_cast<float>(columns[x]), static_cast<float>(y), depth.at(x, y)});
-        canvas.planes[0].at(x, y) = sample(view.texture.luma(), p.x, p.y);
-        if ((x | y) & 1) continue;
-        for (const int plane : {1, 2}) {
-          canvas.planes[plane].at(x / 2, y / 2) = sample(view.texture.planes[plane], p.x / 2, p.y / 2);
-        }
-      }
+Plane<float> Scene::own_depth(int view) {
+  const View& source = frame_.views[view];
+  const PlacedCamera& from = rig_.depth_cameras()[view];
+  const Size size = source.texture.size();
+  // Depth is repaired at its own size where that is the smaller.
+  PlacedCamera to = rig_.texture_cameras()[view];
+  to.intrinsics = to.intrinsics.scaled(
+      {std::min(size.width, source.depth.size().width), std::min(size.height, source.depth.size().height)});
+  Plane<float> depth = inverse_depth(frame_, rig_, view);
+  if (depth.size() != to.intrinsics.size || !is_registered(from, to)) depth = warp_depth(depth, from, to, workers_);
+  steadiers_[view].steady(depth, source.texture.luma(), workers_);
+  depth = synth::without_holes(depth, workers_);
+  return depth.size() == size ? depth : synth::enlarged(depth, source.texture.luma(), workers_);
+}
+
+// From the two nearest views that have some.
+Plane<float> Scene::borrowed_depth(int view) const {
+  const PlacedCamera& camera = rig_.texture_cameras()[view];
+  const std::vector<int> lenders =
+      by_distance(rig_.depth_cameras(), camera, [&](int other) { return !frame_.views[other].depth.empty(); });
+  const auto lent = [&](int lender) {
+    return warp_depth(inverse_depth(frame_, rig_, lender), rig_.depth_cameras()[lender], camera, workers_);
+  };
+  const Plane<float> depth = lent(lenders[0]);
+  if (lenders.size() > 1) {
+    const Plane<float> more = lent(lenders[1]);
+    for (int y = 0; y < depth.height(); ++y) {
+      std::transform(depth.row(y), depth.row(y) + depth.width(), more.row(y), depth.row(y),
+                     [](float first, float second) { return first > 0 ? first : second; });
     }
-  });
-  return canvas.finished(view.texture.colorimetry);
+  }
+  return synth::without_holes(depth, workers_);
+}
+
+const synth::Reference& Scene::reference(int view) {
+  if (references_[view]) return *references_[view];
+  const View& source = frame_.views[view];
+  const DepthFormat& format = source.geometry.depth_format;
+  synth::Reference made = {source.texture, rig_.texture_cameras()[view]};
+  const bool linear = format.kind == DepthKind::Inverse
+                          ? !format.world_z
+                          : format.kind == DepthKind::Disparity && !format.world_z && rig_.disparity_offset(view) == 0;
+  if (source.depth.empty()) {
+    made.depth = borrowed_depth(view);
+  } else if (preset_ == SpeedPreset::Fast && linear && source.depth.size() == source.texture.size() &&
+             is_registered(rig_.depth_cameras()[view], made.camera)) {
+    const auto inverse = [&](int value) {
+      return format.inverse_distance(value, source.depth.bits, rig_.focal_baseline(view));
+    };
+    made.samples = source.depth.samples;
+    made.base = to_float(inverse(0));
+    made.step = to_float(inverse(1) - inverse(0));
+  } else {
+    made.depth = own_depth(view);
+  }
+  return references_[view].emplace(std::move(made));
+}
+
+// The nearest view comes first, and then the nearest on the camera's other side, which sees what the first cannot.
+std::vector<int> Scene::textures_by_distance(const PlacedCamera& camera) const {
+  const std::vector<PlacedCamera>& cameras = rig_.texture_cameras();
+  std::vector<int> views = by_distance(cameras, camera, [&](int view) { return !frame_.views[view].texture.empty(); });
+  const auto way_to = [&](int view) { return cameras[view].pose.centre - camera.pose.centre; };
+  const auto opposite = std::ranges::find_if(views, [&](int view) { return dot(way_to(view), way_to(views[0])) < 0; });
+  if (opposite != views.end()) std::rotate(views.begin() + 1, opposite, opposite + 1);
+  return views;
+}
+
+void Scene::render(const PlacedCamera& camera, const Colorimetry& colorimetry, const PictureView& out) {
+  constexpr std::array<size_t, 3> kMostSources = {2, 3, 4};
+  // Sources after the second are there for what those two do not see.
+  constexpr double kSpareWeight = 1.0 / 16;
+  constexpr double kLeastWeight = 1e-6;
+  // Keeps depth in order where the camera only turns.
+  constexpr float kLeastParallax = 1e-3F;
+
+  std::vector<int> views = textures_by_distance(camera);
+  const std::vector<PlacedCamera>& cameras = rig_.texture_cameras();
+  if (!layout_of(frame_).has_depth() || shows_the_same(cameras[views[0]], camera)) {
+    return show_unmoved(frame_.views[views[0]].texture, camera, out, workers_);
+  }
+  views.resize(std::min(views.size(), kMostSources[static_cast<size_t>(preset_)]));
+  workers_.for_each(static_cast<int>(views.size()), [&](int i) { reference(views[i]); });
+  std::vector<synth::Source> sources;
+  float most_parallax = kLeastParallax;
+  for (const int view : views) {
+    // NaN, of two cameras in the very place, is 1.
+    double weight = std::fmin(distance(cameras[views[0]], camera) / distance(cameras[view], camera), 1);
+    if (sources.size() >= 2) weight *= kSpareWeight;
+    sources.push_back({reference(view), static_cast<float>(std::max(weight, kLeastWeight))});
+    most_parallax = std::max(most_parallax, parallax(cameras[view], camera));
+  }
+  const synth::Target target = {camera, colorimetry, kSubpixels * most_parallax};
+  if (preset_ == SpeedPreset::Fast) {
+    synth::blend_live(sources, target, {}, out, workers_);
+  } else {
+    synth::blend_finely(sources, target, preset_ == SpeedPreset::Best, out, workers_);
+  }
+}
+
+Texture render_view(const Frame& frame, const Viewpoint& viewpoint, SpeedPreset preset, const Workers& workers) {
+  std::vector<synth::DepthSteadier> steadiers;
+  Scene scene(frame, viewpoint.baseline, preset, steadiers, workers);
+  const PlacedCamera camera = camera_at(scene.rig().texture_cameras(), viewpoint);
+  const Colorimetry& colorimetry = frame.views[0].texture.colorimetry;
+  const Canvas canvas(camera.intrinsics.size);
+  scene.render(camera, colorimetry, {canvas.planes[0], canvas.planes[1], canvas.planes[2]});
+  return canvas.finished(colorimetry);
 }
 
 }  // namespace mvd

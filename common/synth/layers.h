@@ -1,0 +1,53 @@
+// One reference as the new camera sees it, row by row.
+#pragma once
+
+#include <memory>
+
+#include "common/synth/reference.h"
+#include "common/synth/row_kernels.h"
+
+namespace mvd::synth {
+
+/// Chroma is there in even rows only.
+struct LayerRow {
+  explicit LayerRow(int width) : nearness(width), colours{PaddedRow(width), PaddedRow(width), PaddedRow(width)} {}
+
+  PaddedRow nearness;
+  std::array<PaddedRow, 3> colours;
+};
+
+/// For one thread. Rows are asked for from the top down.
+class LayerReader {
+ public:
+  virtual ~LayerReader() = default;
+  virtual void read(int y, LayerRow& out) = 0;
+};
+
+struct Target {
+  PlacedCamera camera;
+  Colorimetry colorimetry;
+  /// Nearness for each unit of 1/z.
+  float nearness_scale;
+};
+
+class Layer {
+ public:
+  /// With `grown`, objects are first made a pixel wider, so that their mixed edge pixels move with them. Both
+  /// references outlive the layer.
+  Layer(const Reference& reference, const Target& target, bool grown, const Workers& workers);
+  std::unique_ptr<LayerReader> reader() const;
+
+ private:
+  const Reference& reference_;
+  const Target& target_;
+  bool grown_;
+  // Of rectified cameras, whose rows are warped as they are read.
+  std::optional<NearnessShift> shift_;
+  // Of any others.
+  Plane<float> warped_;
+};
+
+/// The reference's whole depth, as Layer grows it.
+Plane<float> depth_of(const Reference& reference, const Target& target, bool grown, const Workers& workers);
+
+}  // namespace mvd::synth

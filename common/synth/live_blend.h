@@ -1,0 +1,24 @@
+// The fast way from layers to a picture: one pass over the rows, which stay in the cache.
+#pragma once
+
+#include <span>
+
+#include "common/synth/layers.h"
+
+namespace mvd::synth {
+
+using PictureView = std::array<PlaneView<uint8_t>, 3>;
+inline constexpr std::array<uint8_t, 3> kBlack = {16, 128, 128};
+
+struct BlendOptions {
+  /// See Layer.
+  bool grown = true;
+  /// If it is not empty, it receives the nearness of the picture, with 0 where no source saw anything.
+  PlaneView<int16_t> nearness;
+};
+
+/// `sources` has the weightiest first.
+void blend_live(std::span<const Source> sources, const Target& target, const BlendOptions& options,
+                const PictureView& out, const Workers& workers);
+
+}  // namespace mvd::synth

@@ -1,0 +1,111 @@
+"""Rendered views against real cameras and ground truth; time beside cv::remap."""
+import timeit
+from dataclasses import replace
+from pathlib import Path
+
+import cv2
+import numpy as np
+from matplotlib.figure import Figure
+from PIL import Image
+
+from .. import elements
+from ..curves import psnr
+from ..footage import Footage
+from ..material import ROW_PAIR, Material, read_depth, read_texture
+from ..process import Cost, cost_per_frame
+from ..report import Cell, Report
+
+TITLE = "View synthesis"
+ORDER = 20
+
+PRESETS = ("fast", "medium", "best")
+#: The HTM 16.0 renderer with its default settings: mean PSNR of views 2 to 4, at half size.
+HTM = {"Art": 33.91, "Dolls": 36.22, "Lampshade1": 42.01, "Moebius": 38.86, "Plastic": 40.54, "Reindeer": 35.80}
+
+
+def luma(frames: np.ndarray) -> np.ndarray:
+    return frames[:, :frames.shape[1] * 2 // 3]
+
+
+def report_rows(material: Material, report: Report) -> None:
+    rows: list[list[Cell]] = []
+    for row, pair in zip(material.rows(), material.stereo()):
+        truth = np.concatenate([luma(row.textures[view]) for view in range(ROW_PAIR[0] + 1, ROW_PAIR[1])])
+        like = np.tile(row.textures[0], (1, len(truth), 1))
+        scores = []
+        for preset in PRESETS:
+            options = f"speed-preset={preset} layout=tiles views=3 columns=1 position=0.25 spread=0.5"
+            tiles = elements.render(pair, options, like)
+            scores.append(float(np.mean([psnr(*both) for both in zip(luma(tiles).reshape(truth.shape), truth)])))
+        rows.append([row.name, HTM.get(row.name, float("nan")), *scores])
+    means = [float(mean) for mean in np.mean([row[1:] for row in rows], axis=0)]
+    report.text("Luma PSNR in dB of views 2 to 4, rendered from views 1 and 5, against the real cameras. The figures "
+                "of the HTM 16.0 renderer were measured once on the same pictures, and are not part of this run.")
+    report.table(["Scene", "HTM", *(f"`{preset}`" for preset in PRESETS)], [*rows, ["mean", *means]])
+
+
+def breakdancers(folder: Path) -> list[Cell]:
+    view = Footage("Breakdancers", {0: read_texture(folder / "color-cam0-f000.jpg")[None]},
+                   {0: read_depth(folder / "depth-cam0-f000.png")[None]})
+    file = f"calibration={folder / 'calibParams-breakdancers.txt'}"
+    view = replace(view, mux=f"{file} cameras=0 z-near=44 z-far=120")
+    truth = luma(read_texture(folder / "color-cam1-f000.jpg")[None])
+    return ["Breakdancers, camera 0 at camera 1, whole picture", *(
+        psnr(luma(elements.render(view, f"{file} camera=1 speed-preset={preset}", view.textures[0])), truth)
+        for preset in PRESETS)]
+
+
+def report_general(material: Material, report: Report) -> None:
+    cases = {"two cameras on an arc, half way": ("rig=arc baseline=0.25", 2, "position=0.5"),
+             "one camera, moved and turned": ("", 1, "position=1 translate-z=0.15 yaw=-1"),
+             "one camera with Kinect noise": ("noise=kinect", 1, "position=1")}
+    figure = Figure(figsize=(12, 9.4), layout="constrained")
+    rows: list[list[Cell]] = []
+    for (name, (options, views, move)), panels in zip(cases.items(), figure.subplots(len(cases), 3)):
+        truth = material.scene(f"{options} {move}").footage().textures[0]
+        source = material.scene(options, views).source
+        pictures = [elements.render(source, f"{move} speed-preset={preset}", truth) for preset in PRESETS]
+        rows.append([f"Test scene, {name}", *(psnr(luma(picture), luma(truth)) for picture in pictures)])
+        for axes, title, picture in zip(panels, (f"truth: {name}", "fast", "best"), (truth, pictures[0], pictures[-1])):
+            axes.imshow(Image.fromarray(cv2.cvtColor(np.ascontiguousarray(picture[0]), cv2.COLOR_YUV2RGB_I420)))
+            axes.set(title=title, xticks=[], yticks=[])
+    if material.data and (material.data / "msr").is_dir():
+        material.credits.add("Breakdancers (Zitnick et al., Microsoft Research)")
+        rows.append(breakdancers(material.data / "msr"))
+    report.table(["Any cameras, luma PSNR in dB", *(f"`{preset}`" for preset in PRESETS)], rows)
+    report.figure("views", "Rendered views beside the ground truth", figure)
+
+
+def two_remaps_ms(picture: np.ndarray) -> float:
+    cv2.setNumThreads(1)
+    y, x = np.indices(picture.shape, np.float32)
+    maps = cv2.convertMaps(x + np.float32(20.3), y, cv2.CV_16SC2)
+    return 2000 * min(timeit.repeat(lambda: cv2.remap(picture, *maps, cv2.INTER_LINEAR), number=1, repeat=10))
+
+
+def view_cost(still: Footage, options: str, frames: int) -> Cost:
+    return cost_per_frame(lambda count: elements.command(still, f"vsrssynth {options} ! fakesink").replace(
+        "! mux.", f"! imagefreeze num-buffers={count} ! mux."), frames, 2)
+
+
+def report_speed(material: Material, report: Report) -> None:
+    large = material.scene(views=2, width=1920, height=1088, depth_format="inverse").footage()
+    large = replace(large, mux="depth-format=inverse z-near=1 z-far=7")
+    small = material.scene("noise=kinect").footage()
+    cases = [(f"1920×1088, two rectified views, `{preset}`", large, f"position=0.5 speed-preset={preset}", frames)
+             for preset, frames in zip(PRESETS, (120, 12, 6))]
+    cases += [("1920×1088, two views, general, `fast`", large, "position=0.5 yaw=1", 8),
+              ("640×480, one Kinect view, rectified, `fast`", small, "position=1", 100),
+              ("640×480, one Kinect view, general, `fast`", small, "position=1 yaw=1", 60)]
+    rows: list[list[Cell]] = []
+    for name, still, options, frames in cases:
+        one, two = (view_cost(still, f"{options} threads={threads}", frames) for threads in (1, 2))
+        remaps = two_remaps_ms(np.ascontiguousarray(luma(still.textures[0])[0]))
+        rows.append([name, one.cpu_ms, one.cpu_ms / remaps, one.wall_ms / two.wall_ms, one.peak_mb])
+    report.table(["One view", "ms", "÷ two cv::remap calls on luma", "Speed-up on two threads", "Peak MB"], rows)
+
+
+def run(material: Material, report: Report) -> None:
+    report_rows(material, report)
+    report_general(material, report)
+    report_speed(material, report)
