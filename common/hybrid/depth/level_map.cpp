@@ -1,0 +1,126 @@
+#include "common/hybrid/depth/level_map.h"
+
+#include <cmath>
+
+namespace mvd::hybrid {
+namespace {
+
+constexpr int kLargestShift = 6;
+constexpr int kLargestUnitBits = 7;
+constexpr int kValues = 1 << 16;
+
+struct LogTables {
+  std::vector<Level> level;
+  std::vector<uint16_t> value;
+};
+
+const LogTables& log_tables() {
+  static const LogTables tables = [] {
+    constexpr int kOctaveBits = 11;
+    // Square roots and products are exact to the last bit everywhere; powers are not.
+    double half_level = 2;
+    for (int i = 0; i <= kOctaveBits; ++i) half_level = std::sqrt(half_level);
+    LogTables made{std::vector<Level>(kValues, kMaxLevel), std::vector<uint16_t>(kMaxLevel + 1)};
+    double exact = 1;
+    int value = 0;
+    for (int level = 0; level <= kMaxLevel; ++level) {
+      made.value[level] = static_cast<uint16_t>(std::min<long>(std::lround(exact), UINT16_MAX));
+      for (exact *= half_level; value < kValues && value < exact; ++value) made.level[value] = static_cast<Level>(level);
+      exact *= half_level;
+    }
+    return made;
+  }();
+  return tables;
+}
+
+}  // namespace
+
+LevelMap LevelMap::choose(const DepthMap& map, const DepthFormat& format) {
+  if (map.bits == 8) return {false, kLargestShift, kLargestShift, format.hole()};
+  if (format.kind == DepthKind::Metric) return {true, 0, 3, format.hole()};
+  if (format.kind == DepthKind::Inverse) return {false, -1, kLargestUnitBits, format.hole()};
+  uint16_t largest = 0;
+  for (int y = 0; y < map.size().height; ++y) {
+    for (int x = 0; x < map.size().width; ++x) largest = std::max(largest, map.samples.at(x, y));
+  }
+  const int shift = std::min(kLargestShift, 15 - static_cast<int>(std::bit_width(largest)));
+  // The unit is half a raw reading, or a quarter of a pixel of disparity.
+  const int unit = format.kind == DepthKind::KinectRaw ? -1 : std::max(std::ilogb(format.scale) - 2, 0);
+  return {false, shift, std::clamp(shift + unit, 0, kLargestUnitBits), format.hole()};
+}
+
+void LevelMap::write(ByteWriter& out) const {
+  const int holes = !hole ? 0 : *hole == 0 ? 1 : 2;
+  const int scale = logarithmic ? 8 : shift + 1;
+  out.varint(holes + 3 * (scale + 9 * ((unit_bits + 2) % 8)));
+}
+
+LevelMap LevelMap::read(ByteReader& in) {
+  const int code = in.ranged(0, 3 * 9 * 8 - 1, "level map");
+  const int scale = code / 3 % 9;
+  LevelMap map{scale == 8, scale == 8 ? 0 : scale - 1, (code / 27 + 6) % 8};
+  if (code % 3 != 0) map.hole = code % 3 == 1 ? 0 : kKinectNoReading;
+  return map;
+}
+
+int LevelMap::level_of(int value) const {
+  return logarithmic ? log_tables().level[value] : std::min((value << (shift + 1)) >> 1, kMaxLevel);
+}
+
+void LevelMap::mark_readings(const PlaneView<const uint16_t>& values, const PlaneView<uint8_t>& out) const {
+  const int none = hole ? *hole : -1;
+  for (int y = 0; y < values.height(); ++y) {
+    std::transform(values.row(y), values.row(y) + values.width(), out.row(y), [none](int v) { return v != none; });
+  }
+}
+
+Picture LevelMap::to_levels(const PlaneView<const uint16_t>& values) const {
+  Picture picture(values.size());
+  const int width = values.width();
+  const Level* table = logarithmic ? log_tables().level.data() : nullptr;
+  for (int y = 0; y < values.height(); ++y) {
+    const uint16_t* from = values.row(y);
+    Level* to = picture.row(y);
+    if (table) {
+      std::transform(from, from + width, to, [table](uint16_t value) { return table[value]; });
+    } else {
+      std::transform(from, from + width, to, [up = shift + 1](int value) { return clamp_level((value << up) >> 1); });
+    }
+    for (int x = 0; hole && x < width; ++x) {
+      if (from[x] == *hole) to[x] = x > 0 ? to[x - 1] : y > 0 ? picture.at(0, y - 1) : Level{0};
+    }
+  }
+  picture.extend();
+  return picture;
+}
+
+Plane<uint16_t> LevelMap::to_values(Levels levels, int bits, MaskView wanted, const PlaneView<const uint16_t>& others,
+                                    uint16_t other) const {
+  auto values = Plane<uint16_t>::uninitialised(levels.size());
+  const int width = levels.width();
+  const int highest = (1 << bits) - 1;
+  const int none = hole ? *hole : -1;
+  const int instead = none == 0 ? 1 : none - 1;
+  const uint16_t* table = logarithmic ? log_tables().value.data() : nullptr;
+  const int down = shift + 1;
+  for (int y = 0; y < levels.height(); ++y) {
+    const Level* from = levels.row(y);
+    const uint8_t* keep = wanted.row(y);
+    uint16_t* __restrict to = values.row(y);
+    const auto convert = [&](auto value_of) {
+      for (int x = 0; x < width; ++x) {
+        const int value = std::min<int>(value_of(from[x]), highest);
+        to[x] = static_cast<uint16_t>(!keep[x] ? other : value == none ? instead : value);
+      }
+    };
+    if (table) {
+      convert([table](int level) { return table[level]; });
+    } else {
+      convert([down](int level) { return (2 * level + (1 << down >> 1)) >> down; });
+    }
+    for (int x = 0; !others.empty() && x < width; ++x) to[x] = keep[x] ? to[x] : others.at(x, y);
+  }
+  return values;
+}
+
+}  // namespace mvd::hybrid

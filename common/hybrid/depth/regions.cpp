@@ -1,0 +1,253 @@
+#include "common/hybrid/depth/regions.h"
+
+#include <cmath>
+#include <cstring>
+
+namespace mvd::hybrid {
+namespace {
+
+// How far out from the border its slope and its edges' headings are measured.
+constexpr int kDepth = 3;
+
+// Calls put(sample, value) along a run, with the ramp's values.
+template <class Put>
+void along_run(const Regions::Run& run, const std::array<int, 3>& ramp, PlaneView<Level> out, Put put) {
+  Level* row = out.row(run.y);
+  int value = ramp[0] + run.first * ramp[1] + run.y * ramp[2];
+  for (int x = run.first, end = run.end; x < end; ++x, value += ramp[1]) put(row[x], value >> 6);
+}
+
+// In 64ths of a level, and small enough that no sum over a block overflows.
+std::array<int, 3> fixed_point(const Ramp& ramp) {
+  const auto part = [](double value, double most) { return static_cast<int>(std::clamp(value, -most, most) * 64); };
+  return {part(ramp.level + 0.5, 1 << 22), part(ramp.across, 1 << 15), part(ramp.down, 1 << 15)};
+}
+
+}  // namespace
+
+void Moments::add(double at_x, double at_y, double value) {
+  n += 1;
+  x += at_x;
+  y += at_y;
+  xx += at_x * at_x;
+  xy += at_x * at_y;
+  yy += at_y * at_y;
+  v += value;
+  xv += at_x * value;
+  yv += at_y * value;
+}
+
+Ramp Moments::fit(double stiffness) const {
+  if (n == 0) return {};
+  const double share = 1 / n;
+  const double wide = xx - x * x * share + stiffness;
+  const double high = yy - y * y * share + stiffness;
+  const double skew = xy - x * y * share;
+  const double with_x = xv - x * v * share;
+  const double with_y = yv - y * v * share;
+  const double scale = 1 / (wide * high - skew * skew);
+  const double across = (with_x * high - with_y * skew) * scale;
+  const double down = (with_y * wide - with_x * skew) * scale;
+  return {(v - across * x - down * y) * share, across, down};
+}
+
+void Regions::add_run(int y, int first, int end, int label) {
+  const auto squares_below = [](int x) { return (x - 1) * x * (2 * x - 1) / 6; };
+  const auto byte = [](int value) { return static_cast<uint8_t>(value); };
+  runs_[run_count_++] = {byte(y), byte(first), byte(end), byte(label)};
+  Shape& shape = shapes_[label];
+  const int length = end - first;
+  shape.area += length;
+  shape.x += length * (first + end - 1) / 2;
+  shape.y += length * y;
+  shape.xx += squares_below(end) - squares_below(first);
+  shape.yy += length * y * y;
+}
+
+void Regions::set_whole(int side) {
+  count_ = 1;
+  shapes_ = {};
+  run_count_ = 0;
+  for (int y = 0; y < side; ++y) add_run(y, 0, side, 0);
+}
+
+void Regions::set(MaskView labels, int count) {
+  count_ = count;
+  labels_ = labels;
+  shapes_ = {};
+  run_count_ = 0;
+  const int side = labels.width();
+  for (int y = 0; y < side; ++y) {
+    const uint8_t* row = labels.row(y);
+    for (int first = 0, end = 0; first < side; first = end) {
+      const uint32_t four = row[first] * 0x01010101U;
+      while (end + 4 <= side && std::memcmp(row + end, &four, 4) == 0) end += 4;
+      while (end < side && row[end] == row[first]) ++end;
+      add_run(y, first, end, row[first]);
+    }
+  }
+}
+
+Ramp Regions::steps(int region, int step) const {
+  const Shape& shape = shapes_[region];
+  const double area = std::max(shape.area, 1);
+  const auto slope = [&](double sum, double squares) { return step / std::sqrt(squares - sum * sum / area + 1); };
+  return {std::max(step / std::sqrt(area), 1.0), slope(shape.x, shape.xx), slope(shape.y, shape.yy)};
+}
+
+Ramp Regions::ramp_of(int region, const Correction& correction, int step) const {
+  const Shape& shape = shapes_[region];
+  const Ramp unit = steps(region, step);
+  const double across = correction.across * unit.across;
+  const double down = correction.down * unit.down;
+  return {correction.level * unit.level - (across * shape.x + down * shape.y) / std::max(shape.area, 1), across, down};
+}
+
+void Regions::paint(const std::array<Ramp, kMaxRegions>& ramps, PlaneView<Level> out) const {
+  const std::array fixed = {fixed_point(ramps[0]), fixed_point(ramps[1]), fixed_point(ramps[2])};
+  for (const Run& run : runs()) {
+    along_run(run, fixed[run.label], out, [](Level& sample, int value) { sample = clamp_level(value); });
+  }
+}
+
+void Regions::correct(const Corrections& corrections, int step, PlaneView<Level> out) const {
+  for (int region = 0; region < count_; ++region) {
+    if (corrections[region] == Correction{}) continue;
+    const auto fixed = fixed_point(ramp_of(region, corrections[region], step));
+    for (const Run& run : runs()) {
+      if (run.label != region) continue;
+      along_run(run, fixed, out, [](Level& sample, int value) { sample = clamp_level(sample + value); });
+    }
+  }
+}
+
+std::array<Ramp, kMaxRegions> continue_surfaces(const Surroundings& around, const Regions& regions, bool sloped,
+                                                std::array<bool, kMaxRegions>& touching) {
+  constexpr double kStiffness = 6;
+  constexpr int kMostSamples = 16;
+  struct Touch {
+    int x, y, level, farther;
+  };
+  const Levels& samples = around.samples;
+  const int side = samples.width();
+  const int stride = regions.count() == 1 || side > 32 ? std::max(1, side / kMostSamples) : 1;
+  std::array<Ramp, kMaxRegions> ramps{};
+  Ramp any{kMaxLevel / 4.0};
+  touching = {};
+  for (int region = regions.count() - 1; region >= 0; --region) {
+    std::array<Touch, size_t{2} * kMaxBlockSide> touches;
+    int count = 0;
+    for (int i = stride / 2; i < side; i += stride) {
+      if (around.has_top && regions.label(i, 0) == region) {
+        touches[count++] = {i, -1, samples.at(i, -1), samples.at(i, -1 - kDepth)};
+      }
+      if (around.has_left && regions.label(0, i) == region) {
+        touches[count++] = {-1, i, samples.at(-1, i), samples.at(-1 - kDepth, i)};
+      }
+    }
+    if (count == 0) continue;
+    // Samples from across an edge are left out: first those far from the mean, then those far from the rest's.
+    int centre = 0;
+    int reach = kMaxLevel;
+    const auto near = [&](const Touch& touch) { return std::abs(touch.level - centre) <= reach; };
+    for (int round = 0; round < 2; ++round) {
+      int sum = 0;
+      int kept = 0;
+      int spread = 0;
+      for (int i = 0; i < count; ++i) {
+        sum += near(touches[i]) * touches[i].level;
+        kept += near(touches[i]);
+      }
+      const int mean = sum / kept;
+      for (int i = 0; i < count; ++i) spread += near(touches[i]) * std::abs(touches[i].level - mean);
+      centre = mean;
+      reach = (round == 0 ? 3 : 6) * spread / (2 * kept) + around.edge;
+    }
+    Moments moments;
+    for (const Touch& touch : std::span(touches.data(), count)) {
+      if (!near(touch)) continue;
+      moments.add(touch.x, touch.y, touch.level);
+      if (sloped && std::abs(touch.farther - touch.level) <= 2 * around.edge) {
+        moments.add(touch.x < 0 ? -1 - kDepth : touch.x, touch.y < 0 ? -1 - kDepth : touch.y, touch.farther);
+      }
+    }
+    ramps[region] = sloped ? moments.fit(kStiffness) : Ramp{moments.v / moments.n};
+    any = {moments.v / moments.n};
+    touching[region] = true;
+  }
+  for (int region = 0; region < regions.count(); ++region) {
+    if (!touching[region]) ramps[region] = any;
+  }
+  return ramps;
+}
+
+void spread_border(const Surroundings& around, const Regions& regions, PlaneView<Level> out) {
+  const int side = out.width();
+  const int reach = 12 * around.edge;
+  for (const Regions::Run& run : regions.runs()) {
+    const int y = run.y;
+    Level* row = out.row(y);
+    const int level = row[run.first];
+    const auto outside = [&](bool there, int u, int v) {
+      return there && std::abs(around.samples.at(u, v) - level) <= reach ? around.samples.at(u, v) : -1;
+    };
+    const auto above = [&](int x) {
+      return y == 0 ? outside(around.has_top, x, -1) : regions.label(x, y - 1) == run.label ? out.at(x, y - 1) : -1;
+    };
+    int left = run.first == 0 ? outside(around.has_left, -1, y) : -1;
+    for (int x = run.first; left < 0 && x < std::min(run.end + 1, side); ++x) left = above(x);
+    if (left < 0) left = level;
+    for (int x = run.first; x < run.end; ++x) {
+      const int upper = above(x);
+      if (upper >= 0) left = (left + upper + (x & 1)) >> 1;
+      row[x] = static_cast<Level>(left);
+    }
+  }
+}
+
+Crossings find_crossings(const Surroundings& around) {
+  const Levels& samples = around.samples;
+  const int side = samples.width();
+  std::array<Crossing, size_t{2} * kMaxBlockSide> all;
+  int count = 0;
+  const auto note = [&](int a, int b, int place) {
+    if (std::abs(a - b) >= around.edge) all[count++] = {std::abs(a - b), (a + b) / 2, place};
+  };
+  const int first = around.has_top && around.has_left ? 0 : 1;
+  for (int i = first; i < side; ++i) {
+    if (around.has_top) note(samples.at(i - 1, -1), samples.at(i, -1), i);
+    if (around.has_left) note(samples.at(-1, i - 1), samples.at(-1, i), (4 * side - i) % (4 * side));
+  }
+  Crossings crossings;
+  while (count > 0 && crossings.count < std::ssize(crossings.found)) {
+    const Crossing highest = *std::max_element(all.begin(), all.begin() + count,
+                                               [](const Crossing& a, const Crossing& b) { return a.height < b.height; });
+    crossings.found[crossings.count++] = highest;
+    const auto alike = [&](const Crossing& other) { return 2 * std::abs(other.threshold - highest.threshold) <= other.height; };
+    count = static_cast<int>(std::remove_if(all.begin(), all.begin() + count, alike) - all.begin());
+  }
+  return crossings;
+}
+
+Vector heading_of(const Surroundings& around, const Crossing& crossing) {
+  const int side = around.samples.width();
+  if (crossing.place == 0) return {1, 1};
+  const bool on_top = crossing.place < side;
+  const int at = on_top ? crossing.place : 4 * side - crossing.place;
+  const auto high = [&](int along, int out) {
+    return (on_top ? around.samples.at(along, -1 - out) : around.samples.at(-1 - out, along)) > crossing.threshold;
+  };
+  const bool rises = high(at, 0);
+  const int lowest = (on_top ? around.has_left : around.has_top) ? -3 : 1;
+  int drift = 0;
+  for (int tried = 0; tried < 8 * kDepth; ++tried) {
+    const int shift = tried % 2 ? -(tried + 1) / 2 : tried / 2;
+    const int along = at + shift;
+    if (along < lowest || along >= side || high(along, kDepth) != rises || high(along - 1, kDepth) == rises) continue;
+    drift = -shift;
+    break;
+  }
+  return on_top ? Vector::of(drift, kDepth) : Vector::of(kDepth, drift);
+}
+
+}  // namespace mvd::hybrid

@@ -1,0 +1,44 @@
+// What the depth encoder aims at: the source, and what an error in it costs.
+#pragma once
+
+#include "common/hybrid/picture.h"
+
+namespace mvd::hybrid {
+
+/// For view synthesis optimisation: an error in depth shifts a texture sample along its row in the rendered view.
+struct Rendering {
+  /// Of the depth map's size. Empty to count errors in depth itself.
+  PlaneView<const uint8_t> luma;
+  /// By stored value: the shift in pixels, from this view to those that are rendered.
+  std::vector<float> shifts;
+  /// The squared error in 8-bit depth that one squared error in rendered luma is worth; 0 to follow the picture's mean.
+  double worth = 0;
+};
+
+struct LevelMap;
+
+class Target {
+ public:
+  /// `wanted` is in whole trees, and outlives this.
+  Target(const LevelMap& map, const PlaneView<const uint16_t>& values, PlaneView<const uint8_t> wanted,
+         const Rendering& rendering);
+
+  /// In squared levels.
+  double distortion(const Block& block, Levels samples) const;
+
+  Picture source;
+  /// In whole trees. For small errors, distortion is weight * error^2 / unit_weight.
+  PlaneView<const uint8_t> weights;
+  int unit_weight = 1;
+
+ private:
+  void weigh(const LevelMap& map, const PlaneView<const uint16_t>& values, const Rendering& rendering);
+
+  Plane<uint8_t> own_weights_;
+  Picture luma_;
+  // Pixels of shift for each level of error.
+  Plane<float> gains_;
+  double worth_ = 0;
+};
+
+}  // namespace mvd::hybrid

@@ -1,0 +1,130 @@
+#include "common/hybrid/loop_filter.h"
+
+#include <cmath>
+
+namespace mvd::hybrid {
+namespace {
+
+constexpr int kTaps = LoopFilter::kTaps;
+constexpr std::array<Vector, kTaps> kOffsets = {
+    {{1, 0}, {0, 1}, {1, 1}, {1, -1}, {2, 0}, {0, 2}, {3, 3}, {3, -3}, {5, 0}, {0, 5}}};
+constexpr int kChunk = 64;
+using Differences = std::array<int32_t, kChunk>;
+
+int limit_of(int gate, int step) {
+  return std::clamp((step << gate) / 16, 1, 4095);
+}
+
+void gather(const Picture& picture, int x, int y, int tap, int limit, int32_t* out) {
+  gated_differences(&picture.at(x, y), kOffsets[tap].y * picture.stride() + kOffsets[tap].x, limit, kChunk, out);
+}
+
+// Sums of products of the taps' differences, with the error as one more.
+using Products = std::array<std::array<double, kTaps + 1>, kTaps>;
+
+Products correlate(const Picture& picture, Levels source, PlaneView<const uint8_t> weights, int limit, int row_stride) {
+  constexpr int kLanes = 8;
+  Products sums{};
+  for (int y = row_stride / 2; y < picture.height(); y += row_stride) {
+    std::array<std::array<std::array<float, kLanes>, kTaps + 1>, kTaps> lanes{};
+    for (int x = 0; x < picture.width(); x += kChunk) {
+      std::array<std::array<float, kChunk>, kTaps + 1> terms;
+      std::array<float, kChunk> scale{};
+      terms[kTaps] = {};
+      for (int i = 0; i < std::min(kChunk, picture.width() - x); ++i) {
+        scale[i] = weights.empty() ? 1.F : static_cast<float>(weights.at(x + i, y));
+        terms[kTaps][i] = static_cast<float>(source.at(x + i, y) - picture.at(x + i, y));
+      }
+      for (int tap = 0; tap < kTaps; ++tap) {
+        Differences differences;
+        gather(picture, x, y, tap, limit, differences.data());
+        std::ranges::copy(differences, terms[tap].begin());
+      }
+      for (int a = 0; a < kTaps; ++a) {
+        std::array<float, kChunk> weighted;
+        for (int i = 0; i < kChunk; ++i) weighted[i] = terms[a][i] * scale[i];
+        for (int b = a; b <= kTaps; ++b) {
+          for (int i = 0; i < kLanes; ++i) {
+            float sum = 0;
+            for (int k = 0; k < kChunk; k += kLanes) sum += weighted[k + i] * terms[b][k + i];
+            lanes[a][b][i] += sum;
+          }
+        }
+      }
+    }
+    for (int a = 0; a < kTaps; ++a) {
+      for (int b = a; b <= kTaps; ++b) {
+        for (const float lane : lanes[a][b]) sums[a][b] += double{lane} * row_stride;
+        if (b < kTaps) sums[b][a] = sums[a][b];
+      }
+    }
+  }
+  return sums;
+}
+
+// Finds the weights one at a time, first as real numbers and then whole, and returns the error that they save.
+double solve(const Products& sums, std::array<int, kTaps>& whole) {
+  constexpr int kRounds = 40;
+  constexpr int kWholeRounds = 4;
+  constexpr double kOne = 1 << LoopFilter::kWeightBits;
+  std::array<double, kTaps> weights{};
+  for (int round = 0; round < kRounds + kWholeRounds; ++round) {
+    for (int a = 0; a < kTaps; ++a) {
+      double left = sums[a][kTaps];
+      for (int b = 0; b < kTaps; ++b) left -= b == a ? 0 : sums[a][b] * weights[b];
+      weights[a] = std::clamp(left / (sums[a][a] + 1), -1.0, 1.0);
+      whole[a] = static_cast<int>(std::lround(weights[a] * kOne));
+      if (round >= kRounds) weights[a] = whole[a] / kOne;
+    }
+  }
+  double saved = 0;
+  for (int a = 0; a < kTaps; ++a) {
+    saved += 2 * weights[a] * sums[a][kTaps];
+    for (int b = 0; b < kTaps; ++b) saved -= weights[a] * weights[b] * sums[a][b];
+  }
+  return saved;
+}
+
+}  // namespace
+
+std::optional<LoopFilter> design_loop_filter(const Picture& picture, Levels source, PlaneView<const uint8_t> weights,
+                                             const Quantiser& quantiser, const FilterSearch& search) {
+  std::optional<LoopFilter> best;
+  double most = 0;
+  for (int gate = search.first_gate; gate <= search.last_gate; ++gate) {
+    std::optional<LoopFilter> filter = LoopFilter{gate};
+    const int limit = limit_of(gate, quantiser.step);
+    const double saved = solve(correlate(picture, source, weights, limit, search.row_stride), filter->weights);
+    BinaryCounter bits;
+    code_loop_filter(bits, filter);
+    if (const double gain = saved - quantiser.lambda * static_cast<double>(bits.cost) / kCostPerBit; gain > most) {
+      most = gain;
+      best = filter;
+    }
+  }
+  return best;
+}
+
+Picture apply_loop_filter(const Picture& picture, const LoopFilter& filter, int step, int highest,
+                          const Workers& workers) {
+  Picture filtered(picture.size());
+  const int limit = limit_of(filter.gate, step);
+  workers.for_bands(picture.height(), kMaxBlockSide, [&](int first, int end) {
+    std::array<int32_t, size_t{kTaps} * kChunk> differences;
+    Differences change;
+    for (int y = first; y < end; ++y) {
+      for (int x = 0; x < picture.width(); x += kChunk) {
+        for (int tap = 0; tap < kTaps; ++tap) gather(picture, x, y, tap, limit, differences.data() + tap * kChunk);
+        multiply({filter.weights.data(), {kTaps, 1}, kTaps}, {differences.data(), {kChunk, kTaps}, kChunk},
+                 LoopFilter::kWeightBits, {change.data(), {kChunk, 1}, kChunk});
+        const Level* from = &picture.at(x, y);
+        Level* __restrict to = &filtered.at(x, y);
+        for (int i = 0; i < kChunk; ++i) to[i] = static_cast<Level>(std::clamp(from[i] + change[i], 0, highest));
+      }
+    }
+  });
+  filtered.extend();
+  return filtered;
+}
+
+}  // namespace mvd::hybrid
