@@ -58,7 +58,8 @@ void Border::predict(int mode, PlaneView<Level> out, int edge) const {
   std::array<Level, 3 * kMaxBlockSide + 2> buffer;
   Level* main = &buffer[kMaxBlockSide];
   for (int i = 0; i <= 2 * side + 1; ++i) main[i] = corner[way * i];
-  for (int i = 1; i <= -((side * slope) >> 5); ++i) main[-i] = corner[-way * std::min((64 * i - slope) / (-2 * slope), side)];
+  for (int i = 1; i <= -((side * slope) >> 5); ++i)
+    main[-i] = corner[-way * std::min((64 * i - slope) / (-2 * slope), side)];
   std::array<Level, kMaxBlockSide> column;
   for (int away = 0; away < side; ++away) {
     const Level* from = main + 1 + (((away + 1) * slope) >> 5);

@@ -42,6 +42,7 @@ std::optional<LoopFilter> design_loop_filter(const Picture& picture, Levels sour
                                              const Quantiser& quantiser, const FilterSearch& search);
 
 /// Both pictures are extended.
-Picture apply_loop_filter(const Picture& picture, const LoopFilter& filter, int step, int highest, const Workers& workers);
+Picture apply_loop_filter(const Picture& picture, const LoopFilter& filter, int step, int highest,
+                          const Workers& workers);
 
 }  // namespace mvd::hybrid

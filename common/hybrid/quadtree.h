@@ -22,8 +22,8 @@ class CellGrid {
   const Cell* above(const Block& block) const { return block.y > slice_.top ? &at(block.x, block.y - 1) : nullptr; }
   /// Those that may lend their motion, the likeliest first; some are null.
   std::array<const Cell*, 5> around(const Block& b) const {
-    return {before(b, b.x - 1, b.y + b.side - 1), before(b, b.x + b.side - 1, b.y - 1), before(b, b.x + b.side, b.y - 1),
-            before(b, b.x - 1, b.y + b.side), before(b, b.x - 1, b.y - 1)};
+    return {before(b, b.x - 1, b.y + b.side - 1), before(b, b.x + b.side - 1, b.y - 1),
+            before(b, b.x + b.side, b.y - 1), before(b, b.x - 1, b.y + b.side), before(b, b.x - 1, b.y - 1)};
   }
   /// Of the left and upper neighbours, how many pass `test`.
   template <class Test>

@@ -26,7 +26,7 @@ enum class DepthMode : uint8_t {
 inline constexpr int kDepthModes = 11;
 
 /// How a region's samples are predicted.
-enum class Surface : uint8_t { Level, Sloped, Spread, Moved };
+enum class Surface : uint8_t { Flat, Sloped, Spread, Moved };
 
 /// What an edge block takes from the edge block to its left or above it: nothing, its constants, or its constants and
 /// its template.
@@ -60,7 +60,7 @@ struct DepthLeaf {
   int merge = 0;
   DepthMotion motion;
   int intra_mode = kPlanar;
-  Surface surface = Surface::Level;
+  Surface surface = Surface::Flat;
 
   EdgeVariant variant = EdgeVariant::Intra;
   bool from_above = false;

@@ -25,7 +25,8 @@ const LogTables& log_tables() {
     int value = 0;
     for (int level = 0; level <= kMaxLevel; ++level) {
       made.value[level] = static_cast<uint16_t>(std::min<long>(std::lround(exact), UINT16_MAX));
-      for (exact *= half_level; value < kValues && value < exact; ++value) made.level[value] = static_cast<Level>(level);
+      for (exact *= half_level; value < kValues && value < exact; ++value)
+        made.level[value] = static_cast<Level>(level);
       exact *= half_level;
     }
     return made;

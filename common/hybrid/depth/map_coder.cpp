@@ -15,8 +15,17 @@ constexpr unsigned kSliced = 32;
 constexpr double kLambda = 0.085;
 
 void count_blocks(const DepthUsage& usage, std::map<std::string, uint64_t>& blocks) {
-  constexpr std::array<const char*, kDepthModes> kModes = {
-      "skip", "inter", "edge", "intra", "intra", "continued-wedgelet", "wedgelet", "inherit-motion", "texture-contour", "texture-wedgelet", "bitplane"};
+  constexpr std::array<const char*, kDepthModes> kModes = {"skip",
+                                                           "inter",
+                                                           "edge",
+                                                           "intra",
+                                                           "intra",
+                                                           "continued-wedgelet",
+                                                           "wedgelet",
+                                                           "inherit-motion",
+                                                           "texture-contour",
+                                                           "texture-wedgelet",
+                                                           "bitplane"};
   constexpr std::array<const char*, 3> kVariants = {"edge-intra", "edge-inter-cv", "edge-inter-full"};
   for (size_t i = 0; i < kModes.size(); ++i) blocks[text(kModes[i], "-blocks")] += usage.modes[i];
   for (size_t i = 0; i < kVariants.size(); ++i) blocks[text(kVariants[i], "-blocks")] += usage.variants[i];
@@ -33,7 +42,10 @@ struct DepthMapCoder::SliceModels {
 class DepthMapCoder::Pass {
  public:
   Pass(DepthMapCoder& coder, Size size, int qp, const DepthGuides& guides)
-      : slices(slices_of(size, coder.format_->sliced)), wanted(tree_size(size)), guides_(guides), levels_(coder.format_->levels) {
+      : slices(slices_of(size, coder.format_->sliced)),
+        wanted(tree_size(size)),
+        guides_(guides),
+        levels_(coder.format_->levels) {
     coder.models_.resize(slices.size());
     scene = {Picture(size), {}, wanted, {}, guides.motion, coder.format_->tools, levels_.step(qp)};
     if (guides.luma.size() != size) scene.tools &= ~kTextureTools;
@@ -75,10 +87,12 @@ class DepthMapCoder::Pass {
 
   /// The picture is extended.
   DepthReference finish(const std::optional<LoopFilter>& filter, int bits, const Workers& workers) const {
-    const Picture picture = filter ? apply_loop_filter(scene.picture, *filter, scene.step, kMaxLevel, workers) : scene.picture;
+    const Picture picture =
+        filter ? apply_loop_filter(scene.picture, *filter, scene.step, kMaxLevel, workers) : scene.picture;
     const bool keeps_rest = !guides_.wanted.empty() && !guides_.references.empty();
     const auto rest = keeps_rest ? guides_.references[0].map.samples : Plane<const uint16_t>();
-    return {{levels_.to_values(picture, bits, wanted, rest, codes_holes() ? *levels_.hole : 0), bits}, picture, levels_};
+    return {
+        {levels_.to_values(picture, bits, wanted, rest, codes_holes() ? *levels_.hole : 0), bits}, picture, levels_};
   }
 
   std::vector<Slice> slices;
@@ -122,8 +136,9 @@ CodedDepth DepthMapCoder::encode(const DepthMap& map, const DepthFormat& depth_f
     usages[i] = slice->usage();
   });
   pass.scene.picture.extend();
-  std::optional<LoopFilter> filter = design_loop_filter(pass.scene.picture, target.source, target.weights, {step, lambda * target.unit_weight},
-                                                        fast ? FilterSearch{2, 2, 7} : FilterSearch{1, 4, settings.preset == SpeedPreset::Best ? 1 : 3});
+  std::optional<LoopFilter> filter = design_loop_filter(
+      pass.scene.picture, target.source, target.weights, {step, lambda * target.unit_weight},
+      fast ? FilterSearch{2, 2, 7} : FilterSearch{1, 4, settings.preset == SpeedPreset::Best ? 1 : 3});
   code_loop_filter(coders.back(), filter);
 
   CodedDepth coded{{}, pass.finish(filter, map.bits, workers)};
@@ -135,7 +150,8 @@ CodedDepth DepthMapCoder::encode(const DepthMap& map, const DepthFormat& depth_f
   return coded;
 }
 
-DepthReference DepthMapCoder::decode(ByteSpan bytes, Size size, int bits, const DepthGuides& guides, const Workers& workers) {
+DepthReference DepthMapCoder::decode(ByteSpan bytes, Size size, int bits, const DepthGuides& guides,
+                                     const Workers& workers) {
   ByteReader in(bytes);
   const unsigned first = in.byte();
   const int qp = static_cast<int>(first & ~kHasFormat);
@@ -147,10 +163,12 @@ DepthReference DepthMapCoder::decode(ByteSpan bytes, Size size, int bits, const 
   require(format_.has_value(), Fault::Damaged, "a depth map does not say how it is coded");
   Pass pass(*this, size, qp, guides);
   std::vector<BinaryDecoder> coders;
-  for (size_t i = 0; i < pass.slices.size(); ++i) coders.emplace_back(i + 1 < pass.slices.size() ? in.block() : in.rest());
+  for (size_t i = 0; i < pass.slices.size(); ++i)
+    coders.emplace_back(i + 1 < pass.slices.size() ? in.block() : in.rest());
   workers.for_each(static_cast<int>(coders.size()), [&](int i) {
     pass.code_holes(coders[i], pass.slices[i], models_[i].holes);
-    decode_trees(coders[i], *std::make_unique<DepthSlice>(pass.scene, pass.slices[i], models_[i].blocks), pass.slices[i]);
+    decode_trees(coders[i], *std::make_unique<DepthSlice>(pass.scene, pass.slices[i], models_[i].blocks),
+                 pass.slices[i]);
   });
   pass.scene.picture.extend();
   std::optional<LoopFilter> filter;

@@ -8,7 +8,8 @@ namespace {
 
 void copy_raised(Levels from, int offset, PlaneView<Level> out) {
   for (int y = 0; y < out.height(); ++y) {
-    std::transform(from.row(y), from.row(y) + out.width(), out.row(y), [offset](int v) { return clamp_level(v + offset); });
+    std::transform(from.row(y), from.row(y) + out.width(), out.row(y),
+                   [offset](int v) { return clamp_level(v + offset); });
   }
 }
 
@@ -54,7 +55,8 @@ int DepthSlice::readings(const Block& block) const {
 
 void DepthSlice::fill_empty(const Block& block) {
   const bool beside = block.x > 0 && block.y < scene_.picture.height();
-  Border(scene_.picture, extent_, block, kMaxLevel / 4).predict(beside ? kHorizontal : kVertical, block.of(scene_.picture));
+  Border(scene_.picture, extent_, block, kMaxLevel / 4)
+      .predict(beside ? kHorizontal : kVertical, block.of(scene_.picture));
   cells_.set(block, {});
 }
 
@@ -146,8 +148,11 @@ int DepthSlice::corner_level() const {
 }
 
 std::array<int, 2> DepthSlice::ladder(const Leaf& leaf) const {
-  const auto within = [](int64_t level, int lowest) { return static_cast<int>(std::clamp<int64_t>(level, lowest, kMaxLevel)); };
-  return {within(corner_level() + int64_t{leaf.lowest} * quarter_step(), 0), within(int64_t{leaf.spacing} * quarter_step(), 1)};
+  const auto within = [](int64_t level, int lowest) {
+    return static_cast<int>(std::clamp<int64_t>(level, lowest, kMaxLevel));
+  };
+  return {within(corner_level() + int64_t{leaf.lowest} * quarter_step(), 0),
+          within(int64_t{leaf.spacing} * quarter_step(), 1)};
 }
 
 void DepthSlice::shape(Leaf& leaf) {
@@ -219,7 +224,9 @@ void DepthSlice::move_regions(const Leaf& leaf, PlaneView<Level> out) {
   }
   for (const Regions::Run& run : regions_.runs()) {
     const std::array<int, 2> range = ranges[run.label];
-    const auto fits = [&](int x, int y) { return reference.at(x, y) + offset > range[0] && reference.at(x, y) + offset <= range[1]; };
+    const auto fits = [&](int x, int y) {
+      return reference.at(x, y) + offset > range[0] && reference.at(x, y) + offset <= range[1];
+    };
     int first = run.first;
     while (first < run.end && !fits(first, run.y)) ++first;
     Level level = out.at(run.first, run.y);
@@ -244,7 +251,8 @@ void DepthSlice::inherit_motion(PlaneView<Level> out) const {
     for (int x = 0; x < out.width(); x += kSide) {
       const Block part = {site_.block.x + x, site_.block.y + y, kSide};
       const BlockMotion& motion = scene_.motion.clamped(part.x / kSide, part.y / kSide);
-      const Vector vector = motion.partition_width ? Vector::of((motion.dx + 2) >> 2, (motion.dy + 2) >> 2) : predicted_vector(0);
+      const Vector vector =
+          motion.partition_width ? Vector::of((motion.dx + 2) >> 2, (motion.dy + 2) >> 2) : predicted_vector(0);
       copy_samples(scene_.references[0].displaced(part, vector), out.window(x, y, part.size()));
     }
   }
@@ -252,7 +260,12 @@ void DepthSlice::inherit_motion(PlaneView<Level> out) const {
 
 void DepthSlice::record(const Leaf& leaf) {
   const auto byte = [](int value) { return static_cast<uint8_t>(value); };
-  DepthCell cell{leaf.motion, {}, byte(leaf.block.side), leaf.mode, leaf.has_motion(), byte(leaf.intra_mode),
+  DepthCell cell{leaf.motion,
+                 {},
+                 byte(leaf.block.side),
+                 leaf.mode,
+                 leaf.has_motion(),
+                 byte(leaf.intra_mode),
                  byte(leaf.adaptive_template)};
   if (leaf.mode == DepthMode::Inter) {
     const int64_t rise = int64_t{leaf.corrections[0].level} * std::max(scene_.step, leaf.block.side) / leaf.block.side;

@@ -220,10 +220,12 @@ Crossings find_crossings(const Surroundings& around) {
   }
   Crossings crossings;
   while (count > 0 && crossings.count < std::ssize(crossings.found)) {
-    const Crossing highest = *std::max_element(all.begin(), all.begin() + count,
-                                               [](const Crossing& a, const Crossing& b) { return a.height < b.height; });
+    const Crossing highest = *std::max_element(
+        all.begin(), all.begin() + count, [](const Crossing& a, const Crossing& b) { return a.height < b.height; });
     crossings.found[crossings.count++] = highest;
-    const auto alike = [&](const Crossing& other) { return 2 * std::abs(other.threshold - highest.threshold) <= other.height; };
+    const auto alike = [&](const Crossing& other) {
+      return 2 * std::abs(other.threshold - highest.threshold) <= other.height;
+    };
     count = static_cast<int>(std::remove_if(all.begin(), all.begin() + count, alike) - all.begin());
   }
   return crossings;

@@ -49,7 +49,9 @@ std::array<Moments, kMaxRegions> DepthSearch::moments_of(const Regions& regions,
   const int top = block().y - tree_.y;
   for (const Regions::Run& run : regions.runs()) {
     const int64_t y = run.y;
-    const auto sum = [&](int i) { return int64_t{sums_[i].at(left + run.end, top + run.y) - sums_[i].at(left + run.first, top + run.y)}; };
+    const auto sum = [&](int i) {
+      return int64_t{sums_[i].at(left + run.end, top + run.y) - sums_[i].at(left + run.first, top + run.y)};
+    };
     const int64_t n = sum(0);
     if (n == 0) continue;
     const int64_t x = sum(1) - left * n;
@@ -59,7 +61,8 @@ std::array<Moments, kMaxRegions> DepthSearch::moments_of(const Regions& regions,
     int64_t v = 0;
     int64_t running = 0;
     for (int i = run.first, end = run.end; i < end; ++i) running += v += weight[i] * (level[i] - predicted[i]);
-    const std::array<int64_t, 9> parts = {n, x, n * y, sum(2) - left * (2 * x + left * n), x * y, n * y * y, v, run.end * v - running, v * y};
+    const std::array<int64_t, 9> parts = {
+        n, x, n * y, sum(2) - left * (2 * x + left * n), x * y, n * y * y, v, run.end * v - running, v * y};
     for (size_t i = 0; i < parts.size(); ++i) totals[run.label][i] += parts[i];
   }
   std::array<Moments, kMaxRegions> moments;
@@ -80,7 +83,8 @@ void DepthSearch::fit_corrections(Leaf& leaf, Levels prediction) {
     const auto consider = [&](Correction correction) {
       CostEstimator bits;
       slice_.code_correction(bits, leaf, region, correction);
-      const double change = correction == Correction{} ? 0 : change_by(regions.ramp_of(region, correction, step_), moments);
+      const double change =
+          correction == Correction{} ? 0 : change_by(regions.ramp_of(region, correction, step_), moments);
       if (change + price(bits.cost) >= lowest) return;
       lowest = change + price(bits.cost);
       leaf.corrections[region] = correction;
@@ -92,7 +96,8 @@ void DepthSearch::fit_corrections(Leaf& leaf, Levels prediction) {
     Correction sloped = {0, nearest_steps(ramp.across / steps.across), nearest_steps(ramp.down / steps.down)};
     if (sloped != Correction{}) {
       const Ramp tilt = regions.ramp_of(region, sloped, step_);
-      sloped.level = nearest_steps(((moments.v - tilt.across * moments.x - tilt.down * moments.y) / moments.n - tilt.level) / steps.level);
+      sloped.level = nearest_steps(
+          ((moments.v - tilt.across * moments.x - tilt.down * moments.y) / moments.n - tilt.level) / steps.level);
       consider(sloped);
     }
   }
@@ -126,7 +131,7 @@ void DepthSearch::try_surfaces(Leaf& leaf, int64_t mask_cost) {
   constexpr double kHopeless = 1.5;
   slice_.shape(leaf);
   const bool fast = preset_ == SpeedPreset::Fast;
-  for (const Surface surface : {Surface::Moved, Surface::Sloped, Surface::Level, Surface::Spread}) {
+  for (const Surface surface : {Surface::Moved, Surface::Sloped, Surface::Flat, Surface::Spread}) {
     if (surface == Surface::Moved && !leaf.guided) continue;
     if (fast && (surface == Surface::Spread || surface == (leaf.guided ? Surface::Sloped : Surface::Moved))) continue;
     leaf.surface = surface;
@@ -166,7 +171,9 @@ void DepthSearch::try_residuals() {
     Choice& finalist = *ranked_[rank];
     if (finalist.cost == kNever || finalist.leaf.mode == DepthMode::Skip) continue;
     ++tried;
-    if (finalist.distortion < kFewestBits * lambda_ || finalist.cost - finalist.distortion + kFewestBits * lambda_ > winner.cost) continue;
+    if (finalist.distortion < kFewestBits * lambda_ ||
+        finalist.cost - finalist.distortion + kFewestBits * lambda_ > winner.cost)
+      continue;
     Leaf& leaf = finalist.leaf;
     CostEstimator head{{finalist.mask_cost}};
     slice_.code_head(head, leaf);
@@ -183,8 +190,11 @@ void DepthSearch::try_residuals() {
       for (const Basis basis : {Basis::Cosine, Basis::Sine}) {
         const Basis likely = moved || (corrected && corrections != Corrections{}) ? Basis::Cosine : Basis::Sine;
         if (!thorough && basis != likely) continue;
-        leaf.residual = quantise_residual(source(), prediction, holes, basis, quantiser, slice_.models().contexts.residual,
-                                          fast ? 8 : side == kMaxBlockSide ? 16 : kMaxFrequencies);
+        leaf.residual =
+            quantise_residual(source(), prediction, holes, basis, quantiser, slice_.models().contexts.residual,
+                              fast                    ? 8
+                              : side == kMaxBlockSide ? 16
+                                                      : kMaxFrequencies);
         if (leaf.residual.empty()) continue;
         CostEstimator bits = head;
         slice_.code_tail(bits, leaf);
@@ -226,7 +236,8 @@ void DepthSearch::try_motion() {
   for (size_t reference = 0; reference < scene.references.size(); ++reference) {
     const Vector predicted = slice_.predicted_vector(static_cast<int>(reference));
     MotionSearch search([&](Vector vector) {
-      return squared_error(source(), scene.references[reference].displaced(block(), vector), weights()) / target_.unit_weight +
+      return squared_error(source(), scene.references[reference].displaced(block(), vector), weights()) /
+                 target_.unit_weight +
              static_cast<int64_t>(lambda_) * vector_bits(vector, predicted);
     });
     search.consider(predicted);

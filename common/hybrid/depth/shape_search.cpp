@@ -51,7 +51,8 @@ std::optional<int> DepthSearch::two_means(const Leaf& leaf, int region) const {
 bool DepthSearch::choose_threshold(Leaf& leaf, int index, MaskView mask, MaskView within) {
   const Surroundings& around = slice_.site().around;
   const int side = block().side;
-  const Levels reference = leaf.guided ? slice_.scene().references[leaf.motion.reference].displaced(block(), leaf.motion.vector) : Levels();
+  const Levels reference =
+      leaf.guided ? slice_.scene().references[leaf.motion.reference].displaced(block(), leaf.motion.vector) : Levels();
   const auto misses = [&](int threshold) {
     int count = 0;
     for (int i = 0; i < side; ++i) {
@@ -60,7 +61,8 @@ bool DepthSearch::choose_threshold(Leaf& leaf, int index, MaskView mask, MaskVie
     }
     int inside = 0;
     for (int y = 1; leaf.guided && y < side; y += 4) {
-      for (int x = 0; x < side; ++x) inside += within.at(x, y) & (mask.at(x, y) != (reference.at(x, y) + leaf.motion.offset > threshold));
+      for (int x = 0; x < side; ++x)
+        inside += within.at(x, y) & (mask.at(x, y) != (reference.at(x, y) + leaf.motion.offset > threshold));
     }
     return count + 2 * inside / side * 4;
   };
@@ -108,7 +110,8 @@ std::optional<int64_t> DepthSearch::add_cut(Leaf& leaf, int region, std::optiona
     for (int y = 0; y < side; ++y) {
       const Level* level = source().row(y);
       const uint8_t* weight = weights().row(y);
-      const std::array start = {static_cast<float>(ramps[0].level + y * ramps[0].down), static_cast<float>(ramps[1].level + y * ramps[1].down)};
+      const std::array start = {static_cast<float>(ramps[0].level + y * ramps[0].down),
+                                static_cast<float>(ramps[1].level + y * ramps[1].down)};
       const std::array rise = {static_cast<float>(ramps[0].across), static_cast<float>(ramps[1].across)};
       int32_t* __restrict penalty = &penalties.samples[y * side];
       for (int x = 0; x < side; ++x) {
@@ -152,9 +155,10 @@ void DepthSearch::try_edge_variants(const Leaf& edge, int64_t mask_cost) {
     const DepthCell* neighbour = slice_.edge_neighbour(above);
     if (!neighbour) continue;
     Leaf leaf = edge;
-    leaf.surface = Surface::Level;
+    leaf.surface = Surface::Flat;
     leaf.from_above = above;
-    leaf.variant = neighbour->adaptive_template == edge.adaptive_template ? EdgeVariant::InterFull : EdgeVariant::InterCv;
+    leaf.variant =
+        neighbour->adaptive_template == edge.adaptive_template ? EdgeVariant::InterFull : EdgeVariant::InterCv;
     try_leaf(leaf, mask_cost);
   }
 }
@@ -198,7 +202,8 @@ void DepthSearch::try_edges() {
   constexpr double kFewestBits = 20;
   for (size_t rank = 0; rank < (fast ? 0 : 2) && block().side > kMinSide; ++rank) {
     const Choice& two = *ranked_[rank];
-    if (two.cost > 2 * best().cost || two.leaf.mode != DepthMode::Edge || two.distortion < kFewestBits * lambda_) continue;
+    if (two.cost > 2 * best().cost || two.leaf.mode != DepthMode::Edge || two.distortion < kFewestBits * lambda_)
+      continue;
     Leaf from = two.leaf;
     from.variant = EdgeVariant::Intra;
     const int64_t cost = two.mask_cost;
@@ -208,12 +213,17 @@ void DepthSearch::try_edges() {
 }
 
 void DepthSearch::try_wedgelets() {
-  const auto window = [&](int index) { return sums_[index].window(block().x - tree_.x, block().y - tree_.y, {block().side + 1, block().side}); };
+  const auto window = [&](int index) {
+    return sums_[index].window(block().x - tree_.x, block().y - tree_.y, {block().side + 1, block().side});
+  };
   const RowSums sums = {window(0), window(3)};
   const bool hurried = preset_ == SpeedPreset::Fast && slice_.offers(DepthMode::Edge);
-  for (const DepthMode mode : {DepthMode::ContinuedWedgelet, DepthMode::Wedgelet, DepthMode::TextureContour, DepthMode::TextureWedgelet}) {
+  for (const DepthMode mode :
+       {DepthMode::ContinuedWedgelet, DepthMode::Wedgelet, DepthMode::TextureContour, DepthMode::TextureWedgelet}) {
     if (!slice_.offers(mode)) continue;
-    if (hurried && (mode == DepthMode::TextureWedgelet || (mode == DepthMode::Wedgelet && slice_.offers(DepthMode::Skip)))) continue;
+    if (hurried &&
+        (mode == DepthMode::TextureWedgelet || (mode == DepthMode::Wedgelet && slice_.offers(DepthMode::Skip))))
+      continue;
     Leaf leaf{block(), mode};
     if (mode == DepthMode::Wedgelet) leaf.wedgelet = fit_wedgelet(sums);
     if (mode == DepthMode::ContinuedWedgelet) leaf.wedgelet = fit_wedgelet(sums, slice_.continued_wedgelet());
@@ -250,8 +260,9 @@ void DepthSearch::try_bitplanes() {
     const std::array<int, 2> rungs = slice_.ladder(leaf);
     leaf.labels.resize(block().area());
     for (int y = 0; y < side; ++y) {
-      std::transform(source().row(y), source().row(y) + side, leaf.label_view().row(y),
-                     [&](int level) { return static_cast<uint8_t>(std::clamp((level - rungs[0] + rungs[1] / 2) / rungs[1], 0, top)); });
+      std::transform(source().row(y), source().row(y) + side, leaf.label_view().row(y), [&](int level) {
+        return static_cast<uint8_t>(std::clamp((level - rungs[0] + rungs[1] / 2) / rungs[1], 0, top));
+      });
     }
     CostEstimator bits;
     slice_.code_masks(bits, leaf);

@@ -113,7 +113,9 @@ class DepthSlice {
 
  private:
   int readings(const Block& block) const;
-  Levels moved(const Leaf& leaf) const { return scene_.references[leaf.motion.reference].displaced(leaf.block, leaf.motion.vector); }
+  Levels moved(const Leaf& leaf) const {
+    return scene_.references[leaf.motion.reference].displaced(leaf.block, leaf.motion.vector);
+  }
   template <class Label>
   MaskWindow window_for(const Leaf& leaf, bool guided, Label label);
   template <class Coder>

@@ -62,14 +62,15 @@ MaskWindow DepthSlice::window_for(const Leaf& leaf, bool guided, Label label) {
 MaskWindow DepthSlice::cut_window(Leaf& leaf, int index) {
   const Cut& cut = leaf.cuts[index];
   const int threshold = cut.threshold < 0 ? INT32_MAX : thresholds(leaf).levels[cut.threshold];
-  MaskWindow window =
-      window_for(leaf, leaf.guided && cut.threshold >= 0, [threshold](int level) -> uint8_t { return level > threshold; });
+  MaskWindow window = window_for(leaf, leaf.guided && cut.threshold >= 0,
+                                 [threshold](int level) -> uint8_t { return level > threshold; });
   if (index == 0) return window;
   const int side = leaf.block.side;
   const PlaneView<uint8_t> wanted = canvas_.wanted(side);
   for (int y = 0; y < side; ++y) {
-    std::transform(leaf.label_view().row(y), leaf.label_view().row(y) + side, leaf.block.of(scene_.wanted).row(y), wanted.row(y),
-                   [region = cut.region](uint8_t label, uint8_t reading) { return reading & (label == region || label == 2); });
+    std::transform(
+        leaf.label_view().row(y), leaf.label_view().row(y) + side, leaf.block.of(scene_.wanted).row(y), wanted.row(y),
+        [region = cut.region](uint8_t label, uint8_t reading) { return reading & (label == region || label == 2); });
   }
   window.wanted = wanted;
   return window;
@@ -94,8 +95,9 @@ void DepthSlice::code_masks(Coder& coder, Leaf& leaf) {
     const int parent = leaf.cuts[index].region;
     for (int y = 0; y < side; ++y) {
       uint8_t* row = leaf.label_view().row(y);
-      std::transform(row, row + side, window.mask.row(y), row,
-                     [=](uint8_t label, uint8_t bit) -> uint8_t { return index == 0 ? bit : label == parent && bit ? 2 : label; });
+      std::transform(row, row + side, window.mask.row(y), row, [=](uint8_t label, uint8_t bit) -> uint8_t {
+        return index == 0 ? bit : label == parent && bit ? 2 : label;
+      });
     }
   }
 }
@@ -121,7 +123,8 @@ void DepthSlice::code_bitplanes(Coder& coder, Leaf& leaf) {
     } else {
       window.mask.fill(kind == 2);
     }
-    for (int i = 0; i < area; ++i) numbers[i] = numbers[i] << 1 | (window.mask.at(i % side, i / side) ^ (numbers[i] & 1));
+    for (int i = 0; i < area; ++i)
+      numbers[i] = numbers[i] << 1 | (window.mask.at(i % side, i / side) ^ (numbers[i] & 1));
   }
   leaf.labels = std::move(numbers);
 }
@@ -141,7 +144,8 @@ void DepthSlice::code_mode(Coder& coder, Leaf& leaf) {
   int last = kDepthModes - 1;
   while (!offers(static_cast<DepthMode>(last))) --last;
   int mode = static_cast<int>(DepthMode::Inter);
-  while (mode < last && !(offers(static_cast<DepthMode>(mode)) && code_bit(coder, flags[mode], static_cast<int>(leaf.mode) == mode))) {
+  while (mode < last &&
+         !(offers(static_cast<DepthMode>(mode)) && code_bit(coder, flags[mode], static_cast<int>(leaf.mode) == mode))) {
     ++mode;
   }
   leaf.mode = static_cast<DepthMode>(mode);
@@ -155,7 +159,8 @@ void DepthSlice::code_motion(Coder& coder, Leaf& leaf) {
     leaf.motion = site_.merges[leaf.merge];
     return;
   }
-  const int reference = code_choice(coder, contexts.reference, leaf.motion.reference, static_cast<int>(scene_.references.size()));
+  const int reference =
+      code_choice(coder, contexts.reference, leaf.motion.reference, static_cast<int>(scene_.references.size()));
   leaf.merge = -1;
   leaf.motion = {code_vector(coder, contexts.vector, leaf.motion.vector, predicted_vector(reference)), 0,
                  static_cast<uint8_t>(reference)};
@@ -174,12 +179,14 @@ void DepthSlice::code_edge(Coder& coder, Leaf& leaf) {
                                ? edge_neighbour(leaf.from_above)->adaptive_template
                                : code_choice(coder, contexts.adaptive_template, leaf.adaptive_template);
   const bool may_cut_again = leaf.variant == EdgeVariant::Intra && leaf.block.side > kMinSide;
-  leaf.cut_count = 1 + (may_cut_again && code_bit(coder, contexts.second_cut[std::min(site_.crossings.count, 2)], leaf.cut_count > 1));
+  leaf.cut_count = 1 + (may_cut_again &&
+                        code_bit(coder, contexts.second_cut[std::min(site_.crossings.count, 2)], leaf.cut_count > 1));
   const int choices = site_.crossings.count + leaf.guided;
   for (int index = 0; index < leaf.cut_count; ++index) {
     Cut& cut = leaf.cuts[index];
     if (index > 0) cut.region = coder.code(cut.region != 0, kEvenChance);
-    const int choice = code_choice(coder, contexts.threshold[index], cut.threshold < 0 ? choices : cut.threshold, choices + 1);
+    const int choice =
+        code_choice(coder, contexts.threshold[index], cut.threshold < 0 ? choices : cut.threshold, choices + 1);
     cut.threshold = choice == choices ? -1 : choice;
   }
 }
@@ -253,7 +260,8 @@ template <class Coder>
 void DepthSlice::code_tail(Coder& coder, Leaf& leaf) {
   if (leaf.mode == DepthMode::Skip) return;
   DepthContexts& contexts = models_.contexts;
-  for (int region = 0; region < regions_.count(); ++region) code_correction(coder, leaf, region, leaf.corrections[region]);
+  for (int region = 0; region < regions_.count(); ++region)
+    code_correction(coder, leaf, region, leaf.corrections[region]);
   const int family = family_of(leaf, regions_.count());
   if (!code_bit(coder, contexts.has_residual[family][leaf.block.size_index()], !leaf.residual.empty())) return;
   leaf.residual.basis = static_cast<Basis>(code_bit(coder, contexts.basis[family], leaf.residual.basis == Basis::Sine));

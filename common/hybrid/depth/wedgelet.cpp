@@ -36,7 +36,8 @@ void for_rows(const Wedgelet& wedgelet, int side, Row row) {
 
 void Wedgelet::draw(PlaneView<uint8_t> labels) const {
   labels.fill(0);
-  for_rows(*this, labels.width(), [&](int y, int first, int last) { std::fill(labels.row(y) + first, labels.row(y) + last, 1); });
+  for_rows(*this, labels.width(),
+           [&](int y, int first, int last) { std::fill(labels.row(y) + first, labels.row(y) + last, 1); });
 }
 
 Wedgelet continue_line(int side, int start, Vector heading) {

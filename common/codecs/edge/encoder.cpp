@@ -1,0 +1,124 @@
+#include <cmath>
+
+#include "common/base/limits.h"
+#include "common/codecs/edge/edge.h"
+#include "common/codecs/edge/history.h"
+#include "common/codecs/edge/rate_control.h"
+#include "common/hybrid/depth/rendering.h"
+
+namespace mvd::edge {
+namespace {
+
+bool is_registered(const ViewLayout& view) {
+  return !view.depth.empty() && view.texture == view.depth;
+}
+
+// Typical of a key frame at these quantisers; rate control corrects it from the first frame on.
+double guess_key_bytes(const Layout& layout, int qp, int texture_qp) {
+  double bytes = 0;
+  for (const ViewLayout& view : layout.views) {
+    bytes += 0.09 * std::exp2((23 - texture_qp) / 6.5) * static_cast<double>(view.texture.area());
+    bytes += 0.012 * std::exp2((30 - qp) / 6.5) * static_cast<double>(view.depth.area());
+  }
+  return bytes;
+}
+
+class EdgeEncoder final : public Encoder {
+ public:
+  explicit EdgeEncoder(const EncoderSetup& setup)
+      : setup_(setup),
+        options_(options_as<Options>(setup.settings.options)),
+        views_(setup.layout.views.size()),
+        rate_control_(guess_key_bytes(setup.layout, options_.qp, setup.settings.texture_qp)) {
+    require(options_.tune == Tune::Depth || has_registered_view(), Fault::Settings,
+            "tune=synthesis needs a texture of the depth's size. Join one to it with mvdmux (and mvdregister), or use "
+            "tune=depth.");
+  }
+
+  EncoderTraits traits() const override {
+    return {{.depth_needs_texture = has_registered_view() && options_.tools & hybrid::kTextureTools}};
+  }
+
+  bool reconfigure(const EncoderSettings& settings) override {
+    const auto options = options_as<Options>(settings.options);
+    if (options.tools != options_.tools || options.tune != options_.tune) return false;
+    options_ = options;
+    return true;
+  }
+
+  std::optional<int> choose_texture_qp(bool key) override {
+    shift_ = 0;
+    if (options_.bitrate == 0) return std::nullopt;
+    constexpr double kUsualRate = 30;
+    const Fraction rate = setup_.frame_rate;
+    const int texture_qp = setup_.layout.has_texture() ? setup_.settings.texture_qp : options_.qp;
+    shift_ = rate_control_.choose_shift(
+        {options_.bitrate * 1000.0 / 8, rate.numerator > 0 ? 1.0 * rate.numerator / rate.denominator : kUsualRate,
+         setup_.settings.key_interval, -std::max(texture_qp, options_.qp), kMaxQp - std::min(texture_qp, options_.qp)},
+        key);
+    return shifted(texture_qp);
+  }
+
+  void note_sent(size_t bytes, size_t /*texture_bytes*/) override {
+    if (options_.bitrate > 0) rate_control_.note(bytes);
+  }
+
+  std::vector<CodedFrame> encode(const EncoderInput& input) override {
+    since_key_ = input.key ? 0 : since_key_ + 1;
+    std::vector<hybrid::CodedDepth> coded(views_.size());
+    setup_.workers.for_each(static_cast<int>(views_.size()), [&](int view) {
+      if (!input.frame.views[view].depth.empty()) coded[view] = encode_view(input, view);
+    });
+    std::vector<Unit> units;
+    for (int view = 0; view < std::ssize(coded); ++view) {
+      if (coded[view].bytes.empty()) continue;
+      units.push_back({UnitType::Depth, view, 0, std::move(coded[view].bytes)});
+      for (const auto& [name, count] : coded[view].blocks) setup_.statistics[name] += count;
+    }
+    return {{input.frame.id, std::move(units)}};
+  }
+
+ private:
+  bool has_registered_view() const { return std::ranges::any_of(setup_.layout.views, is_registered); }
+  int shifted(int qp) const { return std::clamp(static_cast<int>(std::lround(qp + shift_)), 0, kMaxQp); }
+
+  hybrid::CodedDepth encode_view(const EncoderInput& input, int index) {
+    const View& view = input.frame.views[index];
+    History& state = views_[index];
+    if (input.key) state = {};
+    hybrid::DepthGuides guides{state.references};
+    if (!input.decoded_textures.empty()) {
+      guides.luma = input.decoded_textures[index].texture.luma();
+      guides.motion = input.decoded_textures[index].motion;
+    }
+    hybrid::DepthSettings settings{shifted(options_.qp), setup_.settings.preset, options_.tools, thrift()};
+    if (options_.tune == Tune::Synthesis && is_registered(setup_.layout.views[index])) {
+      settings.rendering = hybrid::rendering_of(input.frame, index, view.texture.luma());
+    }
+    hybrid::CodedDepth coded =
+        state.coder.encode(view.depth, view.geometry.depth_format, settings, guides, setup_.workers);
+    state.remember(coded.decoded);
+    return coded;
+  }
+
+  // What a key frame gets right, the frames after it inherit, so its bits are cheaper than theirs.
+  double thrift() const {
+    constexpr double kPredictedThrift = 1.6;
+    return since_key_ == 0 ? 1 : kPredictedThrift;
+  }
+
+  EncoderSetup setup_;
+  Options options_;
+  std::vector<History> views_;
+  RateControl rate_control_;
+  double shift_ = 0;
+  int since_key_ = 0;
+};
+
+}  // namespace
+
+std::unique_ptr<Encoder> make_encoder(const EncoderSetup& setup) {
+  return std::make_unique<EdgeEncoder>(setup);
+}
+
+}  // namespace mvd::edge
