@@ -14,6 +14,11 @@ add_project_arguments(
   '-DHWY_DISABLED_TARGETS=HWY_SSSE3',
   language: 'cpp')
 
+freenect = dependency('libfreenect', include_type: 'system', required: get_option('freenect'))
+if freenect.found()
+  add_project_arguments('-DMVD_FREENECT', language: 'cpp')
+endif
+
 root_include = include_directories('.')
 
 find_sources = [find_program('sh'), '-c', 'cd "$MESON_SOURCE_ROOT/$MESON_SUBDIR" && find "$0" -name "*.cpp" | sed "s|^[.]/||" | sort']
@@ -21,6 +26,7 @@ find_sources = [find_program('sh'), '-c', 'cd "$MESON_SOURCE_ROOT/$MESON_SUBDIR"
 subdir('common')
 subdir('gst')
 subdir('elements')
+subdir('examples')
 if get_option('tests').allowed()
   subdir('tests')
 endif

@@ -1,4 +1,4 @@
-common_libraries = []
+common_libraries = [freenect, dependency('threads')]
 foreach name : ['libhwy', 'tbb', 'zlib', 'x264', 'x265', 'libavcodec', 'libavutil', 'libswscale']
   common_libraries += dependency(name, include_type: 'system')
 endforeach

@@ -4,6 +4,7 @@
 #include "common/stream/access_unit.h"
 #include "element_list.h"
 #include "gst/element.h"
+#include "gst/kinect.h"
 
 namespace mvd::gst {
 
@@ -27,6 +28,9 @@ void find_type(GstTypeFind* find, gpointer /*data*/) {
 }
 
 gboolean init_plugin(GstPlugin* plugin) {
+#ifdef MVD_FREENECT
+  if (!register_kinect_provider(plugin)) return FALSE;
+#endif
   const Ref<GstCaps> caps(gst_caps_new_empty_simple("video/x-mvd"));
   return gst_type_find_register(plugin, "video/x-mvd", GST_RANK_PRIMARY, find_type, "mvd", caps.get(), nullptr,
                                 nullptr) &&

@@ -28,6 +28,9 @@ gst_sources = files(
   'raw.cpp',
   'stats.cpp',
 )
+if freenect.found()
+  gst_sources += files('kinect.cpp')
+endif
 gst_dep = declare_dependency(
   link_with: static_library('mvdgst', gst_sources, dependencies: [common_dep, libgstmvd_dep], pic: true),
   dependencies: [common_dep, libgstmvd_dep])

@@ -6,7 +6,7 @@ import pytest
 
 ROOT = Path(__file__).resolve().parents[2]
 # Lines with these need a device or a peer, and have tests of their own.
-NEEDS_MORE = re.compile(r"freenectsrc|v4l2src|udpsrc|udpsink|rtspsrc|srtsrc|srtsink|rtmp2|appsrc")
+NEEDS_MORE = re.compile(r"v4l2src|udpsrc|udpsink|rtspsrc|srtsrc|srtsink|rtmp2|appsrc")
 
 
 def pipelines_in(path):
@@ -21,9 +21,9 @@ PAGES = [path for path in [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))] 
 
 
 @pytest.mark.parametrize("path", ELEMENTS + PAGES, ids=lambda path: path.name)
-def test_pipelines_run(run, path):
+def test_pipelines_run(run, path, kinect):
     pipelines = pipelines_in(path)
     assert pipelines
     for pipeline in pipelines:
         if not NEEDS_MORE.search(pipeline):
-            run(re.sub(r"autovideosink|glimagesink", "fakesink", pipeline))
+            run(re.sub(r"autovideosink|glimagesink", "fakesink", pipeline), env=kinect.environment)

@@ -1,0 +1,117 @@
+// freenectsrc captures 640x480 colour and depth from a first-generation Kinect, paired by the device's clock.
+// The cameras in the meta have the design figures; mvdmux's `calibration` puts measured ones in their place.
+// When the pipeline cannot keep up, frames are dropped and the delay stays bounded.
+//
+//   gst-launch-1.0 -e freenectsrc num-buffers=10 ! disparitylosslessenc ! h264parse ! mp4mux
+//       ! filesink location=room.mp4
+#include <gst/base/gstpushsrc.h>
+
+#include "gst/element.h"
+#include "gst/geometry.h"
+#include "gst/kinect.h"
+#include "gst/times.h"
+
+namespace mvd::gst {
+namespace {
+
+constexpr Fraction kRate = {Kinect::kFramesPerSecond, 1};
+
+class FreenectSource : public Element {
+ public:
+  explicit FreenectSource(GstElement* element) : Element(element) {
+    gst_base_src_set_format(as<GstBaseSrc>(), GST_FORMAT_TIME);
+    gst_base_src_set_live(as<GstBaseSrc>(), TRUE);
+  }
+
+  static void override_methods(gpointer klass) {
+    auto* methods = static_cast<GstBaseSrcClass*>(klass);
+    override_with<&FreenectSource::start>(methods->start);
+    override_with<&FreenectSource::stop>(methods->stop);
+    override_with<&FreenectSource::caps>(methods->get_caps);
+    override_with<&FreenectSource::query>(methods->query);
+    override_with<&FreenectSource::interrupt<true>>(methods->unlock);
+    override_with<&FreenectSource::interrupt<false>>(methods->unlock_stop);
+    override_with<&FreenectSource::create>(static_cast<GstPushSrcClass*>(klass)->create);
+  }
+
+ private:
+  bool start() {
+    kinect_.emplace(settings.get<KinectSettings>());
+    return true;
+  }
+
+  bool stop() {
+    kinect_.reset();
+    return true;
+  }
+
+  template <bool kInterrupted>
+  bool interrupt() {
+    if (kinect_) kinect_->set_interrupted(kInterrupted);
+    return true;
+  }
+
+  GstCaps* caps(GstCaps* filter) { return filtered(kinect_format(settings.get<KinectSettings>().texture).caps(), filter); }
+
+  bool query(GstQuery* query) {
+    if (GST_QUERY_TYPE(query) != GST_QUERY_LATENCY) return parent<GstBaseSrcClass>().query(as<GstBaseSrc>(), query);
+    gst_query_set_latency(query, TRUE, latency_of(1, kRate), latency_of(Kinect::kMostWaiting, kRate));
+    return true;
+  }
+
+  GstFlowReturn create(GstBuffer** buffer) {
+    // The base class does not interrupt a live source when it pauses, so frames that waited meanwhile are passed over.
+    std::optional<Capture> capture;
+    GstClockTime age = 0;
+    do {
+      capture = kinect_->next();
+      if (!capture) return GST_FLOW_FLUSHING;
+      age = std::max<int64_t>(0, std::chrono::nanoseconds(std::chrono::steady_clock::now() - capture->time).count());
+    } while (age > latency_of(2 * Kinect::kMostWaiting, kRate));
+
+    const GstClockTime now = gst_element_get_current_running_time(element());
+    *buffer = buffer_with_meta(*capture).release();
+    if (GST_CLOCK_TIME_IS_VALID(now)) (*buffer)->pts = now - std::min(age, now);
+    (*buffer)->duration = duration_of(1, kRate);
+    return GST_FLOW_OK;
+  }
+
+  static Ref<GstBuffer> buffer_with_meta(const Capture& capture) {
+    if (capture.colour.empty()) return buffer_of(Frame{{View{{}, capture.depth, capture.geometry}}});
+    Ref<GstBuffer> buffer = buffer_of(capture.colour);
+    const GstVideoInfo colour = kinect_format(true).info;
+    const GstVideoInfo depth = kinect_format(false).info;
+    GstMvdMeta* meta = gst_buffer_add_mvd_meta(buffer.get(), &colour, 1, GST_MVD_TEXTURE);
+    gst_mvd_meta_set_picture(meta, 0, GST_MVD_DEPTH, buffer_of(capture.depth).get(), &depth);
+    set_geometry(meta, 0, capture.geometry);
+    return buffer;
+  }
+
+  std::optional<Kinect> kinect_;
+};
+
+}  // namespace
+
+ElementType freenectsrc() {
+  ElementType type = {
+      .name = "freenectsrc",
+      .long_name = "Kinect source",
+      .classification = "Source/Video/Hardware",
+      .description = "Captures colour and depth from a Kinect",
+      .base_class = GST_TYPE_PUSH_SRC,
+      .pads = {{"src", GST_PAD_SRC, "video/x-raw, format = { RGB, GRAY16_LE }, width = 640, height = 480, framerate = 30/1"}},
+      .create = create<FreenectSource>,
+      .override_methods = FreenectSource::override_methods,
+  };
+  constexpr Changes kStopped = Changes::WhenStopped;
+  type.properties.number({"device", "Which Kinect, counted from 0", kStopped}, &KinectSettings::device, 0, G_MAXINT);
+  type.properties.choice({"depth-format", "What the depth is", kStopped}, &KinectSettings::depth,
+                         {"GstFreenectDepthFormat",
+                          {{KinectDepth::Metric, "metric", "Millimetres, as the depth camera sees them"},
+                           {KinectDepth::Registered, "registered", "Millimetres, as the colour camera sees them"},
+                           {KinectDepth::Raw, "kinect-raw", "The 11-bit readings"}}});
+  type.properties.boolean({"texture", "Give colour as well as depth", kStopped}, &KinectSettings::texture);
+  return type;
+}
+
+}  // namespace mvd::gst

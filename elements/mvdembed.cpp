@@ -1,0 +1,174 @@
+// mvdembed puts coded depth into the H.264 or H.265 of any other encoder, such as a board's hardware encoder.
+//
+// Each depth frame needs the picture of its own time, so pair inputs of unequal rates first, with mvdmux and mvddemux.
+// Give both encoders the same key-frame interval: after a seek or a late start, depth resumes at its own key frame.
+//
+//   gst-launch-1.0 mvdtestsrc num-buffers=10 ! mvddemux name=d mvdembed name=e ! h264parse ! mp4mux
+//       ! filesink location=room.mp4 d.texture_0 ! queue ! x264enc key-int-max=30 ! h264parse ! e.video
+//       d.depth_0 ! queue ! disparitylosslessenc ! e.depth
+#include "common/stream/embedding.h"
+#include "gst/coded.h"
+#include "gst/element.h"
+#include "gst/pairing.h"
+
+namespace mvd::gst {
+namespace {
+
+class Embed : public Element {
+ public:
+  explicit Embed(GstElement* element) : Element(element), video_pad_(add_pad("video")), depth_pad_(add_pad("depth")) {}
+
+  static void override_methods(gpointer klass) {
+    auto* methods = static_cast<GstAggregatorClass*>(klass);
+    override_with<&Embed::sink_event>(methods->sink_event);
+    override_with<&Embed::sink_query>(methods->sink_query);
+    override_with<&Embed::next_time>(methods->get_next_time);
+    override_with<&Embed::aggregate>(methods->aggregate);
+    override_with<&Embed::flush>(methods->flush);
+    override_with<&Embed::stop>(methods->stop);
+    // The caps are the video's.
+    methods->negotiate = [](GstAggregator* /*aggregator*/) -> gboolean { return TRUE; };
+  }
+
+ private:
+  // H.264 and H.265 reorder by at most 16 pictures.
+  static constexpr size_t kMostWaitingDepth = 40;
+
+  GstAggregator* aggregator() const { return as<GstAggregator>(); }
+
+  GstAggregatorPad* add_pad(const char* name) const {
+    auto* pad = GST_PAD(g_object_new(GST_TYPE_AGGREGATOR_PAD, "name", name, "direction", GST_PAD_SINK, "template",
+                                     gst_element_get_pad_template(element(), name), nullptr));
+    gst_element_add_pad(element(), pad);
+    return GST_AGGREGATOR_PAD(pad);
+  }
+
+  // Downstream may ask the other encoder for a profile.
+  bool sink_query(GstAggregatorPad* pad, GstQuery* query) {
+    if (pad != video_pad_ || GST_QUERY_TYPE(query) != GST_QUERY_CAPS) {
+      return parent<GstAggregatorClass>().sink_query(aggregator(), pad, query);
+    }
+    GstCaps* filter = nullptr;
+    gst_query_parse_caps(query, &filter);
+    const Ref<GstCaps> allowed(filtered(Ref<GstCaps>(gst_pad_get_pad_template_caps(GST_PAD(pad))), filter));
+    gst_query_set_caps_result(query, Ref<GstCaps>(gst_pad_peer_query_caps(aggregator()->srcpad, allowed.get())).get());
+    return true;
+  }
+
+  bool sink_event(GstAggregatorPad* pad, GstEvent* event) {
+    Ref<GstEvent> owned(event);
+    if (GST_EVENT_TYPE(event) == GST_EVENT_CAPS) {
+      GstCaps* caps = nullptr;
+      gst_event_parse_caps(event, &caps);
+      (this->*(pad == video_pad_ ? &Embed::set_video_caps : &Embed::set_depth_caps))(caps);
+    } else if (GST_EVENT_TYPE(event) == GST_EVENT_SEGMENT && pad == video_pad_) {
+      const GstSegment* segment = nullptr;
+      gst_event_parse_segment(event, &segment);
+      require(segment->format == GST_FORMAT_TIME, Fault::Input, "The video has no timestamps. Put h264parse before it.");
+      gst_aggregator_update_segment(aggregator(), segment);
+    }
+    return parent<GstAggregatorClass>().sink_event(aggregator(), pad, owned.release());
+  }
+
+  void set_video_caps(GstCaps* caps) {
+    const Ref<GstCaps> raw(gst_caps_copy(caps));
+    GstStructure* fields = gst_caps_get_structure(raw.get(), 0);
+    gst_structure_set_name(fields, "video/x-raw");
+    gst_structure_set(fields, "format", G_TYPE_STRING, "I420", nullptr);
+    require(gst_structure_has_field(fields, "width"), Fault::Input,
+            "The video's caps have no size. Put h264parse or h265parse before it.");
+    const GstVideoInfo info = RawFormat::of(raw.get()).info;
+    video_ = {carriage_of(caps), size_of(info), colorimetry_of(info), {info.par_n, info.par_d}};
+    gst_aggregator_set_src_caps(aggregator(), caps);
+  }
+
+  // An encoder that looks ahead gives its first picture long after the first depth. Unless the pipeline is live,
+  // latency costs nothing, and it lets that depth wait here instead of blocking the source that both share.
+  void set_depth_caps(GstCaps* /*caps*/) {
+    constexpr GstClockTime kLongestLookAhead = 20 * GST_SECOND;
+    const Ref<GstQuery> query(gst_query_new_latency());
+    gboolean live = FALSE;
+    if (gst_pad_peer_query(GST_PAD(depth_pad_), query.get())) gst_query_parse_latency(query.get(), &live, nullptr, nullptr);
+    if (!live) g_object_set(element(), "latency", kLongestLookAhead, nullptr);
+  }
+
+  GstFlowReturn flush() {
+    waiting_.clear();
+    warned_ = false;
+    return GST_FLOW_OK;
+  }
+
+  bool stop() { return flush() == GST_FLOW_OK; }
+
+  // A live picture waits this long for its depth, since depth that misses its picture is lost up to its next key frame.
+  GstClockTime next_time() {
+    constexpr GstClockTime kPatience = 500 * GST_MSECOND;
+    const GstClockTime time = PairedInput::of(GST_PAD(video_pad_)).next_time();
+    return GST_CLOCK_TIME_IS_VALID(time) ? time + kPatience : time;
+  }
+
+  GstFlowReturn aggregate(gboolean timed_out) {
+    PairedInput& video = PairedInput::of(GST_PAD(video_pad_));
+    PairedInput& depth = PairedInput::of(GST_PAD(depth_pad_));
+    if (!video.has_next()) return video.has_ended() ? GST_FLOW_EOS : GST_AGGREGATOR_FLOW_NEED_DATA;
+    const GstClockTime time = video.next_time();
+    require(GST_CLOCK_TIME_IS_VALID(time), Fault::Input, "A picture has no timestamp, so its depth cannot be found.");
+    const GstClockTime duration = Ref<GstBuffer>(gst_aggregator_pad_peek_buffer(video_pad_))->duration;
+    const GstClockTime tolerance = GST_CLOCK_TIME_IS_VALID(duration) ? duration / 2 : 10 * GST_MSECOND;
+    const GstClockTime earliest = time - std::min(time, tolerance);
+
+    if (waiting_.lower_bound(earliest) == waiting_.end() && depth.has_next()) {
+      const GstClockTime depth_time = depth.next_time();
+      require(GST_CLOCK_TIME_IS_VALID(depth_time), Fault::Input, "The depth has no timestamps. Put mvdparse before it.");
+      waiting_[depth_time].reset(gst_aggregator_pad_pop_buffer(depth_pad_));
+      if (waiting_.size() > kMostWaitingDepth) waiting_.erase(waiting_.begin());
+    }
+    const auto partner = waiting_.lower_bound(earliest);
+    if (partner == waiting_.end() && !depth.has_ended() && !timed_out) return GST_AGGREGATOR_FLOW_NEED_DATA;
+
+    Ref<GstBuffer> picture(gst_aggregator_pad_pop_buffer(video_pad_));
+    if (partner != waiting_.end() && partner->first <= time + tolerance) {
+      picture = with_depth(picture.get(), waiting_.extract(partner).mapped().get());
+    } else if (!std::exchange(warned_, true)) {
+      warn("A picture has no depth of its time, and goes out without. Pair the two with mvdmux before encoding them.");
+    }
+    return gst_aggregator_finish_buffer(aggregator(), picture.release());
+  }
+
+  Ref<GstBuffer> with_depth(GstBuffer* picture, GstBuffer* depth) const {
+    AccessUnit unit = read_access_unit(MappedBytes(depth).bytes());
+    if (!unit.key && !GST_BUFFER_FLAG_IS_SET(picture, GST_BUFFER_FLAG_DELTA_UNIT)) {
+      gst_pad_push_event(GST_PAD(depth_pad_), gst_video_event_new_upstream_force_key_unit(GST_CLOCK_TIME_NONE, TRUE, 0));
+    }
+    Ref<GstBuffer> joined = buffer_of(embed(std::move(unit), video_, MappedBytes(picture).bytes()));
+    gst_buffer_copy_into(joined.get(), picture, GST_BUFFER_COPY_METADATA, 0, -1);
+    return joined;
+  }
+
+  GstAggregatorPad* video_pad_;
+  GstAggregatorPad* depth_pad_;
+  ForeignVideo video_;
+  // By running time. Pictures come in coding order, so some depth comes before its picture's turn.
+  std::map<GstClockTime, Ref<GstBuffer>> waiting_;
+  bool warned_ = false;
+};
+
+}  // namespace
+
+ElementType mvdembed() {
+  const std::string video = text(coded_caps(Carriage::H264), "; ", coded_caps(Carriage::H265));
+  return {
+      .name = "mvdembed",
+      .long_name = "Depth embedder",
+      .classification = "Codec/Combiner/Video",
+      .description = "Puts coded depth into another encoder's H.264 or H.265",
+      .base_class = GST_TYPE_AGGREGATOR,
+      .pads = {{"video", GST_PAD_SINK, video, GST_PAD_ALWAYS, GST_TYPE_AGGREGATOR_PAD},
+               {"depth", GST_PAD_SINK, coded_caps(Carriage::None), GST_PAD_ALWAYS, GST_TYPE_AGGREGATOR_PAD},
+               {"src", GST_PAD_SRC, video, GST_PAD_ALWAYS, GST_TYPE_AGGREGATOR_PAD}},
+      .create = create<Embed>,
+      .override_methods = Embed::override_methods,
+  };
+}
+
+}  // namespace mvd::gst

@@ -1,0 +1,2 @@
+executable('mvd-player', 'player.cpp', dependencies: gst_libraries)
+executable('mvd-point-cloud', 'point_cloud.c', dependencies: libgstmvd_dep)
