@@ -22,7 +22,8 @@ CONTROL = "sync=false async=false"
 
 def sender(source: str, encoder: str, peer: str, port: int, bind: str, media_port: int | None = None) -> str:
     return (f"rtpbin name=rtp rtp-profile=avpf {source} ! {encoder} ! rtph264pay ! rtprtxqueue max-size-packets=2000 "
-            f"! rtp.send_rtp_sink_0 rtp.send_rtp_src_0 ! udpsink host={peer} port={media_port or port} {CONTROL} "
+            f"! rtp.send_rtp_sink_0 rtp.send_rtp_src_0 ! udpsink name=media host={peer} "
+            f"port={media_port or port} {CONTROL} "
             f"rtp.send_rtcp_src_0 ! udpsink host={peer} port={port + 1} {CONTROL} "
             f"udpsrc address={bind} port={port + 2} ! rtp.recv_rtcp_sink_0")
 
@@ -43,14 +44,19 @@ def launch(description: str) -> Any:
     session = pipeline.get_by_name("rtp").emit("get-session", 0)
     session.set_property("bandwidth", 20e6)
     session.set_property("rtcp-min-interval", 20 * Gst.MSECOND)
+    # Otherwise the first frames wait out the whole latency.
+    pipeline.get_by_name("rtp").connect("new-jitterbuffer", lambda _rtp, buffer, *_: buffer.set_property(
+        "faststart-min-packets", 2))
     return pipeline
 
 
 def play(pipeline: Any) -> None:
     pipeline.set_state(Gst.State.PLAYING)
     message = None
+    # rtpbin does not always pass the end of the stream on to the sink of its reports, so the media's sink is watched.
+    media = pipeline.get_by_name("media")
     try:
-        while not message:
+        while not message and not (media and media.get_static_pad("sink").get_sticky_event(Gst.EventType.EOS, 0)):
             message = pipeline.get_bus().timed_pop_filtered(Gst.SECOND // 5, Gst.MessageType.EOS | Gst.MessageType.ERROR)
     except KeyboardInterrupt:
         pass

@@ -19,7 +19,7 @@ class DeviceClock {
   static Ticks between(uint32_t earlier, uint32_t later) { return Ticks(static_cast<int32_t>(later - earlier)); }
 
   Time time_of(uint32_t ticks, Time arrival) {
-    constexpr std::chrono::milliseconds kMostJitter(10);
+    constexpr std::chrono::milliseconds kMostJitter(4);
     const Time expected = last_ ? *last_ + duration_cast<Time::duration>(between(last_ticks_, ticks)) : arrival;
     const Time time = std::clamp(expected, arrival - kMostJitter, arrival);
     last_ = last_ ? std::max(time, *last_ + std::chrono::microseconds(1)) : time;

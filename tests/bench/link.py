@@ -94,6 +94,8 @@ def faulty_relay(port: int, target: int, faults: Faults) -> Iterator[None]:
 
 
 def resident_megabytes(process: subprocess.Popen) -> float:
+    if process.returncode is not None:
+        return 0
     found = re.search(r"VmRSS:\s*(\d+)", Path(f"/proc/{process.pid}/status").read_text())
     return int(found[1]) / 1024 if found else 0
 
@@ -118,11 +120,11 @@ def transfer(recording: Recording, frames: int, encoder: str = "disparitylossles
             stack.enter_context(faulty_relay(port + 3, port, faults))
         sender = start(["send", port, port + 3 * bool(faults), frames, encoder], logs[0], recording.environment)
         deadline = time.monotonic() + 30 + 3 * frames / RATE
-        while sender.poll() is None and receiver.poll() is None and time.monotonic() < deadline:
+        while sender.poll() is None and not receiver.poll() and time.monotonic() < deadline:
             megabytes.append((resident_megabytes(sender), resident_megabytes(receiver)))
             time.sleep(1)
         time.sleep(0.5)
-        if sender.poll() != 0 or receiver.poll() is not None:
+        if sender.poll() != 0 or receiver.poll():
             sender.kill()
             receiver.kill()
             raise BenchError(f"The link failed or stalled: {sender.communicate()[1]} {receiver.communicate()[1]}")
