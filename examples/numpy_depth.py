@@ -34,7 +34,8 @@ def write(maps: np.ndarray, path: str) -> None:
         maps, way_in = maps.astype("=f4"), f"video/x-depth-float,{shape} ! depthfromfloat"
     else:
         # GStreamer pads each row to a multiple of four bytes.
-        maps, way_in = np.pad(maps.astype("<u2"), ((0, 0), (0, 0), (0, width % 2))), f"video/x-raw,format=GRAY16_LE,{shape}"
+        maps = np.pad(maps.astype("<u2"), ((0, 0), (0, 0), (0, width % 2)))
+        way_in = f"video/x-raw,format=GRAY16_LE,{shape}"
     pipeline = Gst.parse_launch(f"appsrc name=in format=time ! {way_in} ! disparitylosslessenc ! filesink name=out")
     pipeline.get_by_name("out").set_property("location", path)
     pipeline.set_state(Gst.State.PLAYING)

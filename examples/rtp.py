@@ -57,7 +57,8 @@ def play(pipeline: Any) -> None:
     media = pipeline.get_by_name("media")
     try:
         while not message and not (media and media.get_static_pad("sink").get_sticky_event(Gst.EventType.EOS, 0)):
-            message = pipeline.get_bus().timed_pop_filtered(Gst.SECOND // 5, Gst.MessageType.EOS | Gst.MessageType.ERROR)
+            message = pipeline.get_bus().timed_pop_filtered(Gst.SECOND // 5,
+                                                            Gst.MessageType.EOS | Gst.MessageType.ERROR)
     except KeyboardInterrupt:
         pass
     pipeline.set_state(Gst.State.NULL)

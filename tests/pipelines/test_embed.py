@@ -1,7 +1,8 @@
 import pytest
 
 
-@pytest.mark.parametrize("encoder", ["x264enc bframes=3 b-adapt=false", "x264enc tune=zerolatency", "x265enc", "openh264enc"])
+@pytest.mark.parametrize("encoder", ["x264enc bframes=3 b-adapt=false", "x264enc tune=zerolatency", "x265enc",
+                                     "openh264enc"])
 def test_depth_is_embedded_in_other_encoders_video(launch, run, scene, encoder):
     parser = "h265parse" if "265" in encoder else "h264parse"
     launch(f"{scene.source(frames=70)} ! mvddemux name=d mvdembed name=e ! {parser} ! mp4mux ! filesink location=a.mp4 "

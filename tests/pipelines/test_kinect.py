@@ -8,14 +8,16 @@ from tests.bench.link import Faults, transfer
 
 
 def error_of(pipeline, env=None):
-    result = subprocess.run(f"gst-launch-1.0 {pipeline}", shell=True, env=env, capture_output=True, text=True, timeout=60)
+    result = subprocess.run(f"gst-launch-1.0 {pipeline}", shell=True, env=env, capture_output=True, text=True,
+                            timeout=60)
     assert result.returncode > 0
     return result.stderr
 
 
 def test_colour_and_depth_pair_by_the_device_clock(launch, tmp_path):
     recording = record(tmp_path / "kinect", 200, pictures=8, without_colour=(2, 5))
-    launch("freenectsrc num-buffers=6 depth-format=kinect-raw ! mvddemux name=d d.depth_0 ! queue ! filesink location=d "
+    launch("freenectsrc num-buffers=6 depth-format=kinect-raw ! mvddemux name=d d.depth_0 ! queue ! filesink "
+           "location=d "
            "d.texture_0 ! queue ! filesink location=c", env=recording.environment)
     numbers = np.fromfile(tmp_path / "c", "u1").reshape(6, -1)[:, 0]
     assert np.array_equal(np.fromfile(tmp_path / "d", "<u2").reshape(6, 480, 640), recording.depths[numbers])
@@ -39,7 +41,8 @@ def test_a_missing_or_unplugged_device_says_what_to_do(kinect, tmp_path):
 def test_no_device_and_no_permission_say_what_to_do(run, kinect, tmp_path, function, words):
     run(f"echo '{function}' | cc -shared -x c -o refusal.so -")
     env = kinect.environment
-    assert words in error_of("freenectsrc ! fakesink", env | {"LD_PRELOAD": f"{tmp_path}/refusal.so {env['LD_PRELOAD']}"})
+    assert words in error_of("freenectsrc ! fakesink", env | {"LD_PRELOAD": f"{tmp_path}/refusal.so "
+                                                              f"{env['LD_PRELOAD']}"})
 
 
 def test_the_device_provider_lists_it(run, kinect):
@@ -47,12 +50,14 @@ def test_the_device_provider_lists_it(run, kinect):
 
 
 def test_a_slow_pipeline_drops_frames_instead_of_falling_behind(launch, kinect, tmp_path):
-    launch("freenectsrc num-buffers=4 ! identity sleep-time=300000 ! filesink location=c sync=false", env=kinect.environment)
+    launch("freenectsrc num-buffers=4 ! identity sleep-time=300000 ! filesink location=c sync=false",
+           env=kinect.environment)
     assert np.fromfile(tmp_path / "c", "u1").reshape(4, -1)[1:, 0].tolist() != [1, 2, 3]
 
 
 def test_a_webcam_at_another_rate_and_size_joins_it(launch, kinect, tmp_path):
-    launch("mvdmux name=m ! mvdregister ! disparitylosslessenc ! mvddec ! mvddemux name=d d.depth_0 ! filesink location=d "
+    launch("mvdmux name=m ! mvdregister ! disparitylosslessenc ! mvddec ! mvddemux name=d d.depth_0 ! filesink "
+           "location=d "
            "videotestsrc is-live=true num-buffers=20 ! video/x-raw,format=YUY2,width=320,height=180,framerate=20/1 "
            "! m.texture_0 freenectsrc texture=false num-buffers=45 ! m.depth_0", env=kinect.environment)
     assert 1000 < np.median(np.fromfile(tmp_path / "d", "<u2").reshape(-1, 180, 320)[-1]) < 5000

@@ -17,7 +17,8 @@ def assert_a_run_from_a_key_frame(frames, count):
 
 
 def test_rtsp_serves_exact_depth(start, launch, root, scene):
-    server = start(f"{root}/examples/rtsp_server.py --port 0 --source '{scene.source('is-live=true')}' --encoder '{ENCODE}'")
+    server = start(f"{root}/examples/rtsp_server.py --port 0 --source '{scene.source('is-live=true')}' --encoder "
+                   f"'{ENCODE}'")
     address = server.stdout.readline().strip()
     launch(f"rtspsrc location={address} protocols=tcp latency=50 ! rtph264depay ! {take(scene, 12)}", timeout=30)
     assert_a_run_from_a_key_frame(scene.decoded(), 12)
@@ -33,7 +34,8 @@ def test_a_late_rtp_receiver_starts_at_a_key_frame(start, run, root, scene):
     start(f"{root}/examples/rtp.py receive --port {port} --sink '{take(scene, 12).removeprefix('mvddec ! ')} "
           "buffer-mode=unbuffered sync=false'")
     deadline = time.monotonic() + 20
-    while time.monotonic() < deadline and not ((scene.folder / "depth.raw").exists() and len(scene.maps("depth.raw")) >= 12):
+    while time.monotonic() < deadline and not ((scene.folder / "depth.raw").exists()
+                                               and len(scene.maps("depth.raw")) >= 12):
         time.sleep(0.1)
     assert scene.decoded()[0] > 0
     assert_a_run_from_a_key_frame(scene.decoded(), 12)

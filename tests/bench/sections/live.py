@@ -41,7 +41,8 @@ def run(material: Material, report: Report) -> None:
     report.table(["Encoder", "Frames", "Lost", "Exact", "Delay, median ms", "99th percentile"],
                  [delay_row(recording, encoder, seconds * RATE) for encoder in ENCODERS])
     seconds = 2 if material.quick else 5
-    report.text(f"Lossless depth, with this share of packets lost, as many reordered and as many duplicated for {seconds} "
+    report.text("Lossless depth, with this share of packets lost, as many reordered and as many duplicated for "
+                f"{seconds} "
                 "seconds. A frame takes dozens of packets, and counts only if its depth is exact. Key frames are at "
                 "most 30 frames apart.")
     report.table(["Faults", "Retransmission", "Frames delivered, %", "Wrong depth", "Frames to recover afterwards"],
