@@ -3,6 +3,7 @@
 
 #include "common/base/bytes.h"
 #include "common/base/frame.h"
+#include "common/codecs/padding.h"
 
 namespace mvd::lossless {
 
@@ -35,19 +36,6 @@ inline Header read_header(ByteReader& in) {
   require(method <= static_cast<unsigned>(Method::Progressive), Fault::Unsupported, "The stream uses lossless method ",
           method, ", which this release does not know. Update gst-mvd.");
   return {static_cast<Method>(method), (byte & kWarpedFlag) != 0};
-}
-
-/// An arithmetic code can stand for any number of samples in no bytes. So that a small unit cannot cost a decoder much
-/// work, a unit is padded with zeros to a least size, not counting its header.
-inline constexpr int64_t kMostSamplesPerByte = 16384;
-
-inline void pad(ByteWriter& out, Size size) {
-  while (std::ssize(out.bytes()) <= size.area() / kMostSamplesPerByte) out.byte(0);
-}
-
-inline void check_padding(const ByteReader& in, Size size) {
-  require(static_cast<int64_t>(in.remaining()) >= size.area() / kMostSamplesPerByte, Fault::Damaged,
-          "a unit is too short for its picture");
 }
 
 inline size_t stored_bytes(Size size, int bits) {

@@ -18,7 +18,7 @@ PROGRESSIVE = encoder("best") + " progressive=true"
 
 def row(pair: Footage) -> list[Cell]:
     raw = sum(depth.nbytes for depth in pair.depths.values())
-    sizes = [exact_size(pair, element) for element in (PROGRESSIVE, encoder("fast"), encoder("medium"), encoder("best"))]
+    sizes = [exact_size(pair, element) for element in (PROGRESSIVE, *map(encoder, ("fast", "medium", "best")))]
     left, right = (elements.encode(pair.views(view), encoder("best")).size for view in (0, 1))
     return [pair.name, raw / sum(peers.jpeg_xl(depth)[0] for depth in pair.depths.values()),
             PAPER.get(pair.name, math.nan), *(raw / size for size in sizes), 100 * (1 - (sizes[-1] - left) / right)]
@@ -33,7 +33,7 @@ def run(material: Material, report: Report) -> None:
     whole = elements.encode(pairs[0], PROGRESSIVE)
     prefixes = {layers: elements.extract(whole, f"layers={layers}") for layers in range(1, 8)}
     report.text(f"The first layers of {pairs[0].name}.")
-    report.table(["Layers", *prefixes],
+    report.table(["Layers", *map(str, prefixes)],
                  [["Bytes", *(stream.size for stream in prefixes.values())],
                   ["PSNR, dB", *(psnr(elements.decode(stream, pairs[0]).depth, pairs[0].depth)
                                  for stream in prefixes.values())]])

@@ -1,0 +1,181 @@
+#include "common/codecs/segment/map.h"
+
+#include "common/codecs/padding.h"
+#include "common/codecs/segment/colour_segments.h"
+#include "common/codecs/segment/surfaces.h"
+#include "common/regions/coding.h"
+
+namespace mvd::segment {
+namespace {
+
+using regions::Ramp;
+using regions::RegionGraph;
+using regions::Sums;
+
+// A sample within so many quantiser steps of its plane is never an outlier.
+constexpr double kInlierSteps = 0.2;
+// A segment whose mean squared error is worth more than so many bits has no plane.
+constexpr double kWorstFit = 0.5;
+// About what the block coder spends on a smooth surface.
+constexpr double kSamplesPerBit = 150;
+
+hybrid::DepthGuides guides_of(const ColourSegments& colour, const RegionGraph& segments, const Surfaces& surfaces,
+                              const hybrid::LevelMap& levels, int bits) {
+  std::vector<Ramp> planes;
+  for (const int32_t segment : segments.regions()) planes.push_back(surfaces.planes[segment]);
+  const Plane<uint8_t> everywhere(colour.luma().size(), 1);
+  return {.references = {regions::reference_of(regions::paint(colour.fine(), planes), levels, bits, everywhere)},
+          .luma = colour.luma()};
+}
+
+// One choice of parameters, coded up to the block coder.
+struct Attempt {
+  Parameters parameters;
+  RegionGraph segments;
+  Surfaces surfaces;
+  Bytes bytes;
+  double estimate = 0;
+};
+
+class MapEncoder {
+ public:
+  MapEncoder(const regions::Source& source, const Texture& texture, const Workers& workers)
+      : source_(source),
+        workers_(workers),
+        colour_(texture, source.map.size(), workers),
+        shapes_(regions::sums_of(colour_.fine())),
+        data_(regions::robust_sums_of(colour_.fine(), source.levels, source.readings,
+                                      source.scale.step() * kInlierSteps)) {}
+
+  Attempt attempt(Parameters parameters) const {
+    Attempt made{parameters, colour_.merged(parameters)};
+    const RegionGraph& segments = made.segments;
+    BinaryEncoder coder;
+    made.surfaces = code_surfaces(coder, segments, regions::sums_by(segments.regions(), segments.count(), shapes_),
+                                  source_.scale.plane_step(), plan(segments));
+    made.bytes = coder.finish();
+    made.estimate = source_.price_of(made.bytes.size());
+    for (size_t fine = 0; fine < data_.size(); ++fine) {
+      made.estimate +=
+          std::min(data_[fine].misfit(made.surfaces.planes[segments.regions()[fine]]), repair_cost(data_[fine]));
+    }
+    return made;
+  }
+
+  CodedMap finish(const Attempt& attempt, SpeedPreset preset) const {
+    const hybrid::CodedDepth blocks = hybrid::DepthMapCoder().encode(
+        source_.map, source_.format, {source_.scale.qp, preset},
+        guides_of(colour_, attempt.segments, attempt.surfaces, source_.scale.levels, source_.map.bits), workers_);
+    ByteWriter out;
+    source_.scale.write(out);
+    attempt.parameters.write(out);
+    out.block(attempt.bytes);
+    out.raw(blocks.bytes);
+    pad(out, source_.map.size());
+    return {out.take(), blocks.decoded.map, attempt.surfaces.fitted, attempt.segments.count() - attempt.surfaces.fitted,
+            attempt.bytes.size()};
+  }
+
+ private:
+  // Roughly what the block coder would spend on a fine segment that a plane misses.
+  double repair_cost(const Sums& data) const { return source_.scale.lambda() * (1 + data.n / kSamplesPerBit); }
+
+  // By segment, its samples less those of the fine segments that lie off its plane.
+  std::vector<Sums> inliers(const RegionGraph& segments) const {
+    std::vector<Sums> sums = regions::sums_by(segments.regions(), segments.count(), data_);
+    for (int pass = 0; pass < 3; ++pass) {
+      std::vector<Ramp> planes;
+      for (const Sums& each : sums) planes.push_back(each.plane());
+      std::vector<Sums> kept(sums.size());
+      for (size_t fine = 0; fine < data_.size(); ++fine) {
+        const int32_t segment = segments.regions()[fine];
+        const double usual = sums[segment].misfit(planes[segment]) / std::max(sums[segment].n, 1.0);
+        if (data_[fine].misfit(planes[segment]) <= usual * data_[fine].n + repair_cost(data_[fine]))
+          kept[segment] += data_[fine];
+      }
+      sums = std::move(kept);
+    }
+    return sums;
+  }
+
+  // Neighbours share a plane where a second would not be worth its bits.
+  SurfacePlan plan(const RegionGraph& segments) const {
+    const double lambda = source_.scale.lambda();
+    constexpr double kPlaneBits = 24;
+    std::vector<Sums> data = inliers(segments);
+    std::vector<double> misfits;
+    const auto measure = [&] {
+      misfits.clear();
+      for (const Sums& each : data) misfits.push_back(each.misfit(each.plane()));
+    };
+    for (Sums& each : data) {
+      if (each.misfit(each.plane()) > kWorstFit * lambda * each.n) each = {};
+    }
+    measure();
+    RegionGraph surfaces = segments;
+    surfaces.merge(
+        [&](const regions::Border& border) {
+          Sums both = data[border.first];
+          both += data[border.second];
+          const double loss = both.misfit(both.plane()) - misfits[border.first] - misfits[border.second];
+          return static_cast<int64_t>(kCostPerBit * (loss / lambda - kPlaneBits));
+        },
+        [&](const std::vector<int32_t>& numbers, int count) {
+          data = regions::sums_by(numbers, count, data);
+          measure();
+        });
+    SurfacePlan made{std::vector<int32_t>(segments.count()), std::move(data), lambda};
+    for (int segment = 0; segment < segments.count(); ++segment)
+      made.surfaces[segment] = surfaces.regions()[segments.member(segment)];
+    return made;
+  }
+
+  const regions::Source& source_;
+  const Workers& workers_;
+  ColourSegments colour_;
+  // By fine segment: all its samples, and its readings that lie near one plane.
+  std::vector<Sums> shapes_;
+  std::vector<Sums> data_;
+};
+
+std::vector<Parameters> choices_for(SpeedPreset preset) {
+  if (preset == SpeedPreset::Fast) return {{5, 4}, {6, 4}};
+  return {{4, 4}, {5, 4}, {5, 2}, {6, 4}, {6, 2}, {8, 2}};
+}
+
+}  // namespace
+
+CodedMap encode_map(const DepthMap& map, const DepthFormat& format, const Texture& texture, int qp, SpeedPreset preset,
+                    const Workers& workers) {
+  const regions::Source source(map, format, qp);
+  const MapEncoder encoder(source, texture, workers);
+  const std::vector<Parameters> choices = choices_for(preset);
+  // The best preset judges a choice by coding the whole map with it, quickly.
+  std::vector<double> costs(choices.size());
+  std::vector<std::optional<Attempt>> attempts(choices.size());
+  workers.for_each(static_cast<int>(choices.size()), [&](int index) {
+    costs[index] = attempts[index].emplace(encoder.attempt(choices[index])).estimate;
+    if (preset != SpeedPreset::Best) return;
+    const CodedMap trial = encoder.finish(*attempts[index], SpeedPreset::Fast);
+    costs[index] = source.error_of(trial.decoded.samples, source.readings) + source.price_of(trial.bytes.size());
+  });
+  return encoder.finish(*attempts[std::ranges::min_element(costs) - costs.begin()], preset);
+}
+
+DepthMap decode_map(ByteSpan bytes, Size size, int bits, const Texture& texture, const Workers& workers) {
+  ByteReader in(bytes);
+  check_padding(in, size);
+  const regions::Scale scale = regions::Scale::read(in);
+  const Parameters parameters = Parameters::read(in);
+  BinaryDecoder coder(in.block());
+  const ColourSegments colour(texture, size, workers);
+  const RegionGraph segments = colour.merged(parameters);
+  const std::vector<Sums> shapes =
+      regions::sums_by(segments.regions(), segments.count(), regions::sums_of(colour.fine()));
+  const Surfaces surfaces = code_surfaces(coder, segments, shapes, scale.plane_step());
+  return hybrid::DepthMapCoder()
+      .decode(in.rest(), size, bits, guides_of(colour, segments, surfaces, scale.levels, bits), workers)
+      .map;
+}
+
+}  // namespace mvd::segment

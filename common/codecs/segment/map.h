@@ -1,0 +1,26 @@
+// One depth map, coded as planes over the segments of its texture. docs/regions.md gives the method and the bytes.
+#pragma once
+
+#include "common/base/bytes.h"
+#include "common/base/frame.h"
+#include "common/base/speed_preset.h"
+#include "common/base/workers.h"
+
+namespace mvd::segment {
+
+struct CodedMap {
+  Bytes bytes;
+  /// Just what decode_map() gives.
+  DepthMap decoded;
+  int plane_segments = 0;
+  /// Those that no plane fits.
+  int block_segments = 0;
+  size_t plane_bytes = 0;
+};
+
+/// `texture` is the decoded one, of any size, or empty.
+CodedMap encode_map(const DepthMap& map, const DepthFormat& format, const Texture& texture, int qp, SpeedPreset preset,
+                    const Workers& workers);
+DepthMap decode_map(ByteSpan bytes, Size size, int bits, const Texture& texture, const Workers& workers);
+
+}  // namespace mvd::segment

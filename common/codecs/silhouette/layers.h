@@ -1,0 +1,66 @@
+// A map as far as its silhouette layers have described it. docs/regions.md gives the method and the bytes.
+#pragma once
+
+#include "common/entropy/mask_coder.h"
+#include "common/regions/coding.h"
+#include "common/regions/planes.h"
+
+namespace mvd::silhouette {
+
+/// Over all layers. Each costs a pass over the map, so this bounds a decoder's work.
+inline constexpr int kMostObjects = 48;
+
+/// What the encoder wants one layer to say.
+struct LayerPlan {
+  /// By object so far, into how many it splits.
+  std::vector<int> splits;
+  /// By sample, which of those it goes to.
+  Plane<uint8_t> choices;
+  const regions::Source* source = nullptr;
+};
+
+/// Every reading belongs to an object, and each connected part of an object has a plane.
+class Layers {
+ public:
+  Layers(Size size, int bits, regions::Scale scale);
+
+  /// For BinaryEncoder, and for BinaryDecoder, which has no plan. The first layer has the holes too.
+  template <class Coder>
+  void code_layer(Coder& coder, const LayerPlan& plan = {});
+
+  int object_count() const { return object_count_; }
+  /// By sample, its object, or kHole.
+  MaskView objects() const { return objects_; }
+  static constexpr uint8_t kHole = UINT8_MAX;
+  /// 1 where a sample belongs to `object`.
+  Plane<uint8_t> mask_of(int object) const;
+
+  /// All zeros before the first layer.
+  const hybrid::Picture& picture() const { return picture_; }
+  DepthMap map() const { return regions::reference_of(picture_, scale_.levels, bits_, readings_).map; }
+
+ private:
+  template <class Coder>
+  Plane<uint8_t> code_mask(Coder& coder, MaskView mask, MaskView wanted);
+  template <class Coder>
+  void code_holes(Coder& coder, const LayerPlan& plan);
+  template <class Coder>
+  void code_splits(Coder& coder, const LayerPlan& plan);
+  template <class Coder>
+  void code_planes(Coder& coder, const LayerPlan& plan);
+
+  int bits_;
+  regions::Scale scale_;
+  Plane<uint8_t> readings_;
+  Plane<uint8_t> objects_;
+  int object_count_ = 1;
+  regions::Segments parts_;
+  std::vector<regions::Ramp> planes_;
+  hybrid::Picture picture_;
+
+  MaskCoder masks_;
+  regions::PlaneCoder plane_coder_;
+  std::array<Context, 4> more_objects_;
+};
+
+}  // namespace mvd::silhouette

@@ -1,0 +1,120 @@
+"""The segment and silhouette coders on stills, beside x264 intra, JBIG and their papers."""
+from dataclasses import replace
+
+import numpy as np
+from PIL import Image
+
+from .. import elements, peers, process
+from ..curves import Curve, bd_psnr, bd_rate, psnr
+from ..footage import Footage, luma
+from ..material import Material, read_depth, read_texture
+from ..report import Cell, Report
+
+TITLE = "Region coders"
+ORDER = 50
+
+CODERS = {"segments": "depthsegmentenc texture-qp=27", "silhouettes": "depthsilhouetteenc"}
+QPS = (26, 34, 42, 50)
+X264_QPS = (17, 24, 31, 38, 45)
+SCENES_OF_2005 = ("Art", "Dolls", "Moebius", "Reindeer")
+#: The papers' gains over H.264 intra, in dB: Milani et al. for segments, Milani and Calvagno for silhouettes.
+PAPERS = {"segments": {"Breakdancers": "1–2", "Teddy": "1.2"},
+          "silhouettes": {"Teddy": "3.5", **dict.fromkeys(SCENES_OF_2005, "up to 3")}}
+
+
+def breakdancers(material: Material) -> list[Footage]:
+    if not material.data or material.quick or not (material.data / "msr").is_dir():
+        return []
+    material.credits.add("Breakdancers (Zitnick et al., Microsoft Research)")
+    return [Footage("Breakdancers", {0: read_texture(material.data / "msr/color-cam0-f000.jpg")[None]},
+                    {0: read_depth(material.data / "msr/depth-cam0-f000.png")[None]}, "depth-format=inverse", None)]
+
+
+def input_of(coder: str, still: Footage) -> Footage:
+    return still if coder == "segments" else still.depth_only()
+
+
+def report_curves(stills: list[Footage], report: Report) -> None:
+    panels: dict[str, dict[str, Curve]] = {}
+    rows: list[list[Cell]] = []
+    for still in stills:
+        x264 = peers.depth_curve([peers.x264(qp) for qp in X264_QPS], still.depth)
+        panels[still.name] = {"x264": x264}
+        for coder, element in CODERS.items():
+            fast, best = (elements.depth_curve(input_of(coder, still), f"{element} speed-preset={preset}", QPS)
+                          for preset in ("fast", "best"))
+            panels[still.name][coder] = best
+            rows.append([f"{still.name}, {coder}", bd_rate(x264, fast), bd_rate(x264, best), bd_psnr(x264, best),
+                         PAPERS[coder].get(still.name, "")])
+    report.text("One 8-bit map against x264 veryslow intra. The segment coder's texture is at qp 27, and its bytes "
+                "do not count. The papers measured against the H.264 reference encoder.")
+    report.table(["Scene, coder", "BD-rate `fast`, %", "BD-rate `best`, %", "dB gained, `best`", "Paper, dB"], rows)
+    report.curves("depth", "Depth quality against size, at best", panels)
+
+
+def report_views(pair: Footage, report: Report) -> None:
+    def middle(depths: dict[int, np.ndarray]) -> np.ndarray:
+        return luma(elements.render(replace(pair, depths=depths), "position=0.5", pair.textures[0]))
+
+    truth = middle(pair.depths)
+    curves: dict[str, Curve] = {"x264": []}
+    for qp in X264_QPS:
+        coded = {view: peers.code(peers.x264(qp), depth) for view, depth in pair.depths.items()}
+        curves["x264"].append((sum(size for size, _ in coded.values()),
+                               psnr(middle({view: depth for view, (_, depth) in coded.items()}), truth)))
+    for coder, element in CODERS.items():
+        streams = [elements.encode(input_of(coder, pair), f"{element} qp={qp}") for qp in QPS]
+        curves[coder] = [(elements.depth_bytes(stream),
+                          psnr(middle(elements.decode(stream, pair.depth_only()).depths), truth)) for stream in streams]
+    report.text(f"The view between the two cameras of {pair.name}, rendered from depth coded at `fast`, against the "
+                "one rendered from the true depth.")
+    report.table(["Coder", "BD-rate, %", "dB gained"],
+                 [[coder, bd_rate(curves["x264"], curves[coder]), bd_psnr(curves["x264"], curves[coder])]
+                  for coder in CODERS])
+    report.curves("views", "Rendered quality against the size of the depth", {pair.name: curves})
+
+
+def mask_sizes(still: Footage) -> list[Cell]:
+    """A map of two levels makes the first layer one mask, which decoding that layer gives back."""
+    ours = jbig = 0
+    for threshold in np.percentile(still.depth, [25, 50, 75]):
+        levels = Footage("", depths={0: np.where(still.depth > threshold, 200, 50).astype(np.uint8)})
+        stream = elements.encode(levels, "depthsilhouetteenc qp=20 objects=2 layers=1")
+        mask, coded = process.scratch(".pbm"), process.scratch()
+        Image.fromarray(elements.decode(elements.extract(stream, "layers=1"), levels).depth[0] > 125).save(mask)
+        process.run(f"pbmtojbg -q -s 100000 {mask} {coded}")
+        jbig_header = 20
+        jbig += coded.stat().st_size - jbig_header
+        ours += stream.stats["depth-bytes"] - stream.stats["residual-bytes"]
+    return [still.name, jbig, ours, 100 * (1 - ours / jbig)]
+
+
+def report_costs(still: Footage, material: Material, report: Report) -> None:
+    large = material.scene(width=1920, height=1088, depth_format="inverse").footage()
+    small = material.scene(width=688, height=552, depth_format="inverse").footage()
+    growth = large.depth.size / small.depth.size
+    x264 = peers.speed(peers.x264(32, params="keyint=1"), still.depth, 9)[0].cpu_ms
+    rows: list[list[Cell]] = []
+    for coder, element in CODERS.items():
+        costs = elements.speed(input_of(coder, still), f"{element} qp=32", 9)
+        before, after = (elements.speed(input_of(coder, scene), f"{element} qp=32", frames, repeats=1)
+                         for scene, frames in ((small, 9), (large, 3)))
+        rows.append([coder, *(cost.cpu_ms for cost in costs), *(cost.cpu_ms / x264 for cost in costs),
+                     after[0].cpu_ms / before[0].cpu_ms / growth, *(cost.peak_mb for cost in after)])
+    report.text(f"`fast` on {still.name}, where x264 veryslow intra takes {x264:.0f} ms to encode. Pairs of figures "
+                "are for encoding and decoding, and the segment coder's include its texture. The last three columns "
+                f"are of the test scene at {large.depth.shape[2]}×{large.depth.shape[1]}.")
+    report.table(["Coder", "ms", "", "÷ x264's encoding", "", "Time a sample ÷ that of the small size", "Peak MB", ""],
+                 rows)
+
+
+def run(material: Material, report: Report) -> None:
+    pairs = material.stereo(most=len(SCENES_OF_2005), prefer=SCENES_OF_2005)
+    teddy = material.stereo("quarter") if material.data and not material.quick else []
+    stills = list({pair.name: pair.views(0) for pair in pairs + teddy}.values()) + breakdancers(material)
+    report_curves(stills, report)
+    report_views(pairs[0], report)
+    report.text("Three silhouettes of each map, in bytes. Ours count their layer's header and levels too; libjbig's "
+                "are without its header.")
+    report.table(["Scene", "libjbig", "Our mask coder", "Saved, %"], map(mask_sizes, stills))
+    report_costs(stills[0], material, report)
