@@ -5,6 +5,14 @@
 
 namespace mvd {
 
+/// These codecs make and drop many planes for each map. glibc hands freed memory back to the system, and faults it in
+/// again, unless it has once seen a larger block freed. This frees one, untouched.
+inline void keep_freed_memory() {
+  constexpr size_t kBytes = size_t{16} << 20;
+  void* volatile block = ::operator new(kBytes);
+  ::operator delete(block);
+}
+
 struct CodedStillMap {
   std::vector<Bytes> layers;
   /// Added to the encoder's.
@@ -14,7 +22,9 @@ struct CodedStillMap {
 class StillEncoder : public Encoder {
  public:
   explicit StillEncoder(const EncoderSetup& setup)
-      : settings_(setup.settings), workers_(setup.workers), statistics_(setup.statistics) {}
+      : settings_(setup.settings), workers_(setup.workers), statistics_(setup.statistics) {
+    keep_freed_memory();
+  }
 
   std::vector<CodedFrame> encode(const EncoderInput& input) final {
     std::vector<CodedStillMap> maps(input.frame.views.size());
@@ -51,7 +61,9 @@ class StillDecoder final : public Decoder {
                                  const Workers& workers);
 
   StillDecoder(const DecoderSetup& setup, DecodeMap decode_map)
-      : layout_(setup.description.layout), workers_(setup.workers), decode_map_(decode_map) {}
+      : layout_(setup.description.layout), workers_(setup.workers), decode_map_(decode_map) {
+    keep_freed_memory();
+  }
 
   std::vector<Frame> decode(DecoderInput input) override {
     workers_.for_each(static_cast<int>(layout_.views.size()), [&](int view) {

@@ -1,6 +1,8 @@
 // What the region coders hand to the block coder, and how they weigh errors against bits.
 #pragma once
 
+#include <cstring>
+
 #include "common/base/limits.h"
 #include "common/hybrid/depth/map_coder.h"
 
@@ -33,6 +35,11 @@ inline hybrid::DepthReference reference_of(const hybrid::Picture& picture, const
   return {{levels.to_values(picture, bits, readings, {}, levels.hole.value_or(0)), bits}, picture, levels};
 }
 
+/// The fast preset leaves the block coder only its edge mode, which gains most for its time.
+inline hybrid::DepthSettings block_settings(const Scale& scale, SpeedPreset preset) {
+  return {scale.qp, preset, preset == SpeedPreset::Fast ? unsigned{hybrid::kEdgeTool} : hybrid::kAllDepthTools};
+}
+
 /// A map that is being encoded.
 struct Source {
   Source(const DepthMap& depth, const DepthFormat& depth_format, int qp)
@@ -42,19 +49,29 @@ struct Source {
         levels(scale.levels.to_levels(depth.samples)),
         readings(depth.size()) {
     scale.levels.mark_readings(depth.samples, readings);
+    for (int y = 0; y < readings.height(); ++y) {
+      has_holes |= std::memchr(readings.row(y), 0, readings.width()) != nullptr;
+    }
   }
 
+  /// The readings, or empty if all samples are.
+  MaskView counted() const { return has_holes ? readings : MaskView(); }
+
   /// The squared error of `decoded`, whose top left sample lies at (left, top), where `counted` is 1.
-  double error_of(const PlaneView<const uint16_t>& decoded, MaskView counted, int left = 0, int top = 0) const {
-    const hybrid::Picture result = scale.levels.to_levels(decoded);
+  double error_of(hybrid::Levels decoded, MaskView counted, int left = 0, int top = 0) const {
     int64_t error = 0;
-    for (int y = 0; y < result.height(); ++y) {
-      for (int x = 0; x < result.width(); ++x) {
-        const int difference = result.at(x, y) - levels.at(left + x, top + y);
-        error += counted.at(x, y) ? difference * difference : 0;
+    for (int y = 0; y < counted.height(); ++y) {
+      const hybrid::Level* original = &levels.at(left, top + y);
+      for (int x = 0; x < counted.width(); ++x) {
+        const auto difference = static_cast<int16_t>((decoded.at(x, y) - original[x]) * counted.at(x, y));
+        error += static_cast<uint32_t>(difference * difference);
       }
     }
     return static_cast<double>(error);
+  }
+  double error_of(const hybrid::DepthReference& decoded, MaskView counted, int left = 0, int top = 0) const {
+    const bool ready = decoded.level_map == scale.levels;
+    return error_of(ready ? decoded.levels : scale.levels.to_levels(decoded.map.samples), counted, left, top);
   }
 
   double price_of(size_t bytes) const { return 8 * scale.lambda() * static_cast<double>(bytes); }
@@ -64,6 +81,7 @@ struct Source {
   Scale scale;
   hybrid::Picture levels;
   Plane<uint8_t> readings;
+  bool has_holes = false;
 };
 
 }  // namespace mvd::regions

@@ -17,23 +17,36 @@ void for_each_run(const PlaneView<const int32_t>& labels, Visit visit) {
   }
 }
 
-// `counts(label, x, y)` says whether a sample is summed.
+// Adds up the samples of a run for which counts(x) is 1.
 template <class Counts>
-std::vector<Sums> sum_where(const Segments& segments, hybrid::Levels levels, Counts counts) {
-  std::vector<Sums> all(segments.count);
-  for_each_run(segments.labels, [&](int32_t label, int y, int first, int end) {
-    if (label == kNoSegment) return;
-    std::array<int64_t, 6> run{};
-    for (int64_t x = first; x < end; ++x) {
-      const int64_t weight = counts(label, static_cast<int>(x), y);
-      const int64_t v = levels.empty() ? 0 : weight * levels.row(y)[x];
-      run = {run[0] + weight, run[1] + weight * x, run[2] + weight * x * x, run[3] + v, run[4] + x * v, run[5] + v * v};
-    }
-    const auto part = [&run](int index) { return static_cast<double>(run[index]); };
-    all[label] += {
-        {part(0), part(1), part(0) * y, part(2), part(1) * y, part(0) * y * y, part(3), part(4), part(3) * y}, part(5)};
-  });
-  return all;
+Sums sum_run(const hybrid::Level* levels, int y, int first, int end, Counts counts) {
+  std::array<int64_t, 6> run{};
+  for (int64_t x = first; x < end; ++x) {
+    const int64_t weight = counts(static_cast<int>(x));
+    const int64_t v = weight * levels[x];
+    run = {run[0] + weight, run[1] + weight * x, run[2] + weight * x * x, run[3] + v, run[4] + x * v, run[5] + v * v};
+  }
+  const auto part = [&run](int index) { return static_cast<double>(run[index]); };
+  return {{part(0), part(1), part(0) * y, part(2), part(1) * y, part(0) * y * y, part(3), part(4), part(3) * y},
+          part(5)};
+}
+
+// The same for all its samples, and without `levels` if that is null.
+Sums sum_whole_run(const hybrid::Level* levels, int y, int first, int end) {
+  int64_t v = 0;
+  int64_t running = 0;
+  int64_t vv = 0;
+  for (int x = first; levels && x < end; ++x) {
+    running += v += levels[x];
+    vv += levels[x] * levels[x];
+  }
+  const auto squares_below = [](int64_t x) { return (x - 1) * x * (2 * x - 1) / 6; };
+  const double n = end - first;
+  const double x = n * (first + end - 1) / 2;
+  const auto real = [](int64_t value) { return static_cast<double>(value); };
+  return {{n, x, n * y, real(squares_below(end) - squares_below(first)), x * y, n * y * y, real(v),
+           real(end * v - running), real(v) * y},
+          real(vv)};
 }
 
 int nearest_steps(double steps) {
@@ -58,8 +71,14 @@ double Sums::centre_of(const Ramp& ramp) const {
 }
 
 std::vector<Sums> sums_of(const Segments& segments, hybrid::Levels levels, MaskView counted) {
-  if (counted.empty()) return sum_where(segments, levels, [](int32_t, int, int) { return 1; });
-  return sum_where(segments, levels, [&counted](int32_t, int x, int y) { return counted.at(x, y); });
+  std::vector<Sums> sums(segments.count);
+  for_each_run(segments.labels, [&](int32_t label, int y, int first, int end) {
+    if (label == kNoSegment) return;
+    const hybrid::Level* row = levels.empty() ? nullptr : levels.row(y);
+    sums[label] += counted.empty() ? sum_whole_run(row, y, first, end)
+                                   : sum_run(row, y, first, end, [marks = counted.row(y)](int x) { return marks[x]; });
+  });
+  return sums;
 }
 
 std::vector<Sums> sums_by(std::span<const int32_t> groups, int count, std::span<const Sums> members) {
@@ -68,21 +87,24 @@ std::vector<Sums> sums_by(std::span<const int32_t> groups, int count, std::span<
   return sums;
 }
 
-std::vector<Sums> robust_sums_of(const Segments& segments, hybrid::Levels levels, MaskView counted, double tolerance) {
-  std::vector<Sums> sums = sums_of(segments, levels, counted);
+std::vector<Sums> trimmed(std::vector<Sums> sums, const Segments& segments, hybrid::Levels levels, MaskView counted,
+                          double tolerance) {
   std::vector<Ramp> planes(segments.count);
   std::vector<double> limits(segments.count);
-  for (int pass = 0; pass < 2; ++pass) {
-    for (int label = 0; label < segments.count; ++label) {
-      planes[label] = sums[label].plane();
-      limits[label] = std::max(sums[label].misfit(planes[label]) / std::max(sums[label].n, 1.0), tolerance * tolerance);
-    }
-    sums = sum_where(segments, levels, [&](int32_t label, int x, int y) {
-      const Ramp& plane = planes[label];
-      const double error = plane.level + plane.across * x + plane.down * y - levels.at(x, y);
-      return counted.at(x, y) & static_cast<int>(error * error <= limits[label]);
-    });
+  const double least_limit = tolerance * tolerance;
+  for (int label = 0; label < segments.count; ++label) {
+    planes[label] = sums[label].plane();
+    limits[label] = sums[label].misfit(planes[label]) / std::max(sums[label].n, 1.0);
+    if (limits[label] > least_limit) sums[label] = {};
   }
+  for_each_run(segments.labels, [&](int32_t label, int y, int first, int end) {
+    if (label == kNoSegment || !(limits[label] > least_limit)) return;
+    const Ramp& plane = planes[label];
+    sums[label] += sum_run(levels.row(y), y, first, end, [&](int x) {
+      const double error = plane.level + plane.across * x + plane.down * y - levels.at(x, y);
+      return (counted.empty() || counted.at(x, y)) && error * error <= limits[label];
+    });
+  });
   return sums;
 }
 
@@ -94,10 +116,15 @@ hybrid::Picture paint(const Segments& segments, std::span<const Ramp> planes) {
       std::fill(row + first, row + end, first > 0 ? row[first - 1] : y > 0 ? picture.at(0, y - 1) : hybrid::Level{0});
       return;
     }
-    const double start = planes[label].level + planes[label].down * y + 0.5;
-    const double across = planes[label].across;
-    for (int x = first; x < end; ++x) {
-      row[x] = static_cast<hybrid::Level>(std::min<double>(std::max(start + across * x, 0.0), hybrid::kMaxLevel));
+    const auto start = static_cast<float>(planes[label].level + planes[label].down * y + 0.5);
+    const auto across = static_cast<float>(planes[label].across);
+    const auto level = [=](int x) { return start + across * static_cast<float>(x); };
+    const auto clamped = [&](int x) { return level(x) > 0 ? std::min<float>(level(x), hybrid::kMaxLevel) : 0; };
+    // Nearly every run needs no clamping, and is then vectorised.
+    if (clamped(first) == level(first) && clamped(end - 1) == level(end - 1)) {
+      for (int x = first; x < end; ++x) row[x] = static_cast<hybrid::Level>(level(x));
+    } else {
+      for (int x = first; x < end; ++x) row[x] = static_cast<hybrid::Level>(clamped(x));
     }
   });
   picture.extend();

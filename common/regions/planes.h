@@ -28,9 +28,10 @@ struct Sums : hybrid::Moments {
 std::vector<Sums> sums_of(const Segments& segments, hybrid::Levels levels = {}, MaskView counted = {});
 /// By group, given each member's group.
 std::vector<Sums> sums_by(std::span<const int32_t> groups, int count, std::span<const Sums> members);
-/// Leaves out, twice over, the samples that lie farther from their segment's plane than is usual there, and more than
-/// `tolerance`.
-std::vector<Sums> robust_sums_of(const Segments& segments, hybrid::Levels levels, MaskView counted, double tolerance);
+/// Of each segment whose RMS error from its plane is above `tolerance`, leaves out the samples that lie farther off
+/// than that error.
+std::vector<Sums> trimmed(std::vector<Sums> sums, const Segments& segments, hybrid::Levels levels, MaskView counted,
+                          double tolerance);
 
 /// Samples in no segment repeat the one before. The picture is extended.
 hybrid::Picture paint(const Segments& segments, std::span<const Ramp> planes);

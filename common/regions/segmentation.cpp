@@ -9,91 +9,165 @@ namespace {
 constexpr int kTileArea = kTileSide * kTileSide;
 constexpr int kWeights = UINT8_MAX + 1;
 
-uint8_t saturated(int contrast) {
-  return static_cast<uint8_t>(std::min(contrast, kWeights - 1));
-}
+// The pieces of one tile, as they are joined.
+class TileSegmenter {
+ public:
+  TileSegmenter(const PlaneView<const uint8_t>& right, const PlaneView<const uint8_t>& down,
+                const PlaneView<int32_t>& labels)
+      : right_(right), down_(down), labels_(labels) {}
 
-// An edge is twice the number of its first sample, plus one if it leads down. The lightest come first.
-std::vector<uint16_t> sorted_edges(const PlaneView<const uint8_t>& right, const PlaneView<const uint8_t>& down,
-                                   std::array<int, kWeights + 1>& ends) {
-  const auto each_edge = [&](auto visit) {
-    for (int y = 0; y < right.height(); ++y) {
-      const int first = 2 * y * right.width();
-      for (int x = 0; x + 1 < right.width(); ++x) visit(right.at(x, y), first + 2 * x);
-      for (int x = 0; y + 1 < right.height() && x < right.width(); ++x) visit(down.at(x, y), first + 2 * x + 1);
+  // Labels the tile from 0, and gives the count.
+  int segment(const Fineness& fineness) {
+    join_level_samples(fineness.level);
+    std::vector<Edge> edges = sorted_edges();
+    std::erase_if(edges, [&](const Edge& edge) { return join_if_alike(edge, fineness); });
+    for (const Edge& edge : edges) join_if_small(edge, fineness);
+    int count = 0;
+    const std::vector<int32_t> numbers = sets_.numbered(count);
+    relabel(numbers);
+    return count;
+  }
+
+ private:
+  struct Edge {
+    uint16_t a;
+    uint16_t b;
+    uint8_t weight;
+  };
+  struct Piece {
+    int size = 0;
+    int highest = 0;
+    bool on_rim = false;
+  };
+
+  void relabel(const std::vector<int32_t>& numbers) const {
+    for (int y = 0; y < labels_.height(); ++y) {
+      std::for_each_n(labels_.row(y), labels_.width(), [&](int32_t& label) { label = numbers[label]; });
     }
-  };
-  each_edge([&](int weight, int /*edge*/) { ++ends[weight + 1]; });
-  std::partial_sum(ends.begin(), ends.end(), ends.begin());
-  std::vector<uint16_t> edges(ends.back());
-  each_edge([&](int weight, int edge) { edges[ends[weight]++] = static_cast<uint16_t>(edge); });
-  return edges;
-}
+  }
 
-// Labels one tile from 0, and gives the count.
-int segment_tile(const PlaneView<const uint8_t>& right, const PlaneView<const uint8_t>& down, int scale, int least_size,
-                 const PlaneView<int32_t>& labels) {
-  const int width = labels.width();
-  std::array<int, kWeights + 1> ends{};
-  std::vector<uint16_t> edges = sorted_edges(right, down, ends);
-  DisjointSets sets(width * labels.height());
-  std::array<uint16_t, kTileArea> sizes;
-  std::array<uint8_t, kTileArea> highest{};
-  sizes.fill(1);
-  const auto ends_of = [&](int edge) {
-    return std::array{sets.find(edge / 2), sets.find(edge / 2 + (edge % 2 ? width : 1))};
-  };
-
-  size_t refused = 0;
-  for (int weight = 0, next = 0; weight < kWeights; ++weight) {
-    const auto accepts = [&](int set) { return (weight - highest[set]) * sizes[set] <= scale; };
-    for (; next < ends[weight]; ++next) {
-      const auto [a, b] = ends_of(edges[next]);
-      if (a == b) continue;
-      if (accepts(a) && accepts(b)) {
-        const int joined = sets.join(a, b);
-        sizes[joined] = sizes[a] + sizes[b];
-        highest[joined] = static_cast<uint8_t>(weight);
-      } else {
-        edges[refused++] = edges[next];
+  // Most edges are this light, and joining them run by run needs no sorting. The loops over samples have no branches.
+  void join_level_samples(int level) {
+    const int width = labels_.width();
+    const int height = labels_.height();
+    // By run, the number of the sample after it.
+    std::array<uint16_t, kTileArea> ends;
+    int run = 0;
+    for (int y = 0; y < height; ++y) {
+      const uint8_t* right = right_.row(y);
+      int32_t* row = labels_.row(y);
+      for (int x = 0; x < width; ++x) {
+        row[x] = run;
+        ends[run] = static_cast<uint16_t>(y * width + x + 1);
+        run += (right[x] > level) | (x + 1 == width);
       }
     }
-  }
-  edges.resize(refused);
-  // A sliver on the rim that stands out may be the corner of something in the next tile.
-  std::array<bool, kTileArea> on_rim{};
-  const int area = width * labels.height();
-  for (int x = 0; x < width; ++x) on_rim[sets.find(x)] = on_rim[sets.find(area - 1 - x)] = true;
-  for (int first = 0; first < area; first += width)
-    on_rim[sets.find(first)] = on_rim[sets.find(area - 1 - first)] = true;
-  for (const int edge : edges) {
-    const auto [a, b] = ends_of(edge);
-    const int smaller = sizes[a] < sizes[b] ? a : b;
-    if (a == b || sizes[smaller] >= least_size) continue;
-    if (on_rim[smaller] && 2 * (edge % 2 ? down : right).at(edge / 2 % width, edge / 2 / width) > scale) continue;
-    const int joined = sets.join(a, b);
-    sizes[joined] = sizes[a] + sizes[b];
-    on_rim[joined] = on_rim[a] || on_rim[b];
+    DisjointSets runs(run);
+    for (int y = 1; y < height; ++y) {
+      const uint8_t* down = down_.row(y - 1);
+      const int32_t* above = labels_.row(y - 1);
+      const int32_t* row = labels_.row(y);
+      std::array<int, kTileSide + 1> links;
+      int count = 0;
+      // Both labels only rise along a row, so their sum tells pairs apart.
+      for (int x = 0, linked = -1; x < width; ++x) {
+        const int fresh = (down[x] <= level) & (row[x] + above[x] != linked);
+        links[count] = x;
+        count += fresh;
+        linked ^= (linked ^ (row[x] + above[x])) & -fresh;
+      }
+      for (int i = 0; i < count; ++i) runs.join(row[links[i]], above[links[i]]);
+    }
+    int count = 0;
+    const std::vector<int32_t> numbers = runs.numbered(count);
+    relabel(numbers);
+    sets_ = DisjointSets(count);
+    pieces_.assign(count, {0, level});
+    for (int i = 0; i < run; ++i) pieces_[numbers[i]].size += ends[i] - (i > 0 ? ends[i - 1] : 0);
+    for (int x = 0; x < width; ++x) pieces_[labels_.at(x, 0)].on_rim = pieces_[labels_.at(x, height - 1)].on_rim = true;
+    for (int y = 0; y < height; ++y) pieces_[labels_.at(0, y)].on_rim = pieces_[labels_.at(width - 1, y)].on_rim = true;
   }
 
-  int count = 0;
-  const std::vector<int32_t> numbers = sets.numbered(count);
-  for (int y = 0; y < labels.height(); ++y) std::copy_n(&numbers[static_cast<size_t>(y) * width], width, labels.row(y));
-  return count;
+  // Those between pieces, the lightest first.
+  std::vector<Edge> sorted_edges() const {
+    if (pieces_.size() == 1) return {};
+    std::array<Edge, 2 * kTileArea + 1> found;
+    size_t count = 0;
+    const auto add = [&](int32_t a, int32_t b, uint8_t weight) {
+      found[count] = {static_cast<uint16_t>(a), static_cast<uint16_t>(b), weight};
+      count += a != b;
+    };
+    for (int y = 0; y < labels_.height(); ++y) {
+      const int32_t* row = labels_.row(y);
+      for (int x = 0; x + 1 < labels_.width(); ++x) add(row[x], row[x + 1], right_.at(x, y));
+      for (int x = 0; y + 1 < labels_.height() && x < labels_.width(); ++x)
+        add(row[x], labels_.at(x, y + 1), down_.at(x, y));
+    }
+    std::array<int, kWeights + 1> starts{};
+    for (size_t i = 0; i < count; ++i) ++starts[found[i].weight + 1];
+    std::partial_sum(starts.begin(), starts.end(), starts.begin());
+    std::vector<Edge> edges(count);
+    for (size_t i = 0; i < count; ++i) edges[starts[found[i].weight]++] = found[i];
+    return edges;
+  }
+
+  static Piece both(const Piece& a, const Piece& b) {
+    return {a.size + b.size, std::max(a.highest, b.highest), a.on_rim || b.on_rim};
+  }
+
+  // Whether the edge now lies inside a piece.
+  bool join_if_alike(const Edge& edge, const Fineness& fineness) {
+    const int a = sets_.find(edge.a);
+    const int b = sets_.find(edge.b);
+    if (a == b) return true;
+    const auto accepts = [&](const Piece& piece) {
+      return (edge.weight - piece.highest) * piece.size <= fineness.scale;
+    };
+    if (!accepts(pieces_[a]) || !accepts(pieces_[b])) return false;
+    Piece joined = both(pieces_[a], pieces_[b]);
+    joined.highest = edge.weight;
+    pieces_[sets_.join(a, b)] = joined;
+    return true;
+  }
+
+  void join_if_small(const Edge& edge, const Fineness& fineness) {
+    const int a = sets_.find(edge.a);
+    const int b = sets_.find(edge.b);
+    const Piece& smaller = pieces_[pieces_[a].size < pieces_[b].size ? a : b];
+    // A sliver on the rim that stands out may be the corner of something in the next tile.
+    if (a == b || smaller.size >= fineness.least_size || (smaller.on_rim && 2 * edge.weight > fineness.scale)) return;
+    pieces_[sets_.join(a, b)] = both(pieces_[a], pieces_[b]);
+  }
+
+  PlaneView<const uint8_t> right_;
+  PlaneView<const uint8_t> down_;
+  PlaneView<int32_t> labels_;
+  DisjointSets sets_;
+  std::vector<Piece> pieces_;
+};
+
+// The contrasts between `count` samples and their next, given the ones before and after those pairs.
+void depth_steps(const int16_t* before, const int16_t* first, const int16_t* second, const int16_t* after, int count,
+                 uint16_t per_unit, uint8_t* __restrict out) {
+  for (int i = 0; i < count; ++i) {
+    const auto step = static_cast<int16_t>(second[i] - first[i]);
+    const auto earlier = static_cast<int16_t>(first[i] - before[i]);
+    const auto later = static_cast<int16_t>(after[i] - second[i]);
+    const int16_t lowest = std::min<int16_t>(std::max(earlier, later), 0);
+    const int16_t highest = std::max<int16_t>(std::min(earlier, later), 0);
+    const auto jump = static_cast<int16_t>(step - std::min(std::max(step, lowest), highest));
+    const auto size = static_cast<uint16_t>(std::max(jump, static_cast<int16_t>(-jump)));
+    out[i] =
+        static_cast<uint8_t>(std::min<int16_t>(static_cast<int16_t>((uint32_t{size} * per_unit) >> 16), kWeights - 1));
+  }
 }
 
-// `contrast(x, y, dx, dy)` is asked for each sample that has a neighbour that way.
-template <class Contrast>
-Contrasts contrasts_of(Size size, const Workers& workers, Contrast contrast) {
-  Contrasts contrasts{Plane<uint8_t>(size), Plane<uint8_t>(size)};
-  workers.for_bands(size.height, kTileSide, [&](int first, int end) {
-    for (int y = first; y < end; ++y) {
-      for (int x = 0; x + 1 < size.width; ++x) contrasts.right.at(x, y) = saturated(contrast(x, y, 1, 0));
-      for (int x = 0; y + 1 < size.height && x < size.width; ++x)
-        contrasts.down.at(x, y) = saturated(contrast(x, y, 0, 1));
-    }
-  });
-  return contrasts;
+// Adds |a - b| to `count` contrasts.
+void add_steps(const uint8_t* a, const uint8_t* b, int count, uint8_t* __restrict out) {
+  for (int i = 0; i < count; ++i) {
+    const auto step = static_cast<uint8_t>(std::max(a[i], b[i]) - std::min(a[i], b[i]));
+    out[i] += std::min<uint8_t>(step, kWeights - 1 - out[i]);
+  }
 }
 
 }  // namespace
@@ -117,31 +191,51 @@ std::vector<int32_t> DisjointSets::numbered(int& count) const {
 }
 
 Contrasts colour_contrasts(const Texture& texture, const Workers& workers) {
-  const auto& planes = texture.planes;
-  return contrasts_of(texture.size(), workers, [&planes](int x, int y, int dx, int dy) {
-    int contrast = std::abs(planes[0].at(x, y) - planes[0].at(x + dx, y + dy));
+  const Size size = texture.size();
+  Contrasts contrasts{Plane<uint8_t>(size), Plane<uint8_t>(size)};
+  workers.for_bands(size.height, kTileSide, [&](int first, int end) {
     // Chroma changes at every second sample only, so its step is shared between the edges around that place.
-    for (const int plane : {1, 2}) {
-      const int before = planes[plane].at(std::max(x - dx, 0) / 2, std::max(y - dy, 0) / 2);
-      contrast += std::abs(before - planes[plane].at((x + dx) / 2, (y + dy) / 2));
+    std::vector<uint8_t> before(size.width + 3);
+    std::vector<uint8_t> after(before.size());
+    const auto widen = [](const PlaneView<const uint8_t>& plane, int y, uint8_t* __restrict out) {
+      const uint8_t* row = plane.row(y / 2);
+      out[0] = row[0];
+      for (int x = 0, count = plane.width(); x < count; ++x) out[2 * x + 1] = out[2 * x + 2] = row[x];
+    };
+    for (int y = first; y < end; ++y) {
+      const int below = std::min(y + 1, size.height - 1);
+      uint8_t* right = contrasts.right.row(y);
+      uint8_t* down = contrasts.down.row(y);
+      add_steps(texture.luma().row(y), texture.luma().row(y) + 1, size.width - 1, right);
+      add_steps(texture.luma().row(y), texture.luma().row(below), size.width, down);
+      for (const int plane : {1, 2}) {
+        widen(texture.planes[plane], y, before.data());
+        add_steps(before.data(), &before[2], size.width - 1, right);
+        widen(texture.planes[plane], std::max(y - 1, 0), before.data());
+        widen(texture.planes[plane], below, after.data());
+        add_steps(&before[1], &after[1], size.width, down);
+      }
     }
-    return contrast;
   });
+  return contrasts;
 }
 
 Contrasts depth_contrasts(const PlaneView<const int16_t>& levels, int unit, const Workers& workers) {
-  const int64_t per_unit = (1 << 16) / unit;
-  return contrasts_of(levels.size(), workers, [&levels, per_unit](int x, int y, int dx, int dy) {
-    const int step = levels.at(x + dx, y + dy) - levels.at(x, y);
-    if (step == 0) return 0;
-    const int before = levels.at(x, y) - levels.clamped(x - dx, y - dy);
-    const int after = levels.clamped(x + 2 * dx, y + 2 * dy) - levels.at(x + dx, y + dy);
-    const int slope = std::clamp(step, std::min(std::max(before, after), 0), std::max(std::min(before, after), 0));
-    return static_cast<int>(std::abs(step - slope) * per_unit >> 16);
+  const Size size = levels.size();
+  const auto per_unit = static_cast<uint16_t>(std::min((1 << 16) / unit, UINT16_MAX));
+  Contrasts contrasts{Plane<uint8_t>::uninitialised(size), Plane<uint8_t>::uninitialised(size)};
+  workers.for_bands(size.height, kTileSide, [&](int first, int end) {
+    for (int y = first; y < end; ++y) {
+      const int16_t* row = levels.row(y);
+      depth_steps(row - 1, row, row + 1, row + 2, size.width, per_unit, contrasts.right.row(y));
+      depth_steps(levels.row(y - 1), row, levels.row(y + 1), levels.row(y + 2), size.width, per_unit,
+                  contrasts.down.row(y));
+    }
   });
+  return contrasts;
 }
 
-Segments oversegment(const Contrasts& contrasts, int scale, int least_size, const Workers& workers) {
+Segments oversegment(const Contrasts& contrasts, const Fineness& fineness, const Workers& workers) {
   const Size size = contrasts.right.size();
   const int across = divide_up(size.width, kTileSide);
   const auto tile = [&](const auto& plane, int index) {
@@ -152,8 +246,9 @@ Segments oversegment(const Contrasts& contrasts, int scale, int least_size, cons
   Segments segments{Plane<int32_t>::uninitialised(size)};
   std::vector<int> counts(static_cast<size_t>(across) * divide_up(size.height, kTileSide));
   workers.for_each(static_cast<int>(counts.size()), [&](int index) {
-    counts[index] = segment_tile(tile(contrasts.right, index), tile(contrasts.down, index), scale, least_size,
-                                 tile(segments.labels, index));
+    counts[index] =
+        TileSegmenter(tile(contrasts.right, index), tile(contrasts.down, index), tile(segments.labels, index))
+            .segment(fineness);
   });
   for (int index = 0; index < std::ssize(counts); ++index) {
     const PlaneView<int32_t> labels = tile(segments.labels, index);

@@ -24,16 +24,24 @@ struct Contrasts {
 
 /// Of luma and chroma together.
 Contrasts colour_contrasts(const Texture& texture, const Workers& workers);
-/// In `unit`s, and less the slope on either side, so that a slanted surface has none.
+/// In `unit`s, and less the slope on either side, so that a slanted surface has none. `levels` are from 0 up, and
+/// can be read two samples past each side.
 Contrasts depth_contrasts(const PlaneView<const int16_t>& levels, int unit, const Workers& workers);
 
 /// No segment of oversegment() crosses a multiple of this, so time is linear in the samples.
 inline constexpr int kTileSide = 64;
 
-/// Felzenszwalb and Huttenlocher's graph-based segmentation, tile by tile. Two segments join across a contrast that
-/// exceeds the highest inside each by at most `scale` over its size. Then those under `least_size` join a neighbour,
-/// unless they touch the tile's rim and stand out by more than half of `scale`.
-Segments oversegment(const Contrasts& contrasts, int scale, int least_size, const Workers& workers);
+struct Fineness {
+  /// Samples always join across a contrast up to this.
+  int level;
+  /// Two segments join across a contrast that exceeds the highest inside each by at most this over its size.
+  int scale;
+  /// Smaller ones then join a neighbour, unless they touch their tile's rim and stand out by over half the scale.
+  int least_size;
+};
+
+/// Felzenszwalb and Huttenlocher's graph-based segmentation, tile by tile.
+Segments oversegment(const Contrasts& contrasts, const Fineness& fineness, const Workers& workers);
 
 /// The 4-connected parts of equal class, in the order of their first samples. Class `none` is in no segment.
 Segments connected_parts(const PlaneView<const uint8_t>& classes, uint8_t none);

@@ -78,8 +78,8 @@ TEST(Planes, ARobustFitIgnoresOutliers) {
   for (int y = 0; y < 40; ++y) {
     for (int x = 0; x < 40; ++x) levels.at(x, y) = static_cast<hybrid::Level>(x >= 37 ? 9000 : 1000 + 5 * x - 3 * y);
   }
-  const regions::Ramp plane =
-      regions::robust_sums_of({Plane<int32_t>(size), 1}, levels, Plane<uint8_t>(size, 1), 10)[0].plane();
+  const regions::Segments whole = {Plane<int32_t>(size), 1};
+  const regions::Ramp plane = regions::trimmed(regions::sums_of(whole, levels), whole, levels, {}, 10)[0].plane();
   EXPECT_NEAR(plane.across, 5, 0.01);
   EXPECT_NEAR(plane.down, -3, 0.01);
 }

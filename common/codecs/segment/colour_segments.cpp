@@ -3,8 +3,7 @@
 namespace mvd::segment {
 namespace {
 
-constexpr int kFineScale = 60;
-constexpr int kLeastSize = 16;
+constexpr regions::Fineness kFineness = {.level = 4, .scale = 60, .least_size = 16};
 // A stretch of strong contrast must not outweigh the rest of a border.
 constexpr int kHighestContrast = 40;
 // Added to a border's sum, so that a short one is not trusted.
@@ -39,7 +38,7 @@ ColourSegments::ColourSegments(Texture texture, const Workers& workers)
 
 ColourSegments::ColourSegments(Texture texture, const regions::Contrasts& contrasts, const Workers& workers)
     : texture_(std::move(texture)),
-      fine_(regions::oversegment(contrasts, kFineScale, kLeastSize, workers)),
+      fine_(regions::oversegment(contrasts, kFineness, workers)),
       graph_(fine_, contrasts, kHighestContrast),
       tiles_(fine_.count) {
   // A tile's labels start with that of its first sample, and run up to the next tile's.

@@ -12,12 +12,14 @@ using regions::Ramp;
 using regions::RegionGraph;
 using regions::Sums;
 
-// A sample within so many quantiser steps of its plane is never an outlier.
+// A fine segment within so many quantiser steps of its plane has no outliers.
 constexpr double kInlierSteps = 0.2;
 // A segment whose mean squared error is worth more than so many bits has no plane.
 constexpr double kWorstFit = 0.5;
 // About what the block coder spends on a smooth surface.
 constexpr double kSamplesPerBit = 150;
+// With dearer bits the block coder searches less, which pays for the time of the segmentation.
+constexpr double kFastThrift = 2;
 
 hybrid::DepthGuides guides_of(const ColourSegments& colour, const RegionGraph& segments, const Surfaces& surfaces,
                               const hybrid::LevelMap& levels, int bits) {
@@ -43,9 +45,11 @@ class MapEncoder {
       : source_(source),
         workers_(workers),
         colour_(texture, source.map.size(), workers),
-        shapes_(regions::sums_of(colour_.fine())),
-        data_(regions::robust_sums_of(colour_.fine(), source.levels, source.readings,
-                                      source.scale.step() * kInlierSteps)) {}
+        data_(regions::sums_of(colour_.fine(), source.levels, source.counted())),
+        shapes_(source.has_holes ? regions::sums_of(colour_.fine()) : data_) {
+    data_ = regions::trimmed(std::move(data_), colour_.fine(), source.levels, source.counted(),
+                             source.scale.step() * kInlierSteps);
+  }
 
   Attempt attempt(Parameters parameters) const {
     Attempt made{parameters, colour_.merged(parameters)};
@@ -63,8 +67,10 @@ class MapEncoder {
   }
 
   CodedMap finish(const Attempt& attempt, SpeedPreset preset) const {
+    hybrid::DepthSettings settings = regions::block_settings(source_.scale, preset);
+    if (preset == SpeedPreset::Fast) settings.thrift = kFastThrift;
     const hybrid::CodedDepth blocks = hybrid::DepthMapCoder().encode(
-        source_.map, source_.format, {source_.scale.qp, preset},
+        source_.map, source_.format, settings,
         guides_of(colour_, attempt.segments, attempt.surfaces, source_.scale.levels, source_.map.bits), workers_);
     ByteWriter out;
     source_.scale.write(out);
@@ -133,9 +139,9 @@ class MapEncoder {
   const regions::Source& source_;
   const Workers& workers_;
   ColourSegments colour_;
-  // By fine segment: all its samples, and its readings that lie near one plane.
-  std::vector<Sums> shapes_;
+  // By fine segment: its readings that lie near one plane, and all its samples.
   std::vector<Sums> data_;
+  std::vector<Sums> shapes_;
 };
 
 std::vector<Parameters> choices_for(SpeedPreset preset) {
@@ -157,7 +163,8 @@ CodedMap encode_map(const DepthMap& map, const DepthFormat& format, const Textur
     costs[index] = attempts[index].emplace(encoder.attempt(choices[index])).estimate;
     if (preset != SpeedPreset::Best) return;
     const CodedMap trial = encoder.finish(*attempts[index], SpeedPreset::Fast);
-    costs[index] = source.error_of(trial.decoded.samples, source.readings) + source.price_of(trial.bytes.size());
+    costs[index] = source.error_of(source.scale.levels.to_levels(trial.decoded.samples), source.readings) +
+                   source.price_of(trial.bytes.size());
   });
   return encoder.finish(*attempts[std::ranges::min_element(costs) - costs.begin()], preset);
 }

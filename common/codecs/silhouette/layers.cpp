@@ -14,16 +14,15 @@ void combine_masks(MaskView a, MaskView b, const PlaneView<uint8_t>& out, Combin
 
 }  // namespace
 
-Layers::Layers(Size size, int bits, regions::Scale scale)
-    : bits_(bits), scale_(scale), readings_(size, 1), objects_(size), picture_(size), plane_coder_(scale.plane_step()) {
-  picture_.fill(0);
-}
-
-Plane<uint8_t> Layers::mask_of(int object) const {
-  const Plane<uint8_t> mask(objects_.size());
-  combine_masks(objects_, objects_, mask, [object](uint8_t own, uint8_t /*same*/) { return own == object; });
+Plane<uint8_t> mask_of(MaskView objects, int object) {
+  const auto mask = Plane<uint8_t>::uninitialised(objects.size());
+  combine_masks(objects, objects, mask,
+                [wanted = static_cast<uint8_t>(object)](uint8_t own, uint8_t /*same*/) { return own == wanted; });
   return mask;
 }
+
+Layers::Layers(Size size, int bits, regions::Scale scale)
+    : bits_(bits), scale_(scale), readings_(size, 1), objects_(size), plane_coder_(scale.plane_step()) {}
 
 template <class Coder>
 Plane<uint8_t> Layers::code_mask(Coder& coder, MaskView mask, MaskView wanted) {
@@ -39,7 +38,7 @@ template <class Coder>
 void Layers::code_holes(Coder& coder, const LayerPlan& plan) {
   if (!scale_.levels.hole) return;
   const MaskView readings = Coder::kReads ? MaskView() : plan.source->readings;
-  if (!coder.code(!same_samples(readings, readings_), kEvenChance)) return;
+  if (!coder.code(!Coder::kReads && plan.source->has_holes, kEvenChance)) return;
   readings_ = code_mask(coder, readings, {});
   combine_masks(readings_, readings_, objects_, [](uint8_t reading, uint8_t /*same*/) { return reading ? 0 : kHole; });
   // Outlines are not like the edges of holes.
@@ -53,7 +52,7 @@ void Layers::code_splits(Coder& coder, const LayerPlan& plan) {
     for (int choice = 1; object_count_ < kMostObjects; ++choice) {
       Context& context = more_objects_[std::min<size_t>(choice, more_objects_.size()) - 1];
       if (!code_bit(coder, context, !Coder::kReads && choice < plan.splits[object])) break;
-      const Plane<uint8_t> left = mask_of(object);
+      const Plane<uint8_t> left = mask_of(objects_, object);
       Plane<uint8_t> mask;
       if constexpr (!Coder::kReads) {
         mask = Plane<uint8_t>(left.size());
@@ -75,7 +74,7 @@ void Layers::code_planes(Coder& coder, const LayerPlan& plan) {
   // A part starts from the plane that it had, or in the first layer from the level of its object's last part.
   std::array<double, kMostObjects> levels;
   levels.fill(hybrid::kMaxLevel / 4);
-  for (int y = 0; y < objects_.height(); ++y) {
+  for (int y = 0; y < objects_.height() && std::ssize(planes) < parts.count; ++y) {
     for (int x = 0; x < objects_.width(); ++x) {
       if (parts.labels.at(x, y) != std::ssize(planes)) continue;
       const Sums& part = sums[planes.size()];

@@ -19,6 +19,9 @@ struct LayerPlan {
   const regions::Source* source = nullptr;
 };
 
+/// 1 where a sample belongs to `object`.
+Plane<uint8_t> mask_of(MaskView objects, int object);
+
 /// Every reading belongs to an object, and each connected part of an object has a plane.
 class Layers {
  public:
@@ -30,12 +33,10 @@ class Layers {
 
   int object_count() const { return object_count_; }
   /// By sample, its object, or kHole.
-  MaskView objects() const { return objects_; }
+  const Plane<uint8_t>& objects() const { return objects_; }
   static constexpr uint8_t kHole = UINT8_MAX;
-  /// 1 where a sample belongs to `object`.
-  Plane<uint8_t> mask_of(int object) const;
 
-  /// All zeros before the first layer.
+  /// Empty before the first layer.
   const hybrid::Picture& picture() const { return picture_; }
   DepthMap map() const { return regions::reference_of(picture_, scale_.levels, bits_, readings_).map; }
 

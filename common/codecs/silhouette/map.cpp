@@ -38,7 +38,7 @@ class MapEncoder {
     // A map of low relief has outlines too.
     for (int tries = 0; tries < 2 && graph.count() == 1; ++tries)
       graph = finder_.patches(finder_.segments(), recipe.edge /= 2);
-    const std::vector<Patch> patches = finder_.measure(fresh(), graph);
+    const std::vector<Patch> patches = finder_.measure(graph);
     const auto missed = [&](int objects) { return split_objects(graph, patches, 1, objects).missed; };
     if (recipe.objects == 0) {
       for (recipe.objects = 2; recipe.objects < kMostChosenObjects && missed(recipe.objects) > kTolerableMiss;)
@@ -56,7 +56,7 @@ class MapEncoder {
     for (const double edge : edges)
       graphs.push_back(finder_.patches(graphs.empty() ? finder_.segments() : graphs.back(), edge));
 
-    Silhouettes made{fresh()};
+    Silhouettes made{{source_.map.size(), source_.map.bits, source_.scale}};
     for (; !graphs.empty(); graphs.pop_back()) {
       const regions::RegionGraph& graph = graphs.back();
       const Split split =
@@ -77,8 +77,6 @@ class MapEncoder {
   }
 
  private:
-  Layers fresh() const { return {source_.map.size(), source_.map.bits, source_.scale}; }
-
   const regions::Source& source_;
   ObjectFinder finder_;
 };

@@ -10,8 +10,7 @@ constexpr int kPartsOfStep = 16;
 constexpr int kHighestContrast = 4 * kPartsOfStep;
 // Outlines are kept as at this qp, however coarse the rest.
 constexpr int kCoarsestQp = 36;
-constexpr int kFineScale = 40;
-constexpr int kLeastSize = 6;
+constexpr regions::Fineness kFineness = {.level = 1, .scale = 40, .least_size = 6};
 // A patch of this side needs twice the contrast of a large one.
 constexpr double kSmallSide = 30;
 // Added to a border's sum when borders are ranked, so that a short one is not trusted.
@@ -56,8 +55,9 @@ ObjectFinder::ObjectFinder(const regions::Source& source, const Workers& workers
 
 ObjectFinder::ObjectFinder(const regions::Source& source, const regions::Contrasts& contrasts, const Workers& workers)
     : source_(source),
-      fine_(regions::oversegment(contrasts, kFineScale, kLeastSize, workers)),
-      graph_(fine_, contrasts, kHighestContrast) {}
+      fine_(regions::oversegment(contrasts, kFineness, workers)),
+      graph_(fine_, contrasts, kHighestContrast),
+      sums_(regions::sums_of(fine_, source.levels, source.counted())) {}
 
 regions::RegionGraph ObjectFinder::patches(regions::RegionGraph finer, double least_edge) const {
   finer.merge([&](const regions::Border& border) {
@@ -70,7 +70,16 @@ regions::RegionGraph ObjectFinder::patches(regions::RegionGraph finer, double le
   return finer;
 }
 
+std::vector<Patch> ObjectFinder::measure(const regions::RegionGraph& patches) const {
+  std::vector<Patch> all;
+  for (const regions::Sums& sums : regions::sums_by(patches.regions(), patches.count(), sums_)) {
+    all.push_back(sums.n > 0 ? Patch{static_cast<int64_t>(sums.v), static_cast<int64_t>(sums.n), 0} : Patch{});
+  }
+  return all;
+}
+
 std::vector<Patch> ObjectFinder::measure(const Layers& layers, const regions::RegionGraph& patches) const {
+  if (layers.picture().empty()) return measure(patches);
   std::vector<Patch> all(patches.count());
   for (int y = 0; y < fine_.labels.height(); ++y) {
     const int32_t* labels = fine_.labels.row(y);

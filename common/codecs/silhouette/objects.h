@@ -38,6 +38,8 @@ class ObjectFinder {
   regions::RegionGraph patches(regions::RegionGraph finer, double least_edge) const;
   const regions::RegionGraph& segments() const { return graph_; }
 
+  /// Before the first layer, and after it.
+  std::vector<Patch> measure(const regions::RegionGraph& patches) const;
   std::vector<Patch> measure(const Layers& layers, const regions::RegionGraph& patches) const;
   LayerPlan plan(const regions::RegionGraph& patches, const Split& split) const;
 
@@ -47,6 +49,8 @@ class ObjectFinder {
   const regions::Source& source_;
   regions::Segments fine_;
   regions::RegionGraph graph_;
+  // By fine segment.
+  std::vector<regions::Sums> sums_;
 };
 
 }  // namespace mvd::silhouette

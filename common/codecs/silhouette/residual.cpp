@@ -14,8 +14,9 @@ struct Box {
   int top = INT32_MAX;
   int right = 0;
   int bottom = 0;
+  int64_t samples = 0;
 
-  bool empty() const { return right == 0; }
+  bool empty() const { return samples == 0; }
   template <class T>
   Plane<T> of(const Plane<T>& plane) const {
     return {plane.window(left, top, {right - left, bottom - top}), plane.owner()};
@@ -30,7 +31,7 @@ std::vector<Box> boxes_of(const Layers& layers) {
       while (end < objects.width() && objects.at(end, y) == objects.at(x, y)) ++end;
       if (objects.at(x, y) == Layers::kHole) continue;
       Box& box = boxes[objects.at(x, y)];
-      box = {std::min(box.left, x), std::min(box.top, y), std::max(box.right, end), y + 1};
+      box = {std::min(box.left, x), std::min(box.top, y), std::max(box.right, end), y + 1, box.samples + end - x};
     }
   }
   return boxes;
@@ -44,14 +45,9 @@ hybrid::DepthGuides guides_of(const DepthMap& planes, const Box& box, MaskView m
 
 void copy_where(MaskView mask, const PlaneView<const uint16_t>& from, const PlaneView<uint16_t>& to) {
   for (int y = 0; y < mask.height(); ++y) {
-    for (int x = 0; x < mask.width(); ++x) to.at(x, y) = mask.at(x, y) ? from.at(x, y) : to.at(x, y);
+    uint16_t* __restrict row = to.row(y);
+    for (int x = 0; x < mask.width(); ++x) row[x] += static_cast<uint16_t>((from.at(x, y) - row[x]) * mask.at(x, y));
   }
-}
-
-int64_t count_of(MaskView mask) {
-  int64_t count = 0;
-  for (int y = 0; y < mask.height(); ++y) count += std::count(mask.row(y), mask.row(y) + mask.width(), 1);
-  return count;
 }
 
 }  // namespace
@@ -67,14 +63,14 @@ CodedResidual encode_residual(const regions::Source& source, const Layers& layer
   for (int object = 0; object < layers.object_count(); ++object) {
     const Box& box = boxes[object];
     if (box.empty()) continue;
-    const Plane<uint8_t> mask = box.of(layers.mask_of(object));
-    const double before = source.error_of(box.of(planes.samples), mask, box.left, box.top);
-    const bool from_planes = before < kCloseFit * source.scale.lambda() * static_cast<double>(count_of(mask));
+    const Plane<uint8_t> mask = mask_of(box.of(layers.objects()), object);
+    const double before = source.error_of(box.of(layers.picture()), mask, box.left, box.top);
+    const bool from_planes = before < kCloseFit * source.scale.lambda() * static_cast<double>(box.samples);
     hybrid::DepthMapCoder trial = coder;
     const hybrid::CodedDepth coded =
-        trial.encode({box.of(source.map.samples), source.map.bits}, source.format, {source.scale.qp, preset},
-                     guides_of(planes, box, mask, from_planes), workers);
-    const double after = source.error_of(coded.decoded.map.samples, mask, box.left, box.top);
+        trial.encode({box.of(source.map.samples), source.map.bits}, source.format,
+                     regions::block_settings(source.scale, preset), guides_of(planes, box, mask, from_planes), workers);
+    const double after = source.error_of(coded.decoded, mask, box.left, box.top);
     // An object whose blocks are not worth their bytes keeps its planes.
     if (after + source.price_of(coded.bytes.size()) >= before) {
       out.varint(0);
@@ -100,7 +96,7 @@ DepthMap decode_residual(ByteSpan bytes, const Layers& layers, const Workers& wo
     const Box& box = boxes[object];
     const uint64_t head = box.empty() ? 0 : in.varint();
     if (head == 0) continue;
-    const Plane<uint8_t> mask = box.of(layers.mask_of(object));
+    const Plane<uint8_t> mask = mask_of(box.of(layers.objects()), object);
     const hybrid::DepthReference inside = coder.decode(in.raw(head >> 1), mask.size(), planes.bits,
                                                        guides_of(planes, box, mask, head & kFromPlanes), workers);
     copy_where(mask, inside.map.samples, box.of(decoded));
