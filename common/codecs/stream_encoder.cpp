@@ -2,7 +2,7 @@
 
 #include "common/codecs/byte_counts.h"
 #include "common/stream/geometry_unit.h"
-#include "common/texture/picture_encoder.h"
+#include "common/texture/hevc_encoder.h"
 #include "common/texture/preview.h"
 
 namespace mvd {
@@ -135,6 +135,7 @@ class StreamEncoder::Session {
   Size outer_size() const {
     if (preview_) return preview_->size();
     const ViewLayout& view = description_.layout.views[0];
+    if (carriage_ == Carriage::H265) return hevc_coded_size(view.texture);
     if (carriage_ != Carriage::None) return coded_size(view.texture);
     return view.texture.empty() ? view.depth : view.texture;
   }

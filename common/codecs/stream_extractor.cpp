@@ -1,5 +1,7 @@
 #include "common/codecs/stream_extractor.h"
 
+#include "common/texture/hevc_encoder.h"
+
 namespace mvd {
 
 StreamExtractor::Output StreamExtractor::extract(ByteSpan bytes, const Extraction& extraction) {
@@ -24,7 +26,9 @@ StreamExtractor::Output StreamExtractor::extract(ByteSpan bytes, const Extractio
 }
 
 Size StreamExtractor::carrier_size() const {
-  return preview_ ? preview_->size() : coded_size(description_->layout.views[0].texture);
+  if (preview_) return preview_->size();
+  const Size size = description_->layout.views[0].texture;
+  return output_ == Carriage::H265 ? hevc_coded_size(size) : coded_size(size);
 }
 
 void StreamExtractor::start(const AccessUnit& key, const Extraction& extraction) {
@@ -46,11 +50,11 @@ Bytes StreamExtractor::preview_of(const AccessUnit& unit) {
   return preview_->encode(result.frames.empty() ? View{} : result.frames.back().frame.views[0], unit.key);
 }
 
-// An odd size needs the description to crop it.
+// An odd or tiny size needs the description to crop it.
 bool StreamExtractor::is_plain_video() const {
   const Layout& layout = description_->layout;
   return output_ != Carriage::None && !preview_ && layout.views.size() == 1 && !layout.has_depth() &&
-         coded_size(layout.views[0].texture) == layout.views[0].texture;
+         carrier_size() == layout.views[0].texture;
 }
 
 }  // namespace mvd

@@ -112,6 +112,18 @@ void decode_trees(BinaryDecoder& coder, SliceCoder& slice, const Slice& extent) 
   }
 }
 
+/// Each slice but the last has its length before it.
+inline void write_slices(ByteWriter& out, std::vector<BinaryEncoder>& coders) {
+  for (size_t i = 0; i + 1 < coders.size(); ++i) out.block(coders[i].finish());
+  out.raw(coders.back().finish());
+}
+
+inline std::vector<BinaryDecoder> read_slices(ByteReader& in, size_t count) {
+  std::vector<BinaryDecoder> coders;
+  for (size_t i = 0; i < count; ++i) coders.emplace_back(i + 1 < count ? in.block() : in.rest());
+  return coders;
+}
+
 using VectorContexts = std::array<MagnitudeContexts, 2>;
 
 template <class Coder>

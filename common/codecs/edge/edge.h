@@ -14,6 +14,8 @@ struct Options {
   int bitrate = 0;
   unsigned tools = hybrid::kAllDepthTools;
   Tune tune = Tune::Depth;
+  /// If set, it is shown the depth of each view as a decoder will have it.
+  std::function<void(const DepthMap&)> on_reconstructed;
 };
 
 std::unique_ptr<Encoder> make_encoder(const EncoderSetup& setup);

@@ -73,6 +73,7 @@ class EdgeEncoder final : public Encoder {
     for (int view = 0; view < std::ssize(coded); ++view) {
       if (coded[view].bytes.empty()) continue;
       units.push_back({UnitType::Depth, view, 0, std::move(coded[view].bytes)});
+      if (options_.on_reconstructed) options_.on_reconstructed(coded[view].decoded.map);
       for (const auto& [name, count] : coded[view].blocks) setup_.statistics[name] += count;
     }
     return {{input.frame.id, std::move(units)}};

@@ -142,10 +142,8 @@ CodedDepth DepthMapCoder::encode(const DepthMap& map, const DepthFormat& depth_f
   code_loop_filter(coders.back(), filter);
 
   CodedDepth coded{{}, pass.finish(filter, map.bits, workers)};
-  for (size_t i = 0; i < coders.size(); ++i) {
-    i + 1 < coders.size() ? out.block(coders[i].finish()) : out.raw(coders[i].finish());
-    count_blocks(usages[i], coded.blocks);
-  }
+  write_slices(out, coders);
+  for (const DepthUsage& usage : usages) count_blocks(usage, coded.blocks);
   coded.bytes = out.take();
   return coded;
 }
@@ -162,9 +160,7 @@ DepthReference DepthMapCoder::decode(ByteSpan bytes, Size size, int bits, const 
   }
   require(format_.has_value(), Fault::Damaged, "a depth map does not say how it is coded");
   Pass pass(*this, size, qp, guides);
-  std::vector<BinaryDecoder> coders;
-  for (size_t i = 0; i < pass.slices.size(); ++i)
-    coders.emplace_back(i + 1 < pass.slices.size() ? in.block() : in.rest());
+  std::vector<BinaryDecoder> coders = read_slices(in, pass.slices.size());
   workers.for_each(static_cast<int>(coders.size()), [&](int i) {
     pass.code_holes(coders[i], pass.slices[i], models_[i].holes);
     decode_trees(coders[i], *std::make_unique<DepthSlice>(pass.scene, pass.slices[i], models_[i].blocks),

@@ -1,0 +1,111 @@
+#include <deque>
+
+#include "common/codecs/multiview/predictor.h"
+#include "common/texture/hevc_encoder.h"
+
+namespace mvd::multiview {
+namespace {
+
+// H.265 holds back at most 16 pictures.
+constexpr size_t kMostHeld = 16;
+
+unsigned tools_of(const Description& description) {
+  require(!description.layout.views[0].texture.empty(), Fault::Damaged, "the base view has no texture");
+  const uint64_t tools = ByteReader(description.parameters).varint();
+  require(tools < kOptimisation, Fault::Unsupported,
+          "The stream uses multi-view tools that this release does not know. Update gst-mvd.");
+  return static_cast<unsigned>(tools);
+}
+
+// libavcodec gives base pictures in display order, while the other pictures must be decoded in coding order. So an
+// instant waits for its base picture and for those coded before it, and then for those shown before it.
+class MultiviewDecoder final : public Decoder {
+ public:
+  explicit MultiviewDecoder(const DecoderSetup& setup)
+      : layout_(setup.description.layout),
+        workers_(setup.workers),
+        base_(PictureCodec::H265, {}),
+        predictor_(layout_, tools_of(setup.description), setup.description.structure.texture_needs_depth, workers_) {}
+
+  std::vector<Frame> decode(DecoderInput input) override {
+    // Groups of pictures are closed, so all before a key frame can go.
+    std::vector<Frame> frames = input.key && !waiting_.empty() ? drain() : std::vector<Frame>();
+    const int64_t id = input.frame.id;
+    waiting_.push_back({std::move(input)});
+    require(waiting_.size() + showing_.size() <= 2 * kMostHeld, Fault::Damaged, "a base picture does not decode");
+    take(base_.decode(required_payload(waiting_.back().input.units, UnitType::BasePicture), id), frames);
+    return frames;
+  }
+
+  std::vector<Frame> drain() override {
+    std::vector<Frame> frames;
+    if (intact_) take(base_.drain(), frames);
+    waiting_.clear();
+    showing_.clear();
+    return frames;
+  }
+
+ private:
+  struct Waiting {
+    DecoderInput input;
+    // In display order; known once the base picture is there.
+    std::optional<int64_t> turn;
+  };
+
+  void take(const std::vector<DecodedPicture>& pictures, std::vector<Frame>& frames) {
+    intact_ = false;
+    const ViewLayout& shape = layout_.views[0];
+    for (const DecodedPicture& picture : pictures) {
+      const auto own =
+          std::ranges::find(waiting_, picture.id, [](const Waiting& waiting) { return waiting.input.frame.id; });
+      require(own != waiting_.end() && !own->turn && !picture.concealed &&
+                  picture.texture.size() == hevc_coded_size(shape.texture),
+              Fault::Damaged, "a base picture is not as the stream describes");
+      own->input.frame.views[0].texture = {picture.texture.cropped(shape.texture).planes, shape.colorimetry};
+      own->turn = turns_++;
+      showing_[*own->turn];
+    }
+    for (; !waiting_.empty() && waiting_.front().turn; waiting_.pop_front()) {
+      Waiting& next = waiting_.front();
+      decode_instant(next.input, *next.turn);
+      showing_[*next.turn] = std::move(next.input.frame);
+    }
+    while (!showing_.empty() && showing_.begin()->second) {
+      frames.push_back(std::move(*showing_.extract(showing_.begin()).mapped()));
+    }
+    intact_ = true;
+  }
+
+  void decode_instant(DecoderInput& input, int64_t turn) {
+    const auto texture = [&](int view, hybrid::ViewCoder& coder, const hybrid::ViewGuides& guides) {
+      return coder.decode(required_payload(input.units, UnitType::Texture, view), layout_.views[view].texture, guides,
+                          workers_);
+    };
+    const auto depth = [&](int view, hybrid::DepthMapCoder& coder, const hybrid::DepthGuides& guides) {
+      const ViewLayout& shape = layout_.views[view];
+      return coder.decode(required_payload(input.units, UnitType::Depth, view), shape.depth, shape.depth_bits, guides,
+                          workers_);
+    };
+    predictor_.code(input.frame, turn, input.key, {texture, depth});
+  }
+
+  const Layout& layout_;
+  const Workers& workers_;
+  PictureDecoder base_;
+  Predictor predictor_;
+  // In coding order.
+  std::deque<Waiting> waiting_;
+  // By turn; empty until decoded.
+  std::map<int64_t, std::optional<Frame>> showing_;
+  int64_t turns_ = 0;
+  // False after damage part of the way through an instant, when the coders' state is worth nothing.
+  bool intact_ = true;
+};
+
+}  // namespace
+
+std::unique_ptr<Decoder> make_decoder(const DecoderSetup& setup) {
+  return std::make_unique<MultiviewDecoder>(setup);
+}
+
+}  // namespace mvd::multiview

@@ -1,0 +1,37 @@
+// Several views and their depth, on an H.265 base view.
+#pragma once
+
+#include "common/codecs/codec.h"
+
+namespace mvd::multiview {
+
+/// The numbers are part of the stream format.
+enum Tool : unsigned {
+  kDisparity = 1,
+  kIllumination = 2,
+  kMotion = 4,
+  kResidual = 8,
+  kSynthesis = 16,
+  kDepthPrediction = 32,
+  kDepthFromTexture = 64,
+  /// The encoder's alone.
+  kOptimisation = 128,
+};
+inline constexpr unsigned kAllTools = 255;
+
+struct Options {
+  int qp = 30;
+  unsigned tools = kAllTools;
+  /// No texture is predicted through depth, so the depth can be dropped.
+  bool independent_texture = false;
+  /// If set, it is shown each frame as a decoder will have it, in coding order.
+  std::function<void(const Frame&)> on_reconstructed;
+};
+
+std::unique_ptr<Encoder> make_encoder(const EncoderSetup& setup);
+std::unique_ptr<Decoder> make_decoder(const DecoderSetup& setup);
+
+inline constexpr Codec kCodec = {CodecId::Multiview, "multiview",  1,           Needs::Texture, "mvdhevcenc",
+                                 "mvdhevcdec",       make_encoder, make_decoder};
+
+}  // namespace mvd::multiview

@@ -1,0 +1,110 @@
+#include "common/hybrid/texture/colour_picture.h"
+
+namespace mvd::hybrid {
+namespace {
+
+// By eighths of a sample: H.265's luma filters at the quarters, and windowed sincs between them.
+constexpr std::array<FilterTaps, 8> kPhases = {{{0, 0, 0, 64, 0, 0, 0, 0},
+                                                {-1, 2, -5, 62, 8, -3, 1, 0},
+                                                {-1, 4, -10, 58, 17, -5, 1, 0},
+                                                {-1, 4, -11, 50, 29, -9, 3, -1},
+                                                {-1, 4, -11, 40, 40, -11, 4, -1},
+                                                {-1, 3, -9, 29, 50, -11, 4, -1},
+                                                {0, 1, -5, 17, 58, -10, 4, -1},
+                                                {0, 1, -3, 8, 62, -5, 2, -1}}};
+
+// The foot of the parabola through three costs, in quarters from the middle one.
+int quarters_to_foot(int64_t before, int64_t middle, int64_t after) {
+  const int64_t curve = before + after - 2 * middle;
+  if (curve <= 0) return 0;
+  const int64_t quarters = std::min<int64_t>((4 * std::abs(before - after) + curve) / (2 * curve), 2);
+  return static_cast<int>(before > after ? quarters : -quarters);
+}
+
+}  // namespace
+
+ColourPicture::ColourPicture(const Texture& texture) : ColourPicture(texture.size()) {
+  for (size_t i = 0; i < planes.size(); ++i) {
+    for (int y = 0; y < planes[i].height(); ++y) {
+      const uint8_t* row = texture.planes[i].row(y);
+      std::transform(row, row + planes[i].width(), planes[i].row(y),
+                     [](int v) { return static_cast<Level>(v << kTextureShift); });
+    }
+    planes[i].extend();
+  }
+}
+
+Texture ColourPicture::rounded(const Colorimetry& colorimetry) const {
+  const Canvas canvas(size());
+  for (size_t i = 0; i < planes.size(); ++i) {
+    for (int y = 0; y < planes[i].height(); ++y) {
+      std::transform(planes[i].row(y), planes[i].row(y) + planes[i].width(), canvas.planes[i].row(y), [](int level) {
+        return static_cast<uint8_t>((level + (1 << (kTextureShift - 1))) >> kTextureShift);
+      });
+    }
+  }
+  return canvas.finished(colorimetry);
+}
+
+Levels compensate(const ColourPicture& reference, int plane, const Block& luma_block, Vector vector,
+                  PlaneView<Level> room) {
+  const Block block = block_in(plane, luma_block);
+  const int x = plane == 0 ? 2 * vector.x : vector.x;
+  const int y = plane == 0 ? 2 * vector.y : vector.y;
+  const Levels from = reference.planes[plane].displaced(block, Vector::of(x >> 3, y >> 3));
+  if (((x | y) & 7) == 0) return from;
+  if ((y & 7) == 0) {
+    interpolate(from, 1, kPhases[x & 7], room);
+  } else if ((x & 7) == 0) {
+    interpolate(from, from.stride(), kPhases[y & 7], room);
+  } else {
+    std::array<Level, size_t{kMaxBlockSide} * (kMaxBlockSide + kFilterTaps)> buffer;
+    const PlaneView<Level> rows(buffer.data(), {block.side, block.side + kFilterTaps - 1}, block.side);
+    interpolate(from.window(0, -3, rows.size()), 1, kPhases[x & 7], rows);
+    interpolate(rows.window(0, 3, block.size()), block.side, kPhases[y & 7], room);
+  }
+  return room;
+}
+
+VectorField derive_motion(const Picture& current, const Picture& reference, const Workers& workers) {
+  constexpr int kBandRows = 8;
+  // In squared levels for each bit that the vector would take: it keeps the field smooth where the picture is flat.
+  constexpr int64_t kSmoothness = 12 << (2 * kTextureShift);
+  constexpr int64_t kGoodMatch = int64_t{12} * kFieldSide * kFieldSide << (2 * kTextureShift);
+  constexpr int kLongest = 1000;
+  const Plane<Vector> field({divide_up(current.width(), kFieldSide), divide_up(current.height(), kFieldSide)});
+  workers.for_bands(field.height(), kBandRows, [&](int first, int end) {
+    const auto whole = [&](int x, int y) {
+      return y >= first && field.contains(x, y) ? Vector::of((field.at(x, y).x + 2) >> 2, (field.at(x, y).y + 2) >> 2)
+                                                : Vector{};
+    };
+    for (int y = first; y < end; ++y) {
+      for (int x = 0; x < field.width(); ++x) {
+        const Block block = {x * kFieldSide, y * kFieldSide, kFieldSide};
+        const auto error = [&](Vector vector) {
+          return squared_error(block.of(current), reference.displaced(block, vector));
+        };
+        const Vector predicted = x > 0 ? whole(x - 1, y) : whole(x, y - 1);
+        MotionSearch search(
+            [&](Vector vector) { return error(vector) + kSmoothness * vector_bits(vector, predicted); });
+        for (const Vector start : {predicted, whole(x + 1, y - 1), Vector{}}) search.consider(start);
+        search.descend(1, 4);
+        if (search.cost() > kGoodMatch) {
+          search.look_afar(4, 16);
+          search.descend(1, 6);
+        }
+        const Vector best = search.best();
+        const int64_t middle = error(best);
+        const auto refined = [&](int at, int dx, int dy) {
+          return 4 * std::clamp(at, -kLongest, kLongest) +
+                 quarters_to_foot(error(Vector::of(best.x - dx, best.y - dy)), middle,
+                                  error(Vector::of(best.x + dx, best.y + dy)));
+        };
+        field.at(x, y) = Vector::of(refined(best.x, 1, 0), refined(best.y, 0, 1));
+      }
+    }
+  });
+  return field;
+}
+
+}  // namespace mvd::hybrid
