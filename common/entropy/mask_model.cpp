@@ -9,6 +9,7 @@ namespace {
 
 constexpr int kMargin = MaskWindow::kMargin;
 constexpr int kRun = 8;
+constexpr uint64_t kEveryByte = 0x0101010101010101;
 
 // Where each table starts among the contexts.
 constexpr uint32_t kTemplateTable = 0;
@@ -73,7 +74,7 @@ void scan_rows(const MaskWindow& window, Sample sample, Run run) {
     }
     for (int x = 0; x < width;) {
       const uint8_t value = around.left & 1;
-      const uint64_t word = value * 0x0101010101010101ULL;
+      const uint64_t word = value * kEveryByte;
       bool level = x + kRun <= width && is_level(row + x - stride, word) && is_level(row + x - 2 * stride, word);
       if constexpr (HasReference) {
         level = level && is_level(reference + x, word) && is_level(reference + x + reference_stride, word);
@@ -274,6 +275,7 @@ int64_t MaskModel::simplify(const MaskWindow& window, PlaneView<const int32_t> p
     if (x >= size.width || y >= size.height || states[y * kStride + x + kMargin] & kAbsent) return false;
     return (window.mask.at(x, y) ? -penalties.at(x, y) : penalties.at(x, y)) < kHopeless;
   };
+  const bool in_pairs = passes > 1;
   for (bool changed = true; changed && passes-- > 0;) {
     changed = false;
     for (int y = 0; y < size.height; ++y) {
@@ -282,11 +284,16 @@ int64_t MaskModel::simplify(const MaskWindow& window, PlaneView<const int32_t> p
       const uint8_t* below = window.mask.row(std::min(y + 1, size.height - 1));
       for (int x = 0; x < size.width; ++x) {
         const uint8_t value = row[x];
+        if (x % kRun == 0 && x + kRun <= size.width && is_level(row + x, value * kEveryByte) &&
+            is_level(above + x, value * kEveryByte) && is_level(below + x, value * kEveryByte)) {
+          x += kRun - 1;
+          continue;
+        }
         if ((row[x - 1] + row[x + 1] + above[x] + below[x] == 4 * value) || !may_flip(x, y)) continue;
         // Alone, or with the next sample along or below: one flip often pays only with another.
         const int alone = flip(x, y);
         bool kept = alone < 0;
-        for (int down = 0; down < 2 && !kept && alone < kHopeless / 2; ++down) {
+        for (int down = 0; in_pairs && down < 2 && !kept && alone < kHopeless / 2; ++down) {
           const int u = x + 1 - down;
           const int v = y + down;
           if (!may_flip(u, v) || window.mask.at(u, v) != value) continue;

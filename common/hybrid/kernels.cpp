@@ -44,23 +44,10 @@ void multiply_rows(Matrix a, Matrix b, int shift, PlaneView<int32_t> out) {
   });
 }
 
-int32_t sum_absolute(Levels a, Levels b, int offset) {
-  return with_lanes(a.width(), [&](auto d) HWY_ATTR {
-    auto sum = hn::Zero(d);
-    for (int y = 0; y < a.height(); ++y) {
-      for (int x = 0; x < a.width(); x += static_cast<int>(hn::Lanes(d))) {
-        const auto difference = hn::Sub(load_wide(d, a.row(y) + x), load_wide(d, b.row(y) + x));
-        sum = hn::Add(sum, hn::Abs(hn::Sub(difference, hn::Set(d, offset))));
-      }
-    }
-    return hn::GetLane(hn::SumOfLanes(d, sum));
-  });
-}
-
 // Each square is cut into halves of 13 bits, so that 1024 weighted halves fit a lane.
-int64_t sum_squares(Levels a, Levels b, PlaneView<const uint8_t> weights) {
+int64_t sum_squares(const Levels& a, const Levels& b, const PlaneView<const uint8_t>& weights) {
   return with_lanes(a.width(), [&](auto d) HWY_ATTR {
-    const int rows_at_once = std::max(1, 1024 / a.width());
+    const int rows_at_once = a.size().area() <= 1024 ? a.height() : std::max(1, 1024 / a.width());
     int64_t total = 0;
     for (int first = 0; first < a.height(); first += rows_at_once) {
       auto low = hn::Zero(d);
@@ -111,6 +98,22 @@ void gate_row(const Level* centre, ptrdiff_t offset, int limit, int count, int32
   });
 }
 
+void ramp_rows(const FixedRamp& ramp, bool adding, PlaneView<const uint8_t> labels, int label, PlaneView<Level> out) {
+  with_lanes(out.width(), [=](auto d) HWY_ATTR {
+    const hn::Rebind<Level, decltype(d)> narrow;
+    for (int x = 0; x < out.width(); x += static_cast<int>(hn::Lanes(d))) {
+      auto value = hn::Add(hn::Set(d, ramp[0]), hn::Mul(hn::Iota(d, x), hn::Set(d, ramp[1])));
+      for (int y = 0; y < out.height(); ++y, value = hn::Add(value, hn::Set(d, ramp[2]))) {
+        const auto before = load_wide(d, out.row(y) + x);
+        auto level = hn::Max(hn::Add(hn::ShiftRight<kRampBits>(value), adding ? before : hn::Zero(d)), hn::Zero(d));
+        if (!labels.empty())
+          level = hn::IfThenElse(hn::Eq(load_wide(d, labels.row(y) + x), hn::Set(d, label)), level, before);
+        hn::StoreU(hn::DemoteTo(narrow, level), narrow, out.row(y) + x);
+      }
+    }
+  });
+}
+
 }  // namespace mvd::hybrid::HWY_NAMESPACE
 HWY_AFTER_NAMESPACE();
 
@@ -118,28 +121,22 @@ HWY_AFTER_NAMESPACE();
 namespace mvd::hybrid {
 
 HWY_EXPORT(multiply_rows);
-HWY_EXPORT(sum_absolute);
+
 HWY_EXPORT(sum_squares);
 HWY_EXPORT(filter_rows);
 HWY_EXPORT(gate_row);
+HWY_EXPORT(ramp_rows);
+
+void draw_ramp(const FixedRamp& ramp, bool adding, PlaneView<const uint8_t> labels, int label, PlaneView<Level> out) {
+  HWY_DYNAMIC_DISPATCH(ramp_rows)(ramp, adding, labels, label, out);
+}
 
 void multiply(Matrix a, Matrix b, int shift, PlaneView<int32_t> out) {
   HWY_DYNAMIC_DISPATCH(multiply_rows)(a, b, shift, out);
 }
 
-int32_t absolute_error(Levels a, Levels b, int offset) {
-  return HWY_DYNAMIC_DISPATCH(sum_absolute)(a, b, offset);
-}
-
-int64_t squared_error(Levels a, Levels b, PlaneView<const uint8_t> weights) {
-  constexpr int kWidest = 1024;
-  int64_t total = 0;
-  for (int x = 0; x < a.width(); x += kWidest) {
-    const Size part = {std::min(kWidest, a.width() - x), a.height()};
-    total += HWY_DYNAMIC_DISPATCH(sum_squares)(a.window(x, 0, part), b.window(x, 0, part),
-                                               weights.empty() ? weights : weights.window(x, 0, part));
-  }
-  return total;
+int64_t squared_error(const Levels& a, const Levels& b, const PlaneView<const uint8_t>& weights) {
+  return HWY_DYNAMIC_DISPATCH(sum_squares)(a, b, weights);
 }
 
 void interpolate(Levels from, ptrdiff_t pitch, const FilterTaps& taps, PlaneView<Level> out) {
@@ -148,6 +145,16 @@ void interpolate(Levels from, ptrdiff_t pitch, const FilterTaps& taps, PlaneView
 
 void gated_differences(const Level* centre, ptrdiff_t offset, int limit, int count, int32_t* out) {
   HWY_DYNAMIC_DISPATCH(gate_row)(centre, offset, limit, count, out);
+}
+
+void plain::draw_ramp(const FixedRamp& ramp, bool adding, PlaneView<const uint8_t> labels, int label,
+                      PlaneView<Level> out) {
+  for (int y = 0; y < out.height(); ++y) {
+    for (int x = 0; x < out.width(); ++x) {
+      if (!labels.empty() && labels.at(x, y) != label) continue;
+      out.at(x, y) = clamp_level(((ramp[0] + x * ramp[1] + y * ramp[2]) >> kRampBits) + (adding ? out.at(x, y) : 0));
+    }
+  }
 }
 
 void plain::multiply(Matrix a, Matrix b, int shift, PlaneView<int32_t> out) {
@@ -160,15 +167,7 @@ void plain::multiply(Matrix a, Matrix b, int shift, PlaneView<int32_t> out) {
   }
 }
 
-int32_t plain::absolute_error(Levels a, Levels b, int offset) {
-  int32_t sum = 0;
-  for (int y = 0; y < a.height(); ++y) {
-    for (int x = 0; x < a.width(); ++x) sum += std::abs(a.at(x, y) - b.at(x, y) - offset);
-  }
-  return sum;
-}
-
-int64_t plain::squared_error(Levels a, Levels b, PlaneView<const uint8_t> weights) {
+int64_t plain::squared_error(const Levels& a, const Levels& b, const PlaneView<const uint8_t>& weights) {
   int64_t sum = 0;
   for (int y = 0; y < a.height(); ++y) {
     for (int x = 0; x < a.width(); ++x) {

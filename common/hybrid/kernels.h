@@ -22,20 +22,27 @@ using FilterTaps = std::array<int16_t, kFilterTaps>;
 
 /// out = a * b, rounded and shifted right by at least 1. Sums wrap around in 32 bits.
 void multiply(Matrix a, Matrix b, int shift, PlaneView<int32_t> out);
-/// The sum of |a - b - offset|, in a block of at most 64 by 64.
-int32_t absolute_error(Levels a, Levels b, int offset = 0);
-/// The sum of weight * (a - b)^2, where each difference counts as at most 8191 and empty weights as 1.
-int64_t squared_error(Levels a, Levels b, PlaneView<const uint8_t> weights = {});
+
+/// The sum of weight * (a - b)^2, where each difference counts as at most 8191 and empty weights as 1. At most 1024
+/// wide.
+int64_t squared_error(const Levels& a, const Levels& b, const PlaneView<const uint8_t>& weights = {});
 /// Filters along rows (`pitch` 1) or columns (`pitch` the stride), reading 3 samples before and 4 after.
 void interpolate(Levels from, ptrdiff_t pitch, const FilterTaps& taps, PlaneView<Level> out);
 /// For `count` samples: how far the two at +-offset lie from each, added up. A difference counts in full up to
 /// `limit` (at most 8191), and fades to nothing at twice that.
 void gated_differences(const Level* centre, ptrdiff_t offset, int limit, int count, int32_t* out);
 
+/// Sets each sample whose label is `label` (all, without labels) to ramp[0] + x * ramp[1] + y * ramp[2], shifted right
+/// by kRampBits, plus the sample itself if `adding`; clamped to a level. The sums must fit 32 bits.
+inline constexpr int kRampBits = 6;
+using FixedRamp = std::array<int, 3>;
+void draw_ramp(const FixedRamp& ramp, bool adding, PlaneView<const uint8_t> labels, int label, PlaneView<Level> out);
+
 namespace plain {
+void draw_ramp(const FixedRamp& ramp, bool adding, PlaneView<const uint8_t> labels, int label, PlaneView<Level> out);
 void multiply(Matrix a, Matrix b, int shift, PlaneView<int32_t> out);
-int32_t absolute_error(Levels a, Levels b, int offset);
-int64_t squared_error(Levels a, Levels b, PlaneView<const uint8_t> weights);
+
+int64_t squared_error(const Levels& a, const Levels& b, const PlaneView<const uint8_t>& weights);
 void interpolate(Levels from, ptrdiff_t pitch, const FilterTaps& taps, PlaneView<Level> out);
 void gated_differences(const Level* centre, ptrdiff_t offset, int limit, int count, int32_t* out);
 }  // namespace plain

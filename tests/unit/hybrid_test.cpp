@@ -43,8 +43,7 @@ const Kernel kErrors("hybrid errors", [](Random& random, bool twin) {
   const auto a = noise<Level>(random, some_block(random), 0, kMaxLevel);
   const auto b = noise<Level>(random, a.size(), 0, kMaxLevel);
   const auto weights = random.below(2) ? noise<uint8_t>(random, a.size(), 200, 255) : Plane<uint8_t>();
-  return std::vector<int64_t>{(twin ? plain::absolute_error : absolute_error)(a, b, random.below(99) - 50),
-                              (twin ? plain::squared_error : squared_error)(a, b, weights)};
+  return std::vector<int64_t>{(twin ? plain::squared_error : squared_error)(a, b, weights)};
 });
 
 const Kernel kInterpolate("hybrid interpolate", [](Random& random, bool twin) {
@@ -52,6 +51,15 @@ const Kernel kInterpolate("hybrid interpolate", [](Random& random, bool twin) {
   const Plane<Level> out(some_block(random));
   (twin ? plain::interpolate : interpolate)(from.window(3, 3, out.size()), random.below(2) ? 1 : from.stride(),
                                             {-1, 4, -11, 40, 40, -11, 4, -1}, out);
+  return listed(out);
+});
+
+const Kernel kRamp("hybrid ramp", [](Random& random, bool twin) {
+  const auto out = noise<Level>(random, some_block(random), 0, kMaxLevel);
+  const auto labels = random.below(2) ? noise<uint8_t>(random, out.size(), 0, 2) : Plane<uint8_t>();
+  const FixedRamp ramp = {random.below(1 << 22) - (1 << 21), random.below(1 << 16) - (1 << 15),
+                          random.below(999) - 500};
+  (twin ? plain::draw_ramp : draw_ramp)(ramp, random.below(2), labels, 1, out);
   return listed(out);
 });
 

@@ -125,7 +125,9 @@ CodedDepth DepthMapCoder::encode(const DepthMap& map, const DepthFormat& depth_f
   if (pass.codes_holes()) format.levels.mark_readings(map.samples, pass.wanted);
   const Target target(format.levels, map.samples, pass.wanted, settings.rendering);
   const int step = pass.scene.step;
-  const double lambda = kLambda * settings.thrift * step * step;
+  // A tiny map's bits are nothing beside the headers around them.
+  const double dearness = std::min(1.0, static_cast<double>(map.size().area()) / kMaxBlockArea);
+  const double lambda = kLambda * settings.thrift * dearness * step * step;
 
   std::vector<BinaryEncoder> coders(pass.slices.size());
   std::vector<DepthUsage> usages(coders.size());

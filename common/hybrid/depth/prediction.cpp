@@ -7,10 +7,8 @@ namespace mvd::hybrid {
 namespace {
 
 void copy_raised(Levels from, int offset, PlaneView<Level> out) {
-  for (int y = 0; y < out.height(); ++y) {
-    std::transform(from.row(y), from.row(y) + out.width(), out.row(y),
-                   [offset](int v) { return clamp_level(v + offset); });
-  }
+  copy_samples(from, out);
+  if (offset != 0) draw_ramp({offset * (1 << kRampBits), 0, 0}, true, {}, 0, out);
 }
 
 void draw_contour(PlaneView<const uint8_t> luma, PlaneView<uint8_t> labels) {

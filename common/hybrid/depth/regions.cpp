@@ -9,17 +9,11 @@ namespace {
 // How far out from the border its slope and its edges' headings are measured.
 constexpr int kDepth = 3;
 
-// Calls put(sample, value) along a run, with the ramp's values.
-template <class Put>
-void along_run(const Regions::Run& run, const std::array<int, 3>& ramp, PlaneView<Level> out, Put put) {
-  Level* row = out.row(run.y);
-  int value = ramp[0] + run.first * ramp[1] + run.y * ramp[2];
-  for (int x = run.first, end = run.end; x < end; ++x, value += ramp[1]) put(row[x], value >> 6);
-}
-
 // In 64ths of a level, and small enough that no sum over a block overflows.
-std::array<int, 3> fixed_point(const Ramp& ramp) {
-  const auto part = [](double value, double most) { return static_cast<int>(std::clamp(value, -most, most) * 64); };
+FixedRamp fixed_point(const Ramp& ramp) {
+  const auto part = [](double value, double most) {
+    return static_cast<int>(std::clamp(value, -most, most) * (1 << kRampBits));
+  };
   return {part(ramp.level + 0.5, 1 << 22), part(ramp.across, 1 << 15), part(ramp.down, 1 << 15)};
 }
 
@@ -65,6 +59,7 @@ void Regions::add_run(int y, int first, int end, int label) {
 }
 
 void Regions::set_whole(int side) {
+  if (count_ == 1 && shapes_[0].area == side * side) return;
   count_ = 1;
   shapes_ = {};
   run_count_ = 0;
@@ -104,20 +99,16 @@ Ramp Regions::ramp_of(int region, const Correction& correction, int step) const 
 }
 
 void Regions::paint(const std::array<Ramp, kMaxRegions>& ramps, PlaneView<Level> out) const {
-  const std::array fixed = {fixed_point(ramps[0]), fixed_point(ramps[1]), fixed_point(ramps[2])};
-  for (const Run& run : runs()) {
-    along_run(run, fixed[run.label], out, [](Level& sample, int value) { sample = clamp_level(value); });
+  for (int region = 0; region < count_; ++region) {
+    draw_ramp(fixed_point(ramps[region]), false, region == 0 ? MaskView() : labels_, region, out);
   }
 }
 
 void Regions::correct(const Corrections& corrections, int step, PlaneView<Level> out) const {
   for (int region = 0; region < count_; ++region) {
     if (corrections[region] == Correction{}) continue;
-    const auto fixed = fixed_point(ramp_of(region, corrections[region], step));
-    for (const Run& run : runs()) {
-      if (run.label != region) continue;
-      along_run(run, fixed, out, [](Level& sample, int value) { sample = clamp_level(sample + value); });
-    }
+    draw_ramp(fixed_point(ramp_of(region, corrections[region], step)), true, count_ == 1 ? MaskView() : labels_, region,
+              out);
   }
 }
 

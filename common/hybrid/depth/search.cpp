@@ -28,11 +28,11 @@ DepthSearch::DepthSearch(DepthSlice& slice, const Target& target, double lambda,
   for (size_t i = 0; i < trials_.size(); ++i) ranked_[i] = &trials_[i];
 }
 
-void DepthSearch::start_tree(const Block& tree) {
-  tree_ = tree;
+void DepthSearch::sum_tree() {
+  if (std::exchange(summed_, true)) return;
   for (int y = 0; y < kMaxBlockSide; ++y) {
-    const uint8_t* weight = tree.of(target_.weights).row(y);
-    const Level* level = tree.of(target_.source).row(y);
+    const uint8_t* weight = tree_.of(target_.weights).row(y);
+    const Level* level = tree_.of(target_.source).row(y);
     std::array<int32_t, 4> sum{};
     for (int x = 0; x < kMaxBlockSide; ++x) {
       sums_[0].at(x + 1, y) = sum[0] += weight[x];
@@ -60,7 +60,20 @@ std::array<Moments, kMaxRegions> DepthSearch::moments_of(const Regions& regions,
     const Level* predicted = prediction.row(run.y);
     int64_t v = 0;
     int64_t running = 0;
-    for (int i = run.first, end = run.end; i < end; ++i) running += v += weight[i] * (level[i] - predicted[i]);
+    if (target_.unit_weight == 1) {
+      // Weights of 0 and 1 leave room for narrow sums, which the compiler can put into vectors.
+      int narrow_v = 0;
+      int narrow_running = 0;
+      for (int i = run.first, end = run.end; i < end; ++i) {
+        const auto error = static_cast<int16_t>(weight[i] * (level[i] - predicted[i]));
+        narrow_v += error;
+        narrow_running += error * static_cast<int16_t>(end - i);
+      }
+      v = narrow_v;
+      running = narrow_running;
+    } else {
+      for (int i = run.first, end = run.end; i < end; ++i) running += v += weight[i] * (level[i] - predicted[i]);
+    }
     const std::array<int64_t, 9> parts = {
         n, x, n * y, sum(2) - left * (2 * x + left * n), x * y, n * y * y, v, run.end * v - running, v * y};
     for (size_t i = 0; i < parts.size(); ++i) totals[run.label][i] += parts[i];
@@ -143,6 +156,7 @@ void DepthSearch::try_surfaces(Leaf& leaf, int64_t mask_cost) {
 // The finalists get a residual: on top of their corrections, or in place of them.
 void DepthSearch::try_residuals() {
   constexpr double kFewestBits = 7;
+  constexpr double kMostBitsInHaste = 600;
   const int side = block().side;
   const bool thorough = preset_ == SpeedPreset::Best;
   const bool fast = preset_ == SpeedPreset::Fast;
@@ -169,7 +183,8 @@ void DepthSearch::try_residuals() {
   const PlaneView<Level> samples = buffer.view(side);
   for (size_t rank = 0, tried = 0; rank < kFinalists && tried < (fast ? 1 : thorough ? 3 : 2); ++rank) {
     Choice& finalist = *ranked_[rank];
-    if (finalist.cost == kNever || finalist.leaf.mode == DepthMode::Skip) continue;
+    if (finalist.cost == kNever || finalist.leaf.mode == DepthMode::Skip || hopeless()) continue;
+    if (fast && finalist.distortion > kMostBitsInHaste * lambda_ && side > 16) break;
     ++tried;
     if (finalist.distortion < kFewestBits * lambda_ ||
         finalist.cost - finalist.distortion + kFewestBits * lambda_ > winner.cost)
@@ -207,6 +222,11 @@ void DepthSearch::try_residuals() {
   }
 }
 
+bool DepthSearch::hopeless() const {
+  constexpr double kBits = 1000;
+  return preset_ == SpeedPreset::Fast && block().side == kMaxBlockSide && !settled(kBits);
+}
+
 void DepthSearch::try_motion() {
   const DepthScene& scene = slice_.scene();
   const auto& merges = slice_.site().merges;
@@ -224,6 +244,8 @@ void DepthSearch::try_motion() {
     if (merge == 0 || merges[merge] != merges[merge - 1]) consider({block(), DepthMode::Skip, false, merge});
   }
   if (settled(fast ? 10 : 4)) return;
+  if (hopeless()) return;
+  sum_tree();
   for (int merge = 0, skipped = moved.merge; merge < kDepthMerges; ++merge) {
     if (merge == skipped || preset_ == SpeedPreset::Best) consider({block(), DepthMode::Inter, false, merge});
   }
@@ -231,9 +253,12 @@ void DepthSearch::try_motion() {
     Leaf inherited{block(), DepthMode::Inherited};
     try_leaf(inherited);
   }
-  if (settled(fast ? 20 : 10)) return;
+  if (settled(fast ? 30 : 10) || (fast && block().side < 16)) return;
 
+  // In a hurry, only the reference that merged best is searched.
+  const size_t likeliest = moved.motion.reference;
   for (size_t reference = 0; reference < scene.references.size(); ++reference) {
+    if (fast && reference != likeliest) continue;
     const Vector predicted = slice_.predicted_vector(static_cast<int>(reference));
     MotionSearch search([&](Vector vector) {
       return squared_error(source(), scene.references[reference].displaced(block(), vector), weights()) /
@@ -243,16 +268,20 @@ void DepthSearch::try_motion() {
     search.consider(predicted);
     search.consider({});
     search.consider(moved_[block().size_index() + 1].motion.vector);
-    if (!fast || block().side >= 32) search.look_afar(fast ? 4 : 2, preset_ == SpeedPreset::Best ? 32 : 8);
+    if (!fast || (block().side >= 32 && !settled(200)))
+      search.look_afar(fast ? 4 : 2, preset_ == SpeedPreset::Best ? 32 : 8);
     search.descend(1, fast ? 6 : 16, !fast);
+    if (search.best() == moved.motion.vector && reference == moved.motion.reference && fast) continue;
     consider({block(), DepthMode::Inter, false, -1, {search.best(), 0, static_cast<uint8_t>(reference)}});
   }
 }
 
 void DepthSearch::try_intra() {
+  sum_tree();
   Leaf smooth{block(), DepthMode::Smooth};
   try_surfaces(smooth);
   if (settled(5)) return;
+  if (hopeless()) return;
   Leaf leaf{block(), DepthMode::Intra};
   const Border border = slice_.border();
   BlockBuffer<Level> buffer;
@@ -284,8 +313,9 @@ DepthSearch::Choice& DepthSearch::best_leaf(const Block& at) {
   const bool fast = preset_ == SpeedPreset::Fast;
   const bool predicted = slice_.offers(DepthMode::Skip);
   if (predicted) try_motion();
-  if (!settled(fast ? 16 : 4)) try_intra();
-  if (!settled(fast ? 24 : 10)) {
+  if (!predicted || !(settled(fast ? 20 : 4) || hopeless())) try_intra();
+  if (!settled(fast ? 24 : 10) && !hopeless()) {
+    sum_tree();
     if (slice_.offers(DepthMode::Edge)) try_edges();
     try_wedgelets();
     if (slice_.offers(DepthMode::Bitplanes) && !settled(40)) try_bitplanes();

@@ -24,7 +24,10 @@ class DepthSearch {
 
   // For search_tree().
   DepthSlice& slice() { return slice_; }
-  void start_tree(const Block& tree);
+  void start_tree(const Block& tree) {
+    tree_ = tree;
+    summed_ = false;
+  }
   Choice& best_leaf(const Block& block);
   bool worth_splitting(const Choice& whole) const;
   void adopt(Choice& choice);
@@ -40,6 +43,9 @@ class DepthSearch {
   std::array<Moments, kMaxRegions> moments_of(const Regions& regions, Levels prediction) const;
   bool settled(double bits) const { return best().cost < bits * lambda_; }
 
+  /// Whether the block will surely be split, so that no more time should go into it.
+  bool hopeless() const;
+  void sum_tree();
   void try_motion();
   void try_intra();
   void try_wedgelets();
@@ -65,6 +71,7 @@ class DepthSearch {
   // Running sums along the rows of the tree: weights, times x, times x squared, and times the source.
   std::array<Plane<int32_t>, 4> sums_;
   Block tree_;
+  bool summed_ = false;
   // The best few of the block at hand, each of another mode, then room for a trial.
   static constexpr size_t kFinalists = 3;
   std::array<Choice, kFinalists + 1> trials_;

@@ -44,6 +44,16 @@ std::optional<int> DepthSearch::two_means(const Leaf& leaf, int region) const {
     explained = (upper - lower) * (upper - lower) * high[0] * (all[0] - high[0]) / all[0];
   }
   if (explained * row_stride < kFewestBits * lambda_ * target_.unit_weight) return std::nullopt;
+  // In a hurry, no mask is made where two levels are far worse than what is already found.
+  if (preset_ == SpeedPreset::Fast) {
+    const auto mean = static_cast<Level>(all[1] / all[0]);
+    std::array<Level, kMaxBlockSide> flat;
+    flat.fill(mean);
+    const double left = (static_cast<double>(squared_error(source(), {flat.data(), block().size(), 0}, weights())) -
+                         explained * row_stride) /
+                        target_.unit_weight;
+    if (left > 3 * best().cost) return std::nullopt;
+  }
   return threshold;
 }
 
@@ -220,7 +230,7 @@ void DepthSearch::try_wedgelets() {
   const bool hurried = preset_ == SpeedPreset::Fast && slice_.offers(DepthMode::Edge);
   for (const DepthMode mode :
        {DepthMode::ContinuedWedgelet, DepthMode::Wedgelet, DepthMode::TextureContour, DepthMode::TextureWedgelet}) {
-    if (!slice_.offers(mode)) continue;
+    if (!slice_.offers(mode) || (hurried && slice_.offers(DepthMode::Skip) && block().side > 16)) continue;
     if (hurried &&
         (mode == DepthMode::TextureWedgelet || (mode == DepthMode::Wedgelet && slice_.offers(DepthMode::Skip))))
       continue;

@@ -1,0 +1,48 @@
+"""Streams with B pictures, through stock parsers, muxers and players."""
+import pytest
+
+FRAMES = 21
+SOURCE = f"mvdtestsrc views=2 num-buffers={FRAMES} ! video/x-raw,width=96,height=64"
+ENCODER = "mvdhevcenc speed-preset=medium key-int-max=10"
+PICTURE_BYTES = 96 * 64 * 3 // 2
+
+
+def second_view(name):
+    return f"mvddec ! mvddemux name=out out.texture_1 ! filesink location={name}"
+
+
+@pytest.mark.parametrize("muxer,demuxer", [("mp4mux", "qtdemux"), ("matroskamux", "matroskademux"),
+                                           ("mpegtsmux", "tsdemux")])
+def test_b_pictures_survive_containers_directly_and_from_a_file(launch, run, tmp_path, muxer, demuxer):
+    launch(f"{SOURCE} ! {ENCODER} ! filesink location=bare.mvd")
+    launch(f"filesrc location=bare.mvd ! mvdparse ! {second_view('expected.yuv')}")
+    launch("filesrc location=bare.mvd ! mvdparse ! mvddec ! filesink location=base.yuv")
+    expected = (tmp_path / "expected.yuv").read_bytes()
+    assert len(expected) == FRAMES * PICTURE_BYTES
+    for start in (f"{SOURCE} ! {ENCODER}", "filesrc location=bare.mvd ! mvdparse ! mvdextract"):
+        launch(f"{start} ! h265parse ! {muxer} ! filesink location=carried")
+        launch(f"filesrc location=carried ! {demuxer} ! h265parse ! {second_view('decoded.yuv')}")
+        assert (tmp_path / "decoded.yuv").read_bytes() == expected
+        run("ffmpeg -y -i carried -fps_mode passthrough -f rawvideo stock.yuv")
+        assert (tmp_path / "stock.yuv").read_bytes() == (tmp_path / "base.yuv").read_bytes()
+        times = run("ffprobe -v error -show_entries frame=pts_time -of default=nw=1:nk=1 carried").split()
+        assert [round(30 * (float(time) - float(times[0]))) for time in times] == list(range(FRAMES))
+
+
+def test_the_base_view_is_extracted_as_plain_hevc(launch, run, tmp_path):
+    launch(f"{SOURCE} ! {ENCODER} ! mvdextract views=1 depth=false ! video/x-h265 ! filesink location=base.h265")
+    assert bytes.fromhex("6d76649c41e7") not in (tmp_path / "base.h265").read_bytes()
+    run("ffmpeg -i base.h265 -f rawvideo base.yuv")
+    assert (tmp_path / "base.yuv").stat().st_size == FRAMES * PICTURE_BYTES
+
+
+def test_the_example_makes_28_views_from_yuv_files(launch, run, root, real_data, tmp_path):
+    for camera in (1, 3):
+        for name, pattern in (("texture", "smpte"), ("depth", "ball")):
+            launch(f"videotestsrc num-buffers=3 pattern={pattern} ! video/x-raw,format=I420,width=128,height=96 "
+                   f"! filesink location={name}{camera}.yuv")
+    run(f"{root}/examples/autostereo.sh 128x96 {real_data}/cameras/htm/cam_balloons.cfg 1,3 "
+        "texture%s.yuv depth%s.yuv out")
+    size = (tmp_path / "out.yuv").stat().st_size
+    assert size > 0 and size % 3 == 0
+    assert len(run("ffprobe -v error -show_entries frame=pts -of default=nw=1:nk=1 out.mp4").split()) == 3

@@ -1,0 +1,132 @@
+#include "common/codecs/multiview/multiview.h"
+
+#include <gtest/gtest.h>
+
+#include "common/codecs/stream_extractor.h"
+#include "common/hybrid/texture/view_coder.h"
+#include "tests/support/frames.h"
+
+namespace mvd::test {
+namespace {
+
+using multiview::Options;
+
+std::vector<Packet> encode(const std::vector<Frame>& frames, SpeedPreset preset, const Options& options = {},
+                           int key_interval = 30) {
+  return encode_all(multiview::kCodec, {.preset = preset, .key_interval = key_interval, .options = options}, frames);
+}
+
+std::vector<Packet> extracted(std::vector<Packet> packets, const Extraction& extraction) {
+  StreamExtractor extractor(Carriage::None, [](PictureCodec) { return false; });
+  for (Packet& packet : packets) packet.bytes = extractor.extract(packet.bytes, extraction).bytes;
+  return packets;
+}
+
+TEST(Multiview, DecodesJustWhatTheEncoderReconstructedFromAnyKeyFrame) {
+  const auto frames = scene_frames({.views = 2}, {72, 48}, 100);
+  for (const auto& [preset, count] :
+       {std::pair{SpeedPreset::Fast, 100}, {SpeedPreset::Medium, 100}, {SpeedPreset::Best, 21}}) {
+    std::map<int64_t, Frame> reconstructed;
+    const Options options{.on_reconstructed = [&](const Frame& frame) { reconstructed[frame.id] = frame; }};
+    const auto packets = encode({frames.begin(), frames.begin() + count}, preset, options, 19);
+    for (const int start : {0, 19}) {
+      const auto decoded = decode_all({packets.begin() + start, packets.end()});
+      ASSERT_EQ(std::ssize(decoded), count - start);
+      for (int i = start; i < count; ++i) {
+        ASSERT_EQ(decoded[i - start].id, i);
+        ASSERT_TRUE(same_pictures(decoded[i - start], reconstructed[i])) << i;
+      }
+    }
+  }
+}
+
+TEST(Multiview, HoldsBackNoMoreFramesThanItSays) {
+  const auto frames = scene_frames({.views = 2}, {32, 32}, 30);
+  for (const SpeedPreset preset : {SpeedPreset::Fast, SpeedPreset::Medium, SpeedPreset::Best}) {
+    StreamEncoder encoder(multiview::kCodec, {.preset = preset, .key_interval = 22}, {kRate});
+    StreamDecoder decoder({}, Carriage::None);
+    int64_t coded = 0;
+    int64_t shown = 0;
+    for (const Frame& frame : frames) {
+      for (const Packet& packet : encoder.encode(frame, {})) {
+        EXPECT_LE(coded - packet.id, encoder.reordering());
+        shown += std::ssize(decoder.decode(packet.bytes, coded++).frames);
+        EXPECT_LE(coded - shown, decoder.delay());
+      }
+      EXPECT_LE(frame.id + 1 - coded, encoder.delay());
+    }
+    EXPECT_EQ(encoder.delay() == 0, preset == SpeedPreset::Fast);
+  }
+}
+
+TEST(Multiview, EachTextureToolIsChosenWhenOnAndNeverWhenOff) {
+  const std::map<unsigned, std::string> counters = {{multiview::kDisparity, "disparity-blocks"},
+                                                    {multiview::kIllumination, "illumination-blocks"},
+                                                    {multiview::kMotion, "motion-blocks"},
+                                                    {multiview::kResidual, "residual-blocks"},
+                                                    {multiview::kSynthesis, "synthesis-blocks"}};
+  const auto frames = scene_frames({.views = 2}, {160, 120}, 4);
+  for (const auto& [off, unused] : counters) {
+    StreamEncoder encoder(multiview::kCodec, {.options = Options{.qp = 22, .tools = multiview::kAllTools & ~off}},
+                          {kRate});
+    for (const Frame& frame : frames) encoder.encode(frame, {});
+    for (const auto& [tool, name] : counters)
+      EXPECT_EQ(encoder.statistics().at(name) > 0, tool != off) << name << " without " << off;
+  }
+}
+
+TEST(Multiview, FewerViewsDecodeToTheSamePictures) {
+  const auto packets = encode(scene_frames({.views = 9, .rig = SceneRig::Arc}, {48, 32}, 6), SpeedPreset::Medium);
+  const auto whole = decode_all(packets);
+  for (const Extraction& extraction : {Extraction{3}, Extraction{1}, Extraction{1, false}}) {
+    const auto part = decode_all(extracted(packets, extraction));
+    ASSERT_EQ(part.size(), whole.size());
+    Frame expected = whole.back();
+    expected.views.resize(extraction.views);
+    if (!extraction.depth) expected.views[0].depth = {};
+    EXPECT_TRUE(same_pictures(part.back(), expected));
+  }
+}
+
+TEST(Multiview, DepthCanBeDroppedOnlyFromIndependentTexture) {
+  const auto frames = scene_frames({.views = 2}, {64, 48}, 6);
+  EXPECT_THROW(extracted(encode(frames, SpeedPreset::Fast), {.depth = false}), Error);
+  const auto packets = encode(frames, SpeedPreset::Medium, {.independent_texture = true});
+  Frame expected = decode_all(packets).at(5);
+  for (View& view : expected.views) view.depth = {};
+  EXPECT_TRUE(same_pictures(decode_all(extracted(packets, {.depth = false})).at(5), expected));
+}
+
+TEST(Multiview, TakesViewsThatLackAPictureOrDifferInSize) {
+  auto frames = scene_frames({.views = 4}, {64, 48}, 3);
+  const auto smaller = scene_frames({.views = 4}, {40, 30}, 3);
+  for (Frame& frame : frames) {
+    frame.views[0].depth = smaller[frame.id].views[0].depth;
+    frame.views[1].texture = {};
+    frame.views[2] = smaller[frame.id].views[2];
+    frame.views[3].depth = {};
+  }
+  const Frame decoded = decode_all(encode(frames, SpeedPreset::Fast, {.qp = 20})).at(2);
+  ASSERT_EQ(layout_of(decoded), layout_of(frames[2]));
+  for (const int view : {0, 2, 3}) EXPECT_GT(psnr(decoded.views[view].texture, frames[2].views[view].texture), 30);
+}
+
+TEST(ViewCoder, DecodesAnyBytes) {
+  const Workers workers(1);
+  const hybrid::ColourPicture picture(scene_frames({}, {71, 66}, 1)[0].views[0].texture);
+  const hybrid::VectorField far = Plane<hybrid::Vector>({5, 5}, {-4000, 4000});
+  const hybrid::ViewGuides guides = {
+      {picture, picture, picture, picture}, picture, {picture, picture}, {far, far}, far, true};
+  Random random(13);
+  for (int trial = 0; trial < 200; ++trial) {
+    Bytes bytes(600);
+    for (uint8_t& byte : bytes) byte = static_cast<uint8_t>(random.below(trial % 3 ? 256 : 2));
+    bytes[0] = random.below(52);
+    EXPECT_EQ(
+        hybrid::ViewCoder().decode(bytes, picture.size(), trial % 4 ? guides : hybrid::ViewGuides{}, workers).size(),
+        picture.size());
+  }
+}
+
+}  // namespace
+}  // namespace mvd::test
