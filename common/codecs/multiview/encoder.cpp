@@ -41,6 +41,8 @@ class MultiviewEncoder final : public Encoder {
     constexpr int kReordering = 2;
     const int b_frames = b_frames_of(setup_.settings.preset);
     const int delay = b_frames > 0 ? b_frames + 1 + kReordering : 0;
+    // libx265 looks a group ahead of the one that it fills.
+    const int own_delay = b_frames > 0 ? delay + b_frames + 1 : 0;
     ByteWriter parameters;
     parameters.varint(options_.tools & ~kOptimisation);
     return {{.base_picture = PictureCodec::H265,
@@ -48,8 +50,7 @@ class MultiviewEncoder final : public Encoder {
              .depth_needs_texture = (options_.tools & kDepthFromTexture) != 0,
              .texture_needs_depth = through_depth(),
              .decoder_delay = delay},
-            parameters.take(),
-            delay,
+            parameters.take(), own_delay,
             b_frames > 0 ? kReordering : 0};
   }
 
