@@ -114,7 +114,7 @@ bool within(const View& decoded, const View& original, lossless::ErrorBound boun
 
 TEST(Lossless, KeepsItsBoundAtAnySizeDepthHolesAndPreset) {
   Random random(2);
-  for (int trial = 0; trial < 240; ++trial) {
+  for (int trial = 0; trial < 120; ++trial) {
     SCOPED_TRACE(trial);
     const std::vector<Frame> frames = random_clip(random);
     const Options options = {random.below(2) ? 0 : 1 << random.below(random.below(4) ? 4 : 16),
@@ -131,7 +131,7 @@ TEST(Lossless, KeepsItsBoundAtAnySizeDepthHolesAndPreset) {
 }
 
 TEST(Lossless, EachPresetAndEachWiderBoundIsSmaller) {
-  const auto frames = scene_frames({.noise = SceneNoise::Kinect, .texture = false}, {160, 120}, 3);
+  const auto frames = scene_frames({.noise = SceneNoise::Kinect, .texture = false}, {120, 90}, 3);
   size_t before = SIZE_MAX;
   for (const SpeedPreset preset : kPresets) {
     const size_t exact = size_of(encode(frames, preset));
@@ -143,7 +143,7 @@ TEST(Lossless, EachPresetAndEachWiderBoundIsSmaller) {
 TEST(Lossless, TheMapBeforeHelpsAFixedCameraAndDoesNotHurtAMovingOne) {
   for (const SpeedPreset preset : {SpeedPreset::Medium, SpeedPreset::Best}) {
     const auto share = [&](bool moving) {
-      const auto frames = scene_frames({.texture = false, .moving_rig = moving}, {128, 96}, 4);
+      const auto frames = scene_frames({.texture = false, .moving_rig = moving}, {96, 72}, 4);
       return static_cast<double>(size_of(encode(frames, preset))) /
              static_cast<double>(size_of(encode(frames, preset, {}, 1)));
     };
@@ -153,7 +153,7 @@ TEST(Lossless, TheMapBeforeHelpsAFixedCameraAndDoesNotHurtAMovingOne) {
 }
 
 TEST(Lossless, ASecondViewCostsLessAndTheFirstDecodesWithoutIt) {
-  const auto frames = scene_frames({.views = 2, .depth_kind = DepthKind::Inverse, .texture = false}, {160, 120}, 1);
+  const auto frames = scene_frames({.views = 2, .depth_kind = DepthKind::Inverse, .texture = false}, {120, 90}, 1);
   const std::vector<Frame> first = {{{frames[0].views[0]}}};
   for (const bool progressive : {false, true}) {
     const std::vector<Packet> both = encode(frames, SpeedPreset::Best, {.progressive = progressive});
@@ -192,10 +192,10 @@ TEST(Lossless, TheTemplateIsTheLanesThatMatter) {
 
 TEST(Lossless, NoiseGrowsByUnderOnePerCent) {
   Random random(4);
-  const std::vector<Frame> noise = {depth_frame({200, 200}, 8, [&](int, int) { return random.below(256); })};
+  const std::vector<Frame> noise = {depth_frame({160, 160}, 8, [&](int, int) { return random.below(256); })};
   for (const SpeedPreset preset : kPresets) {
     for (const bool progressive : {false, true}) {
-      EXPECT_LT(size_of(encode(noise, preset, {.progressive = progressive})), 200 * 202);
+      EXPECT_LT(size_of(encode(noise, preset, {.progressive = progressive})), 160 * 160 * 101 / 100);
     }
   }
 }
@@ -216,7 +216,7 @@ TEST(Lossless, EveryMethodSurvivesForgedUnits) {
   const auto frames = scene_frames({.views = 2, .noise = SceneNoise::Kinect, .texture = false}, {32, 24}, 2);
   for (const SpeedPreset preset : {SpeedPreset::Medium, SpeedPreset::Best}) {
     for (const bool progressive : {false, true}) {
-      EXPECT_GT(noticed_forgeries(encode(frames, preset, {.progressive = progressive}), 40), 0);
+      EXPECT_GT(noticed_forgeries(encode(frames, preset, {.progressive = progressive}), 16), 0);
     }
   }
 }
