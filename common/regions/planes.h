@@ -12,6 +12,9 @@ namespace mvd::regions {
 
 using hybrid::Ramp;
 
+/// The level of a plane that has nothing to start from.
+inline constexpr double kFirstGuess = 8192;
+
 /// The sums over a region's samples that a plane is fitted from.
 struct Sums : hybrid::Moments {
   double vv = 0;

@@ -55,8 +55,8 @@ int QuickModel::code_anchor(Coder& coder, const Window& window, int32_t reach, u
   const auto& lanes = window.lanes;
   if ((holes & kNearestFour) == kNearestFour) return lanes[kFirstLane] < 0 ? kLanes : kFirstLane;
   const int own = std::countr_one(holes);
-  const auto far = [&](int lane) { return (lanes[lane] >= 0) & (std::abs(lanes[lane] - lanes[own]) > reach); };
-  if (!(far(kNorth) | far(kNorthEast))) return own;
+  const auto far = [&](int lane) { return lanes[lane] >= 0 && std::abs(lanes[lane] - lanes[own]) > reach; };
+  if (!far(kNorth) && !far(kNorthEast)) return own;
 
   const int other = far(kNorth) ? kNorth : kNorthEast;
   uint32_t context = lanes[other] > lanes[own];

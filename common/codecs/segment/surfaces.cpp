@@ -105,7 +105,7 @@ Surfaces code_surfaces(Coder& coder, const regions::RegionGraph& segments, std::
     Sums shape;
     for (const int32_t member : members) shape += shapes[member];
     const int32_t earlier = growth.closest_earlier();
-    const Ramp beside = earlier == Growth::kFree ? Ramp{hybrid::kMaxLevel / 4} : result.planes[earlier];
+    const Ramp beside = earlier == Growth::kFree ? Ramp{regions::kFirstGuess} : result.planes[earlier];
     const Ramp guess = {std::clamp<double>(shape.centre_of(beside), 0, hybrid::kMaxLevel)};
 
     regions::PlaneCoder::Correction correction;

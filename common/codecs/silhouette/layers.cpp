@@ -73,7 +73,7 @@ void Layers::code_planes(Coder& coder, const LayerPlan& plan) {
   std::vector<Ramp> planes;
   // A part starts from the plane that it had, or in the first layer from the level of its object's last part.
   std::array<double, kMostObjects> levels;
-  levels.fill(hybrid::kMaxLevel / 4);
+  levels.fill(regions::kFirstGuess);
   for (int y = 0; y < objects_.height() && std::ssize(planes) < parts.count; ++y) {
     for (int x = 0; x < objects_.width(); ++x) {
       if (parts.labels.at(x, y) != std::ssize(planes)) continue;
