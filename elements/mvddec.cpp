@@ -2,12 +2,12 @@
 // Its rank is none, so that it never takes ordinary video from another decoder unless it is told to.
 //
 //   gst-launch-1.0 mvdtestsrc num-buffers=10 ! disparitylosslessenc ! h264parse ! mvddec ! fakesink
-#include "gst/decoder.h"
+#include "gst/wyner_ziv.h"
 
 namespace mvd::gst {
 
 ElementType mvddec() {
-  return decoder_type({nullptr, "Video plus depth decoder", "Decodes every gst-mvd codec, in every carriage"});
+  return decoder_type_with_back_channel({nullptr, "Video plus depth decoder", "Decodes every gst-mvd codec, in every carriage"});
 }
 
 }  // namespace mvd::gst

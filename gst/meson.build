@@ -17,6 +17,7 @@ libgstmvd_dep = declare_dependency(link_with: libgstmvd, include_directories: ro
 
 # What the elements are made of.
 gst_sources = files(
+  'back_channel.cpp',
   'coded.cpp',
   'decoder.cpp',
   'element.cpp',
@@ -27,10 +28,12 @@ gst_sources = files(
   'properties.cpp',
   'raw.cpp',
   'stats.cpp',
+  'wyner_ziv.cpp',
 )
 if freenect.found()
   gst_sources += files('kinect.cpp')
 endif
+gio = dependency('gio-2.0', include_type: 'system')
 gst_dep = declare_dependency(
-  link_with: static_library('mvdgst', gst_sources, dependencies: [common_dep, libgstmvd_dep], pic: true),
-  dependencies: [common_dep, libgstmvd_dep])
+  link_with: static_library('mvdgst', gst_sources, dependencies: [common_dep, libgstmvd_dep, gio], pic: true),
+  dependencies: [common_dep, libgstmvd_dep, gio])

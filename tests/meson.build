@@ -20,3 +20,5 @@ configure_file(output: 'plugin_files.h', configuration: {
 check_tests = executable('check-tests', check_sources, override_options: quick_to_build,
   dependencies: [gst_dep, gtest, gst_check])
 test('check', check_tests, timeout: 600, depends: plugin)
+
+executable('wyner-ziv-probe', 'support/wyner_ziv_probe.cpp', dependencies: common_dep)

@@ -2,9 +2,7 @@
 #include "common/codecs/codec.h"
 
 #include "common/codecs/lossless/lossless.h"
-#if __has_include("common/codecs/edge/edge.h")
 #include "common/codecs/edge/edge.h"
-#endif
 #if __has_include("common/codecs/segment/segment.h")
 #include "common/codecs/segment/segment.h"
 #endif
@@ -14,9 +12,7 @@
 #if __has_include("common/codecs/warpstack/warpstack.h")
 #include "common/codecs/warpstack/warpstack.h"
 #endif
-#if __has_include("common/codecs/wynerziv/wynerziv.h")
 #include "common/codecs/wynerziv/wynerziv.h"
-#endif
 #if __has_include("common/codecs/multiview/multiview.h")
 #include "common/codecs/multiview/multiview.h"
 #endif
@@ -26,9 +22,7 @@ namespace mvd {
 std::span<const Codec> all_codecs() {
   static constexpr std::array kCodecs = {
     lossless::kCodec,
-#if __has_include("common/codecs/edge/edge.h")
     edge::kCodec,
-#endif
 #if __has_include("common/codecs/segment/segment.h")
     segment::kCodec,
 #endif

@@ -238,7 +238,14 @@ TEST_P(Conformance, ADamagedOrCutFileGivesOnlyTrueFrames) {
     EXPECT_GT(pipeline.warnings, 0);
     EXPECT_GE(std::ssize(decoded), kFrames - kKeyInterval);
     EXPECT_LT(std::ssize(decoded), kFrames);
-    for (const Frame& frame : decoded) EXPECT_TRUE(same_pictures(frame, whole.at(frame.id))) << frame.id;
+    for (const Frame& frame : decoded) {
+      // A Wyner-Ziv frame whose later neighbour is lost is still decoded, from other side information.
+      if (GetParam().id == CodecId::WynerZivDepth || GetParam().id == CodecId::WynerZivTexture) {
+        expect_near({frame}, {whole.at(frame.id)});
+      } else {
+        EXPECT_TRUE(same_pictures(frame, whole.at(frame.id))) << frame.id;
+      }
+    }
   }
 }
 

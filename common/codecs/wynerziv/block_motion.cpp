@@ -1,0 +1,102 @@
+#include "common/codecs/wynerziv/block_motion.h"
+
+#include <cmath>
+
+#include "common/codecs/wynerziv/matrices.h"
+#include "common/hybrid/kernels.h"
+#include "common/hybrid/motion_search.h"
+
+namespace mvd::wynerziv {
+namespace {
+
+using hybrid::Vector;
+
+constexpr int kFarthest = 64;
+// Blocks are matched together with a rim around them.
+constexpr int kRim = 4;
+constexpr int kWindowSide = kMotionBlockSide + 2 * kRim;
+constexpr int kMargin = kFarthest + kWindowSide;
+constexpr int kLevelsPerSample = 4;
+constexpr int kCostPerBit = 48;
+
+Plane<hybrid::Level> with_margin(const Plane<float>& picture) {
+  const auto levels = Plane<hybrid::Level>::uninitialised({picture.width() + 2 * kMargin, picture.height() + 2 * kMargin});
+  for (int y = 0; y < levels.height(); ++y) {
+    for (int x = 0; x < levels.width(); ++x) {
+      levels.at(x, y) = static_cast<hybrid::Level>(kLevelsPerSample * picture.clamped(x - kMargin, y - kMargin));
+    }
+  }
+  return levels;
+}
+
+}  // namespace
+
+Motion block_motion(const Match& match) {
+  const Plane<hybrid::Level> first = with_margin(match.first);
+  const Plane<hybrid::Level> second = with_margin(match.second);
+  const Plane<Vector> vectors(
+      {divide_up(match.first.width(), kMotionBlockSide), divide_up(match.first.height(), kMotionBlockSide)});
+  const auto search_block = [&](int x, int y, bool afar) {
+    const std::array neighbours = {vectors.clamped(x - 1, y), vectors.clamped(x, y - 1), vectors.clamped(x + 1, y),
+                                   vectors.clamped(x, y + 1)};
+    // The second picture moves by what the first one's rounding leaves, so that odd vectors mean something.
+    hybrid::MotionSearch search([&](Vector vector) -> int64_t {
+      if (std::abs(vector.x) > kFarthest || std::abs(vector.y) > kFarthest) return INT32_MAX;
+      const int left = kMargin - kRim + x * kMotionBlockSide + static_cast<int>(match.first_step * vector.x);
+      const int top = kMargin - kRim + y * kMotionBlockSide + static_cast<int>(match.first_step * vector.y);
+      int64_t cost = hybrid::absolute_error(first.window(left, top, {kWindowSide, kWindowSide}),
+                                            second.window(left + vector.x, top + vector.y, {kWindowSide, kWindowSide}));
+      for (const Vector neighbour : neighbours) cost += kCostPerBit / 4 * hybrid::vector_bits(vector, neighbour);
+      return cost;
+    });
+    search.consider(vectors.at(x, y));
+    for (const Vector neighbour : neighbours) search.consider(neighbour);
+    if (afar) search.look_afar(2, kFarthest / 4);
+    search.descend(1, kFarthest / 4);
+    vectors.at(x, y) = search.best();
+  };
+  // There and back, so that good vectors spread both ways.
+  const int count = static_cast<int>(vectors.size().area());
+  for (int i = 0; i < count; ++i) search_block(i % vectors.width(), i / vectors.width(), true);
+  for (int i = count; i-- > 0;) search_block(i % vectors.width(), i / vectors.width(), false);
+
+  const Motion motion = {Plane<float>(vectors.size()), Plane<float>(vectors.size())};
+  for (int i = 0; i < count; ++i) {
+    const Vector vector = vectors.at(i % vectors.width(), i / vectors.width());
+    motion.x.row(0)[i] = vector.x;
+    motion.y.row(0)[i] = vector.y;
+  }
+  for (const Plane<float>& part : {motion.x, motion.y}) cv::medianBlur(matrix_of(part).clone(), matrix_of(part), 3);
+  return motion;
+}
+
+Plane<float> compensate_overlapped(const Plane<float>& picture, const Motion& blocks, float step, int side) {
+  const Plane<float> blend(picture.size());
+  cv::Mat1f x(picture.height(), picture.width());
+  cv::Mat1f y(x.size());
+  cv::Mat1f weights(x.size());
+  // Along one side: the earlier or the later of the two nearest blocks, and its share.
+  const auto nearest = [side](int length, bool later) {
+    std::vector<std::pair<int, float>> found;
+    for (int place = side / 2; place < length + side / 2; ++place) {
+      const float share = (static_cast<float>(place % side) + 0.5F) / static_cast<float>(side);
+      found.emplace_back(place / side - !later, later ? share : 1 - share);
+    }
+    return found;
+  };
+  for (int corner = 0; corner < 4; ++corner) {
+    const auto columns = nearest(x.cols, corner & 1);
+    const auto rows = nearest(x.rows, corner & 2);
+    for (int v = 0; v < x.rows; ++v) {
+      for (int u = 0; u < x.cols; ++u) {
+        x(v, u) = blocks.x.clamped(columns[u].first, rows[v].first);
+        y(v, u) = blocks.y.clamped(columns[u].first, rows[v].first);
+        weights(v, u) = columns[u].second * rows[v].second;
+      }
+    }
+    cv::accumulateProduct(moved(matrix_of(picture), x, y, step), weights, matrix_of(blend));
+  }
+  return blend;
+}
+
+}  // namespace mvd::wynerziv

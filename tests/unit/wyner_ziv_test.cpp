@@ -1,0 +1,135 @@
+#include <gtest/gtest.h>
+
+#include "common/codecs/wynerziv/levels.h"
+#include "common/codecs/wynerziv/wynerziv.h"
+#include "tests/support/frames.h"
+#include "tests/support/syndrome_rate.h"
+#include "tests/unit/kernels.h"
+
+namespace mvd::test {
+namespace {
+
+using namespace wynerziv;
+
+const Kernel kBeliefs("belief propagation", [](Random& random, bool plain) {
+  const size_t count = random.below(100);
+  const auto values = [&](float low, float high) {
+    std::vector<float> made(count);
+    std::ranges::generate(made, [&] { return random.between(low, high); });
+    return made;
+  };
+  std::vector<float> odds = values(0, 3);
+  std::vector<float> messages = values(0.01F, 3);
+  (plain ? lean_plain : lean)(odds.data(), messages.data(), count);
+  (plain ? answer_plain : answer)(odds.data(), values(-1, 1).data(), messages.data(), count);
+  std::vector<int64_t> bits;
+  for (size_t i = 0; i < count; ++i)
+    bits.insert(bits.end(), {std::bit_cast<int32_t>(odds[i]), std::bit_cast<int32_t>(messages[i])});
+  return bits;
+});
+
+struct Decoded {
+  std::vector<Frame> frames;
+  Statistics statistics;
+};
+
+Decoded decode(const std::vector<Packet>& packets, const DecoderOptions& options = {}) {
+  StreamDecoder decoder({.options = options}, Carriage::None);
+  std::vector<Frame> frames;
+  const auto keep = [&](const DecodeResult& result) {
+    for (const DecodedFrame& frame : result.frames) frames.push_back(frame.frame);
+  };
+  for (const Packet& packet : packets) keep(decoder.decode(packet.bytes, packet.id));
+  keep(decoder.drain());
+  return {frames, decoder.statistics()};
+}
+
+Decoded with_feedback(const Codec& codec, const std::vector<Frame>& frames, Options options, SideInfo method) {
+  const auto store = options.feedback = std::make_shared<SyndromeStore>();
+  Decoded decoded = decode(encode_all(codec, {.options = options}, frames),
+                           {.side_info = method, .channel = [&](ByteSpan request) { return store->answer(request); }});
+  EXPECT_TRUE(store->is_empty());
+  return decoded;
+}
+
+double depth_error(const Frame& a, const Frame& b) {
+  return rms_error(a.views[0].depth.samples, b.views[0].depth.samples);
+}
+
+TEST(WynerZiv, TheSyndromeCodeIsWithinAFifthOfTheBound) {
+  // Entropies of 0.3, 0.5 and 0.7.
+  for (const float flips : {0.0532F, 0.11F, 0.189F}) EXPECT_LT(syndrome_overhead(flips, 19200, 1), 1.2) << flips;
+}
+
+TEST(WynerZiv, TheTransformAndTheHoleRunsComeBack) {
+  Random random(1);
+  const Frame frame = depth_frame({36, 20}, 16, [&](int, int) { return random.below(3) ? random.below(1024) : 0; });
+  const auto& samples = frame.views[0].depth.samples;
+  const HoleRuns runs = decode_hole_runs(encode_hole_runs(hole_runs_of(samples, 0)), samples.size());
+  const SampleRange range = {0, kTopLevel, 0};
+  const Bands<int16_t> bands = transform(levels_of(samples, range));
+  Bands<float> floats;
+  for (int band = 0; band < kBands; ++band) floats[band].assign(bands[band].begin(), bands[band].end());
+  const Plane<float> levels = inverse_transform(floats, samples.size());
+  EXPECT_LE(rms_error<const uint16_t>(depth_of(levels, samples.size(), range, runs), samples), 1);
+}
+
+TEST(WynerZiv, EverySideInformationDecodesTheSameIndicesAndFusedNeedsFewestBits) {
+  const auto frames = scene_frames({.depth_kind = DepthKind::Inverse}, {160, 120}, 5);
+  for (const Codec& codec : {kDepthCodec, kTextureCodec}) {
+    const Statistics fused = with_feedback(codec, frames, {.gop = 4}, SideInfo::Fused).statistics;
+    EXPECT_EQ(fused.at("failed-planes"), 0U);
+    for (const SideInfo method :
+         {SideInfo::Obmc, SideInfo::Block, SideInfo::Flow, SideInfo::KeyFlow, SideInfo::Joint}) {
+      const Statistics single = with_feedback(codec, frames, {.gop = 4}, method).statistics;
+      EXPECT_EQ(single.at("index-checksum"), fused.at("index-checksum"));
+      EXPECT_GT(single.at("wz-bytes"), fused.at("wz-bytes"));
+    }
+    const Statistics stored = decode(encode_all(codec, {.options = Options{.gop = 4}}, frames)).statistics;
+    EXPECT_EQ(stored.at("index-checksum"), fused.at("index-checksum"));
+  }
+}
+
+TEST(WynerZiv, HigherQualityHasLessError) {
+  const auto frames = scene_frames({.noise = SceneNoise::Kinect, .texture = false}, {120, 90}, 3);
+  double error = INFINITY;
+  for (const int quality : {1, 4, 8}) {
+    const Frame middle = decode(encode_all(kDepthCodec, {.options = Options{quality}}, frames)).frames.at(1);
+    EXPECT_TRUE(same_holes(middle.views[0], frames[1].views[0]));
+    EXPECT_LT(depth_error(middle, frames[1]), error);
+    error = depth_error(middle, frames[1]);
+  }
+}
+
+TEST(WynerZiv, ASceneCutAnEndMidGroupAndALostIntraFrameGiveEveryFrameThatCanBeHad) {
+  auto frames = scene_frames({.depth_kind = DepthKind::Inverse}, {96, 72}, 11);
+  frames[3] = scene_frames({.depth_kind = DepthKind::Inverse, .seed = 9, .viewpoint = {.yaw = 30}}, {96, 72}, 1)[0];
+  std::vector<Packet> packets = encode_all(kDepthCodec, {.options = Options{8, 8}}, frames);
+  EXPECT_EQ(decode(packets).frames.size(), 11U);
+  packets.resize(8);
+  const Decoded decoded = decode(packets);
+  ASSERT_EQ(decoded.frames.size(), 8U);
+  for (const Frame& frame : decoded.frames) EXPECT_LT(depth_error(frame, frames[frame.id]), 6) << frame.id;
+}
+
+TEST(WynerZiv, ADeadBackChannelLeavesTheSideInformation) {
+  const auto frames = scene_frames({.depth_kind = DepthKind::Inverse}, {96, 72}, 3);
+  const Decoded decoded =
+      decode(encode_all(kDepthCodec, {.options = Options{.feedback = std::make_shared<SyndromeStore>()}}, frames));
+  EXPECT_EQ(decoded.statistics.at("failed-planes"), decoded.statistics.at("planes"));
+  EXPECT_LT(depth_error(decoded.frames.at(1), frames[1]), 12);
+}
+
+TEST(WynerZiv, TheStoreAnswersNothingButWhatItHas) {
+  SyndromeStore store;
+  const uint64_t picture = store.keep(std::make_shared<SyndromeCode>(100), std::vector<Word>(100, 5));
+  EXPECT_EQ(store.answer(Request{picture, 2, 100, 108}.bytes()), Bytes{0xff});
+  for (const Request wrong : {Request{picture + 1, 0, 0, 8}, Request{picture, 0, 90, 110},
+                              Request{picture, 0, 150, 201}, Request{picture, 0, 9, 8}, Request{picture, 65, 0, 8}}) {
+    EXPECT_TRUE(store.answer(wrong.bytes()).empty());
+  }
+  EXPECT_TRUE(store.answer(Bytes{0x80}).empty());
+}
+
+}  // namespace
+}  // namespace mvd::test
