@@ -150,7 +150,8 @@ GstFlowReturn DecoderElement::push(const DecodeResult& result) {
   }
   for (const int64_t id : result.dropped) {
     if (GstVideoCodecFrame* frame = gst_video_decoder_get_frame(as<GstVideoDecoder>(), static_cast<int>(id))) {
-      gst_video_decoder_drop_frame(as<GstVideoDecoder>(), frame);
+      // Dropping it would count its time as shown, and frames that were held back would then be given later times.
+      gst_video_decoder_release_frame(as<GstVideoDecoder>(), frame);
     }
   }
   GstFlowReturn flow = GST_FLOW_OK;

@@ -3,19 +3,13 @@
 
 #include "common/codecs/lossless/lossless.h"
 #include "common/codecs/edge/edge.h"
-#if __has_include("common/codecs/segment/segment.h")
 #include "common/codecs/segment/segment.h"
-#endif
-#if __has_include("common/codecs/silhouette/silhouette.h")
 #include "common/codecs/silhouette/silhouette.h"
-#endif
 #if __has_include("common/codecs/warpstack/warpstack.h")
 #include "common/codecs/warpstack/warpstack.h"
 #endif
 #include "common/codecs/wynerziv/wynerziv.h"
-#if __has_include("common/codecs/multiview/multiview.h")
 #include "common/codecs/multiview/multiview.h"
-#endif
 
 namespace mvd {
 
@@ -23,12 +17,8 @@ std::span<const Codec> all_codecs() {
   static constexpr std::array kCodecs = {
     lossless::kCodec,
     edge::kCodec,
-#if __has_include("common/codecs/segment/segment.h")
     segment::kCodec,
-#endif
-#if __has_include("common/codecs/silhouette/silhouette.h")
     silhouette::kCodec,
-#endif
 #if __has_include("common/codecs/warpstack/warpstack.h")
     warpstack::kCodec,
 #endif
@@ -36,9 +26,7 @@ std::span<const Codec> all_codecs() {
     wynerziv::kDepthCodec,
     wynerziv::kTextureCodec,
 #endif
-#if __has_include("common/codecs/multiview/multiview.h")
     multiview::kCodec,
-#endif
   };
   return kCodecs;
 }

@@ -19,7 +19,8 @@ def test_our_optical_flow_agrees_with_opencv(root):
     y, x = np.indices(first.shape, "f4")
     second = cv2.remap(first, x - 3 - np.sin(y / 25), y + np.where(x > 80, 2, 0).astype("f4"), cv2.INTER_CUBIC,
                        borderMode=cv2.BORDER_REFLECT)
-    output = subprocess.run([root / "build/tests/wyner-ziv-probe", "flow", "160", "120"], check=True, capture_output=True,
+    output = subprocess.run([root / "build/tests/wyner-ziv-probe", "flow", "160", "120"], check=True,
+                            capture_output=True,
                             input=first.tobytes() + second.tobytes()).stdout
     ours = np.frombuffer(output, "f4").reshape(2, 120, 160).transpose(1, 2, 0)
     theirs = cv2.optflow.DualTVL1OpticalFlow_create().calc(first / 255, second / 255, None)

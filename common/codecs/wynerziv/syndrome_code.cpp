@@ -13,7 +13,7 @@ namespace {
 // many syndrome bits have come.
 constexpr int kParts = 16;
 // How many edges a source bit has, in turn. Bits with many are soon sure, and then help the others.
-constexpr std::array kDegrees = {2, 3, 3, 14, 3, 2, 3, 3, 6, 3, 2, 3, 3, 14, 3, 3, 3, 3, 6, 3};
+constexpr std::array kDegrees = {3, 3, 3, 13, 3, 3, 3, 13, 3, 3, 2, 3};
 
 template <class T>
 void shuffle_first(std::span<T> items, size_t count, Random& random) {

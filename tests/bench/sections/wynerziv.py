@@ -31,7 +31,8 @@ def curves(clip: Footage, medium: str, gop: int, method: str, feedback: bool = T
     alone, whole = [], []
     for quality in QUALITIES:
         encoder = f"wz{medium}enc gop={gop} quality={quality}"
-        decoded, stats = elements.through(clip, f"{encoder} feedback={feedback} ! wz{medium}dec side-info={method}", clip)
+        decoded, stats = elements.through(clip, f"{encoder} feedback={feedback} ! wz{medium}dec side-info={method}",
+                                          clip)
         after, before = pictures_of(decoded, medium), pictures_of(clip, medium)
         alone.append((stats["wz-bytes"], psnr(after[between], before[between])))
         whole.append((stats[f"{medium}-bytes"] + stats.get("requested-bytes", 0), psnr(after, before)))
@@ -56,11 +57,14 @@ def report_side_information(material: Material, report: Report) -> None:
             found["fused, no feedback"] = curves(clip, medium, gop, "fused", False)
             rows.append([medium, gop, *(bd_rate(found["obmc"][0], found[method][0]) for method in METHODS), paper,
                          bd_rate(found["fused"][0], found["fused, no feedback"][0])])
-            panels[f"{medium}, gop {gop}"] = {name: found[name][1] for name in ("obmc", "fused", "fused, no feedback")} | {
+            panels[f"{medium}, gop {gop}"] = {name: found[name][1] for name in ("obmc", "fused", "fused, no "
+                                                                                "feedback")} | {
                 "x264 intra": x264_curve(clip, medium, "keyint=1"),
-                "x264, no motion search": x264_curve(clip, medium, f"keyint={gop}:bframes=0:me=dia:merange=0:mvrange=0:subme=0")}
+                "x264, no motion search": x264_curve(clip, medium,
+                                                     f"keyint={gop}:bframes=0:me=dia:merange=0:mvrange=0:subme=0")}
     report.text(f"BD-rate in per cent against `obmc`, over the Wyner-Ziv frames alone, on the test scene at "
-                f"{scene.depth.shape[2]}×{scene.depth.shape[1]}. The papers' figures are quoted from Salmistraro et al. "
+                f"{scene.depth.shape[2]}×{scene.depth.shape[1]}. The papers' figures are quoted from Salmistraro et "
+                "al. "
                 "(2013), for their fused decoder on other material. The last column is against `fused` with feedback.")
     report.table(["Medium", "gop", *(f"`{method}`" for method in METHODS), "Papers", "Without feedback"], rows)
     report.curves("rates", "All frames, intra frames included", panels)
@@ -71,7 +75,8 @@ def report_costs(clip: Footage, report: Report) -> None:
     frames = 8 * 30 + 1
     # A run with more Wyner-Ziv frames to each intra frame, and one with fewer, give the cost of each kind.
     means = {gop: cost_per_frame(
-        lambda count: elements.command(depth.lasting(count), f"wzdepthenc gop={gop} key-int-max=999 threads=1 ! fakesink"),
+        lambda count: elements.command(depth.lasting(count), f"wzdepthenc gop={gop} key-int-max=999 threads=1 ! "
+                                       "fakesink"),
         frames) for gop in (2, 8)}
     each = (4 * means[8].cpu_ms - means[2].cpu_ms) / 3
     peer = peers.speed(peers.x264(34, "veryfast", "keyint=1"), depth.depth, 121)[0]
@@ -79,10 +84,12 @@ def report_costs(clip: Footage, report: Report) -> None:
     rows: list[list[Cell]] = [["Encoding a Wyner-Ziv frame", each, each / peer.cpu_ms, means[2].peak_mb],
                               ["Encoding an intra frame", 2 * means[2].cpu_ms - each, "", ""],
                               ["x264 veryfast intra", peer.cpu_ms, 1.0, peer.peak_mb]]
-    report.text(f"Costs on {clip.name}, {clip.depth.shape[2]}×{clip.depth.shape[1]}, as 8-bit depth at the default quality.")
+    report.text(f"Costs on {clip.name}, {clip.depth.shape[2]}×{clip.depth.shape[1]}, as 8-bit depth at the default "
+                "quality.")
     report.table(["Job", "ms", "÷ x264's", "Peak MB"], rows)
     decodes = {preset: run_program(f"gst-launch-1.0 filesrc location={stream.path} ! mvdparse "
-                                   f"! wzdepthdec speed-preset={preset} ! fakesink").cost for preset in ("fast", "best")}
+                                   f"! wzdepthdec speed-preset={preset} ! fakesink").cost for preset in ("fast",
+                                                                                                         "best")}
     report.table(["Decoder, all cores", "Frames a second", "Peak MB"],
                  [[f"`{preset}`", 7000 / cost.wall_ms, cost.peak_mb] for preset, cost in decodes.items()])
 
