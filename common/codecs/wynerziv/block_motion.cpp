@@ -20,7 +20,8 @@ constexpr int kLevelsPerSample = 4;
 constexpr int kCostPerBit = 48;
 
 Plane<hybrid::Level> with_margin(const Plane<float>& picture) {
-  const auto levels = Plane<hybrid::Level>::uninitialised({picture.width() + 2 * kMargin, picture.height() + 2 * kMargin});
+  const auto levels =
+      Plane<hybrid::Level>::uninitialised({picture.width() + 2 * kMargin, picture.height() + 2 * kMargin});
   for (int y = 0; y < levels.height(); ++y) {
     for (int x = 0; x < levels.width(); ++x) {
       levels.at(x, y) = static_cast<hybrid::Level>(kLevelsPerSample * picture.clamped(x - kMargin, y - kMargin));
@@ -44,8 +45,10 @@ Motion block_motion(const Match& match) {
       if (std::abs(vector.x) > kFarthest || std::abs(vector.y) > kFarthest) return INT32_MAX;
       const int left = kMargin - kRim + x * kMotionBlockSide + static_cast<int>(match.first_step * vector.x);
       const int top = kMargin - kRim + y * kMotionBlockSide + static_cast<int>(match.first_step * vector.y);
-      int64_t cost = hybrid::absolute_error(first.window(left, top, {kWindowSide, kWindowSide}),
-                                            second.window(left + vector.x, top + vector.y, {kWindowSide, kWindowSide}));
+      const int64_t squares =
+          hybrid::squared_error(first.window(left, top, {kWindowSide, kWindowSide}),
+                                second.window(left + vector.x, top + vector.y, {kWindowSide, kWindowSide}));
+      auto cost = static_cast<int64_t>(kWindowSide * std::sqrt(static_cast<float>(squares)));
       for (const Vector neighbour : neighbours) cost += kCostPerBit / 4 * hybrid::vector_bits(vector, neighbour);
       return cost;
     });
