@@ -1,5 +1,6 @@
 // What another camera sees of the points of a depth map.
 #include "common/geometry/sampling.h"
+#include "common/geometry/splats.h"
 #include "common/geometry/warp.h"
 
 namespace mvd {
@@ -48,6 +49,22 @@ class RowFetcher {
   int y_ = 0;
 };
 
+void check_rectified_rows(const PlaneView<const float>& source_depth, const PlaneView<const float>& depth,
+                          RowShift shift, float margin, int first, int end, const PlaneView<uint8_t>& seen) {
+  const int width = depth.width();
+  std::vector<int> places(width);
+  // NaN beyond both ends fails every comparison.
+  std::vector<float> there(width + 2, NAN);
+  for (int y = first; y < end; ++y) {
+    std::copy_n(source_depth.row(y), width, &there[1]);
+    land_row(depth.row(y), width, shift, places.data());
+    std::transform(places.begin(), places.end(), depth.row(y), seen.row(y),
+                   [nearest = there.data(), margin](int place, float own) {
+                     return (own > 0) & (nearest[place] <= own + margin);
+                   });
+  }
+}
+
 }  // namespace
 
 Texture fetch_texture(const Texture& source, const PlacedCamera& source_camera, const PlaneView<const float>& depth,
@@ -80,7 +97,10 @@ Plane<uint8_t> seen_by(const PlaneView<const float>& source_depth, const PlacedC
   const auto width = static_cast<float>(source_depth.width());
   const auto height = static_cast<float>(source_depth.height());
   auto seen = Plane<uint8_t>::uninitialised(depth.size());
+  const std::optional<RowShift> shift =
+      source_depth.size() == depth.size() ? row_shift(camera, source_camera) : std::nullopt;
   workers.for_bands(depth.height(), kBandRows, [&](int first, int end) {
+    if (shift) return check_rectified_rows(source_depth, depth, *shift, margin, first, end, seen);
     PointRow points(depth.width());
     for (int y = first; y < end; ++y) {
       projection.row(y, depth.row(y), points);

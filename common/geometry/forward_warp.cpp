@@ -1,136 +1,89 @@
 // Depth, moved into another camera.
+#include "common/geometry/splats.h"
 #include "common/geometry/warp.h"
 
 namespace mvd {
 namespace {
 
 constexpr int kBandRows = 32;
-// Neighbours are one surface if they part by no more than this many pixels, or their distances by this share.
-constexpr float kWidestCrack = 1.5F;
-constexpr float kSurfaceStep = 0.02F;
 
-class Surfaces {
+class RowWarper {
  public:
-  Surfaces(const PlacedCamera& from, const PlacedCamera& to) : crack_(kWidestCrack / parallax(from, to)) {}
-  bool joined(float a, float b) const { return (b > 0) & (std::abs(a - b) <= std::max(crack_, kSurfaceStep * a)); }
+  RowWarper(int width, RowShift shift, const Surfaces& surfaces)
+      : width_(width), shift_(shift), surfaces_(surfaces), places_(width + 1), landed_(width + 2) {}
+
+  void warp(const float* from, float* to) {
+    constexpr int kLongestStretch = 8;
+    const int width = width_;
+    // Places count from one before the row, where all that misses it on that side lands.
+    int* const places = places_.data();
+    float* const landed = landed_.data();
+    land_row(from, width, shift_, places);
+    places[width] = 0;
+    std::fill_n(landed, width + 2, 0);
+    for (int x = 0; x < width; ++x) {
+      const int at = places[x];
+      landed[at] = std::max(landed[at], from[x]);
+      if (places[x + 1] <= at + 1 || !(from[x] > 0 && surfaces_.joined(from[x], from[x + 1]))) continue;
+      for (int u = at + 1; u < std::min(places[x + 1], at + kLongestStretch); ++u)
+        landed[u] = std::max(landed[u], (from[x] + from[x + 1]) / 2);
+    }
+    std::copy_n(landed + 1, width, to);
+  }
 
  private:
-  float crack_;
+  int width_;
+  RowShift shift_;
+  Surfaces surfaces_;
+  std::vector<int> places_;
+  std::vector<float> landed_;
 };
 
-// The first pixel at or after `place`, from 0 to `count`. NaN gives 0.
-int pixel_from(float place, float count) {
-  const float inside = place > 0 ? (place < count ? place : count) : 0;
-  const int below = static_cast<int>(inside);
-  return below + (static_cast<float>(below) < inside);
-}
-
-void warp_row(const float* from, int width, RowShift shift, const Surfaces& surfaces, float* to) {
-  constexpr int kLongestStretch = 8;
-  const auto count = static_cast<float>(width);
-  for (int x = 0; x < width; ++x) {
-    const float value = from[x];
-    const float place = static_cast<float>(x) + shift(value) + 0.5F;
-    if (!(value > 0 && place >= 0 && place < count)) continue;
-    const int at = static_cast<int>(place);
-    to[at] = std::max(to[at], value);
-    if (x + 1 == width || from[x + 1] == value || !surfaces.joined(value, from[x + 1])) continue;
-    const float next = static_cast<float>(x + 1) + shift(from[x + 1]) + 0.5F;
-    const int end = next > 0 ? std::min(static_cast<int>(std::min(next, count)), at + kLongestStretch) : 0;
-    for (int u = at + 1; u < end; ++u) to[u] = std::max(to[u], (value + from[x + 1]) / 2);
-  }
-}
-
-// The pixels that a sample covers, ends excluded.
-struct Splat {
-  int16_t left, right, top, bottom;
-  float inverse_distance;
-};
-
-// A row of samples in the other camera, each with half the width and height of its footprint.
-struct Footprints {
-  explicit Footprints(int count) : centres(count), half_width(count), half_height(count) {}
+// A row of samples in the other camera.
+struct ProjectedRow {
+  explicit ProjectedRow(int count) : centres(count), boxes(count + 1) {}
 
   PointRow centres;
-  std::vector<float> half_width;
-  std::vector<float> half_height;
+  Footprints boxes;
 };
 
 class Splatter {
  public:
   Splatter(const PlaneView<const float>& depth, const PlacedCamera& from, const PlacedCamera& to)
-      : depth_(depth), projection_(from, to), surfaces_(from, to), size_(to.intrinsics.size) {
+      : depth_(depth), projection_(from, to) {
     const Matrix3 turn = to.pose.rotation * transposed(from.pose.rotation);
     const Intrinsics& a = from.intrinsics;
     const Intrinsics& b = to.intrinsics;
-    half_width_ = to_float((std::abs(turn[0] * b.fx / a.fx) + std::abs(turn[1] * b.fx / a.fy)) / 2);
-    half_height_ = to_float((std::abs(turn[3] * b.fy / a.fx) + std::abs(turn[4] * b.fy / a.fy)) / 2);
     // However a camera magnifies, the work stays within a fixed multiple of the two pictures' sizes.
     constexpr int kLongestStretch = 12;
-    longest_ = {kLongestStretch * divide_up(size_.width, depth.width()),
-                kLongestStretch * divide_up(size_.height, depth.height())};
+    shape_ = {to_float((std::abs(turn[0] * b.fx / a.fx) + std::abs(turn[1] * b.fx / a.fy)) / 2),
+              to_float((std::abs(turn[3] * b.fy / a.fx) + std::abs(turn[4] * b.fy / a.fy)) / 2),
+              Surfaces(from, to),
+              b.size,
+              {kLongestStretch * divide_up(b.size.width, depth.width()),
+               kLongestStretch * divide_up(b.size.height, depth.height())}};
   }
 
   void splat_rows(int first, int end, const PlaneView<Splat>& splats) const {
-    Footprints row(depth_.width());
-    Footprints below(depth_.width());
+    ProjectedRow row(depth_.width());
+    ProjectedRow below(depth_.width());
     project(first, row);
     for (int y = first; y < end; ++y) {
-      const int next = std::min(y + 1, depth_.height() - 1);
-      project(next, below);
-      for (int x = 0; x < depth_.width(); ++x) splats.at(x, y) = splat(x, depth_.row(y), row, depth_.row(next), below);
+      project(std::min(y + 1, depth_.height() - 1), below);
+      splat_row(row.boxes, below.boxes, row.centres.inverse_distance.data(), depth_.width(), shape_, splats.row(y));
       std::swap(row, below);
     }
   }
 
  private:
-  void project(int y, Footprints& out) const {
+  void project(int y, ProjectedRow& out) const {
     projection_.row(y, depth_.row(y), out.centres);
-    for (int x = 0; x < depth_.width(); ++x) {
-      const float zoom = out.centres.inverse_distance[x] / depth_.at(x, y);
-      out.half_width[x] = half_width_ * zoom;
-      out.half_height[x] = half_height_ * zoom;
-    }
-  }
-
-  // A footprint grows until it touches those of the same surface to its right and below it.
-  Splat splat(int x, const float* values, const Footprints& row, const float* values_below,
-              const Footprints& below) const {
-    const float inverse_distance = row.centres.inverse_distance[x];
-    if (!(values[x] > 0 && inverse_distance > 0)) return {};
-    float left = row.centres.x[x] - row.half_width[x];
-    float right = row.centres.x[x] + row.half_width[x];
-    float top = row.centres.y[x] - row.half_height[x];
-    float bottom = row.centres.y[x] + row.half_height[x];
-    const auto reach = [&](const Footprints& other, int at, float value) {
-      if (!surfaces_.joined(values[x], value) || !(other.half_width[at] >= 0)) return;
-      left = std::min(left, other.centres.x[at] + other.half_width[at]);
-      right = std::max(right, other.centres.x[at] - other.half_width[at]);
-      top = std::min(top, other.centres.y[at] + other.half_height[at]);
-      bottom = std::max(bottom, other.centres.y[at] - other.half_height[at]);
-    };
-    const int after = std::min(x + 1, depth_.width() - 1);
-    reach(row, after, values[after]);
-    reach(below, x, values_below[x]);
-    reach(below, after, values_below[after]);
-    const auto width = static_cast<float>(size_.width);
-    const auto height = static_cast<float>(size_.height);
-    const int first_column = pixel_from(left, width);
-    const int first_row = pixel_from(top, height);
-    return {static_cast<int16_t>(first_column),
-            static_cast<int16_t>(std::min(pixel_from(right, width), first_column + longest_.width)),
-            static_cast<int16_t>(first_row),
-            static_cast<int16_t>(std::min(pixel_from(bottom, height), first_row + longest_.height)),
-            to_float(inverse_distance)};
+    footprint_row(depth_.row(y), out.centres, shape_, out.boxes);
   }
 
   PlaneView<const float> depth_;
   Projection projection_;
-  Surfaces surfaces_;
-  Size size_;
-  Size longest_;
-  float half_width_;
-  float half_height_;
+  SplatShape shape_;
 };
 
 // The rows that a run of splats touches, so that each band of the output visits only the runs that concern it.
@@ -140,8 +93,23 @@ struct RowSpan {
 };
 constexpr int kRunLength = 64;
 
+RowSpan span_of(const Splat* splats, int count) {
+  RowSpan span;
+  for (const Splat* splat = splats; splat < splats + count; ++splat) {
+    span = {std::min<int>(span.top, splat->bottom > 0 ? splat->top : INT16_MAX),
+            std::max<int>(span.bottom, splat->bottom)};
+  }
+  return span;
+}
+
 void paint(const Splat* splats, int count, int first, int end, const PlaneView<float>& out) {
   for (const Splat* splat = splats; splat < splats + count; ++splat) {
+    // Most cover one pixel.
+    if (splat->right - splat->left == 1 && splat->bottom - splat->top == 1 && splat->top >= first && splat->top < end) {
+      float& pixel = out.at(splat->left, splat->top);
+      pixel = std::max(pixel, splat->inverse_distance);
+      continue;
+    }
     for (int y = std::max<int>(splat->top, first); y < std::min<int>(splat->bottom, end); ++y) {
       float* row = out.row(y);
 #pragma GCC unroll 1
@@ -158,11 +126,9 @@ void warp_freely(const PlaneView<const float>& depth, const PlacedCamera& from, 
   workers.for_bands(depth.height(), kBandRows, [&](int first, int end) {
     splatter.splat_rows(first, end, splats);
     for (int y = first; y < end; ++y) {
-      for (int x = 0; x < depth.width(); ++x) {
-        const Splat& splat = splats.at(x, y);
-        RowSpan& span = spans.at(x / kRunLength, y);
-        if (splat.bottom > splat.top)
-          span = {std::min<int>(span.top, splat.top), std::max<int>(span.bottom, splat.bottom)};
+      for (int run = 0; run < spans.width(); ++run) {
+        spans.at(run, y) =
+            span_of(&splats.at(run * kRunLength, y), std::min(kRunLength, depth.width() - run * kRunLength));
       }
     }
   });
@@ -185,7 +151,8 @@ Plane<float> warp_depth(const PlaneView<const float>& depth, const PlacedCamera&
   if (const auto shift = row_shift(from, to); shift && depth.size() == out.size()) {
     const Surfaces surfaces(from, to);
     workers.for_bands(out.height(), kBandRows, [&](int first, int end) {
-      for (int y = first; y < end; ++y) warp_row(depth.row(y), depth.width(), *shift, surfaces, out.row(y));
+      RowWarper warper(depth.width(), *shift, surfaces);
+      for (int y = first; y < end; ++y) warper.warp(depth.row(y), out.row(y));
     });
   } else {
     warp_freely(depth, from, to, workers, out);

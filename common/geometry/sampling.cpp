@@ -109,34 +109,84 @@ void sample_row_vectors(const uint8_t* source, int width, const int16_t* shifts,
   }
 }
 
-// One point at a time, with a lane for each column of taps.
-void sample_points_vectors(const PlaneView<const uint8_t>& source, const float* xs, const float* ys, int count,
-                           int16_t* out) {
-  constexpr int kColumns = 8;
+constexpr int kColumns = 8;
+constexpr int kPointsAtOnce = 16;
+
+// By phase and tap: that weight in every lane.
+alignas(16) constexpr auto kSpreadFilter = [] {
+  std::array<std::array<std::array<int16_t, kColumns>, kFilterTaps>, kSubpixels> table{};
+  for (int phase = 0; phase < kSubpixels; ++phase) {
+    for (int tap = 0; tap < kFilterTaps; ++tap) table[phase][tap].fill(kFilter[phase][tap]);
+  }
+  return table;
+}();
+
+// A lane for each column of taps. It leaves four parts of the point's sum, less mid-grey.
+HWY_INLINE void filter_point(const uint8_t* corner, ptrdiff_t stride, int x, int y, int32_t* parts) {
   const hn::FixedTag<int16_t, kColumns> d;
   const hn::Rebind<uint8_t, decltype(d)> narrow;
   const hn::Repartition<int32_t, decltype(d)> wide;
-  for (int i = 0; i < count; ++i) {
-    const int x = subpixel_place(xs[i], source.width());
-    const int y = subpixel_place(ys[i], source.height());
-    const int left = (x >> kSubpixelBits) - kTapsBefore;
-    const int top = (y >> kSubpixelBits) - kTapsBefore;
-    if (left < 0 || left + kColumns > source.width()) {
-      out[i] = sample_at(source, x, y);
-      continue;
-    }
-    // The sum wraps on the way, and is right once mid-grey has been taken off.
-    auto columns = hn::Set(d, -(kMidGrey << kFilterBits));
-    for (int tap = 0; tap < kFilterTaps; ++tap) {
-      const uint8_t* row = source.row(std::clamp(top + tap, 0, source.height() - 1)) + left;
-      columns = columns + hn::PromoteTo(d, hn::LoadU(narrow, row)) * hn::Set(d, kFilter[y & (kSubpixels - 1)][tap]);
-    }
-    auto other = hn::Zero(wide);
-    const auto some = hn::ReorderWidenMulAccumulate(
-        wide, columns, hn::Load(d, kWideFilter[x & (kSubpixels - 1)].data()), hn::Zero(wide), other);
-    const int sum = hn::GetLane(hn::SumOfLanes(wide, some + other));
-    out[i] = rounded_sample(sum + (kMidGrey << 2 * kFilterBits), 2 * kFilterBits);
+  // The sum wraps on the way, and ends within range.
+  auto columns = hn::Set(d, -(kMidGrey << kFilterBits));
+  for (int tap = 0; tap < kFilterTaps; ++tap) {
+    columns = columns + hn::PromoteTo(d, hn::LoadU(narrow, corner + tap * stride)) *
+                            hn::Load(d, kSpreadFilter[y & (kSubpixels - 1)][tap].data());
   }
+  auto other = hn::Zero(wide);
+  const auto some = hn::ReorderWidenMulAccumulate(wide, columns, hn::Load(d, kWideFilter[x & (kSubpixels - 1)].data()),
+                                                  hn::Zero(wide), other);
+  hn::StoreU(some + other, wide, parts);
+}
+
+HWY_NOINLINE void filter_edge_point(const PlaneView<const uint8_t>& source, int x, int y, int32_t* parts) {
+  std::array<uint8_t, size_t{kFilterTaps} * kColumns> patch{};
+  for (int v = 0; v < kFilterTaps; ++v) {
+    const uint8_t* row = &source.clamped(0, (y >> kSubpixelBits) - kTapsBefore + v);
+    for (int u = 0; u < kFilterTaps; ++u)
+      patch[v * kColumns + u] = row[std::clamp((x >> kSubpixelBits) - kTapsBefore + u, 0, source.width() - 1)];
+  }
+  filter_point(patch.data(), kColumns, x, y, parts);
+}
+
+void sample_points_vectors(const PlaneView<const uint8_t>& source, const float* xs, const float* ys, int count,
+                           int16_t* out) {
+  const hn::CappedTag<float, kPointsAtOnce> d;
+  const hn::RebindToSigned<decltype(d)> whole;
+  const hn::Rebind<int16_t, decltype(d)> narrow;
+  const int lanes = static_cast<int>(hn::Lanes(d));
+  const uint8_t* const origin = source.row(0);
+  const ptrdiff_t stride = source.stride();
+  const auto [width, height] = source.size();
+  const auto subpixels = [&](const float* places, int samples) HWY_ATTR {
+    const auto place = hn::LoadU(d, places);
+    const auto inside =
+        hn::Min(hn::IfThenElseZero(hn::Gt(place, hn::Zero(d)), place), hn::Set(d, static_cast<float>(samples - 1)));
+    return hn::ShiftRight<1>(hn::ConvertTo(whole, hn::Set(d, 2 * kSubpixels) * inside + hn::Set(d, 1)));
+  };
+  int first = 0;
+  for (; first + lanes <= count; first += lanes) {
+    std::array<int32_t, kPointsAtOnce> x;
+    std::array<int32_t, kPointsAtOnce> y;
+    std::array<int32_t, size_t{4} * kPointsAtOnce> parts;
+    hn::StoreU(subpixels(xs + first, width), whole, x.data());
+    hn::StoreU(subpixels(ys + first, height), whole, y.data());
+#pragma GCC unroll 1
+    for (ptrdiff_t i = 0; i < lanes; ++i) {
+      const int left = (x[i] >> kSubpixelBits) - kTapsBefore;
+      const int top = (y[i] >> kSubpixelBits) - kTapsBefore;
+      if ((left | top | (width - kColumns - left) | (height - kFilterTaps - top)) >= 0) {
+        filter_point(origin + top * stride + left, stride, x[i], y[i], &parts[4 * i]);
+      } else {
+        filter_edge_point(source, x[i], y[i], &parts[4 * i]);
+      }
+    }
+    hn::Vec<decltype(whole)> a, b, c, e;
+    hn::LoadInterleaved4(whole, parts.data(), a, b, c, e);
+    const auto value =
+        hn::ShiftRight<2 * kFilterBits>(a + b + c + e + hn::Set(whole, (2 * kMidGrey + 1) << (2 * kFilterBits - 1)));
+    hn::StoreU(hn::DemoteTo(narrow, hn::Clamp(value, hn::Zero(whole), hn::Set(whole, UINT8_MAX))), narrow, out + first);
+  }
+  sample_points_plain(source, xs + first, ys + first, count - first, out + first);
 }
 #endif
 }  // namespace mvd::HWY_NAMESPACE

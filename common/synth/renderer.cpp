@@ -1,5 +1,6 @@
 #include "common/synth/renderer.h"
 
+#include "common/base/heap.h"
 #include "common/geometry/registration.h"
 #include "common/synth/fine_blend.h"
 
@@ -50,6 +51,7 @@ Scene::Scene(const Frame& frame, double baseline, SpeedPreset preset, std::vecto
       references_(frame.views.size()) {
   require(layout_of(frame).has_texture(), Fault::Input,
           "No view has texture to render. Join colour to the depth with mvdmux, or show the depth with depthcolorize.");
+  if (steadiers.empty()) keep_freed_planes();
   steadiers.resize(frame.views.size());
 }
 

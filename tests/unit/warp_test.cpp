@@ -6,6 +6,7 @@
 
 #include "common/geometry/sampling.h"
 #include "tests/support/frames.h"
+#include "tests/support/targets.h"
 #include "tests/unit/kernels.h"
 
 namespace mvd::test {
@@ -63,6 +64,21 @@ const Kernel kProjectRow("project_row", [](Random& random, bool plain) {
   }
   return bits;
 });
+
+TEST(Warp, GivesTheSameDepthOnEveryTarget) {
+  const Frame frame = scene_frames({.noise = SceneNoise::Kinect, .texture = false}, {83, 61}, 1)[0];
+  const Rig rig(frame);
+  for (const Viewpoint& viewpoint :
+       {Viewpoint{.position = 3}, {.position = -2, .translate_z = 0.4, .roll = 9}, {.translate_z = 3, .yaw = 80}}) {
+    Plane<float> first;
+    on_every_target([&] {
+      const Plane<float> warped = warp_depth(inverse_depth(frame, rig, 0), rig.depth_cameras()[0],
+                                             camera_at(rig.depth_cameras(), viewpoint), Workers(1));
+      if (first.empty()) first = warped;
+      EXPECT_TRUE(same_samples(warped, first));
+    });
+  }
+}
 
 TEST(Warp, PredictsTheNextViewWhereItIsSeen) {
   const Workers workers(2);
