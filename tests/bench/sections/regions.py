@@ -89,23 +89,31 @@ def mask_sizes(still: Footage) -> list[Cell]:
     return [still.name, jbig, ours, 100 * (1 - ours / jbig)]
 
 
-def report_costs(still: Footage, material: Material, report: Report) -> None:
-    large = material.scene(width=1920, height=1088, depth_format="inverse").footage()
-    small = material.scene(width=688, height=552, depth_format="inverse").footage()
+def report_times(stills: list[Footage], report: Report) -> None:
+    rows: list[list[Cell]] = []
+    for still in stills:
+        x264 = peers.speed(peers.x264(32, params="keyint=1"), still.depth, 31)[0].cpu_ms
+        for coder, element in CODERS.items():
+            costs = elements.speed(input_of(coder, still), f"{element} qp=32", 9)
+            rows.append([f"{still.name}, {coder}", x264, *(cost.cpu_ms for cost in costs),
+                         *(cost.cpu_ms / x264 for cost in costs)])
+    report.text("Time at `fast` and qp 32, beside the encoding of x264 veryslow intra. Pairs of figures are for "
+                "encoding and decoding, and the segment coder's include its texture. The silhouette paper's encoder "
+                "takes 2.5 times as long as the H.264 reference encoder.")
+    report.table(["Scene, coder", "x264, ms", "ms", "", "÷ x264's", ""], rows)
+
+
+def report_growth(material: Material, report: Report) -> None:
+    small, large = (material.scene(width=width, height=height, depth_format="inverse").footage()
+                    for width, height in ((688, 552), (1920, 1088)))
     growth = large.depth.size / small.depth.size
-    x264 = peers.speed(peers.x264(32, params="keyint=1"), still.depth, 9)[0].cpu_ms
     rows: list[list[Cell]] = []
     for coder, element in CODERS.items():
-        costs = elements.speed(input_of(coder, still), f"{element} qp=32", 9)
         before, after = (elements.speed(input_of(coder, scene), f"{element} qp=32", frames, repeats=1)
                          for scene, frames in ((small, 9), (large, 3)))
-        rows.append([coder, *(cost.cpu_ms for cost in costs), *(cost.cpu_ms / x264 for cost in costs),
-                     after[0].cpu_ms / before[0].cpu_ms / growth, *(cost.peak_mb for cost in after)])
-    report.text(f"`fast` on {still.name}, where x264 veryslow intra takes {x264:.0f} ms to encode. Pairs of figures "
-                "are for encoding and decoding, and the segment coder's include its texture. The last three columns "
-                f"are of the test scene at {large.depth.shape[2]}×{large.depth.shape[1]}.")
-    report.table(["Coder", "ms", "", "÷ x264's encoding", "", "Time a sample ÷ that of the small size", "Peak MB", ""],
-                 rows)
+        rows.append([coder, after[0].cpu_ms / before[0].cpu_ms, *(cost.peak_mb for cost in after)])
+    report.text(f"The test scene at {large.depth.shape[2]}×{large.depth.shape[1]}, {growth:.1f} times the samples.")
+    report.table(["Coder", "Encoding time grows by", "Peak MB to encode", "to decode"], rows)
 
 
 def run(material: Material, report: Report) -> None:
@@ -117,4 +125,5 @@ def run(material: Material, report: Report) -> None:
     report.text("Three silhouettes of each map, in bytes. Ours count their layer's header and levels too; libjbig's "
                 "are without its header.")
     report.table(["Scene", "libjbig", "Our mask coder", "Saved, %"], map(mask_sizes, stills))
-    report_costs(stills[0], material, report)
+    report_times(stills[:2], report)
+    report_growth(material, report)
