@@ -5,10 +5,13 @@
 //       ! filesink location=left.mp4
 #include <gst/base/gstbaseparse.h>
 
+#include <set>
+
 #include "common/base/limits.h"
 #include "common/codecs/stream_extractor.h"
 #include "gst/coded.h"
 #include "gst/element.h"
+#include "gst/times.h"
 
 namespace mvd::gst {
 namespace {
@@ -23,6 +26,7 @@ class Extractor : public Element {
     override_with<&Extractor::stop>(methods->stop);
     override_with<&Extractor::set_caps>(methods->set_sink_caps);
     override_with<&Extractor::handle_frame>(methods->handle_frame);
+    override_with<&Extractor::before_push>(methods->pre_push_frame);
     methods->get_sink_caps = [](GstBaseParse* parse, GstCaps* filter) {
       return filtered(Ref<GstCaps>(gst_pad_get_pad_template_caps(parse->sinkpad)), filter);
     };
@@ -34,6 +38,7 @@ class Extractor : public Element {
   bool stop() {
     stream_.reset();
     output_ = {};
+    times_.clear();
     warned_ = false;
     return true;
   }
@@ -70,10 +75,37 @@ class Extractor : public Element {
     return gst_base_parse_finish_frame(parse(), frame, size);
   }
 
+  // Only now has the base class put the input's times on the buffer.
+  GstFlowReturn before_push(GstBaseParseFrame* frame) {
+    if (output_.carriage != Carriage::None && stream_->description().structure.decoder_delay > 0) {
+      supply_decoding_time(frame->buffer, output_.frame_rate);
+    } else {
+      frame->flags |= GST_BASE_PARSE_FRAME_FLAG_CLIP;
+    }
+    return GST_FLOW_OK;
+  }
+
+  // A file of reordered frames has no decoding times, and muxers need them. They are the presentation times in rising
+  // order, and so that none is too late or negative, presentation starts as many frames later as can be reordered.
+  void supply_decoding_time(GstBuffer* buffer, Fraction frame_rate) {
+    constexpr int kReordering = 2;
+    if (GST_BUFFER_DTS_IS_VALID(buffer) || !GST_BUFFER_PTS_IS_VALID(buffer)) return;
+    if (!GST_BUFFER_FLAG_IS_SET(buffer, GST_BUFFER_FLAG_DELTA_UNIT) && !times_.empty() &&
+        (GST_BUFFER_IS_DISCONT(buffer) || buffer->pts + latency_of(kReordering, frame_rate) <= *times_.rbegin())) {
+      times_.clear();
+    }
+    for (int i = 0, lacking = times_.empty() ? kReordering : 0; i < lacking; ++i)
+      times_.insert(buffer->pts + latency_of(i, frame_rate));
+    buffer->pts += latency_of(kReordering, frame_rate);
+    times_.insert(buffer->pts);
+    buffer->dts = times_.extract(times_.begin()).value();
+  }
+
   Carriage input_ = Carriage::None;
   CodedFormat output_;
   std::optional<StreamExtractor> stream_;
   bool warned_ = false;
+  std::multiset<GstClockTime> times_;
 };
 
 }  // namespace

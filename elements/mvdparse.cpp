@@ -22,6 +22,7 @@ class Parser : public Element {
     override_with<&Parser::sink_event>(methods->sink_event);
     override_with<&Parser::handle_frame>(methods->handle_frame);
     override_with<&Parser::convert>(methods->convert);
+    override_with<&Parser::before_push>(methods->pre_push_frame);
   }
 
  private:
@@ -123,6 +124,13 @@ class Parser : public Element {
     return gst_base_parse_finish_frame(parse(), frame, static_cast<gint>(size));
   }
 
+  // The base class makes up decoding times, which would come after the presentation times of reordered frames.
+  GstFlowReturn before_push(GstBaseParseFrame* frame) {
+    frame->flags |= GST_BASE_PARSE_FRAME_FLAG_CLIP;
+    if (state_.reordered) frame->buffer->dts = GST_CLOCK_TIME_NONE;
+    return GST_FLOW_OK;
+  }
+
   // Nothing for a damaged access unit. A key frame sets the caps.
   std::optional<Head> read_whole(ByteSpan bytes) {
     if (!is_intact(bytes)) return std::nullopt;
@@ -170,7 +178,7 @@ class Parser : public Element {
     const std::optional<Timing> timing = index_.place(head, frame->offset);
     if (!timing || (state_.timed_upstream && GST_BUFFER_PTS_IS_VALID(buffer))) return;
     buffer->pts = timing->pts;
-    buffer->dts = state_.reordered ? GST_CLOCK_TIME_NONE : buffer->pts;
+    buffer->dts = buffer->pts;
     buffer->duration = timing->duration > 0 ? timing->duration : GST_CLOCK_TIME_NONE;
   }
 

@@ -223,7 +223,7 @@ void DepthSearch::try_residuals() {
 }
 
 bool DepthSearch::hopeless() const {
-  constexpr double kBits = 1000;
+  constexpr double kBits = 500;
   return preset_ == SpeedPreset::Fast && block().side == kMaxBlockSide && !settled(kBits);
 }
 
@@ -240,7 +240,7 @@ void DepthSearch::try_motion() {
       moved = leaf;
     }
   };
-  for (int merge = 0; merge < kDepthMerges; ++merge) {
+  for (int merge = 0; merge < kDepthMerges && !(fast && settled(6)); ++merge) {
     if (merge == 0 || merges[merge] != merges[merge - 1]) consider({block(), DepthMode::Skip, false, merge});
   }
   if (settled(fast ? 10 : 4)) return;
@@ -281,7 +281,7 @@ void DepthSearch::try_intra() {
   Leaf smooth{block(), DepthMode::Smooth};
   try_surfaces(smooth);
   if (settled(5)) return;
-  if (hopeless()) return;
+  if (hopeless() || (preset_ == SpeedPreset::Fast && best().leaf.has_motion())) return;
   Leaf leaf{block(), DepthMode::Intra};
   const Border border = slice_.border();
   BlockBuffer<Level> buffer;
@@ -314,7 +314,7 @@ DepthSearch::Choice& DepthSearch::best_leaf(const Block& at) {
   const bool predicted = slice_.offers(DepthMode::Skip);
   if (predicted) try_motion();
   if (!predicted || !(settled(fast ? 20 : 4) || hopeless())) try_intra();
-  if (!settled(fast ? 24 : 10) && !hopeless()) {
+  if (!settled(!fast ? 10 : predicted ? 36 : 24) && !hopeless()) {
     sum_tree();
     if (slice_.offers(DepthMode::Edge)) try_edges();
     try_wedgelets();
@@ -327,8 +327,8 @@ DepthSearch::Choice& DepthSearch::best_leaf(const Block& at) {
 bool DepthSearch::worth_splitting(const Choice& whole) const {
   if (preset_ == SpeedPreset::Best) return whole.cost > 10 * lambda_;
   const bool fast = preset_ == SpeedPreset::Fast;
-  if (whole.leaf.block.side == 2 * kMinSide) return whole.distortion > (fast ? 80 : 25) * lambda_;
-  return whole.distortion > (fast ? 22 : 10) * lambda_;
+  if (whole.leaf.block.side == 2 * kMinSide) return whole.distortion > (fast ? 120 : 25) * lambda_;
+  return whole.distortion > (!fast ? 10 : slice_.offers(DepthMode::Skip) ? 42 : 22) * lambda_;
 }
 
 void DepthSearch::adopt(Choice& choice) {

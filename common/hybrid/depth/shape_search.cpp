@@ -52,7 +52,7 @@ std::optional<int> DepthSearch::two_means(const Leaf& leaf, int region) const {
     const double left = (static_cast<double>(squared_error(source(), {flat.data(), block().size(), 0}, weights())) -
                          explained * row_stride) /
                         target_.unit_weight;
-    if (left > 3 * best().cost) return std::nullopt;
+    if (left > (slice_.offers(DepthMode::Skip) ? 1.5 : 3) * best().cost) return std::nullopt;
   }
   return threshold;
 }
@@ -230,7 +230,8 @@ void DepthSearch::try_wedgelets() {
   const bool hurried = preset_ == SpeedPreset::Fast && slice_.offers(DepthMode::Edge);
   for (const DepthMode mode :
        {DepthMode::ContinuedWedgelet, DepthMode::Wedgelet, DepthMode::TextureContour, DepthMode::TextureWedgelet}) {
-    if (!slice_.offers(mode) || (hurried && slice_.offers(DepthMode::Skip) && block().side > 16)) continue;
+    if (!slice_.offers(mode) || (hurried && slice_.offers(DepthMode::Skip) && (block().side != 16 || settled(60))))
+      continue;
     if (hurried &&
         (mode == DepthMode::TextureWedgelet || (mode == DepthMode::Wedgelet && slice_.offers(DepthMode::Skip))))
       continue;

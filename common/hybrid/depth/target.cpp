@@ -11,6 +11,7 @@ constexpr int kUnitWeight = 16;
 // Errors in depth itself still count a little: other viewpoints, and later frames, may show them.
 constexpr float kDepthShare = 1.F / kUnitWeight;
 constexpr float kFarthestShift = 24;
+constexpr float kWorstTear = 3;
 
 }  // namespace
 
@@ -58,36 +59,36 @@ void Target::weigh(const LevelMap& map, const PlaneView<const uint16_t>& values,
   unit_weight = kUnitWeight;
 }
 
+float Target::rendered_distortion(int x, int y, float error) const {
+  const Level* luma = &luma_.at(x, y);
+  const float shift = std::min(std::abs(error) * gains_.at(x, y), kFarthestShift);
+  const int whole = static_cast<int>(shift);
+  const float part = shift - static_cast<float>(whole);
+  // The sample lands that far to one side in views to the left, and to the other in views to the right.
+  const auto change = [&](int near, int far) {
+    return static_cast<float>(luma[near] - luma[0]) + part * static_cast<float>(luma[far] - luma[near]);
+  };
+  const float right = change(whole, whole + 1);
+  const float left = change(-whole, -whole - 1);
+  // Past a pixel it also tears a gap where it was, and hides its neighbours.
+  const float harm = std::clamp(shift, 1.F, kWorstTear);
+  return kDepthShare * error * error + static_cast<float>(worth_ / 2) * harm * (right * right + left * left);
+}
+
 double Target::distortion(const Block& block, Levels samples) const {
-  if (luma_.empty()) return static_cast<double>(squared_error(block.of(source), samples, block.of(weights)));
-  double in_depth = 0;
-  double in_view = 0;
+  if (!counts_rendering()) return static_cast<double>(squared_error(block.of(source), samples, block.of(weights)));
+  double total = 0;
   for (int y = 0; y < block.side; ++y) {
-    const Level* luma = &luma_.at(block.x, block.y + y);
-    const Level* original = &source.at(block.x, block.y + y);
-    const uint8_t* weight = &weights.at(block.x, block.y + y);
-    const float* gain = &gains_.at(block.x, block.y + y);
-    float row_in_depth = 0;
-    float row_in_view = 0;
+    const Level* original = block.of(source).row(y);
+    const uint8_t* weight = block.of(weights).row(y);
+    float in_row = 0;
     for (int x = 0; x < block.side; ++x) {
-      if (weight[x] == 0) continue;
-      const auto error = static_cast<float>(std::abs(samples.at(x, y) - original[x]));
-      const float shift = std::min(error * gain[x], kFarthestShift);
-      const int whole = static_cast<int>(shift);
-      const float part = shift - static_cast<float>(whole);
-      // The sample lands that far to one side in views to the left, and to the other in views to the right.
-      const auto change = [&](int near, int far) {
-        return static_cast<float>(luma[near] - luma[x]) + part * static_cast<float>(luma[far] - luma[near]);
-      };
-      const float right = change(x + whole, x + whole + 1);
-      const float left = change(x - whole, x - whole - 1);
-      row_in_view += right * right + left * left;
-      row_in_depth += error * error;
+      if (weight[x] != 0)
+        in_row += rendered_distortion(block.x + x, block.y + y, static_cast<float>(samples.at(x, y) - original[x]));
     }
-    in_depth += row_in_depth;
-    in_view += row_in_view;
+    total += in_row;
   }
-  return kDepthShare * in_depth + worth_ * in_view / 2;
+  return total;
 }
 
 }  // namespace mvd::hybrid

@@ -32,6 +32,9 @@ class Target {
   int unit_weight = 1;
 
  private:
+  bool counts_rendering() const { return !luma_.empty(); }
+  /// Of one sample that is `error` levels off.
+  float rendered_distortion(int x, int y, float error) const;
   void weigh(const LevelMap& map, const PlaneView<const uint16_t>& values, const Rendering& rendering);
 
   Plane<uint8_t> own_weights_;
