@@ -3,7 +3,9 @@
 namespace mvd::synth {
 namespace {
 
-constexpr int kBandRows = 64;
+// Bands come in fours, so that two or four threads end together. No pixel depends on where they part.
+constexpr int kBandsInGroup = 4;
+constexpr int kMostBandRows = 72;
 constexpr int kWindowRows = 3;
 
 // Each hole takes the colour of its farther end, or a ramp if both ends are one surface.
@@ -115,7 +117,8 @@ void blend_live(std::span<const Source> sources, const Target& target, const Ble
   std::vector<Layer> layers;
   layers.reserve(sources.size());
   for (const Source& source : sources) layers.emplace_back(source.reference, target, options.grown, workers);
-  workers.for_bands(out[0].height(), kBandRows,
+  const int bands = kBandsInGroup * divide_up(out[0].height(), kBandsInGroup * kMostBandRows);
+  workers.for_bands(out[0].height(), divide_up(out[0].height(), bands),
                     [&](int first, int end) { BandBlender(sources, layers, options, out).render(first, end); });
 }
 

@@ -38,7 +38,7 @@ def report_rows(material: Material, report: Report) -> None:
             tiles = elements.render(pair, options, like)
             scores.append(float(np.mean([psnr(*both) for both in zip(luma(tiles).reshape(truth.shape), truth)])))
         rows.append([row.name, HTM.get(row.name, float("nan")), *scores])
-    means = [float(mean) for mean in np.mean([row[1:] for row in rows], axis=0)]
+    means = [float(mean) for mean in np.array([row[1:] for row in rows], float).mean(axis=0)]
     report.text("Luma PSNR in dB of views 2 to 4, rendered from views 1 and 5, against the real cameras. The figures "
                 "of the HTM 16.0 renderer were measured once on the same pictures, and are not part of this run.")
     report.table(["Scene", "HTM", *(f"`{preset}`" for preset in PRESETS)], [*rows, ["mean", *means]])

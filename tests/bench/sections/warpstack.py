@@ -48,7 +48,7 @@ class Array:
 
 def takeover(ours: Curve, theirs: Curve, pixels: int) -> str:
     """The lowest rate, in bits a pixel, from which the peer is the better."""
-    sizes = np.geomspace(*(pick(size for size, _ in theirs) for pick in (min, max)), 200)
+    sizes = np.geomspace(min(theirs)[0], max(theirs)[0], 200)
     leads = [(size, quality_at(ours, size) - quality_at(theirs, size)) for size in sizes]
     known = [(size, lead) for size, lead in leads if math.isfinite(lead)]
     ahead = [size for size, lead in known if lead >= 0]
