@@ -236,9 +236,17 @@ class CubeSearch {
       double error;
       double bits;
     };
+    // No coefficient takes fewer bits than this.
+    constexpr double kLeastBits = 3;
     const IntraEdge edge(model_.bands[0], x, y, kCell, false);
     std::array<Ranked, kModes.size()> modes{};
     for (int mode = 0; mode < std::ssize(kModes); ++mode) {
+      // A hurried search tries the slanted modes only where the others do badly.
+      constexpr int kStraightModes = 4;
+      constexpr double kBadBits = 100;
+      const bool settled = mode > 0 && modes[0].error < (mode < kStraightModes ? kLeastBits : kBadBits) * lambda_;
+      modes[mode] = {mode, HUGE_VAL, 0};
+      if (finalists_ == 1 && settled) continue;
       CostEstimator bits;
       model_.code_mode(bits, x, y, mode);
       edge.predict(kModes[mode], prediction());
@@ -252,8 +260,6 @@ class CubeSearch {
     for (const Ranked& one : std::span(modes).first(finalists_)) {
       if (one.bits >= least) continue;
       edge.predict(kModes[one.mode], prediction());
-      // No coefficient takes fewer bits than this.
-      constexpr double kLeastBits = 3;
       const bool small = one.error < kLeastBits * lambda_;
       if (!small) transform(x, y, 0);
       const double change = quantise(x, y, small ? 0 : 1);

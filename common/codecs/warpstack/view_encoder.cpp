@@ -22,15 +22,15 @@ struct Effort {
 
 Effort effort_of(SpeedPreset preset) {
   constexpr std::array<Effort, 3> kEfforts = {
-      {{1, 20, 2, 8, false, true}, {2, 12, 1, 4, false, false}, {4, 6, 0.25, 2, true, false}}};
+      {{1, 32, 4, 8, false, true}, {2, 12, 1, 4, false, false}, {4, 6, 0.25, 2, true, false}}};
   return kEfforts[static_cast<size_t>(preset)];
 }
 
 // For a hurried search, in multiples of the settled error: above the first a square of 64 is split untried, above the
 // second a large square gets no residual, and below the third a square of 16 is not split.
-constexpr double kDoomed = 6;
-constexpr double kUnlikely = 2.5;
-constexpr double kWorthCells = 2;
+constexpr double kDoomed = 2;
+constexpr double kUnlikely = 1.5;
+constexpr double kWorthCells = 4;
 // An origin's vector is searched if its first cost is within this multiple of the best.
 constexpr double kPromising = 1.2;
 
@@ -124,7 +124,7 @@ class BlockSearch {
     for (int index = 0; index < kOrigins; ++index) {
       const auto origin = static_cast<Origin>(index);
       if (!model_.offers(origin) || origin == Origin::Intra) continue;
-      if (effort_.hurried && origin == Origin::Unwarped && holes == 0 && square.side == kCell) continue;
+      if (effort_.hurried && origin == Origin::Unwarped && holes == 0) continue;
       hybrid::MotionSearch search([&](Vector vector) {
         model_.predict(square, {origin, 0, vector}, 0, samples);
         return static_cast<int64_t>(rough_cost({origin, 0, vector}));
@@ -140,7 +140,9 @@ class BlockSearch {
           candidates.empty() ||
           static_cast<double>(search.cost()) < kPromising * std::ranges::min(candidates, {}, &Candidate::cost).cost;
       const bool unwarped = origin > Origin::Intra;
-      const bool affordable = !effort_.hurried || (square.side > kCell && (unwarped || origin == Origin::Warped));
+      // Where the views agree, moving a block gains little.
+      const bool affordable =
+          !effort_.hurried || (square.side > (holes > 0 ? kCell : 2 * kCell) && (unwarped || origin == Origin::Warped));
       if (affordable && (promising || effort_.searches_widely || (square.side >= 4 * kCell && unwarped)))
         refine(search, square, origin);
       candidates.push_back({{origin, 0, search.best()}, static_cast<double>(search.cost())});
@@ -177,7 +179,7 @@ class BlockSearch {
     }
     for (int steps = 0; steps < 4 && along(kVectorUnit);) ++steps;
     along(2);
-    along(1);
+    if (!effort_.hurried) along(1);
     if (effort_.searches_widely) {
       for (const int distance : {kVectorUnit, 2, 1}) search.look_around(distance, false);
     }
