@@ -119,7 +119,11 @@ Picture apply_loop_filter(const Picture& picture, const LoopFilter& filter, int 
                  LoopFilter::kWeightBits, {change.data(), {kChunk, 1}, kChunk});
         const Level* from = &picture.at(x, y);
         Level* __restrict to = &filtered.at(x, y);
-        for (int i = 0; i < kChunk; ++i) to[i] = static_cast<Level>(std::clamp(from[i] + change[i], 0, highest));
+        for (int i = 0, top = highest; i < kChunk; ++i) {
+          // In 16 bits, which every processor has vectors for.
+          const Level rise = std::min(static_cast<Level>(change[i]), static_cast<Level>(top - from[i]));
+          to[i] = std::max(static_cast<Level>(from[i] + rise), Level{0});
+        }
       }
     }
   });

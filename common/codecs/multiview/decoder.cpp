@@ -12,7 +12,7 @@ constexpr size_t kMostHeld = 16;
 unsigned tools_of(const Description& description) {
   require(!description.layout.views[0].texture.empty(), Fault::Damaged, "the base view has no texture");
   const uint64_t tools = ByteReader(description.parameters).varint();
-  require(tools < kOptimisation, Fault::Unsupported,
+  require((tools & ~uint64_t{kAllTools | kLight}) == 0, Fault::Unsupported,
           "The stream uses multi-view tools that this release does not know. Update gst-mvd.");
   return static_cast<unsigned>(tools);
 }

@@ -34,7 +34,7 @@ class MultiviewEncoder final : public Encoder {
       : setup_(setup),
         options_(options_as<Options>(setup.settings.options)),
         base_(base_format(setup), setup.settings.preset, options_.qp, b_frames_of(setup.settings.preset)),
-        predictor_(setup.layout, options_.tools, through_depth(), setup.workers) {}
+        predictor_(setup.layout, stream_tools(), through_depth(), setup.workers) {}
 
   EncoderTraits traits() const override {
     // A B picture that others refer to comes one early, and the P picture before it.
@@ -44,13 +44,14 @@ class MultiviewEncoder final : public Encoder {
     // libx265 looks a group ahead of the one that it fills.
     const int own_delay = b_frames > 0 ? delay + b_frames + 1 : 0;
     ByteWriter parameters;
-    parameters.varint(options_.tools & ~kOptimisation);
+    parameters.varint(stream_tools());
     return {{.base_picture = PictureCodec::H265,
              .own_texture = true,
              .depth_needs_texture = (options_.tools & kDepthFromTexture) != 0,
              .texture_needs_depth = through_depth(),
              .decoder_delay = delay},
-            parameters.take(), own_delay,
+            parameters.take(),
+            own_delay,
             b_frames > 0 ? kReordering : 0};
   }
 
@@ -67,6 +68,10 @@ class MultiviewEncoder final : public Encoder {
   }
 
  private:
+  unsigned stream_tools() const {
+    return (options_.tools & kAllTools & ~kOptimisation) | (setup_.settings.preset == SpeedPreset::Fast ? kLight : 0);
+  }
+
   bool through_depth() const {
     if (options_.independent_texture || !(options_.tools & (kDisparity | kMotion | kResidual | kSynthesis)))
       return false;
@@ -100,6 +105,7 @@ class MultiviewEncoder final : public Encoder {
       hybrid::DepthSettings settings{depth_qp, preset};
       if (options_.tools & kOptimisation && own.texture.size() == own.depth.size()) {
         settings.rendering = hybrid::rendering_of(source, view, decoded.views[view].texture.luma());
+        settings.rendering.follows_shifts = preset != SpeedPreset::Fast;
         settings.rendering.worth =
             (view + 1 < std::ssize(source.views) ? kLentShare : kRenderedShare) * std::exp2((depth_qp - view_qp) / 3.0);
       } else {

@@ -18,6 +18,9 @@ enum Tool : unsigned {
   kOptimisation = 128,
 };
 inline constexpr unsigned kAllTools = 255;
+/// Beside the tools in a stream, to save time: depth is predicted from other views only at key frames, and inherits
+/// motion only in view 0.
+inline constexpr unsigned kLight = 256;
 
 struct Options {
   int qp = 30;

@@ -116,7 +116,8 @@ DepthGuides Predictor::depth_guides(Work& work, int view) const {
   for (const Instant* instant : work.then) {
     if (instant) guides.references.push_back((*instant)[view].depth);
   }
-  if (tools_ & kDepthPrediction && work.depth_view >= 0) {
+  const bool light = tools_ & kLight;
+  if (tools_ & kDepthPrediction && work.depth_view >= 0 && (!light || guides.references.empty())) {
     const PlacedCamera& camera = work.rig.depth_cameras()[view];
     guides.references.push_back(
         {stored_depth(work.depth_seen_by(camera, workers_), shape.depth_bits,
@@ -124,7 +125,7 @@ DepthGuides Predictor::depth_guides(Work& work, int view) const {
   }
   if (tools_ & kDepthFromTexture && shape.texture == shape.depth) {
     guides.luma = work.frame.views[view].texture.luma();
-    if (work.then[kBefore]) guides.motion = as_block_motion(motion_of(work, view, kBefore));
+    if (work.then[kBefore] && (!light || view == 0)) guides.motion = as_block_motion(motion_of(work, view, kBefore));
   }
   return guides;
 }

@@ -99,25 +99,27 @@ Plane<uint16_t> LevelMap::to_values(Levels levels, int bits, MaskView wanted, co
                                     uint16_t other) const {
   auto values = Plane<uint16_t>::uninitialised(levels.size());
   const int width = levels.width();
-  const int highest = (1 << bits) - 1;
-  const int none = hole ? *hole : -1;
-  const int instead = none == 0 ? 1 : none - 1;
+  const auto highest = static_cast<uint16_t>((1 << bits) - 1);
+  const uint16_t none = hole.value_or(0);
+  const auto instead = static_cast<uint16_t>(!hole ? 0 : none == 0 ? 1 : none - 1);
   const uint16_t* table = logarithmic ? log_tables().value.data() : nullptr;
-  const int down = shift + 1;
+
   for (int y = 0; y < levels.height(); ++y) {
     const Level* from = levels.row(y);
     const uint8_t* keep = wanted.row(y);
     uint16_t* __restrict to = values.row(y);
-    const auto convert = [&](auto value_of) {
-      for (int x = 0; x < width; ++x) {
-        const int value = std::min<int>(value_of(from[x]), highest);
-        to[x] = static_cast<uint16_t>(!keep[x] ? other : value == none ? instead : value);
-      }
-    };
     if (table) {
-      convert([table](int level) { return table[level]; });
+      std::transform(from, from + width, to, [table](Level level) { return table[level]; });
+    } else if (shift <= 0) {
+      std::transform(from, from + width, to, [up = -shift](Level level) { return static_cast<uint16_t>(level << up); });
     } else {
-      convert([down](int level) { return (2 * level + (1 << down >> 1)) >> down; });
+      std::transform(from, from + width, to,
+                     [down = shift](Level level) { return static_cast<uint16_t>(((level >> (down - 1)) + 1) >> 1); });
+    }
+    for (int x = 0; x < width; ++x) {
+      const uint16_t value = std::min(to[x], highest);
+      const uint16_t reading = value == none ? instead : value;
+      to[x] = keep[x] ? reading : other;
     }
     for (int x = 0; !others.empty() && x < width; ++x) to[x] = keep[x] ? to[x] : others.at(x, y);
   }

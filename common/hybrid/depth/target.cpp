@@ -57,6 +57,7 @@ void Target::weigh(const LevelMap& map, const PlaneView<const uint16_t>& values,
   }
   weights = own_weights_;
   unit_weight = kUnitWeight;
+  follows_shifts_ = rendering.follows_shifts;
 }
 
 float Target::rendered_distortion(int x, int y, float error) const {
@@ -76,7 +77,8 @@ float Target::rendered_distortion(int x, int y, float error) const {
 }
 
 double Target::distortion(const Block& block, Levels samples) const {
-  if (!counts_rendering()) return static_cast<double>(squared_error(block.of(source), samples, block.of(weights)));
+  if (!follows_shifts_)
+    return static_cast<double>(squared_error(block.of(source), samples, block.of(weights))) / unit_weight;
   double total = 0;
   for (int y = 0; y < block.side; ++y) {
     const Level* original = block.of(source).row(y);

@@ -13,6 +13,8 @@ struct Rendering {
   std::vector<float> shifts;
   /// The squared error in 8-bit depth that one squared error in rendered luma is worth; 0 to follow the picture's mean.
   double worth = 0;
+  /// Whether to follow each shift through the texture. It is quicker to go by the slope of the texture alone.
+  bool follows_shifts = true;
 };
 
 struct LevelMap;
@@ -32,7 +34,6 @@ class Target {
   int unit_weight = 1;
 
  private:
-  bool counts_rendering() const { return !luma_.empty(); }
   /// Of one sample that is `error` levels off.
   float rendered_distortion(int x, int y, float error) const;
   void weigh(const LevelMap& map, const PlaneView<const uint16_t>& values, const Rendering& rendering);
@@ -42,6 +43,7 @@ class Target {
   // Pixels of shift for each level of error.
   Plane<float> gains_;
   double worth_ = 0;
+  bool follows_shifts_ = false;
 };
 
 }  // namespace mvd::hybrid

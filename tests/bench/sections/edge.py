@@ -132,7 +132,7 @@ def point_clouds(scene: Footage) -> Figure:
         metres = decoded[0] / 1000
         axes.scatter(metres * across, metres, s=0.3, c=np.indices(truth.shape)[0], linewidths=0, rasterized=True)
         axes.set(title=f"{name}: {size} bytes, {flying(decoded, scene.depth)} flying pixels", xlabel="metres",
-                 ylim=(truth.min() / 1000 - 0.3, truth.max() / 1000 + 0.3), aspect="equal")
+                 xlim=(-3, 3), ylim=(truth.min() / 1000 - 0.3, truth.max() / 1000 + 0.3), aspect="equal")
     return figure
 
 
