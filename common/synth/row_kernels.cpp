@@ -78,7 +78,7 @@ void warp_forward(const int16_t* HWY_RESTRICT nearness, int width, NearnessShift
   for (int x = 0; x < width; ++x) {
     const int16_t own = warped[x];
     const int16_t around = smaller(warped[x - 1], warped[x + 1]);
-    out[x] = (own == 0) | (narrow(around - own) > kSameSurface) ? around : own;
+    out[x] = ((own == 0) | (narrow(around - own) > kSameSurface)) ? around : own;
   }
 }
 
@@ -99,8 +99,8 @@ void weigh_layer(const int16_t* HWY_RESTRICT front, const int16_t* HWY_RESTRICT 
     const bool front_unsure = least_around(front + x) == 0;
     const bool layer_unsure = least_around(layer + x) == 0;
     const int16_t lead = narrow(layer[x] - front[x]);
-    int16_t weight = front_unsure & !layer_unsure ? trusted : even;
-    weight = layer_unsure & !front_unsure ? doubted : weight;
+    int16_t weight = (front_unsure & !layer_unsure) ? trusted : even;
+    weight = (layer_unsure & !front_unsure) ? doubted : weight;
     weight = lead > kSameSurface ? before : weight;
     weight = lead < -kSameSurface ? behind : weight;
     weight = front[x] == 0 ? narrow(kWholeWeight) : weight;

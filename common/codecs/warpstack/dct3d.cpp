@@ -176,7 +176,9 @@ class CubeSearch {
     constexpr double kWorthwhileBits = 100;
     constexpr double kLeastSavedBits = 30;
     const double worthwhile = kWorthwhileBits * lambda_;
-    const int views = static_cast<int>(source_.size());
+    // A hurried search keeps to the lowest frequencies along the views, which hold most.
+    constexpr size_t kLowBands = 3;
+    const int views = static_cast<int>(finalists_ == 1 ? std::min(source_.size(), kLowBands) : source_.size());
     std::array<double, 2> errors{};
     for (int band = 1; band < model_.live_bands(x, y); ++band) {
       for (const bool predicted : {false, true}) errors[predicted] += predict(x, y, band, best_.mode, predicted);

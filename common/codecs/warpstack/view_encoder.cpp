@@ -124,7 +124,8 @@ class BlockSearch {
     for (int index = 0; index < kOrigins; ++index) {
       const auto origin = static_cast<Origin>(index);
       if (!model_.offers(origin) || origin == Origin::Intra) continue;
-      if (effort_.hurried && origin == Origin::Unwarped && holes == 0) continue;
+      const bool usual = origin == Origin::Warped || origin == Origin::Previous;
+      if (effort_.hurried && !usual && holes == 0) continue;
       hybrid::MotionSearch search([&](Vector vector) {
         model_.predict(square, {origin, 0, vector}, 0, samples);
         return static_cast<int64_t>(rough_cost({origin, 0, vector}));

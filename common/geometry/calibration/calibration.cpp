@@ -120,8 +120,8 @@ Calibration Calibration::parse(const std::vector<CalibrationFile>& files) {
     if (named.insert(camera.name).second) result.names_.push_back(camera.name);
   }
   // So that views take the raw cameras unless they name others.
-  std::ranges::stable_partition(result.names_,
-                                [](const std::string& name) { return name.find("-rectified") == name.npos; });
+  std::stable_partition(result.names_.begin(), result.names_.end(),
+                        [](const std::string& name) { return name.find("-rectified") == name.npos; });
   std::ranges::stable_sort(result.entries_, {}, order_of);
   return result;
 }
