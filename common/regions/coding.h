@@ -35,7 +35,7 @@ inline hybrid::DepthReference reference_of(const hybrid::Picture& picture, const
   return {{levels.to_values(picture, bits, readings, {}, levels.hole.value_or(0)), bits}, picture, levels};
 }
 
-/// The fast preset leaves the block coder only its edge mode, which gains most for its time.
+/// A quick trial, at the fast preset, leaves the block coder only its edge mode, which gains most for its time.
 inline hybrid::DepthSettings block_settings(const Scale& scale, SpeedPreset preset) {
   return {scale.qp, preset, preset == SpeedPreset::Fast ? unsigned{hybrid::kEdgeTool} : hybrid::kAllDepthTools};
 }

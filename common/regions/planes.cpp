@@ -108,6 +108,19 @@ std::vector<Sums> trimmed(std::vector<Sums> sums, const Segments& segments, hybr
   return sums;
 }
 
+void paint_run(const Ramp& plane, int y, int first, int end, hybrid::Level* row) {
+  const auto start = static_cast<float>(plane.level + plane.down * y + 0.5);
+  const auto across = static_cast<float>(plane.across);
+  const auto level = [=](int x) { return start + across * static_cast<float>(x); };
+  const auto clamped = [&](int x) { return level(x) > 0 ? std::min<float>(level(x), hybrid::kMaxLevel) : 0; };
+  // Nearly every run needs no clamping, and is then vectorised.
+  if (clamped(first) == level(first) && clamped(end - 1) == level(end - 1)) {
+    for (int x = first; x < end; ++x) row[x] = static_cast<hybrid::Level>(level(x));
+  } else {
+    for (int x = first; x < end; ++x) row[x] = static_cast<hybrid::Level>(clamped(x));
+  }
+}
+
 hybrid::Picture paint(const Segments& segments, std::span<const Ramp> planes) {
   const hybrid::Picture picture(segments.labels.size());
   for_each_run(segments.labels, [&](int32_t label, int y, int first, int end) {
@@ -116,16 +129,7 @@ hybrid::Picture paint(const Segments& segments, std::span<const Ramp> planes) {
       std::fill(row + first, row + end, first > 0 ? row[first - 1] : y > 0 ? picture.at(0, y - 1) : hybrid::Level{0});
       return;
     }
-    const auto start = static_cast<float>(planes[label].level + planes[label].down * y + 0.5);
-    const auto across = static_cast<float>(planes[label].across);
-    const auto level = [=](int x) { return start + across * static_cast<float>(x); };
-    const auto clamped = [&](int x) { return level(x) > 0 ? std::min<float>(level(x), hybrid::kMaxLevel) : 0; };
-    // Nearly every run needs no clamping, and is then vectorised.
-    if (clamped(first) == level(first) && clamped(end - 1) == level(end - 1)) {
-      for (int x = first; x < end; ++x) row[x] = static_cast<hybrid::Level>(level(x));
-    } else {
-      for (int x = first; x < end; ++x) row[x] = static_cast<hybrid::Level>(clamped(x));
-    }
+    paint_run(planes[label], y, first, end, row);
   });
   picture.extend();
   return picture;

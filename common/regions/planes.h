@@ -36,6 +36,8 @@ std::vector<Sums> sums_by(std::span<const int32_t> groups, int count, std::span<
 std::vector<Sums> trimmed(std::vector<Sums> sums, const Segments& segments, hybrid::Levels levels, MaskView counted,
                           double tolerance);
 
+/// Sets row[first] up to row[end - 1], clamped to levels.
+void paint_run(const Ramp& plane, int y, int first, int end, hybrid::Level* row);
 /// Samples in no segment repeat the one before. The picture is extended.
 hybrid::Picture paint(const Segments& segments, std::span<const Ramp> planes);
 

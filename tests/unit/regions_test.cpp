@@ -180,11 +180,38 @@ TEST(RegionCoders, DecodeWhatTheirEncodersSawOnFlatNoisyAndTinyMaps) {
   }
 }
 
+TEST(RegionCoders, FastGainsWithEachFinerQpOnALargeMapOfOddSize) {
+  const Workers workers(2);
+  const Size size = {643, 411};
+  const View view = scene_frames({.depth_kind = DepthKind::Inverse}, size, 1)[0].views[0];
+  const DepthFormat& format = view.geometry.depth_format;
+  std::array<double, 2> before = {INFINITY, INFINITY};
+  for (const int qp : {44, 30, 16}) {
+    const segment::CodedMap segments =
+        segment::encode_map(view.depth, format, view.texture, qp, SpeedPreset::Fast, workers);
+    EXPECT_TRUE(same_samples(segment::decode_map(segments.bytes, size, view.depth.bits, view.texture, workers).samples,
+                             segments.decoded.samples));
+    const silhouette::CodedMap layers = silhouette::encode_map(view.depth, format, {qp}, SpeedPreset::Fast, workers);
+    const std::vector<ByteSpan> units(layers.layers.begin(), layers.layers.end());
+    EXPECT_TRUE(
+        same_samples(silhouette::decode_map(units, size, view.depth.bits, workers).samples, layers.decoded.samples));
+    const std::array errors = {rms_error(segments.decoded.samples, view.depth.samples),
+                               rms_error(layers.decoded.samples, view.depth.samples)};
+    EXPECT_LT(errors[0], before[0]);
+    EXPECT_LT(errors[1], before[1]);
+    before = errors;
+  }
+}
+
 TEST(RegionCoders, SurviveForgedUnits) {
   const auto frames = scene_frames({.noise = SceneNoise::Kinect}, {70, 40}, 1);
-  EXPECT_GT(noticed_forgeries(encode_all(segment::kCodec, {}, frames), 100), 0);
-  EXPECT_GT(noticed_forgeries(encode_all(silhouette::kCodec, {.options = silhouette::Options{30, 3, 3}}, frames), 100),
-            0);
+  for (const SpeedPreset preset : {SpeedPreset::Fast, SpeedPreset::Medium}) {
+    EncoderSettings settings;
+    settings.preset = preset;
+    EXPECT_GT(noticed_forgeries(encode_all(segment::kCodec, settings, frames), 100), 0);
+    settings.options = silhouette::Options{30, 3, 3};
+    EXPECT_GT(noticed_forgeries(encode_all(silhouette::kCodec, settings, frames), 100), 0);
+  }
 }
 
 }  // namespace

@@ -18,11 +18,15 @@ Texture resampled(const Texture& texture, Size size) {
     const auto nearest = [](int at, int to_count, int from_count) {
       return (2 * at + 1) * from_count / (2 * to_count);
     };
+    if (from.empty()) {
+      to.fill(0);
+      continue;
+    }
+    std::vector<int> columns(to.width());
+    for (int x = 0; x < to.width(); ++x) columns[x] = nearest(x, to.width(), from.width());
     for (int y = 0; y < to.height(); ++y) {
-      for (int x = 0; x < to.width(); ++x) {
-        to.at(x, y) =
-            from.empty() ? 0 : from.at(nearest(x, to.width(), from.width()), nearest(y, to.height(), from.height()));
-      }
+      const uint8_t* row = from.row(nearest(y, to.height(), from.height()));
+      std::ranges::transform(columns, to.row(y), [row](int x) { return row[x]; });
     }
   }
   return canvas.finished(texture.colorimetry);
@@ -30,8 +34,22 @@ Texture resampled(const Texture& texture, Size size) {
 
 }  // namespace
 
-ColourSegments::ColourSegments(const Texture& texture, Size size, const Workers& workers)
-    : ColourSegments(resampled(texture, size), workers) {}
+ColourSegments::ColourSegments(const Texture& texture, Size size, const Workers& workers, int halvings)
+    : ColourSegments(resampled(texture, {divide_up(size.width, 1 << halvings), divide_up(size.height, 1 << halvings)}),
+                     workers) {
+  if (halvings == 0) return;
+  const auto labels = Plane<int32_t>::uninitialised(size);
+  for (int y = 0; y < size.height; ++y) {
+    int32_t* to = labels.row(y);
+    if (y % (1 << halvings) != 0) {
+      std::copy_n(labels.row(y - 1), size.width, to);
+      continue;
+    }
+    const int32_t* from = fine_.labels.row(y >> halvings);
+    for (int x = 0; x < size.width; ++x) to[x] = from[x >> halvings];
+  }
+  fine_.labels = labels;
+}
 
 ColourSegments::ColourSegments(Texture texture, const Workers& workers)
     : ColourSegments(texture, regions::colour_contrasts(texture, workers), workers) {}

@@ -27,8 +27,9 @@ struct Parameters {
 /// A fine segmentation that every choice of parameters starts from.
 class ColourSegments {
  public:
-  /// The texture is resampled to `size`. An empty one counts as flat.
-  ColourSegments(const Texture& texture, Size size, const Workers& workers);
+  /// The texture is resampled to `size`. An empty one counts as flat. It is segmented after so many `halvings` each
+  /// way, and the labels are then enlarged.
+  ColourSegments(const Texture& texture, Size size, const Workers& workers, int halvings = 0);
 
   const regions::Segments& fine() const { return fine_; }
   /// Its regions are the segments.

@@ -3,7 +3,8 @@
 #include "common/codecs/padding.h"
 #include "common/codecs/segment/colour_segments.h"
 #include "common/codecs/segment/surfaces.h"
-#include "common/regions/coding.h"
+#include "common/entropy/mask_coder.h"
+#include "common/regions/facets.h"
 
 namespace mvd::segment {
 namespace {
@@ -18,15 +19,41 @@ constexpr double kInlierSteps = 0.2;
 constexpr double kWorstFit = 0.5;
 // About what the block coder spends on a smooth surface.
 constexpr double kSamplesPerBit = 150;
-// With dearer bits the block coder searches less, which pays for the time of the segmentation.
+// With dearer bits the block coder searches less, which suits a trial.
 constexpr double kFastThrift = 2;
+
+// The fast preset halves a texture, at most so often, while it has more samples than this.
+constexpr int kMostHalvings = 2;
+constexpr int64_t kMostUnhalved = 65536;
+
+// What refines the planes: the block coder, or facets, to which the count of halvings is added.
+constexpr int kBlocks = 0;
+constexpr int kFacets = 1;
+
+int halvings_of(int method) {
+  return std::max(method - kFacets, 0);
+}
+
+hybrid::Picture painted(const ColourSegments& colour, const RegionGraph& segments, const Surfaces& surfaces) {
+  std::vector<Ramp> planes;
+  for (const int32_t segment : segments.regions()) planes.push_back(surfaces.planes[segment]);
+  return regions::paint(colour.fine(), planes);
+}
+
+// All readings as one object.
+Plane<uint8_t> objects_of(MaskView readings) {
+  const auto objects = Plane<uint8_t>::uninitialised(readings.size());
+  for (int y = 0; y < readings.height(); ++y) {
+    std::transform(readings.row(y), readings.row(y) + readings.width(), objects.row(y),
+                   [](uint8_t reading) -> uint8_t { return reading ? 0 : regions::kNoObject; });
+  }
+  return objects;
+}
 
 hybrid::DepthGuides guides_of(const ColourSegments& colour, const RegionGraph& segments, const Surfaces& surfaces,
                               const hybrid::LevelMap& levels, int bits) {
-  std::vector<Ramp> planes;
-  for (const int32_t segment : segments.regions()) planes.push_back(surfaces.planes[segment]);
   const Plane<uint8_t> everywhere(colour.luma().size(), 1);
-  return {.references = {regions::reference_of(regions::paint(colour.fine(), planes), levels, bits, everywhere)},
+  return {.references = {regions::reference_of(painted(colour, segments, surfaces), levels, bits, everywhere)},
           .luma = colour.luma()};
 }
 
@@ -41,10 +68,11 @@ struct Attempt {
 
 class MapEncoder {
  public:
-  MapEncoder(const regions::Source& source, const Texture& texture, const Workers& workers)
+  MapEncoder(const regions::Source& source, const Texture& texture, int method, const Workers& workers)
       : source_(source),
+        method_(method),
         workers_(workers),
-        colour_(texture, source.map.size(), workers),
+        colour_(texture, source.map.size(), workers, halvings_of(method)),
         data_(regions::sums_of(colour_.fine(), source.levels, source.counted())),
         shapes_(source.has_holes ? regions::sums_of(colour_.fine()) : data_) {
     data_ = regions::trimmed(std::move(data_), colour_.fine(), source.levels, source.counted(),
@@ -72,17 +100,32 @@ class MapEncoder {
     const hybrid::CodedDepth blocks = hybrid::DepthMapCoder().encode(
         source_.map, source_.format, settings,
         guides_of(colour_, attempt.segments, attempt.surfaces, source_.scale.levels, source_.map.bits), workers_);
-    ByteWriter out;
-    source_.scale.write(out);
-    attempt.parameters.write(out);
-    out.block(attempt.bytes);
-    out.raw(blocks.bytes);
-    pad(out, source_.map.size());
-    return {out.take(), blocks.decoded.map, attempt.surfaces.fitted, attempt.segments.count() - attempt.surfaces.fitted,
-            attempt.bytes.size()};
+    return packed(attempt, blocks.bytes, blocks.decoded.map);
+  }
+
+  CodedMap finish_with_facets(const Attempt& attempt) const {
+    BinaryEncoder coder;
+    if (source_.scale.levels.hole && coder.code(source_.has_holes, kEvenChance))
+      MaskCoder().encode(coder, source_.readings);
+    const hybrid::Picture picture = painted(colour_, attempt.segments, attempt.surfaces);
+    regions::encode_facets(coder, source_, objects_of(source_.readings), picture);
+    return packed(attempt, coder.finish(),
+                  regions::reference_of(picture, source_.scale.levels, source_.map.bits, source_.readings).map);
   }
 
  private:
+  CodedMap packed(const Attempt& attempt, ByteSpan rest, const DepthMap& decoded) const {
+    ByteWriter out;
+    source_.scale.write(out);
+    out.byte(method_);
+    attempt.parameters.write(out);
+    out.block(attempt.bytes);
+    out.raw(rest);
+    pad(out, source_.map.size());
+    return {out.take(), decoded, attempt.surfaces.fitted, attempt.segments.count() - attempt.surfaces.fitted,
+            attempt.bytes.size()};
+  }
+
   // Roughly what the block coder would spend on a fine segment that a plane misses.
   double repair_cost(const Sums& data) const { return source_.scale.lambda() * (1 + data.n / kSamplesPerBit); }
 
@@ -137,6 +180,7 @@ class MapEncoder {
   }
 
   const regions::Source& source_;
+  int method_;
   const Workers& workers_;
   ColourSegments colour_;
   // By fine segment: its readings that lie near one plane, and all its samples.
@@ -144,18 +188,19 @@ class MapEncoder {
   std::vector<Sums> shapes_;
 };
 
-std::vector<Parameters> choices_for(SpeedPreset preset) {
-  if (preset == SpeedPreset::Fast) return {{5, 4}, {6, 4}};
-  return {{4, 4}, {5, 4}, {5, 2}, {6, 4}, {6, 2}, {8, 2}};
-}
-
 }  // namespace
 
 CodedMap encode_map(const DepthMap& map, const DepthFormat& format, const Texture& texture, int qp, SpeedPreset preset,
                     const Workers& workers) {
   const regions::Source source(map, format, qp);
-  const MapEncoder encoder(source, texture, workers);
-  const std::vector<Parameters> choices = choices_for(preset);
+  if (preset == SpeedPreset::Fast) {
+    int halvings = 0;
+    while (halvings < kMostHalvings && map.size().area() >> (2 * halvings) > kMostUnhalved) ++halvings;
+    const MapEncoder encoder(source, texture, kFacets + halvings, workers);
+    return encoder.finish_with_facets(encoder.attempt({6, 4}));
+  }
+  const MapEncoder encoder(source, texture, kBlocks, workers);
+  const std::vector<Parameters> choices = {{4, 4}, {5, 4}, {5, 2}, {6, 4}, {6, 2}, {8, 2}};
   // The best preset judges a choice by coding the whole map with it, quickly.
   std::vector<double> costs(choices.size());
   std::vector<std::optional<Attempt>> attempts(choices.size());
@@ -173,13 +218,22 @@ DepthMap decode_map(ByteSpan bytes, Size size, int bits, const Texture& texture,
   ByteReader in(bytes);
   check_padding(in, size);
   const regions::Scale scale = regions::Scale::read(in);
+  const int method = in.ranged(kBlocks, kFacets + kMostHalvings, "the segment coder's method");
   const Parameters parameters = Parameters::read(in);
   BinaryDecoder coder(in.block());
-  const ColourSegments colour(texture, size, workers);
+  const ColourSegments colour(texture, size, workers, halvings_of(method));
   const RegionGraph segments = colour.merged(parameters);
   const std::vector<Sums> shapes =
       regions::sums_by(segments.regions(), segments.count(), regions::sums_of(colour.fine()));
   const Surfaces surfaces = code_surfaces(coder, segments, shapes, scale.plane_step());
+  if (method != kBlocks) {
+    BinaryDecoder rest(in.rest());
+    const bool has_holes = scale.levels.hole && rest.code(false, kEvenChance);
+    const Plane<uint8_t> readings = has_holes ? MaskCoder().decode(rest, size) : Plane<uint8_t>(size, 1);
+    const hybrid::Picture picture = painted(colour, segments, surfaces);
+    regions::decode_facets(rest, scale, objects_of(readings), picture);
+    return regions::reference_of(picture, scale.levels, bits, readings).map;
+  }
   return hybrid::DepthMapCoder()
       .decode(in.rest(), size, bits, guides_of(colour, segments, surfaces, scale.levels, bits), workers)
       .map;

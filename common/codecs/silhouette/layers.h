@@ -2,7 +2,7 @@
 #pragma once
 
 #include "common/entropy/mask_coder.h"
-#include "common/regions/coding.h"
+#include "common/regions/facets.h"
 #include "common/regions/planes.h"
 
 namespace mvd::silhouette {
@@ -34,11 +34,17 @@ class Layers {
   int object_count() const { return object_count_; }
   /// By sample, its object, or kHole.
   const Plane<uint8_t>& objects() const { return objects_; }
-  static constexpr uint8_t kHole = UINT8_MAX;
+  static constexpr uint8_t kHole = regions::kNoObject;
 
   /// Empty before the first layer.
   const hybrid::Picture& picture() const { return picture_; }
   DepthMap map() const { return regions::reference_of(picture_, scale_.levels, bits_, readings_).map; }
+
+  /// The last layer at `fast`. No other may follow.
+  void encode_facets(BinaryEncoder& coder, const regions::Source& source) {
+    regions::encode_facets(coder, source, objects_, picture_);
+  }
+  void decode_facets(BinaryDecoder& coder) { regions::decode_facets(coder, scale_, objects_, picture_); }
 
  private:
   template <class Coder>

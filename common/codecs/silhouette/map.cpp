@@ -16,6 +16,8 @@ constexpr int kMostChosenObjects = 4;
 // The share of the edges that a chosen count of objects may miss, and the share that is worth a second layer.
 constexpr double kTolerableMiss = 0.1;
 constexpr double kLayerMiss = 0.4;
+// Added to the count of layers when the last is of facets.
+constexpr int kFacets = 16;
 
 struct Recipe {
   int objects = 0;
@@ -48,7 +50,7 @@ class MapEncoder {
     return recipe;
   }
 
-  Silhouettes encode(const Recipe& recipe) const {
+  Silhouettes encode(const Recipe& recipe, bool facets) const {
     // The last layer's first, as each layer's patches must nest in those of the one before.
     std::vector<double> edges = {recipe.edge};
     while (std::ssize(edges) < recipe.layers) edges.insert(edges.begin(), edges.front() * kEdgeFall);
@@ -66,7 +68,7 @@ class MapEncoder {
       ByteWriter out;
       const bool first = made.bytes.empty();
       if (first) {
-        out.byte(recipe.layers);
+        out.byte(recipe.layers + (facets ? kFacets : 0));
         source_.scale.write(out);
       }
       out.raw(coder.finish());
@@ -84,7 +86,6 @@ class MapEncoder {
 // What the slower presets try, by coding the whole map quickly with each.
 std::vector<Recipe> recipes_for(const Options& options, SpeedPreset preset) {
   std::vector<Recipe> recipes = {{options.objects, options.layers}};
-  if (preset == SpeedPreset::Fast) return recipes;
   recipes.push_back({options.objects, options.layers, kFirstEdge / 2});
   if (preset == SpeedPreset::Medium) return recipes;
   recipes.push_back({options.objects, options.layers, kFirstEdge * 3 / 2});
@@ -102,17 +103,21 @@ CodedMap encode_map(const DepthMap& map, const DepthFormat& format, const Option
                     const Workers& workers) {
   const regions::Source source(map, format, options.qp);
   const MapEncoder encoder(source, workers);
+  if (preset == SpeedPreset::Fast) {
+    Silhouettes made = encoder.encode(encoder.completed({options.objects, options.layers}), true);
+    BinaryEncoder coder;
+    made.layers.encode_facets(coder, source);
+    made.bytes.push_back(coder.finish());
+    return {std::move(made.bytes), made.layers.map(), made.layers.object_count()};
+  }
   std::optional<Silhouettes> chosen;
   double lowest = INFINITY;
   const std::vector<Recipe> recipes = recipes_for(options, preset);
   for (const Recipe& recipe : recipes) {
-    Silhouettes silhouettes = encoder.encode(encoder.completed(recipe));
-    double cost = 0;
-    if (recipes.size() > 1) {
-      const CodedResidual trial = encode_residual(source, silhouettes.layers, SpeedPreset::Fast, workers);
-      cost = trial.error + source.price_of(trial.bytes.size());
-      for (const Bytes& layer : silhouettes.bytes) cost += source.price_of(layer.size());
-    }
+    Silhouettes silhouettes = encoder.encode(encoder.completed(recipe), false);
+    const CodedResidual trial = encode_residual(source, silhouettes.layers, SpeedPreset::Fast, workers);
+    double cost = trial.error + source.price_of(trial.bytes.size());
+    for (const Bytes& layer : silhouettes.bytes) cost += source.price_of(layer.size());
     if (cost < lowest) chosen = std::move(silhouettes);
     lowest = std::min(lowest, cost);
   }
@@ -124,13 +129,19 @@ CodedMap encode_map(const DepthMap& map, const DepthFormat& format, const Option
 DepthMap decode_map(std::span<const ByteSpan> units, Size size, int bits, const Workers& workers) {
   ByteReader in(units[0]);
   check_padding(in, size);
-  const auto count = static_cast<size_t>(in.ranged(1, kMostLayers, "the count of silhouette layers"));
+  const int head = in.ranged(1, kFacets + kMostLayers, "the count of silhouette layers");
+  const auto count = static_cast<size_t>(head % kFacets);
+  require(count >= 1 && count <= kMostLayers, Fault::Damaged, "the count of silhouette layers is out of range");
   Layers layers(size, bits, regions::Scale::read(in));
   for (size_t layer = 0; layer < std::min(count, units.size()); ++layer) {
     BinaryDecoder coder(layer == 0 ? in.rest() : units[layer]);
     layers.code_layer(coder);
   }
-  return units.size() > count ? decode_residual(units[count], layers, workers) : layers.map();
+  if (units.size() <= count) return layers.map();
+  if (head < kFacets) return decode_residual(units[count], layers, workers);
+  BinaryDecoder coder(units[count]);
+  layers.decode_facets(coder);
+  return layers.map();
 }
 
 }  // namespace mvd::silhouette

@@ -1,0 +1,16 @@
+// The last step of the region coders at `fast`: a quadtree of planes, chosen from sums alone, with no trial coding.
+#pragma once
+
+#include "common/regions/coding.h"
+
+namespace mvd::regions {
+
+/// The object of a sample that is not coded.
+inline constexpr uint8_t kNoObject = UINT8_MAX;
+
+/// Both refine `picture`, the planes so far, in place. `objects` gives each sample's, and no facet spans two.
+void encode_facets(BinaryEncoder& coder, const Source& source, MaskView objects, const hybrid::Picture& picture);
+/// Any bytes decode to some picture.
+void decode_facets(BinaryDecoder& coder, const Scale& scale, MaskView objects, const hybrid::Picture& picture);
+
+}  // namespace mvd::regions
