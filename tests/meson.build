@@ -13,8 +13,9 @@ unit_tests = executable('unit-tests', unit_sources, override_options: quick_to_b
 test('unit', unit_tests, timeout: 600)
 
 check_sources = files(run_command(find_sources, 'check', check: true).stdout().split())
-configure_file(output: 'plugin_files.h', configuration: {
+configure_file(output: 'test_files.h', configuration: {
   'PLUGIN_FILE': '"@0@"'.format(plugin.full_path()),
+  'TESTS_FOLDER': '"@0@"'.format(meson.current_source_dir()),
   'CORE_ELEMENTS_FILE': '"@0@/libgstcoreelements.so"'.format(gst_libraries[0].get_variable('pluginsdir')),
 })
 check_tests = executable('check-tests', check_sources, override_options: quick_to_build,
@@ -22,3 +23,7 @@ check_tests = executable('check-tests', check_sources, override_options: quick_t
 test('check', check_tests, timeout: 600, depends: plugin)
 
 executable('wyner-ziv-probe', 'support/wyner_ziv_probe.cpp', dependencies: common_dep)
+executable('stream-digest', 'support/stream_digest.cpp', override_options: quick_to_build, dependencies: common_dep)
+# scripts/fuzz builds this, with clang.
+executable('fuzzer', 'fuzz/fuzzer.cpp', dependencies: common_dep, link_args: '-fsanitize=fuzzer',
+  build_by_default: false)

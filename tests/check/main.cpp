@@ -1,7 +1,7 @@
 #include <gst/gst.h>
 #include <gtest/gtest.h>
 
-#include "plugin_files.h"
+#include "test_files.h"
 
 int main(int argc, char** argv) {
   testing::InitGoogleTest(&argc, argv);

@@ -32,3 +32,14 @@ def test_real_float_depth_keeps_its_holes(run, root, tmp_path, real_data):
     stored = through_numpy(run, root, tmp_path, metres)[0]
     assert np.array_equal(stored > 0, np.isfinite(metres))
     assert abs(stored / 1000 - metres)[stored > 0].max() < 0.00051
+
+
+def test_an_archive_resumes_and_decodes_whole(launch, run, root, scene, tmp_path):
+    (tmp_path / "maps").mkdir()
+    launch(f"{scene.source('texture=false', frames=10)} ! videoconvert ! pngenc ! multifilesink location=maps/%d.png")
+    archive = f"FRAMES_PER_CHUNK=4 ENCODER=disparitylosslessenc {root}/examples/archive maps all.mvd -j1"
+    run(f"mv maps/9.png . && mkdir maps/9.png && ! {archive} && rmdir maps/9.png && mv 9.png maps")
+    # The chunks that are whole are not coded again.
+    run(f"rm maps/0.png && {archive}")
+    launch(f"filesrc location=all.mvd ! mvdparse ! {scene.to_file}")
+    assert scene.decoded() == list(range(10))

@@ -1,0 +1,49 @@
+#include <set>
+
+#include "test_files.h"
+#include "tests/fuzz/targets.h"
+#include "tests/support/targets.h"
+
+namespace mvd::test {
+namespace {
+
+const std::filesystem::path kTests = TESTS_FOLDER;
+
+std::map<std::string, std::string> stored_digests() {
+  std::ifstream lines(kTests / "streams" / "digests.txt");
+  std::map<std::string, std::string> digests;
+  for (std::string name; lines >> name >> std::ws;) std::getline(lines, digests[name]);
+  return digests;
+}
+
+TEST(StoredStreams, DecodeAsTheyAlwaysDidOnEveryTarget) {
+  int threads = 0;
+  on_every_target([&] {
+    threads = threads % 3 + 1;
+    for (const auto& [name, digest] : stored_digests()) EXPECT_EQ(digest_of(kTests / "streams" / name, threads), digest) << name;
+  });
+}
+
+TEST(StoredStreams, CoverEveryCodec) {
+  std::set<CodecId> seen;
+  for (const auto& [name, digest] : stored_digests()) {
+    const Carriage carriage = carriage_of_file(name);
+    const Bytes first = access_units_in(file_bytes(kTests / "streams" / name), carriage).at(0);
+    seen.insert(read_description(required_payload(unpack(first, carriage).unit.value().units, UnitType::Description)).codec);
+  }
+  EXPECT_EQ(seen.size(), all_codecs().size());
+}
+
+// A fault shows as a crash, as an exception that is not ours, or to the sanitizers.
+TEST(FuzzCorpus, IsReadWithoutFault) {
+  size_t cameras = 0;
+  for (const auto& file : std::filesystem::recursive_directory_iterator(kTests / "fuzz" / "corpus")) {
+    if (!file.is_regular_file()) continue;
+    const Bytes bytes = file_bytes(file);
+    EXPECT_NO_THROW(cameras += fuzz::calibration(bytes); fuzz::stream(bytes); fuzz::payload(bytes)) << file;
+  }
+  EXPECT_GT(cameras, 0U);
+}
+
+}  // namespace
+}  // namespace mvd::test
