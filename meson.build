@@ -19,6 +19,9 @@ if freenect.found()
   add_project_arguments('-DMVD_FREENECT', language: 'cpp')
 endif
 
+# Under the sanitizers, only the codecs are worth the time that optimising takes.
+glue_options = get_option('b_sanitize') == 'none' ? [] : ['optimization=0']
+
 root_include = include_directories('.')
 
 find_sources = [find_program('sh'), '-c', 'cd "$MESON_SOURCE_ROOT/$MESON_SUBDIR" && find "$0" -name "*.cpp" | sed "s|^[.]/||" | sort']

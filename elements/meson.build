@@ -12,5 +12,5 @@ configure_file(output: 'element_list.h', configuration: {'MVD_ELEMENTS(ELEMENT)'
 plugin = shared_module('gstmvd', element_sources,
   cpp_args: ['-DPACKAGE="gst-mvd"', '-DVERSION="@0@"'.format(meson.project_version())],
   link_args: '-Wl,--version-script=' + meson.current_source_dir() / 'exports.map',
-  dependencies: gst_dep,
+  dependencies: gst_dep, override_options: glue_options,
   install: true, install_dir: get_option('libdir') / 'gstreamer-1.0')

@@ -35,5 +35,6 @@ if freenect.found()
 endif
 gio = dependency('gio-2.0', include_type: 'system')
 gst_dep = declare_dependency(
-  link_with: static_library('mvdgst', gst_sources, dependencies: [common_dep, libgstmvd_dep, gio], pic: true),
+  link_with: static_library('mvdgst', gst_sources, override_options: glue_options,
+    dependencies: [common_dep, libgstmvd_dep, gio], pic: true),
   dependencies: [common_dep, libgstmvd_dep, gio])

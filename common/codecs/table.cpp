@@ -5,9 +5,7 @@
 #include "common/codecs/edge/edge.h"
 #include "common/codecs/segment/segment.h"
 #include "common/codecs/silhouette/silhouette.h"
-#if __has_include("common/codecs/warpstack/warpstack.h")
 #include "common/codecs/warpstack/warpstack.h"
-#endif
 #include "common/codecs/wynerziv/wynerziv.h"
 #include "common/codecs/multiview/multiview.h"
 
@@ -19,13 +17,9 @@ std::span<const Codec> all_codecs() {
     edge::kCodec,
     segment::kCodec,
     silhouette::kCodec,
-#if __has_include("common/codecs/warpstack/warpstack.h")
     warpstack::kCodec,
-#endif
-#if __has_include("common/codecs/wynerziv/wynerziv.h")
     wynerziv::kDepthCodec,
     wynerziv::kTextureCodec,
-#endif
     multiview::kCodec,
   };
   return kCodecs;

@@ -35,4 +35,7 @@ def receive(port: str, retransmit: str) -> None:
 
 if __name__ == "__main__":
     Gst.init(None)
-    (send if sys.argv[1] == "send" else receive)(*sys.argv[2:])
+    if sys.argv[1] == "send":
+        send(*sys.argv[2:])
+    else:
+        receive(*sys.argv[2:])

@@ -36,7 +36,8 @@ def test_real_float_depth_keeps_its_holes(run, root, tmp_path, real_data):
 
 def test_an_archive_resumes_and_decodes_whole(launch, run, root, scene, tmp_path):
     (tmp_path / "maps").mkdir()
-    launch(f"{scene.source('texture=false', frames=10)} ! videoconvert ! pngenc ! multifilesink location=maps/%d.png")
+    launch(f"{scene.source('texture=false', frames=10)} ! videoconvert dither=none "
+           "! video/x-raw,format=GRAY16_BE ! pngenc ! multifilesink location=maps/%d.png")
     archive = f"FRAMES_PER_CHUNK=4 ENCODER=disparitylosslessenc {root}/examples/archive maps all.mvd -j1"
     run(f"mv maps/9.png . && mkdir maps/9.png && ! {archive} && rmdir maps/9.png && mv 9.png maps")
     # The chunks that are whole are not coded again.
