@@ -27,3 +27,13 @@ def test_pipelines_run(run, path, kinect):
     for pipeline in pipelines:
         if not NEEDS_MORE.search(pipeline):
             run(re.sub(r"autovideosink|glimagesink", "fakesink", pipeline), env=kinect.environment)
+
+
+def test_the_element_reference_is_up_to_date(run):
+    assert run(f"/usr/bin/python3 {ROOT}/scripts/element_reference.py") == (ROOT / "docs" / "elements.md").read_text()
+
+
+@pytest.mark.parametrize("page", [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))], ids=lambda path: path.name)
+def test_links_lead_somewhere(page):
+    for target in re.findall(r"\]\(([^)#:]+)[#)]", page.read_text()):
+        assert (page.parent / target).exists(), target
