@@ -16,7 +16,7 @@ def introduction(name: str) -> str:
     lines = (ROOT / "elements" / f"{name}.cpp").read_text().splitlines()
     comment = "\n".join(line[3:] for line in itertools.takewhile(lambda line: line.startswith("//"), lines))
     prose, _, pipelines = comment.partition("\n  gst-launch")
-    pipelines = re.sub(r"\n {4,}", " \\\\\n    ", "gst-launch" + pipelines).replace("\n  gst", "\ngst")
+    pipelines = re.sub(r"\n {2,}(?! |gst-launch)", " \\\\\n    ", "gst-launch" + pipelines).replace("\n  gst", "\ngst")
     return f"{prose}\n```sh\n{pipelines}\n```\n"
 
 
@@ -25,7 +25,7 @@ def values_and_default(element: Any, spec: Any) -> tuple[str, str]:
     if spec.value_type.is_a(GObject.TYPE_ENUM):
         return ", ".join(choice.value_nick for choice in type(value).__enum_values__.values()), value.value_nick
     if spec.value_type.is_a(GObject.TYPE_FLAGS):
-        nicks = [flag.first_value_nick for flag in type(value).__flags_values__.values()]
+        nicks = [flag.first_value_nick for flag in type(value).__flags_values__.values() if flag]
         return "+".join(nicks), "all" if value.value_nicks == nicks else "+".join(value.value_nicks)
     if isinstance(value, bool):
         return "true, false", str(value).lower()

@@ -12,7 +12,7 @@ NEEDS_MORE = re.compile(r"v4l2src|udpsrc|udpsink|rtspsrc|srtsrc|srtsink|rtmp2|ap
 def pipelines_in(path):
     text = path.read_text()
     if path.suffix == ".cpp":
-        text = re.sub(r"\n//\s{5,}", " ", text)
+        text = re.sub(r"\n// {3,}(?! |gst-launch)", " ", text)
     return re.findall(r"^(?://)? *((?:\w+=\S+ +)*gst-launch-1\.0 .*)", text.replace("\\\n", " "), re.M)
 
 
