@@ -28,7 +28,8 @@ def pictures_of(footage: Footage, medium: str) -> np.ndarray:
 def curves(clip: Footage, medium: str, gop: int, method: str, feedback: bool = True) -> tuple[Curve, Curve]:
     """Of the Wyner-Ziv frames alone, and of all frames."""
     between = np.arange(clip.frames) % gop > 0
-    alone, whole = [], []
+    alone: Curve = []
+    whole: Curve = []
     for quality in QUALITIES:
         encoder = f"wz{medium}enc gop={gop} quality={quality}"
         decoded, stats = elements.through(clip, f"{encoder} feedback={feedback} ! wz{medium}dec side-info={method}",
