@@ -24,8 +24,6 @@ glue_options = get_option('b_sanitize') == 'none' ? [] : ['optimization=0']
 
 root_include = include_directories('.')
 
-find_sources = [find_program('sh'), '-c', 'cd "$MESON_SOURCE_ROOT/$MESON_SUBDIR" && find "$0" -name "*.cpp" | sed "s|^[.]/||" | sort']
-
 subdir('common')
 subdir('gst')
 subdir('elements')

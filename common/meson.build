@@ -8,7 +8,20 @@ foreach name : ['opencv_core', 'opencv_imgproc']
   common_libraries += declare_dependency(dependencies: cpp.find_library(name), include_directories: opencv_headers)
 endforeach
 
-common_sources = files(run_command(find_sources, '.', check: true).stdout().split())
+common_sources = []
+subdir('base')
+subdir('codecs')
+subdir('entropy')
+subdir('geometry')
+subdir('hybrid')
+subdir('regions')
+subdir('scene')
+subdir('stream')
+subdir('synth')
+subdir('texture')
+if freenect.found()
+  subdir('capture')
+endif
 
 common_library = static_library('mvdcommon', common_sources,
   include_directories: root_include, dependencies: common_libraries, pic: true)

@@ -1,4 +1,37 @@
-element_sources = run_command(find_sources, '.', check: true).stdout().split()
+element_sources = [
+  'depthcolorize.cpp',
+  'depthedgedec.cpp',
+  'depthedgeenc.cpp',
+  'depthfromfloat.cpp',
+  'depthsegmentdec.cpp',
+  'depthsegmentenc.cpp',
+  'depthsilhouettedec.cpp',
+  'depthsilhouetteenc.cpp',
+  'disparitylosslessdec.cpp',
+  'disparitylosslessenc.cpp',
+  'mvddec.cpp',
+  'mvddemux.cpp',
+  'mvdembed.cpp',
+  'mvdextract.cpp',
+  'mvdhevcdec.cpp',
+  'mvdhevcenc.cpp',
+  'mvdmux.cpp',
+  'mvdnativedec.cpp',
+  'mvdparse.cpp',
+  'mvdregister.cpp',
+  'mvdtestsrc.cpp',
+  'mvdwarpstack.cpp',
+  'mvdwarpunstack.cpp',
+  'plugin.cpp',
+  'vsrssynth.cpp',
+  'wzdepthdec.cpp',
+  'wzdepthenc.cpp',
+  'wztexturedec.cpp',
+  'wztextureenc.cpp',
+]
+if freenect.found()
+  element_sources += 'freenectsrc.cpp'
+endif
 
 # Each file but the plugin's own defines a function of its name, which describes its element.
 element_list = []

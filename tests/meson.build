@@ -7,12 +7,36 @@ endif
 # Tests spend their time in the libraries, so they are not worth optimising.
 quick_to_build = ['optimization=0']
 
-unit_sources = files(run_command(find_sources, 'unit', check: true).stdout().split())
+unit_sources = files(
+  'unit/calibration_test.cpp',
+  'unit/edge_test.cpp',
+  'unit/hybrid_test.cpp',
+  'unit/kernels_test.cpp',
+  'unit/lossless_mixing_test.cpp',
+  'unit/lossless_test.cpp',
+  'unit/multiview_test.cpp',
+  'unit/rans_test.cpp',
+  'unit/regions_test.cpp',
+  'unit/rig_test.cpp',
+  'unit/stored_streams_test.cpp',
+  'unit/stream_test.cpp',
+  'unit/synth_test.cpp',
+  'unit/warp_test.cpp',
+  'unit/warpstack_test.cpp',
+  'unit/wyner_ziv_test.cpp',
+)
 unit_tests = executable('unit-tests', unit_sources, override_options: quick_to_build,
     dependencies: [common_dep, gtest, dependency('gtest_main', include_type: 'system')])
 test('unit', unit_tests, timeout: 600)
 
-check_sources = files(run_command(find_sources, 'check', check: true).stdout().split())
+check_sources = files(
+  'check/bad_input_test.cpp',
+  'check/conformance_test.cpp',
+  'check/harness.cpp',
+  'check/main.cpp',
+  'check/mux_test.cpp',
+  'check/synth_test.cpp',
+)
 configure_file(output: 'test_files.h', configuration: {
   'PLUGIN_FILE': '"@0@"'.format(plugin.full_path()),
   'TESTS_FOLDER': '"@0@"'.format(meson.current_source_dir()),

@@ -1,17 +1,10 @@
 // The encoder and decoder of a codec that codes each depth map alone, in one or more layers.
 #pragma once
 
+#include "common/base/heap.h"
 #include "common/codecs/codec.h"
 
 namespace mvd {
-
-/// These codecs make and drop many planes for each map. glibc hands freed memory back to the system, and faults it in
-/// again, unless it has once seen a larger block freed. This frees one, untouched.
-inline void keep_freed_memory() {
-  constexpr size_t kBytes = size_t{16} << 20;
-  void* volatile block = ::operator new(kBytes);
-  ::operator delete(block);
-}
 
 struct CodedStillMap {
   std::vector<Bytes> layers;
@@ -23,7 +16,7 @@ class StillEncoder : public Encoder {
  public:
   explicit StillEncoder(const EncoderSetup& setup)
       : settings_(setup.settings), workers_(setup.workers), statistics_(setup.statistics) {
-    keep_freed_memory();
+    keep_freed_planes();
   }
 
   std::vector<CodedFrame> encode(const EncoderInput& input) final {
@@ -62,7 +55,7 @@ class StillDecoder final : public Decoder {
 
   StillDecoder(const DecoderSetup& setup, DecodeMap decode_map)
       : layout_(setup.description.layout), workers_(setup.workers), decode_map_(decode_map) {
-    keep_freed_memory();
+    keep_freed_planes();
   }
 
   std::vector<Frame> decode(DecoderInput input) override {

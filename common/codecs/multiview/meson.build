@@ -1,0 +1,5 @@
+common_sources += files(
+  'decoder.cpp',
+  'encoder.cpp',
+  'predictor.cpp',
+)

@@ -1,0 +1,6 @@
+common_sources += files(
+  'colour_segments.cpp',
+  'map.cpp',
+  'segment.cpp',
+  'surfaces.cpp',
+)

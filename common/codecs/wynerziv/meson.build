@@ -1,0 +1,17 @@
+common_sources += files(
+  'bands.cpp',
+  'belief_propagation.cpp',
+  'block_motion.cpp',
+  'calibration.cpp',
+  'decoder.cpp',
+  'encoder.cpp',
+  'feedback.cpp',
+  'levels.cpp',
+  'noise_model.cpp',
+  'optical_flow.cpp',
+  'picture_decoder.cpp',
+  'picture_encoder.cpp',
+  'refinement.cpp',
+  'side_information.cpp',
+  'syndrome_code.cpp',
+)

@@ -1,0 +1,10 @@
+common_sources += files(
+  'binary_coder.cpp',
+  'context_network.cpp',
+  'mask_coder.cpp',
+  'mask_model.cpp',
+  'mixing.cpp',
+  'network_kernels.cpp',
+  'rans.cpp',
+  'symbol_table.cpp',
+)

@@ -1,0 +1,11 @@
+common_sources += files(
+  'depth_still.cpp',
+  'intra.cpp',
+  'kernels.cpp',
+  'loop_filter.cpp',
+  'picture.cpp',
+  'residual.cpp',
+  'transform.cpp',
+)
+subdir('depth')
+subdir('texture')

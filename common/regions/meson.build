@@ -1,0 +1,6 @@
+common_sources += files(
+  'facets.cpp',
+  'planes.cpp',
+  'region_graph.cpp',
+  'segmentation.cpp',
+)

@@ -1,0 +1,12 @@
+common_sources += files(
+  'arrangement.cpp',
+  'colorizer.cpp',
+  'depth_repair.cpp',
+  'fine_blend.cpp',
+  'inpainting.cpp',
+  'layers.cpp',
+  'live_blend.cpp',
+  'reference.cpp',
+  'renderer.cpp',
+  'row_kernels.cpp',
+)
