@@ -37,8 +37,9 @@ constexpr std::array<float, 8> kCosines = {0.5F,        0.49039264F, 0.46193977F
                                            0.35355339F, 0.27778512F, 0.19134172F, 0.09754516F};
 
 // The orthonormal DCT of v[0], v[stride], ..., or its inverse. The matrices of both halves are their own transposes.
+// Forced inlining would take a sanitizing compiler minutes.
 template <bool kInverse, class D>
-HWY_INLINE void transform(D d, hn::Vec<D>* v, ptrdiff_t stride) {
+inline void transform(D d, hn::Vec<D>* v, ptrdiff_t stride) {
   using V = hn::Vec<D>;
   const auto c = [d](int i) HWY_ATTR { return hn::Set(d, kCosines[i]); };
   const auto at = [&](int i) HWY_ATTR -> V& { return v[i * stride]; };
