@@ -38,7 +38,8 @@ class FromFloat : public Element {
     Ref<GstCaps> other(gst_caps_new_empty());
     for (guint i = 0; i < gst_caps_get_size(caps); ++i) {
       GstStructure* fields = gst_structure_from_string(
-          direction == GST_PAD_SINK ? "video/x-raw, format=GRAY16_LE, mvd-views=1, mvd-base=depth" : kFloatCaps, nullptr);
+          direction == GST_PAD_SINK ? "video/x-raw, format=GRAY16_LE, mvd-views=1, mvd-base=depth" : kFloatCaps,
+          nullptr);
       for (const char* name : {"width", "height", "framerate"}) {
         const GValue* value = gst_structure_get_value(gst_caps_get_structure(caps, i), name);
         if (value) gst_structure_set_value(fields, name, value);
@@ -87,12 +88,14 @@ ElementType depthfromfloat() {
       .classification = "Filter/Converter/Video",
       .description = "Turns depth in metres as floats into 16-bit metric depth",
       .base_class = GST_TYPE_BASE_TRANSFORM,
-      .pads = {{"sink", GST_PAD_SINK, text(kFloatCaps, ", width = " GST_VIDEO_SIZE_RANGE ", height = " GST_VIDEO_SIZE_RANGE)},
+      .pads = {{"sink", GST_PAD_SINK,
+                text(kFloatCaps, ", width = " GST_VIDEO_SIZE_RANGE ", height = " GST_VIDEO_SIZE_RANGE)},
                {"src", GST_PAD_SRC, "video/x-raw, format = GRAY16_LE, mvd-views = 1, mvd-base = depth"}},
       .create = create<FromFloat>,
       .override_methods = FromFloat::override_methods,
   };
-  type.properties.number({"depth-scale", "Stored units per metre; 1000 reaches 65 m"}, &FloatSettings::scale, 1e-3, 1e9);
+  type.properties.number({"depth-scale", "Stored units per metre; 1000 reaches 65 m"}, &FloatSettings::scale, 1e-3,
+                         1e9);
   return type;
 }
 

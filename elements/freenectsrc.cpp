@@ -51,7 +51,9 @@ class FreenectSource : public Element {
     return true;
   }
 
-  GstCaps* caps(GstCaps* filter) { return filtered(kinect_format(settings.get<KinectSettings>().texture).caps(), filter); }
+  GstCaps* caps(GstCaps* filter) {
+    return filtered(kinect_format(settings.get<KinectSettings>().texture).caps(), filter);
+  }
 
   bool query(GstQuery* query) {
     if (GST_QUERY_TYPE(query) != GST_QUERY_LATENCY) return parent<GstBaseSrcClass>().query(as<GstBaseSrc>(), query);
@@ -99,7 +101,8 @@ ElementType freenectsrc() {
       .classification = "Source/Video/Hardware",
       .description = "Captures colour and depth from a Kinect",
       .base_class = GST_TYPE_PUSH_SRC,
-      .pads = {{"src", GST_PAD_SRC, "video/x-raw, format = { RGB, GRAY16_LE }, width = 640, height = 480, framerate = 30/1"}},
+      .pads = {{"src", GST_PAD_SRC,
+                "video/x-raw, format = { RGB, GRAY16_LE }, width = 640, height = 480, framerate = 30/1"}},
       .create = create<FreenectSource>,
       .override_methods = FreenectSource::override_methods,
   };

@@ -7,7 +7,8 @@
 namespace mvd::gst {
 
 ElementType mvddec() {
-  return decoder_type_with_back_channel({nullptr, "Video plus depth decoder", "Decodes every gst-mvd codec, in every carriage"});
+  return decoder_type_with_back_channel(
+      {nullptr, "Video plus depth decoder", "Decodes every gst-mvd codec, in every carriage"});
 }
 
 }  // namespace mvd::gst

@@ -64,7 +64,8 @@ class Embed : public Element {
     } else if (GST_EVENT_TYPE(event) == GST_EVENT_SEGMENT && pad == video_pad_) {
       const GstSegment* segment = nullptr;
       gst_event_parse_segment(event, &segment);
-      require(segment->format == GST_FORMAT_TIME, Fault::Input, "The video has no timestamps. Put h264parse before it.");
+      require(segment->format == GST_FORMAT_TIME, Fault::Input,
+              "The video has no timestamps. Put h264parse before it.");
       gst_aggregator_update_segment(aggregator(), segment);
     }
     return parent<GstAggregatorClass>().sink_event(aggregator(), pad, owned.release());
@@ -88,7 +89,8 @@ class Embed : public Element {
     constexpr GstClockTime kLongestLookAhead = 20 * GST_SECOND;
     const Ref<GstQuery> query(gst_query_new_latency());
     gboolean live = FALSE;
-    if (gst_pad_peer_query(GST_PAD(depth_pad_), query.get())) gst_query_parse_latency(query.get(), &live, nullptr, nullptr);
+    if (gst_pad_peer_query(GST_PAD(depth_pad_), query.get()))
+      gst_query_parse_latency(query.get(), &live, nullptr, nullptr);
     if (!live) g_object_set(element(), "latency", kLongestLookAhead, nullptr);
   }
 
@@ -119,7 +121,8 @@ class Embed : public Element {
 
     if (waiting_.lower_bound(earliest) == waiting_.end() && depth.has_next()) {
       const GstClockTime depth_time = depth.next_time();
-      require(GST_CLOCK_TIME_IS_VALID(depth_time), Fault::Input, "The depth has no timestamps. Put mvdparse before it.");
+      require(GST_CLOCK_TIME_IS_VALID(depth_time), Fault::Input,
+              "The depth has no timestamps. Put mvdparse before it.");
       waiting_[depth_time].reset(gst_aggregator_pad_pop_buffer(depth_pad_));
       if (waiting_.size() > kMostWaitingDepth) waiting_.erase(waiting_.begin());
     }
@@ -138,7 +141,8 @@ class Embed : public Element {
   Ref<GstBuffer> with_depth(GstBuffer* picture, GstBuffer* depth) const {
     AccessUnit unit = read_access_unit(MappedBytes(depth).bytes());
     if (!unit.key && !GST_BUFFER_FLAG_IS_SET(picture, GST_BUFFER_FLAG_DELTA_UNIT)) {
-      gst_pad_push_event(GST_PAD(depth_pad_), gst_video_event_new_upstream_force_key_unit(GST_CLOCK_TIME_NONE, TRUE, 0));
+      gst_pad_push_event(GST_PAD(depth_pad_),
+                         gst_video_event_new_upstream_force_key_unit(GST_CLOCK_TIME_NONE, TRUE, 0));
     }
     Ref<GstBuffer> joined = buffer_of(embed(std::move(unit), video_, MappedBytes(picture).bytes()));
     gst_buffer_copy_into(joined.get(), picture, GST_BUFFER_COPY_METADATA, 0, -1);

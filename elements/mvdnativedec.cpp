@@ -7,7 +7,8 @@
 namespace mvd::gst {
 
 ElementType mvdnativedec() {
-  ElementType type = decoder_type_with_back_channel({nullptr, "Video plus depth decoder for players", "Decodes video/x-mvd"});
+  ElementType type =
+      decoder_type_with_back_channel({nullptr, "Video plus depth decoder for players", "Decodes video/x-mvd"});
   type.name = "mvdnativedec";
   type.pads[0].caps = coded_caps(Carriage::None);
   type.rank = GST_RANK_PRIMARY;

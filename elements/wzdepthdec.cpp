@@ -7,7 +7,8 @@
 namespace mvd::gst {
 
 ElementType wzdepthdec() {
-  return wyner_ziv_decoder_type({&wynerziv::kDepthCodec, "Wyner-Ziv depth decoder", "Decodes the streams of wzdepthenc"});
+  return wyner_ziv_decoder_type(
+      {&wynerziv::kDepthCodec, "Wyner-Ziv depth decoder", "Decodes the streams of wzdepthenc"});
 }
 
 }  // namespace mvd::gst

@@ -7,7 +7,8 @@
 namespace mvd::gst {
 
 ElementType wzdepthenc() {
-  return wyner_ziv_encoder_type({wynerziv::kDepthCodec, "Wyner-Ziv depth encoder", "Codes depth with very little work"});
+  return wyner_ziv_encoder_type(
+      {wynerziv::kDepthCodec, "Wyner-Ziv depth encoder", "Codes depth with very little work"});
 }
 
 }  // namespace mvd::gst

@@ -8,7 +8,8 @@
 namespace mvd::gst {
 
 ElementType wztexturedec() {
-  return wyner_ziv_decoder_type({&wynerziv::kTextureCodec, "Wyner-Ziv texture decoder", "Decodes the streams of wztextureenc"});
+  return wyner_ziv_decoder_type(
+      {&wynerziv::kTextureCodec, "Wyner-Ziv texture decoder", "Decodes the streams of wztextureenc"});
 }
 
 }  // namespace mvd::gst

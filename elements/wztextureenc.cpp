@@ -9,8 +9,12 @@
 namespace mvd::gst {
 
 ElementType wztextureenc() {
-  ElementType type = wyner_ziv_encoder_type({.codec = wynerziv::kTextureCodec, .long_name = "Wyner-Ziv texture encoder", .description = "Codes texture with very little work", .has_texture_qp = false});
-  type.properties.number({"depth-qp", "Quantiser of the depth (lower is better)"}, &wynerziv::Options::depth_qp, 0, kMaxQp);
+  ElementType type = wyner_ziv_encoder_type({.codec = wynerziv::kTextureCodec,
+                                             .long_name = "Wyner-Ziv texture encoder",
+                                             .description = "Codes texture with very little work",
+                                             .has_texture_qp = false});
+  type.properties.number({"depth-qp", "Quantiser of the depth (lower is better)"}, &wynerziv::Options::depth_qp, 0,
+                         kMaxQp);
   return type;
 }
 

@@ -47,8 +47,8 @@ int main(int argc, char** argv) {
 
   gst_element_set_state(player, GST_STATE_PLAYING);
   g_autoptr(GstBus) bus = gst_element_get_bus(player);
-  g_autoptr(GstMessage) end =
-      gst_bus_timed_pop_filtered(bus, GST_CLOCK_TIME_NONE, static_cast<GstMessageType>(GST_MESSAGE_EOS | GST_MESSAGE_ERROR));
+  g_autoptr(GstMessage) end = gst_bus_timed_pop_filtered(
+      bus, GST_CLOCK_TIME_NONE, static_cast<GstMessageType>(GST_MESSAGE_EOS | GST_MESSAGE_ERROR));
   gst_element_set_state(player, GST_STATE_NULL);
   if (GST_MESSAGE_TYPE(end) == GST_MESSAGE_EOS) return 0;
   g_autoptr(GError) error = nullptr;

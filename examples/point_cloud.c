@@ -42,13 +42,15 @@ static gchar* point_cloud_of(GstSample* sample) {
   guint count = 0;
   for (int y = 0; y < info.height; ++y) {
     for (int x = 0; x < info.width; ++x) {
-      const double z = gst_mvd_depth_format_distance(&format, value_at(&frame, x, y), GST_VIDEO_INFO_COMP_DEPTH(&info, 0),
-                                                     camera.fx * info.width / camera.width * baseline);
+      const double z =
+          gst_mvd_depth_format_distance(&format, value_at(&frame, x, y), GST_VIDEO_INFO_COMP_DEPTH(&info, 0),
+                                        camera.fx * info.width / camera.width * baseline);
       if (isnan(z)) continue;
       /* The intrinsics may belong to another picture size. */
       const double u = (x + 0.5) * camera.width / info.width - 0.5;
       const double v = (y + 0.5) * camera.height / info.height - 0.5;
-      g_string_append_printf(points, "%.4f %.4f %.4f\n", (u - camera.cx) / camera.fx * z, (v - camera.cy) / camera.fy * z, z);
+      g_string_append_printf(points, "%.4f %.4f %.4f\n", (u - camera.cx) / camera.fx * z,
+                             (v - camera.cy) / camera.fy * z, z);
       ++count;
     }
   }

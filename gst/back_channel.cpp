@@ -78,7 +78,8 @@ BackChannelServer::BackChannelServer(const std::string& address, int port, std::
           ". Give a free feedback-port, and a numeric feedback-host of this machine.");
   thread_ = std::thread([this, answer = std::move(answer)] {
     while (!g_cancellable_is_cancelled(stop_.get())) {
-      const ObjectRef<GSocketConnection> connection(g_socket_listener_accept(listener_.get(), nullptr, stop_.get(), nullptr));
+      const ObjectRef<GSocketConnection> connection(
+          g_socket_listener_accept(listener_.get(), nullptr, stop_.get(), nullptr));
       if (connection) serve(connection.get(), stop_.get(), answer);
     }
   });

@@ -45,9 +45,9 @@ RawFormat kinect_format(bool texture) {
 }
 
 bool register_kinect_provider(GstPlugin* plugin) {
-  const GType type =
-      g_type_register_static_simple(GST_TYPE_DEVICE_PROVIDER, "GstFreenectDeviceProvider", sizeof(GstDeviceProviderClass),
-                                    init_provider_class, sizeof(GstDeviceProvider), nullptr, G_TYPE_FLAG_FINAL);
+  const GType type = g_type_register_static_simple(GST_TYPE_DEVICE_PROVIDER, "GstFreenectDeviceProvider",
+                                                   sizeof(GstDeviceProviderClass), init_provider_class,
+                                                   sizeof(GstDeviceProvider), nullptr, G_TYPE_FLAG_FINAL);
   return gst_device_provider_register(plugin, "freenectdeviceprovider", GST_RANK_MARGINAL, type);
 }
 

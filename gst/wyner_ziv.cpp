@@ -137,15 +137,18 @@ ElementType wyner_ziv_encoder_type(EncoderInfo info) {
   type.create = [info](GstElement* element) { return std::make_unique<WynerZivEncoder>(element, info); };
   type.override_methods = WynerZivEncoder::override_methods;
   Properties& properties = type.properties;
-  properties.number({"quality", "Quantisation matrix (higher is better)"}, &Options::quality, 1, wynerziv::kBestQuality);
-  properties.number({"gop", "Frames from one intra frame to the next: 2, 4 or 8"}, &Options::gop, 2, wynerziv::kLongestGroup);
+  properties.number({"quality", "Quantisation matrix (higher is better)"}, &Options::quality, 1,
+                    wynerziv::kBestQuality);
+  properties.number({"gop", "Frames from one intra frame to the next: 2, 4 or 8"}, &Options::gop, 2,
+                    wynerziv::kLongestGroup);
   properties.boolean({"feedback", "Send only the bits that the decoder asks for"}, &ChannelSettings::feedback);
   properties.string({"feedback-host", "Address to listen on for a decoder in another process", Changes::WhenStopped},
                     &ChannelSettings::host);
-  properties.number({"feedback-port", "TCP port to listen on (0 = none)", Changes::WhenStopped}, &ChannelSettings::port, 0,
-                    UINT16_MAX);
-  properties.number({"feedback-timeout", "Milliseconds to wait, when shutting down, for a silent decoder", Changes::WhenStopped},
-                    &ChannelSettings::timeout_ms, 1, G_MAXINT);
+  properties.number({"feedback-port", "TCP port to listen on (0 = none)", Changes::WhenStopped}, &ChannelSettings::port,
+                    0, UINT16_MAX);
+  properties.number(
+      {"feedback-timeout", "Milliseconds to wait, when shutting down, for a silent decoder", Changes::WhenStopped},
+      &ChannelSettings::timeout_ms, 1, G_MAXINT);
   return type;
 }
 
@@ -159,18 +162,20 @@ ElementType wyner_ziv_decoder_type(const DecoderInfo& info) {
   constexpr Changes kStopped = Changes::WhenStopped;
   ElementType type = decoder_type_with_back_channel(info);
   Properties& properties = type.properties;
-  properties.choice({"side-info", "How frames are guessed; the guide is texture for depth, and depth for texture", kStopped},
-                    &DecoderOptions::side_info,
-                    {"GstMvdSideInfo",
-                     {{SideInfo::Obmc, "obmc", "Block motion between the frames around"},
-                      {SideInfo::Block, "block", "Block motion of the guide"},
-                      {SideInfo::Flow, "flow", "Optical flow of the guide"},
-                      {SideInfo::KeyFlow, "key-flow", "Optical flow between the frames around"},
-                      {SideInfo::Joint, "joint", "One optical flow for both"},
-                      {SideInfo::Fused, "fused", "All of them, each where it is best"}}});
+  properties.choice(
+      {"side-info", "How frames are guessed; the guide is texture for depth, and depth for texture", kStopped},
+      &DecoderOptions::side_info,
+      {"GstMvdSideInfo",
+       {{SideInfo::Obmc, "obmc", "Block motion between the frames around"},
+        {SideInfo::Block, "block", "Block motion of the guide"},
+        {SideInfo::Flow, "flow", "Optical flow of the guide"},
+        {SideInfo::KeyFlow, "key-flow", "Optical flow between the frames around"},
+        {SideInfo::Joint, "joint", "One optical flow for both"},
+        {SideInfo::Fused, "fused", "All of them, each where it is best"}}});
   properties.choice({"speed-preset", "How much time to spend on better guesses and fewer requests", kStopped},
                     &DecoderOptions::preset, speed_presets());
-  properties.string({"feedback-host", "Where the encoder is, if it is in another process", kStopped}, &ChannelSettings::host);
+  properties.string({"feedback-host", "Where the encoder is, if it is in another process", kStopped},
+                    &ChannelSettings::host);
   properties.number({"feedback-port", "The encoder's TCP port (0 = it is in this pipeline)", kStopped},
                     &ChannelSettings::port, 0, UINT16_MAX);
   properties.number({"feedback-timeout", "Milliseconds to wait for an answer over TCP", kStopped},

@@ -41,8 +41,8 @@ ViewGeometry nominal_geometry(const KinectSettings& settings) {
   const Intrinsics colour = default_intrinsics(Kinect::kSize);
   Intrinsics infrared = colour;
   infrared.fx = infrared.fy = kDepthFocal;
-  ViewGeometry geometry = {DepthFormat::of(settings.depth == KinectDepth::Raw ? DepthKind::KinectRaw : DepthKind::Metric),
-                           {colour}};
+  ViewGeometry geometry = {
+      DepthFormat::of(settings.depth == KinectDepth::Raw ? DepthKind::KinectRaw : DepthKind::Metric), {colour}};
   if (settings.depth != KinectDepth::Registered) {
     geometry.texture_camera.pose = Pose{};
     geometry.depth_camera = {infrared, Pose{.centre = {-kDepthCameraLeftMetres, 0, 0}}};
@@ -69,8 +69,8 @@ class Kinect::Device {
     require(devices > 0, Fault::Resource,
             "No Kinect was found. Plug in its USB cable and its power supply. This element is for the Kinect 360 and "
             "the first Kinect for Windows, not the Kinect v2 or the Azure Kinect.");
-    require(settings.device < devices, Fault::Resource, "device is ", settings.device, ", but the Kinects are numbered 0 to ",
-            devices - 1, ".");
+    require(settings.device < devices, Fault::Resource, "device is ", settings.device,
+            ", but the Kinects are numbered 0 to ", devices - 1, ".");
     require(freenect_open_device(context_.get(), &device_, settings.device) >= 0, Fault::Resource, "Kinect ",
             settings.device,
             " was found but cannot be opened. For permission, join the group plugdev and plug it in again. If it is "
@@ -119,11 +119,13 @@ class Kinect::Device {
       mode = depth_mode(FREENECT_DEPTH_11BIT);
       to_millimetres_ = millimetres_by_reading();
     }
-    require(mode && freenect_set_depth_mode(device_, *mode) >= 0, Fault::Resource,
-            "This Kinect, or recording, cannot give that depth-format. Use depth-format=metric, and then mvdregister if "
-            "depth must be registered.");
-    require(freenect_set_video_mode(device_, freenect_find_video_mode(FREENECT_RESOLUTION_MEDIUM, FREENECT_VIDEO_RGB)) >= 0,
-            Fault::Resource, "The Kinect refuses 640x480 colour. Plug it in again.");
+    require(
+        mode && freenect_set_depth_mode(device_, *mode) >= 0, Fault::Resource,
+        "This Kinect, or recording, cannot give that depth-format. Use depth-format=metric, and then mvdregister if "
+        "depth must be registered.");
+    require(
+        freenect_set_video_mode(device_, freenect_find_video_mode(FREENECT_RESOLUTION_MEDIUM, FREENECT_VIDEO_RGB)) >= 0,
+        Fault::Resource, "The Kinect refuses 640x480 colour. Plug it in again.");
   }
 
   void start() {
@@ -134,7 +136,8 @@ class Kinect::Device {
       static_cast<Device*>(freenect_get_user(device))->take_colour(static_cast<const uint8_t*>(pixels), ticks);
     });
     require(freenect_start_depth(device_) >= 0 && (!settings_.texture || freenect_start_video(device_) >= 0),
-            Fault::Resource, "The Kinect's cameras do not start. Give it a USB controller of its own, not a shared hub.");
+            Fault::Resource,
+            "The Kinect's cameras do not start. Give it a USB controller of its own, not a shared hub.");
     thread_ = std::jthread([this](const std::stop_token& stop) { serve(stop); });
   }
 
@@ -173,7 +176,8 @@ class Kinect::Device {
   // The two cameras run freely at one rate, so each frame has one partner within half a period.
   void hand_over_pair() {
     constexpr std::chrono::microseconds kFarthestPartner(17'500);
-    const bool paired = !forming_.colour.empty() && abs(DeviceClock::between(depth_ticks_, colour_ticks_)) <= kFarthestPartner;
+    const bool paired =
+        !forming_.colour.empty() && abs(DeviceClock::between(depth_ticks_, colour_ticks_)) <= kFarthestPartner;
     if (forming_.depth.empty() || (settings_.texture && !paired)) return;
     forming_.geometry = nominal_geometry(settings_);
     const std::lock_guard lock(mutex_);

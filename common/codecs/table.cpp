@@ -1,26 +1,20 @@
 // The table of codecs.
 #include "common/codecs/codec.h"
 
-#include "common/codecs/lossless/lossless.h"
 #include "common/codecs/edge/edge.h"
+#include "common/codecs/lossless/lossless.h"
+#include "common/codecs/multiview/multiview.h"
 #include "common/codecs/segment/segment.h"
 #include "common/codecs/silhouette/silhouette.h"
 #include "common/codecs/warpstack/warpstack.h"
 #include "common/codecs/wynerziv/wynerziv.h"
-#include "common/codecs/multiview/multiview.h"
 
 namespace mvd {
 
 std::span<const Codec> all_codecs() {
   static constexpr std::array kCodecs = {
-    lossless::kCodec,
-    edge::kCodec,
-    segment::kCodec,
-    silhouette::kCodec,
-    warpstack::kCodec,
-    wynerziv::kDepthCodec,
-    wynerziv::kTextureCodec,
-    multiview::kCodec,
+      lossless::kCodec,  edge::kCodec,          segment::kCodec,         silhouette::kCodec,
+      warpstack::kCodec, wynerziv::kDepthCodec, wynerziv::kTextureCodec, multiview::kCodec,
   };
   return kCodecs;
 }

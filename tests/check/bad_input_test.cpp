@@ -27,7 +27,9 @@ TEST(BadInput, PaddedBigEndianRowsAreRead) {
     Bytes bytes(size_t{3} * stride + 1, 0xee);
     for (int i = 0; i < 15; ++i) {
       const uint16_t value = frame.views[0].depth.samples.at(i % 5, i / 5);
-      GST_WRITE_UINT16_BE(&bytes[1 + i / 5 * stride + i % 5 * 2], value);
+      uint8_t* sample = &bytes[1 + i / 5 * stride + i % 5 * 2];
+      sample[0] = value >> 8;
+      sample[1] = value & 0xff;
     }
     const Ref<GstBuffer> buffer = gst::buffer_of(bytes);
     gsize offset[GST_VIDEO_MAX_PLANES] = {1};

@@ -39,7 +39,7 @@ Bytes mutate_a_unit(ByteSpan bytes, Random& random) {
 }  // namespace
 
 extern "C" [[gnu::visibility("default")]] size_t LLVMFuzzerCustomMutator(uint8_t* data, size_t size, size_t most,
-                                                                        unsigned seed) {
+                                                                         unsigned seed) {
   Random random(seed);
   if (kTarget == "payload" || (kTarget == "stream" && random.below(2))) {
     try {

@@ -20,7 +20,8 @@ TEST(StoredStreams, DecodeAsTheyAlwaysDidOnEveryTarget) {
   int threads = 0;
   on_every_target([&] {
     threads = threads % 3 + 1;
-    for (const auto& [name, digest] : stored_digests()) EXPECT_EQ(digest_of(kTests / "streams" / name, threads), digest) << name;
+    for (const auto& [name, digest] : stored_digests())
+      EXPECT_EQ(digest_of(kTests / "streams" / name, threads), digest) << name;
   });
 }
 
@@ -29,7 +30,8 @@ TEST(StoredStreams, CoverEveryCodec) {
   for (const auto& [name, digest] : stored_digests()) {
     const Carriage carriage = carriage_of_file(name);
     const Bytes first = access_units_in(file_bytes(kTests / "streams" / name), carriage).at(0);
-    seen.insert(read_description(required_payload(unpack(first, carriage).unit.value().units, UnitType::Description)).codec);
+    seen.insert(
+        read_description(required_payload(unpack(first, carriage).unit.value().units, UnitType::Description)).codec);
   }
   EXPECT_EQ(seen.size(), all_codecs().size());
 }

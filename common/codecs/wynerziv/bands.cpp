@@ -69,7 +69,9 @@ Bands<int16_t> transform(const PlaneView<const int16_t>& levels) {
     butterflies<1>(levels.row(kBlockSide * y), levels.stride(), levels.width(), columns.row(0), columns.row(1),
                    columns.row(2), columns.row(3));
     for (int down = 0; down < kBlockSide; ++down) {
-      const auto out = [&](int across) { return bands[kBlockSide * down + across].data() + ptrdiff_t{y} * blocks.width; };
+      const auto out = [&](int across) {
+        return bands[kBlockSide * down + across].data() + ptrdiff_t{y} * blocks.width;
+      };
       butterflies<kBlockSide>(columns.row(down), 1, blocks.width, out(0), out(1), out(2), out(3));
     }
   }

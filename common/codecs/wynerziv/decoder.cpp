@@ -166,7 +166,8 @@ class WynerZivDecoder final : public Decoder {
     return components;
   }
 
-  Neighbourhood neighbourhood_of(const View& view, const CodedView& coded, const View& before, const View& after) const {
+  Neighbourhood neighbourhood_of(const View& view, const CodedView& coded, const View& before,
+                                 const View& after) const {
     Neighbourhood near = {{components_of(before, medium_, coded.range), components_of(after, medium_, coded.range)}};
     const Medium guide = medium_ == Medium::Depth ? Medium::Texture : Medium::Depth;
     if (view.texture.empty() && view.depth.empty()) {
@@ -174,7 +175,8 @@ class WynerZivDecoder final : public Decoder {
               guide == Medium::Depth ? "depth" : "texture", ", and the stream has none. Use fused, obmc or key-flow.");
       return near;
     }
-    const SampleRange range = guide == Medium::Depth ? SampleRange::of(view.depth, view.geometry.depth_format.hole()) : SampleRange{};
+    const SampleRange range =
+        guide == Medium::Depth ? SampleRange::of(view.depth, view.geometry.depth_format.hole()) : SampleRange{};
     near.guide = {components_of(before, guide, range)[0], components_of(after, guide, range)[0]};
     near.guide_now = components_of(view, guide, range)[0];
     return near;
@@ -191,10 +193,12 @@ class WynerZivDecoder final : public Decoder {
       for (size_t part = 0; part < coded.pictures.size(); ++part) {
         const Size size = near.own[0][part].size();
         std::vector<Hypothesis> hypotheses;
-        for (const Moved& moved : guesses) hypotheses.push_back(hypothesis_of(moved[0][part], moved[1][part], share, coded.holes));
+        for (const Moved& moved : guesses)
+          hypotheses.push_back(hypothesis_of(moved[0][part], moved[1][part], share, coded.holes));
         auto& decoder = views_[index].syndromes.at(part);
         if (!decoder) {
-          decoder = std::make_unique<SyndromeDecoder>(size, options_.preset, options_.channel, setup_.workers, setup_.statistics);
+          decoder = std::make_unique<SyndromeDecoder>(size, options_.preset, options_.channel, setup_.workers,
+                                                      setup_.statistics);
         }
         const Plane<float> levels = decoder->decode(coded.pictures[part], hypotheses);
         if (medium_ == Medium::Depth) {

@@ -91,7 +91,8 @@ class WynerZivEncoder final : public Encoder {
       out.byte(static_cast<unsigned>(before ? FrameKind::WynerZiv : FrameKind::Intra));
       if (!before) {
         const int qp = kIntraQps.at(options_.quality - 1);
-        out.raw(medium_ == Medium::Depth ? intra_depth(view, qp) : intra_textures_[index]->encode(view.texture, qp, true));
+        out.raw(medium_ == Medium::Depth ? intra_depth(view, qp)
+                                         : intra_textures_[index]->encode(view.texture, qp, true));
       } else {
         (this->*(medium_ == Medium::Depth ? &WynerZivEncoder::write_depth : &WynerZivEncoder::write_texture))(
             out, view, before->views[index], after->views[index]);
@@ -103,7 +104,8 @@ class WynerZivEncoder final : public Encoder {
   }
 
   Bytes intra_depth(const View& view, int qp) const {
-    return hybrid::encode_still(view.depth, view.geometry.depth_format, qp, setup_.settings.preset, setup_.workers).bytes;
+    return hybrid::encode_still(view.depth, view.geometry.depth_format, qp, setup_.settings.preset, setup_.workers)
+        .bytes;
   }
 
   void write_depth(ByteWriter& out, const View& view, const View& before, const View& after) {
@@ -111,14 +113,16 @@ class WynerZivEncoder final : public Encoder {
     range.write(out);
     if (range.hole) out.block(encode_hole_runs(hole_runs_of(view.depth.samples, *range.hole)));
     write_picture(out, levels_of(view.depth.samples, range), options_.quality, [&] {
-      return blend(levels_of(before.depth.samples, range, kSampledOneIn), levels_of(after.depth.samples, range, kSampledOneIn));
+      return blend(levels_of(before.depth.samples, range, kSampledOneIn),
+                   levels_of(after.depth.samples, range, kSampledOneIn));
     });
   }
 
   void write_texture(ByteWriter& out, const View& view, const View& before, const View& after) {
     for (size_t i = 0; i < view.texture.planes.size(); ++i) {
       write_picture(out, levels_of(view.texture.planes[i]), options_.quality, [&] {
-        return blend(levels_of(before.texture.planes[i], kSampledOneIn), levels_of(after.texture.planes[i], kSampledOneIn));
+        return blend(levels_of(before.texture.planes[i], kSampledOneIn),
+                     levels_of(after.texture.planes[i], kSampledOneIn));
       });
     }
   }

@@ -21,8 +21,10 @@ Request Request::read(ByteSpan bytes) {
 void CodedPlanes::write(ByteWriter& out, int plane, int from, int to) const {
   const int length = static_cast<int>(source_.size());
   if (from == 0) write_plane(out, checksums_, plane);
-  write_plane(out, to <= length ? std::span(syndromes_).subspan(from, to - from)
-                                : std::span(source_).subspan(from - length, to - from), plane);
+  write_plane(out,
+              to <= length ? std::span(syndromes_).subspan(from, to - from)
+                           : std::span(source_).subspan(from - length, to - from),
+              plane);
 }
 
 uint64_t SyndromeStore::keep(std::shared_ptr<const SyndromeCode> code, std::vector<Word> source) {

@@ -152,11 +152,13 @@ Levels levels_of(const PlaneView<const uint16_t>& samples, const SampleRange& ra
 
 Levels levels_of(const PlaneView<const uint8_t>& samples, int one_in) {
   return convert_rows(samples, one_in, [](const PlaneView<const uint8_t>& row, int16_t* to) {
-    std::transform(row.row(0), row.row(0) + row.width(), to, [](uint8_t sample) { return sample * kLevelsPerByteSample; });
+    std::transform(row.row(0), row.row(0) + row.width(), to,
+                   [](uint8_t sample) { return sample * kLevelsPerByteSample; });
   });
 }
 
-Plane<uint16_t> depth_of(const PlaneView<const float>& levels, Size size, const SampleRange& range, const HoleRuns& runs) {
+Plane<uint16_t> depth_of(const PlaneView<const float>& levels, Size size, const SampleRange& range,
+                         const HoleRuns& runs) {
   const float scale = 1 / range.levels_per_sample();
   // Levels were rounded down, unless the scale is whole.
   const float lost = range.levels_per_sample() < kLevelsPerByteSample ? 0.5F : 0;

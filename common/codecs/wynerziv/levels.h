@@ -48,7 +48,8 @@ void fill_holes(const HoleRuns& runs, const PlaneView<T>& picture) {
 }
 
 /// No reading becomes a hole.
-Plane<uint16_t> depth_of(const PlaneView<const float>& levels, Size size, const SampleRange& range, const HoleRuns& runs);
+Plane<uint16_t> depth_of(const PlaneView<const float>& levels, Size size, const SampleRange& range,
+                         const HoleRuns& runs);
 Plane<uint8_t> texture_of(const PlaneView<const float>& levels, Size size);
 
 }  // namespace mvd::wynerziv

@@ -55,7 +55,8 @@ void fit_data(const Linearised& term, float* __restrict x, float* __restrict y) 
 class Smoother {
  public:
   // A zero column and row come first, and those for the last column and row stay zero.
-  explicit Smoother(cv::Size size) : across_(size.height, size.width + 1, 0.F), down_(size.height + 1, size.width, 0.F) {}
+  explicit Smoother(cv::Size size)
+      : across_(size.height, size.width + 1, 0.F), down_(size.height + 1, size.width, 0.F) {}
 
   void smooth(cv::Mat1f& field) {
     const int width = field.cols;

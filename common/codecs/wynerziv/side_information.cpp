@@ -33,7 +33,8 @@ class Mover {
         result[side] = compensate(side, flow({guide_match(side, steps[side]), own}), steps[side], false);
       } else {
         const bool blocks = method == SideInfo::Block;
-        result[side] = compensate(side, blocks ? block_motion(guide_match(side, 1)) : flow({guide_match(side, 1)}), 1, blocks);
+        result[side] =
+            compensate(side, blocks ? block_motion(guide_match(side, 1)) : flow({guide_match(side, 1)}), 1, blocks);
       }
     }
     return result;
@@ -53,12 +54,14 @@ class Mover {
     for (const Plane<float>& picture : near_.own[side]) {
       const int shrink = components.empty() ? 1 : 2;
       if (blocks) {
-        components.push_back(compensate_overlapped(picture, motion, step / static_cast<float>(shrink), kMotionBlockSide / shrink));
+        components.push_back(
+            compensate_overlapped(picture, motion, step / static_cast<float>(shrink), kMotionBlockSide / shrink));
         continue;
       }
       const float scale = static_cast<float>(picture.width()) / static_cast<float>(flow_size_.width);
       components.push_back(Plane<float>::uninitialised(picture.size()));
-      moved(matrix_of(picture), matrix_of(resized(motion.x, picture.size())), matrix_of(resized(motion.y, picture.size())), step * scale)
+      moved(matrix_of(picture), matrix_of(resized(motion.x, picture.size())),
+            matrix_of(resized(motion.y, picture.size())), step * scale)
           .copyTo(matrix_of(components.back()));
     }
     return components;

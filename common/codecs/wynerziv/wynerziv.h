@@ -34,7 +34,13 @@ std::unique_ptr<Decoder> make_decoder(const DecoderSetup& setup, Medium medium);
 
 template <Medium kMedium>
 constexpr Codec codec_of(CodecId id, const char* name, Needs needs, const char* encoder, const char* decoder) {
-  return {id, name, 1, needs, encoder, decoder, [](const EncoderSetup& setup) { return make_encoder(setup, kMedium); },
+  return {id,
+          name,
+          1,
+          needs,
+          encoder,
+          decoder,
+          [](const EncoderSetup& setup) { return make_encoder(setup, kMedium); },
           [](const DecoderSetup& setup) { return make_decoder(setup, kMedium); }};
 }
 
