@@ -5,13 +5,15 @@ project('gst-mvd', 'c', 'cpp',
   default_options: ['cpp_std=c++20', 'c_std=c11', 'buildtype=release', 'warning_level=2'])
 
 cpp = meson.get_compiler('cpp')
+# Under the sanitizers one real vector target is enough: the ordinary tests compare them all.
+unused_targets = get_option('b_sanitize') == 'none' ? 'HWY_SSSE3' : '(HWY_SSSE3|HWY_SSE4|HWY_AVX3|HWY_AVX3_DL)'
 add_project_arguments(
   cpp.get_supported_arguments(
     '-Wshadow', '-Wno-missing-field-initializers', '-Wno-psabi',
     # Fused multiply-adds would make pictures differ between processors.
     '-ffp-contract=off', '-fno-math-errno',
     '-fvisibility=hidden', '-fvisibility-inlines-hidden'),
-  '-DHWY_DISABLED_TARGETS=HWY_SSSE3',
+  '-DHWY_DISABLED_TARGETS=' + unused_targets,
   language: 'cpp')
 
 freenect = dependency('libfreenect', include_type: 'system', required: get_option('freenect'))
