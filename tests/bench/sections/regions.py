@@ -110,7 +110,7 @@ def report_growth(material: Material, report: Report) -> None:
     rows: list[list[Cell]] = []
     for coder, element in CODERS.items():
         before, after = (elements.speed(input_of(coder, scene), f"{element} qp=32", frames, repeats=1)
-                         for scene, frames in ((small, 9), (large, 3)))
+                         for scene, frames in ((small, 61), (large, 13)))
         rows.append([coder, after[0].cpu_ms / before[0].cpu_ms, *(cost.peak_mb for cost in after)])
     report.text(f"The test scene at {large.depth.shape[2]}×{large.depth.shape[1]}, {growth:.1f} times the samples.")
     report.table(["Coder", "Encoding time grows by", "Peak MB to encode", "to decode"], rows)
