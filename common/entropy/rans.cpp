@@ -61,7 +61,7 @@ HWY_INLINE unsigned bits_of(Tag d, hn::Mask<Tag> mask) {
 void add_symbols(std::span<const uint32_t> pending, std::array<double, kRansStates>& lanes, Bytes& reversed) {
   const hn::CappedTag<double, 8> d;
   const hn::Rebind<int32_t, decltype(d)> d32;
-  constexpr double kCeilingPerSlot = kStateCeiling / SymbolTable::kTotal;
+  constexpr double kCeilingPerSlot = double{kStateCeiling} / SymbolTable::kTotal;
   for (const uint32_t* turn = pending.data() + pending.size(); turn != pending.data();) {
     turn -= kRansStates;
     for (size_t lane = kRansStates; lane > 0;) {
