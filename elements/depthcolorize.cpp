@@ -23,7 +23,7 @@ class Colorize : public FilterElement {
     using Pixel = std::array<uint8_t, 4>;
     const PlaneView<Pixel> to = plane_of<Pixel>(output, 0);
     const auto wanted = settings.get<ColorizeSettings>();
-    if (GST_BUFFER_FLAG_IS_SET(output.buffer, GST_BUFFER_FLAG_CORRUPTED) && !layout_of(frame).has_depth()) {
+    if (has_lost_its_depth(output.buffer, frame)) {
       to.fill({0, 0, 0, UINT8_MAX});
       return;
     }

@@ -1,7 +1,7 @@
 // depthedgeenc codes depth video with loss, keeping its edges and its holes, and any texture as H.264.
 //
-//   gst-launch-1.0 mvdtestsrc num-buffers=10 ! depthedgeenc bitrate=2000 ! h264parse ! mp4mux ! filesink
-//   location=room.mp4
+//   gst-launch-1.0 mvdtestsrc num-buffers=10 ! depthedgeenc bitrate=2000 ! h264parse ! mp4mux
+//       ! filesink location=room.mp4
 #include "common/base/limits.h"
 #include "common/codecs/edge/edge.h"
 #include "gst/encoder.h"

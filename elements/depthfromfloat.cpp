@@ -71,8 +71,7 @@ class FromFloat : public Element {
       }
     }
     *output = buffer_of(Frame{{View{.depth = {samples, 16}, .geometry = {format}}}}).release();
-    gst_buffer_copy_into(*output, input,
-                         static_cast<GstBufferCopyFlags>(GST_BUFFER_COPY_FLAGS | GST_BUFFER_COPY_TIMESTAMPS), 0, -1);
+    copy_times_and_flags(input, *output);
     return GST_FLOW_OK;
   }
 

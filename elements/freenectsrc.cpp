@@ -37,11 +37,13 @@ class FreenectSource : public Element {
  private:
   bool start() {
     kinect_.emplace(settings.get<KinectSettings>());
+    settings.hold<KinectSettings>();
     return true;
   }
 
   bool stop() {
     kinect_.reset();
+    settings.let_go<KinectSettings>();
     return true;
   }
 
@@ -52,7 +54,7 @@ class FreenectSource : public Element {
   }
 
   GstCaps* caps(GstCaps* filter) {
-    return filtered(kinect_format(settings.get<KinectSettings>().texture).caps(), filter);
+    return filtered(kinect_format(settings.in_force<KinectSettings>().texture).caps(), filter);
   }
 
   bool query(GstQuery* query) {

@@ -49,12 +49,9 @@ class Demux : public Element {
 
   bool sink_event(Ref<GstEvent> event) {
     switch (GST_EVENT_TYPE(event.get())) {
-      case GST_EVENT_CAPS: {
-        GstCaps* caps = nullptr;
-        gst_event_parse_caps(event.get(), &caps);
-        input_ = RawFormat::of(caps);
+      case GST_EVENT_CAPS:
+        input_ = RawFormat::of(caps_in(event.get()));
         return true;
-      }
       case GST_EVENT_STREAM_START:
         for (const auto& [address, output] : outputs_) start_stream(output.pad, event.get());
         return true;
@@ -68,7 +65,7 @@ class Demux : public Element {
       default:
         break;
     }
-    return gst_pad_event_default(sink_, as<GstObject>(), event.release()) || outputs_.empty();
+    return gst_pad_event_default(sink_, as<GstObject>(), event.release());
   }
 
   void start_stream(GstPad* pad, GstEvent* upstream) {
@@ -134,8 +131,7 @@ class Demux : public Element {
       const RawFormat format = format_of(picture);
       if (format != std::exchange(output.format, format)) gst_pad_set_caps(output.pad, format.caps().get());
       Ref<GstBuffer> alone = picture_alone(picture.buffer);
-      gst_buffer_copy_into(alone.get(), buffer.get(),
-                           static_cast<GstBufferCopyFlags>(GST_BUFFER_COPY_FLAGS | GST_BUFFER_COPY_TIMESTAMPS), 0, -1);
+      copy_times_and_flags(buffer.get(), alone.get());
       flow = gst_flow_combiner_update_pad_flow(flows_.get(), output.pad, gst_pad_push(output.pad, alone.release()));
     }
     return flow;

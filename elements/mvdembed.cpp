@@ -50,7 +50,7 @@ class Embed : public Element {
     }
     GstCaps* filter = nullptr;
     gst_query_parse_caps(query, &filter);
-    const Ref<GstCaps> allowed(filtered(Ref<GstCaps>(gst_pad_get_pad_template_caps(GST_PAD(pad))), filter));
+    const Ref<GstCaps> allowed(template_caps(GST_PAD(pad), filter));
     gst_query_set_caps_result(query, Ref<GstCaps>(gst_pad_peer_query_caps(aggregator()->srcpad, allowed.get())).get());
     return true;
   }
@@ -58,15 +58,11 @@ class Embed : public Element {
   bool sink_event(GstAggregatorPad* pad, GstEvent* event) {
     Ref<GstEvent> owned(event);
     if (GST_EVENT_TYPE(event) == GST_EVENT_CAPS) {
-      GstCaps* caps = nullptr;
-      gst_event_parse_caps(event, &caps);
-      (this->*(pad == video_pad_ ? &Embed::set_video_caps : &Embed::set_depth_caps))(caps);
+      pad == video_pad_ ? set_video_caps(caps_in(event)) : make_room_for_depth();
     } else if (GST_EVENT_TYPE(event) == GST_EVENT_SEGMENT && pad == video_pad_) {
-      const GstSegment* segment = nullptr;
-      gst_event_parse_segment(event, &segment);
-      require(segment->format == GST_FORMAT_TIME, Fault::Input,
+      require(segment_in(event).format == GST_FORMAT_TIME, Fault::Input,
               "The video has no timestamps. Put h264parse before it.");
-      gst_aggregator_update_segment(aggregator(), segment);
+      gst_aggregator_update_segment(aggregator(), &segment_in(event));
     }
     return parent<GstAggregatorClass>().sink_event(aggregator(), pad, owned.release());
   }
@@ -78,20 +74,25 @@ class Embed : public Element {
     gst_structure_set(fields, "format", G_TYPE_STRING, "I420", nullptr);
     require(gst_structure_has_field(fields, "width"), Fault::Input,
             "The video's caps have no size. Put h264parse or h265parse before it.");
-    const GstVideoInfo info = RawFormat::of(raw.get()).info;
-    video_ = {carriage_of(caps), size_of(info), colorimetry_of(info), {info.par_n, info.par_d}};
+    const RawFormat format = RawFormat::of(raw.get());
+    video_ = {carriage_of(caps), size_of(format.info), colorimetry_of(format.info), format.pixel_aspect()};
     gst_aggregator_set_src_caps(aggregator(), caps);
   }
 
   // An encoder that looks ahead gives its first picture long after the first depth. Unless the pipeline is live,
   // latency costs nothing, and it lets that depth wait here instead of blocking the source that both share.
-  void set_depth_caps(GstCaps* /*caps*/) {
+  void make_room_for_depth() {
     constexpr GstClockTime kLongestLookAhead = 20 * GST_SECOND;
     const Ref<GstQuery> query(gst_query_new_latency());
     gboolean live = FALSE;
-    if (gst_pad_peer_query(GST_PAD(depth_pad_), query.get()))
+    if (gst_pad_peer_query(GST_PAD(depth_pad_), query.get())) {
       gst_query_parse_latency(query.get(), &live, nullptr, nullptr);
-    if (!live) g_object_set(element(), "latency", kLongestLookAhead, nullptr);
+    }
+    GstClockTime latency = 0;
+    g_object_get(element(), "latency", &latency, nullptr);
+    if (live || latency >= kLongestLookAhead) return;
+    users_latency_ = latency;
+    g_object_set(element(), "latency", kLongestLookAhead, nullptr);
   }
 
   GstFlowReturn flush() {
@@ -100,7 +101,10 @@ class Embed : public Element {
     return GST_FLOW_OK;
   }
 
-  bool stop() { return flush() == GST_FLOW_OK; }
+  bool stop() {
+    if (const auto latency = std::exchange(users_latency_, {})) g_object_set(element(), "latency", *latency, nullptr);
+    return flush() == GST_FLOW_OK;
+  }
 
   // A live picture waits this long for its depth, since depth that misses its picture is lost up to its next key frame.
   GstClockTime next_time() {
@@ -155,6 +159,8 @@ class Embed : public Element {
   // By running time. Pictures come in coding order, so some depth comes before its picture's turn.
   std::map<GstClockTime, Ref<GstBuffer>> waiting_;
   bool warned_ = false;
+  // While a longer one stands in its place.
+  std::optional<GstClockTime> users_latency_;
 };
 
 }  // namespace

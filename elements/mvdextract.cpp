@@ -1,5 +1,5 @@
 // mvdextract drops views, depth or layers from a stream, or changes its carriage, without re-coding it.
-// It gives video/x-mvd unless downstream asks for H.264 or H.265.
+// It gives video/x-mvd unless downstream asks for H.264 or H.265. A changed property applies from the next key frame.
 //
 //   gst-launch-1.0 mvdtestsrc views=2 num-buffers=10 ! disparitylosslessenc ! mvdextract views=1 ! h264parse ! mp4mux
 //       ! filesink location=left.mp4
@@ -27,9 +27,7 @@ class Extractor : public Element {
     override_with<&Extractor::set_caps>(methods->set_sink_caps);
     override_with<&Extractor::handle_frame>(methods->handle_frame);
     override_with<&Extractor::before_push>(methods->pre_push_frame);
-    methods->get_sink_caps = [](GstBaseParse* parse, GstCaps* filter) {
-      return filtered(Ref<GstCaps>(gst_pad_get_pad_template_caps(parse->sinkpad)), filter);
-    };
+    methods->get_sink_caps = [](GstBaseParse* parse, GstCaps* filter) { return template_caps(parse->sinkpad, filter); };
   }
 
  private:
@@ -53,8 +51,7 @@ class Extractor : public Element {
   }
 
   GstFlowReturn handle_frame(GstBaseParseFrame* frame, gint* skip) {
-    require(stream_.has_value(), Fault::Input,
-            "The input has no caps. Put mvdparse, h264parse or h265parse before it.");
+    require(stream_.has_value(), Fault::Input, kNoCodedCaps);
     const auto size = static_cast<gint>(gst_buffer_get_size(frame->buffer));
     const auto output = stream_->extract(MappedBytes(frame->buffer).bytes(), settings.get<Extraction>());
     if (!output.damage.empty() && !warned_) warn(text("A frame is dropped: ", output.damage, "."));

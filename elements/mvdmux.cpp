@@ -2,7 +2,7 @@
 //
 // The base input (texture_0, or else depth_0) sets the pace: each of its frames goes out with the frame of every other
 // input that is nearest in running time. An input that ends early or stalls holds its last frame; the output ends when
-// the base does.
+// the base does. An input that is raw MVD itself gives its view 0, with its depth format and camera.
 //
 //   gst-launch-1.0 mvdmux name=m ! disparitylosslessenc ! fakesink videotestsrc num-buffers=10 ! m.texture_0
 //       mvdtestsrc texture=false num-buffers=10 ! m.depth_0
@@ -80,9 +80,7 @@ class Mux : public Element {
   bool sink_event(GstAggregatorPad* pad, GstEvent* event) {
     Ref<GstEvent> owned(event);
     if (GST_EVENT_TYPE(event) == GST_EVENT_CAPS) {
-      GstCaps* caps = nullptr;
-      gst_event_parse_caps(event, &caps);
-      const RawFormat format = RawFormat::of(caps);
+      const RawFormat format = RawFormat::of(caps_in(event));
       if (address_of(pad).role == GST_MVD_DEPTH && format.views == 0) depth_bits_of(format.info);
       PairedInput::of(GST_PAD(pad)).set_format(format);
       announce_latency();
@@ -140,6 +138,8 @@ class Mux : public Element {
     }
     if (!settled && !timed_out) return GST_AGGREGATOR_FLOW_NEED_DATA;
     base.take_next();
+    // A flush may have emptied the pad meanwhile.
+    if (!base.held()) return GST_AGGREGATOR_FLOW_NEED_DATA;
     // A live input that has not started yet costs the frames until it does.
     return whole ? push(inputs, time) : GST_FLOW_OK;
   }
@@ -156,7 +156,7 @@ class Mux : public Element {
     }
     check_limits(layout);
     const PairedInput& pace = PairedInput::of(inputs.begin()->second.get());
-    rig_->apply(layout, geometry, frame_number(GST_BUFFER_PTS(pace.held()), pace.held_format().info, frames_++));
+    rig_->apply(layout, geometry, frame_number(pace.held_stream_time(), pace.held_format().info, frames_++));
 
     const auto& [base_address, base] = *pictures.begin();
     const RawFormat format = {base.info, static_cast<int>(geometry.size()), base_address.role};
@@ -171,7 +171,6 @@ class Mux : public Element {
     return finish_at(as<GstAggregator>(), std::move(buffer), running_time);
   }
 
-  // An input that is raw MVD itself gives its view 0, with what it knows of the geometry.
   static RawPicture read(const PairedInput& input, GstMvdRole role, ViewLayout& shape, ViewGeometry& geometry) {
     RawFormat format = input.held_format();
     if (format.views == 0) format.base = role;

@@ -52,11 +52,7 @@ class Parser : public Element {
   }
 
   bool sink_event(GstEvent* event) {
-    if (GST_EVENT_TYPE(event) == GST_EVENT_SEGMENT) {
-      const GstSegment* segment = nullptr;
-      gst_event_parse_segment(event, &segment);
-      state_.timed_upstream = segment->format == GST_FORMAT_TIME;
-    }
+    if (GST_EVENT_TYPE(event) == GST_EVENT_SEGMENT) state_.timed_upstream = segment_in(event).format == GST_FORMAT_TIME;
     return parent<GstBaseParseClass>().sink_event(parse(), event);
   }
 

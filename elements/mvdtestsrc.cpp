@@ -36,6 +36,7 @@ class TestSource : public Element {
   static void override_methods(gpointer klass) {
     auto* methods = static_cast<GstBaseSrcClass*>(klass);
     override_with<&TestSource::start>(methods->start);
+    override_with<&TestSource::stop>(methods->stop);
     override_with<&TestSource::caps>(methods->get_caps);
     override_with<&TestSource::fixate>(methods->fixate);
     override_with<&TestSource::set_caps>(methods->set_caps);
@@ -49,14 +50,19 @@ class TestSource : public Element {
  private:
   bool start() {
     workers_.emplace(settings.get<SourceSettings>().threads);
-    scene_settings_ = settings.get<SceneSettings>();
+    settings.hold<SceneSettings>();
     origin_ = 0;
     frames_ = 0;
     return true;
   }
 
+  bool stop() {
+    settings.let_go<SceneSettings>();
+    return true;
+  }
+
   GstCaps* caps(GstCaps* filter) {
-    const auto scene = settings.get<SceneSettings>();
+    const auto scene = settings.in_force<SceneSettings>();
     Ref<GstCaps> caps(gst_caps_make_writable(gst_pad_get_pad_template_caps(GST_BASE_SRC_PAD(element()))));
     const char* depth = scene_depth_bits(scene.depth_kind) == 8 ? "GRAY8" : "GRAY16_LE";
     gst_caps_set_simple(caps.get(), "format", G_TYPE_STRING, scene.texture ? "I420" : depth, "pixel-aspect-ratio",
@@ -79,10 +85,10 @@ class TestSource : public Element {
   }
 
   bool set_caps(GstCaps* caps) {
-    const GstVideoInfo info = RawFormat::of(caps).info;
-    const Fraction rate = {info.fps_n, info.fps_d};
+    const RawFormat format = RawFormat::of(caps);
+    const Fraction rate = format.frame_rate();
     if (rate != rate_) origin_ += duration_of(std::exchange(frames_, 0), rate_);
-    size_ = size_of(info);
+    size_ = size_of(format.info);
     rate_ = rate;
     period_ = duration_of(1, rate);
     return true;
@@ -112,9 +118,9 @@ class TestSource : public Element {
     const GstClockTime time = origin_ + duration_of(frames_, rate_);
     if ((rate_.numerator == 0 && frames_ > 0) || time >= as<GstBaseSrc>()->segment.stop) return GST_FLOW_EOS;
     gst_object_sync_values(as<GstObject>(), time);
-    scene_settings_.viewpoint = settings.get<Viewpoint>();
-    *buffer =
-        buffer_of(scene_.render(scene_settings_, size_, static_cast<double>(time) / GST_SECOND, *workers_)).release();
+    auto scene = settings.in_force<SceneSettings>();
+    scene.viewpoint = settings.get<Viewpoint>();
+    *buffer = buffer_of(scene_.render(scene, size_, static_cast<double>(time) / GST_SECOND, *workers_)).release();
     GST_BUFFER_PTS(*buffer) = time;
     GST_BUFFER_OFFSET(*buffer) = frames_++;
     GST_BUFFER_OFFSET_END(*buffer) = frames_;
@@ -123,7 +129,6 @@ class TestSource : public Element {
   }
 
   TestScene scene_;
-  SceneSettings scene_settings_;
   std::optional<Workers> workers_;
   Size size_;
   Fraction rate_;

@@ -1,8 +1,8 @@
 // mvdwarpstack codes the views of a camera array as one stack, warped to the central view through a single depth map.
 // It is made for low rates. In the H.264 carriage, stock players show the central view.
 //
-//   gst-launch-1.0 mvdtestsrc views=5 num-buffers=3 ! mvdwarpstack qp=35 ! h264parse ! mp4mux ! filesink
-//   location=array.mp4
+//   gst-launch-1.0 mvdtestsrc views=5 num-buffers=3 ! mvdwarpstack qp=35 ! h264parse ! mp4mux
+//       ! filesink location=array.mp4
 #include "common/base/limits.h"
 #include "common/codecs/warpstack/warpstack.h"
 #include "gst/encoder.h"

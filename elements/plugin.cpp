@@ -28,6 +28,7 @@ void find_type(GstTypeFind* find, gpointer /*data*/) {
 }
 
 gboolean init_plugin(GstPlugin* plugin) {
+  GST_DEBUG_CATEGORY_INIT(mvd_debug, "mvd", 0, "Multi-view video plus depth");
 #ifdef MVD_FREENECT
   if (!register_kinect_provider(plugin)) return FALSE;
 #endif

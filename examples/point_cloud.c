@@ -72,7 +72,10 @@ int main(int argc, char** argv) {
   g_autoptr(GstSample) sample = NULL;
   if (!error) {
     g_autoptr(GstElement) sink = gst_bin_get_by_name(GST_BIN(pipeline), "end");
-    gst_element_set_state(pipeline, GST_STATE_PLAYING);
+    /* A paused pipeline stops at its first frame, but a live one gives none until it plays. */
+    if (gst_element_set_state(pipeline, GST_STATE_PAUSED) == GST_STATE_CHANGE_NO_PREROLL) {
+      gst_element_set_state(pipeline, GST_STATE_PLAYING);
+    }
     gst_element_get_state(pipeline, NULL, NULL, GST_CLOCK_TIME_NONE);
     g_object_get(sink, "last-sample", &sample, NULL);
     gst_element_set_state(pipeline, GST_STATE_NULL);

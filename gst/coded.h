@@ -14,6 +14,8 @@ std::string coded_caps(Carriage carriage);
 /// Template caps for all three, video/x-mvd first.
 std::string coded_caps();
 
+inline constexpr const char* kNoCodedCaps = "The input has no caps. Put mvdparse, h264parse or h265parse before it.";
+
 Carriage carriage_of(const GstCaps* caps);
 /// Whether what is linked to `source` wants the stream inside `carrier` rather than as video/x-mvd. Throws
 /// Fault::Settings if it takes only the other picture codec.

@@ -25,7 +25,6 @@ ElementType decoder_type(const DecoderInfo& info) {
 }
 
 DecoderElement::DecoderElement(GstElement* element, const DecoderInfo& info) : Element(element), info_(info) {
-  gst_video_decoder_set_needs_format(as<GstVideoDecoder>(), TRUE);
   gst_video_decoder_set_use_default_pad_acceptcaps(as<GstVideoDecoder>(), TRUE);
   GST_PAD_SET_ACCEPT_TEMPLATE(GST_VIDEO_DECODER_SINK_PAD(element));
 }
@@ -41,9 +40,7 @@ void DecoderElement::override_methods(gpointer klass) {
   override_with<&DecoderElement::drain>(methods->drain);
   override_with<&DecoderElement::finish>(methods->finish);
   // The size that downstream wants is the decoded one, which a carrying preview does not have.
-  methods->getcaps = [](GstVideoDecoder* decoder, GstCaps* filter) {
-    return filtered(Ref<GstCaps>(gst_pad_get_pad_template_caps(decoder->sinkpad)), filter);
-  };
+  methods->getcaps = [](GstVideoDecoder* decoder, GstCaps* filter) { return template_caps(decoder->sinkpad, filter); };
 }
 
 DecoderSettings DecoderElement::current_settings() {
@@ -61,6 +58,7 @@ bool DecoderElement::stop() {
   stream_.reset();
   input_.reset();
   output_ = {};
+  latency_.reset();
   frames_without_key_ = 0;
   return true;
 }
@@ -88,6 +86,7 @@ bool DecoderElement::transform_meta(GstVideoCodecFrame* frame, GstMeta* meta) {
 
 GstFlowReturn DecoderElement::handle_frame(GstVideoCodecFrame* frame) {
   const Ref<GstVideoCodecFrame> owned(frame);
+  require(stream_.has_value(), Fault::Input, kNoCodedCaps);
   const DecodeResult result = stream_->decode(MappedBytes(frame->input_buffer).bytes(), frame->system_frame_number);
   ask_for_key_frame(result.wants_key);
   return push(result);
@@ -107,6 +106,7 @@ GstFlowReturn DecoderElement::finish() {
 void DecoderElement::ask_for_key_frame(bool wanted) {
   constexpr int kFramesBetweenRequests = 8;
   if (wanted && frames_without_key_ == 0) {
+    GST_DEBUG_OBJECT(element(), "Asking for a key frame");
     gst_pad_push_event(GST_VIDEO_DECODER_SINK_PAD(element()),
                        gst_video_event_new_upstream_force_key_unit(GST_CLOCK_TIME_NONE, TRUE, 0));
   }
@@ -116,7 +116,7 @@ void DecoderElement::ask_for_key_frame(bool wanted) {
 void DecoderElement::announce(const RawFormat& format) {
   auto* decoder = as<GstVideoDecoder>();
   const GstVideoInfo& info = format.info;
-  const GstClockTime latency = latency_of(stream_->delay(), {info.fps_n, info.fps_d});
+  const GstClockTime latency = latency_of(stream_->delay(), format.frame_rate());
   if (latency != std::exchange(latency_, latency)) gst_video_decoder_set_latency(decoder, latency, latency);
   if (format == std::exchange(output_, format)) return;
   const Ref<GstVideoCodecState> state(

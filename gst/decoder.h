@@ -51,7 +51,7 @@ class DecoderElement : public Element {
   RawFormat output_;
   std::optional<StreamDecoder> stream_;
   int frames_without_key_ = 0;
-  GstClockTime latency_ = 0;
+  std::optional<GstClockTime> latency_;
 };
 
 }  // namespace mvd::gst

@@ -1,5 +1,7 @@
 #include "gst/element.h"
 
+GST_DEBUG_CATEGORY(mvd_debug);
+
 namespace mvd::gst {
 namespace {
 
@@ -104,6 +106,10 @@ bool register_element(GstPlugin* plugin, ElementType type) {
 
 GstCaps* filtered(Ref<GstCaps> caps, GstCaps* filter) {
   return filter ? gst_caps_intersect_full(filter, caps.get(), GST_CAPS_INTERSECT_FIRST) : caps.release();
+}
+
+GstCaps* template_caps(GstPad* pad, GstCaps* filter) {
+  return filtered(Ref<GstCaps>(gst_pad_get_pad_template_caps(pad)), filter);
 }
 
 }  // namespace mvd::gst

@@ -8,6 +8,10 @@
 #include "gst/handles.h"
 #include "gst/properties.h"
 
+// GST_DEBUG=mvd:5 shows it.
+GST_DEBUG_CATEGORY_EXTERN(mvd_debug);
+#define GST_CAT_DEFAULT mvd_debug
+
 namespace mvd::gst {
 
 class Element {
@@ -78,6 +82,8 @@ auto guarded(const Element& element, Action action) -> decltype(action()) {
     element.report_exception();
     if constexpr (std::is_same_v<decltype(action()), GstFlowReturn>) {
       return GST_FLOW_ERROR;
+    } else if constexpr (std::is_same_v<decltype(action()), GstCaps*>) {
+      return gst_caps_new_empty();
     } else {
       return decltype(action())();
     }
@@ -98,5 +104,7 @@ void override_with(Result (*&slot)(Instance*, Arguments...)) {
 
 /// What `caps` and a caps query's filter, which may be null, both allow.
 GstCaps* filtered(Ref<GstCaps> caps, GstCaps* filter);
+/// The same of a pad's template.
+GstCaps* template_caps(GstPad* pad, GstCaps* filter);
 
 }  // namespace mvd::gst

@@ -73,6 +73,7 @@ bool EncoderElement::flush() {
   if (stream_) stream_->reset();
   decoding_times_.clear();
   next_pts_ = 0;
+  key_wanted_ = false;
   return true;
 }
 
@@ -82,8 +83,7 @@ bool EncoderElement::set_format(GstVideoCodecState* state) {
     check_needs(info_.codec, input.base == GST_MVD_TEXTURE, input.base == GST_MVD_DEPTH || input.views > 0);
   }
   GstPad* source = GST_VIDEO_ENCODER_SRC_PAD(element());
-  push(stream_->set_format({{input.info.fps_n, input.info.fps_d},
-                            {input.info.par_n, input.info.par_d},
+  push(stream_->set_format({input.frame_rate(), input.pixel_aspect(),
                             [source](PictureCodec carrier) { return wants_carrier(source, carrier); }}));
   input_ = input;
   return true;
@@ -91,7 +91,7 @@ bool EncoderElement::set_format(GstVideoCodecState* state) {
 
 // Downstream's limits on size are about the carrying picture, which may be a small preview, so they do not pass on.
 GstCaps* EncoderElement::sink_caps(GstCaps* filter) {
-  return filtered(Ref<GstCaps>(gst_pad_get_pad_template_caps(GST_VIDEO_ENCODER_SINK_PAD(element()))), filter);
+  return template_caps(GST_VIDEO_ENCODER_SINK_PAD(element()), filter);
 }
 
 bool EncoderElement::propose_allocation(GstQuery* query) {
@@ -104,9 +104,11 @@ bool EncoderElement::transform_meta(GstVideoCodecFrame* frame, GstMeta* meta) {
 }
 
 Timing EncoderElement::timing_of(const GstVideoCodecFrame& frame) {
-  const GstClockTime running =
-      gst_segment_to_running_time(&as<GstVideoEncoder>()->input_segment, GST_FORMAT_TIME, frame.pts);
-  const GstClockTime nominal = duration_of(1, {input_.info.fps_n, input_.info.fps_d});
+  // The frame's own time includes the room that is left for reordering.
+  const GstSegment& segment = as<GstVideoEncoder>()->input_segment;
+  const GstClockTime pts = std::max<GstClockTime>(GST_BUFFER_PTS(frame.input_buffer), segment.start);
+  const GstClockTime running = gst_segment_to_running_time(&segment, GST_FORMAT_TIME, pts);
+  const GstClockTime nominal = duration_of(1, input_.frame_rate());
   // Durations that differ from the frame rate's only by rounding are not worth their bytes.
   const bool own_duration = GST_CLOCK_TIME_IS_VALID(frame.duration) && frame.duration != nominal + 1;
   const Timing timing = {GST_CLOCK_TIME_IS_VALID(running) ? static_cast<int64_t>(running) : next_pts_,
@@ -120,17 +122,32 @@ GstFlowReturn EncoderElement::handle_frame(GstVideoCodecFrame* frame) {
   if (settings.take_changed()) {
     if (const GstFlowReturn flow = push(stream_->set_settings(current_settings())); flow != GST_FLOW_OK) return flow;
   }
-  const bool forced = GST_VIDEO_CODEC_FRAME_IS_FORCE_KEYFRAME(frame);
-  if (!forced && gst_video_encoder_get_max_encode_time(as<GstVideoEncoder>(), frame) < 0) {
-    return gst_video_encoder_finish_frame(as<GstVideoEncoder>(), gst_video_codec_frame_ref(frame));
-  }
+  key_wanted_ |= GST_VIDEO_CODEC_FRAME_IS_FORCE_KEYFRAME(frame);
+  if (!key_wanted_ && gst_video_encoder_get_max_encode_time(as<GstVideoEncoder>(), frame) < 0)
+    return drop(frame, "is late");
   Frame input = reader_.read(frame->input_buffer, input_);
+  if (has_lost_its_depth(frame->input_buffer, input)) return drop(frame, "has lost its depth");
   input.id = frame->system_frame_number;
-  const std::vector<Packet> packets = stream_->encode(input, timing_of(*frame), forced);
-  const GstClockTime lead = latency_of(stream_->reordering(), {input_.info.fps_n, input_.info.fps_d});
+  const std::vector<Packet> packets = encode(input, *frame);
+  const GstClockTime lead = latency_of(stream_->reordering(), input_.frame_rate());
   decoding_times_.push_back(GST_CLOCK_TIME_IS_VALID(frame->pts) ? frame->pts - std::min(lead, frame->pts) : frame->pts);
   announce_latency();
   return push(packets);
+}
+
+GstFlowReturn EncoderElement::drop(GstVideoCodecFrame* frame, const char* why) {
+  GST_DEBUG_OBJECT(element(), "Dropping frame %u, which %s", frame->system_frame_number, why);
+  return gst_video_encoder_finish_frame(as<GstVideoEncoder>(), gst_video_codec_frame_ref(frame));
+}
+
+std::vector<Packet> EncoderElement::encode(const Frame& input, const GstVideoCodecFrame& frame) {
+  try {
+    return stream_->encode(input, timing_of(frame), std::exchange(key_wanted_, false));
+  } catch (...) {
+    // Sources follow an error with the end of the stream, which must not drain a codec that stopped halfway.
+    flush();
+    throw;
+  }
 }
 
 GstFlowReturn EncoderElement::finish() {
@@ -140,15 +157,15 @@ GstFlowReturn EncoderElement::finish() {
 }
 
 void EncoderElement::announce_latency() {
-  const GstClockTime latency = latency_of(stream_->delay(), {input_.info.fps_n, input_.info.fps_d});
-  if (latency != std::exchange(latency_, latency))
-    gst_video_encoder_set_latency(as<GstVideoEncoder>(), latency, latency);
+  const GstClockTime latency = latency_of(stream_->delay(), input_.frame_rate());
+  if (latency == std::exchange(latency_, latency)) return;
+  gst_video_encoder_set_latency(as<GstVideoEncoder>(), latency, latency);
 }
 
 bool EncoderElement::announce_caps(const Packet& packet) {
   const GstVideoInfo& from = input_.info;
-  const CodedFormat format = {
-      packet.carriage, &info_.codec, packet.views, packet.size, {from.fps_n, from.fps_d}, {from.par_n, from.par_d}};
+  const CodedFormat format = {packet.carriage, &info_.codec,        packet.views,
+                              packet.size,     input_.frame_rate(), input_.pixel_aspect()};
   if (format == std::exchange(output_, format)) return true;
   const Ref<GstVideoCodecState> state(
       gst_video_encoder_set_output_state(as<GstVideoEncoder>(), format.caps().release(), nullptr));
@@ -175,6 +192,8 @@ GstFlowReturn EncoderElement::push(const std::vector<Packet>& packets) {
     frame->dts = decoding_times_.front();
     decoding_times_.pop_front();
     if (packet.key) GST_VIDEO_CODEC_FRAME_SET_SYNC_POINT(frame);
+    GST_LOG_OBJECT(element(), "Frame %u: %zu bytes%s", frame->system_frame_number, packet.bytes.size(),
+                   packet.key ? ", key" : "");
     const GstFlowReturn result = gst_video_encoder_finish_frame(as<GstVideoEncoder>(), frame);
     if (flow == GST_FLOW_OK) flow = result;
   }

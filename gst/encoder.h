@@ -36,10 +36,10 @@ class EncoderElement : public Element {
 
  protected:
   virtual EncoderSettings current_settings();
+  virtual bool start();
+  virtual bool stop();
 
  private:
-  bool start();
-  bool stop();
   bool flush();
   bool set_format(GstVideoCodecState* state);
   GstCaps* sink_caps(GstCaps* filter);
@@ -48,6 +48,8 @@ class EncoderElement : public Element {
   GstFlowReturn handle_frame(GstVideoCodecFrame* frame);
   GstFlowReturn finish();
 
+  GstFlowReturn drop(GstVideoCodecFrame* frame, const char* why);
+  std::vector<Packet> encode(const Frame& input, const GstVideoCodecFrame& frame);
   Timing timing_of(const GstVideoCodecFrame& frame);
   void announce_latency();
   bool announce_caps(const Packet& packet);
@@ -60,6 +62,7 @@ class EncoderElement : public Element {
   std::optional<StreamEncoder> stream_;
   std::deque<GstClockTime> decoding_times_;
   int64_t next_pts_ = 0;
+  bool key_wanted_ = false;
   std::optional<GstClockTime> latency_;
 };
 

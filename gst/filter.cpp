@@ -24,7 +24,7 @@ Ref<GstCaps> FilterElement::transform_caps(GstPadDirection direction, GstCaps* c
   }
   auto* transform = as<GstBaseTransform>();
   GstPad* pad = direction == GST_PAD_SINK ? transform->srcpad : transform->sinkpad;
-  return Ref<GstCaps>(filtered(Ref<GstCaps>(gst_pad_get_pad_template_caps(pad)), other.get()));
+  return Ref<GstCaps>(template_caps(pad, other.get()));
 }
 
 GstCaps* FilterElement::transform_and_filter(GstPadDirection direction, GstCaps* caps, GstCaps* filter) {
@@ -55,9 +55,14 @@ bool FilterElement::src_event(GstEvent* event) {
   return parent<GstBaseTransformClass>().src_event(as<GstBaseTransform>(), owned.release());
 }
 
+GstClockTime FilterElement::stream_time_of(GstBuffer* buffer) const {
+  const GstSegment& segment = as<GstBaseTransform>()->segment;
+  if (segment.format != GST_FORMAT_TIME) return GST_CLOCK_TIME_NONE;
+  return gst_segment_to_stream_time(&segment, GST_FORMAT_TIME, GST_BUFFER_PTS(buffer));
+}
+
 void FilterElement::before_transform(GstBuffer* buffer) {
-  const GstClockTime time =
-      gst_segment_to_stream_time(&as<GstBaseTransform>()->segment, GST_FORMAT_TIME, GST_BUFFER_PTS(buffer));
+  const GstClockTime time = stream_time_of(buffer);
   if (GST_CLOCK_TIME_IS_VALID(time)) gst_object_sync_values(as<GstObject>(), time);
 }
 

@@ -25,6 +25,8 @@ class FilterElement : public Element {
   /// Sees each navigation event on its way upstream, on the sender's thread.
   virtual void navigate(GstEvent* /*event*/) {}
 
+  GstClockTime stream_time_of(GstBuffer* buffer) const;
+
  private:
   GstCaps* transform_and_filter(GstPadDirection direction, GstCaps* caps, GstCaps* filter);
   GstCaps* fixate(GstPadDirection direction, GstCaps* caps, GstCaps* other);

@@ -49,6 +49,25 @@ class MappedBytes {
   GstMapInfo map_{};
 };
 
+/// Of a caps event, which keeps them.
+inline GstCaps* caps_in(GstEvent* event) {
+  GstCaps* caps = nullptr;
+  gst_event_parse_caps(event, &caps);
+  return caps;
+}
+
+/// Of a segment event, which keeps it.
+inline const GstSegment& segment_in(GstEvent* event) {
+  const GstSegment* segment = nullptr;
+  gst_event_parse_segment(event, &segment);
+  return *segment;
+}
+
+inline void copy_times_and_flags(GstBuffer* from, GstBuffer* to) {
+  gst_buffer_copy_into(to, from, static_cast<GstBufferCopyFlags>(GST_BUFFER_COPY_FLAGS | GST_BUFFER_COPY_TIMESTAMPS), 0,
+                       -1);
+}
+
 inline Ref<GstBuffer> buffer_of(ByteSpan bytes) {
   return Ref<GstBuffer>(gst_buffer_new_memdup(bytes.data(), bytes.size()));
 }

@@ -14,15 +14,16 @@ PairedInput& PairedInput::of(GstPad* pad) {
 }
 
 GstClockTime PairedInput::period() const {
-  return duration_of(1, {format_.info.fps_n, format_.info.fps_d});
+  return duration_of(1, format_.frame_rate());
 }
 
 bool PairedInput::has_next() {
   const Ref<GstBuffer> next(gst_aggregator_pad_peek_buffer(pad_));
   if (!next) return false;
   const bool gap = GST_BUFFER_FLAG_IS_SET(next.get(), GST_BUFFER_FLAG_GAP) && gst_buffer_get_size(next.get()) == 0;
-  if (gap) gst_aggregator_pad_drop_buffer(pad_);
-  return !gap;
+  const bool damaged = format_.views > 0 && GST_BUFFER_FLAG_IS_SET(next.get(), GST_BUFFER_FLAG_CORRUPTED);
+  if (gap || damaged) gst_aggregator_pad_drop_buffer(pad_);
+  return !gap && !damaged;
 }
 
 GstClockTime PairedInput::next_time() {
@@ -39,6 +40,9 @@ void PairedInput::take_next() {
   held_time_ = next_time();
   held_format_ = format_;
   held_.reset(gst_aggregator_pad_pop_buffer(pad_));
+  held_stream_time_ = held_ && GST_CLOCK_TIME_IS_VALID(held_time_)
+                          ? gst_segment_to_stream_time(&pad_->segment, GST_FORMAT_TIME, held_->pts)
+                          : GST_CLOCK_TIME_NONE;
 }
 
 bool PairedInput::move_towards(GstClockTime time) {

@@ -17,7 +17,7 @@ class PairedInput {
   /// 0 where it is unknown.
   GstClockTime period() const;
 
-  /// Gaps are passed over.
+  /// Gaps are passed over, and so is raw MVD that a decoder marked as damaged.
   bool has_next();
   bool has_ended() const { return gst_aggregator_pad_is_eos(pad_); }
   /// Of the next frame; none if there is none, or it has no timestamp.
@@ -28,6 +28,7 @@ class PairedInput {
   bool move_towards(GstClockTime time);
   GstBuffer* held() const { return held_.get(); }
   const RawFormat& held_format() const { return held_format_; }
+  GstClockTime held_stream_time() const { return held_stream_time_; }
   void forget() { held_.reset(); }
 
  private:
@@ -38,6 +39,7 @@ class PairedInput {
   Ref<GstBuffer> held_;
   RawFormat held_format_;
   GstClockTime held_time_ = GST_CLOCK_TIME_NONE;
+  GstClockTime held_stream_time_ = GST_CLOCK_TIME_NONE;
 };
 
 /// Sends a buffer on, stamped for `running_time` in the aggregator's own segment.

@@ -7,6 +7,7 @@
 #include <functional>
 #include <map>
 #include <mutex>
+#include <optional>
 #include <string>
 #include <typeindex>
 #include <utility>
@@ -36,6 +37,20 @@ class SettingsStore {
   void publish(Readings readings) {
     const std::lock_guard lock(mutex_);
     structs_[typeid(Readings)] = std::move(readings);
+  }
+
+  /// For settings that shape the caps: from hold() to let_go(), in_force() gives them as they were.
+  template <class Settings>
+  void hold() {
+    publish(std::optional(get<Settings>()));
+  }
+  template <class Settings>
+  void let_go() {
+    publish(std::optional<Settings>());
+  }
+  template <class Settings>
+  Settings in_force() const {
+    return get<std::optional<Settings>>().value_or(get<Settings>());
   }
 
   /// Empty while all of that struct's properties have their defaults.

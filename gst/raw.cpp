@@ -34,8 +34,7 @@ void check_unspoiled(const GstMvdMeta* meta, const RawFormat& format) {
 
 std::string raw_caps() {
   return "video/x-raw, format = (string) { GRAY16_LE, GRAY16_BE, GRAY8, I420, YV12, NV12, NV21, YUY2, UYVY, YVYU, "
-         "Y42B, "
-         "Y444, RGB, BGR, RGBx, BGRx, xRGB, xBGR, RGBA, BGRA, ARGB, ABGR }, width = " GST_VIDEO_SIZE_RANGE
+         "Y42B, Y444, RGB, BGR, RGBx, BGRx, xRGB, xBGR, RGBA, BGRA, ARGB, ABGR }, width = " GST_VIDEO_SIZE_RANGE
          ", height = " GST_VIDEO_SIZE_RANGE;
 }
 

@@ -24,6 +24,8 @@ struct RawFormat {
   /// Of buffer_of(frame).
   static RawFormat of(const Frame& frame, Fraction frame_rate, Fraction pixel_aspect);
   Ref<GstCaps> caps() const;
+  Fraction frame_rate() const { return {info.fps_n, info.fps_d}; }
+  Fraction pixel_aspect() const { return {info.par_n, info.par_d}; }
   bool operator==(const RawFormat& other) const;
 };
 
@@ -56,6 +58,11 @@ class FrameReader {
  private:
   std::vector<TextureReader> textures_;
 };
+
+/// Whether a decoder gave this buffer after damage, with nothing but its base picture.
+inline bool has_lost_its_depth(GstBuffer* buffer, const Frame& frame) {
+  return GST_BUFFER_FLAG_IS_SET(buffer, GST_BUFFER_FLAG_CORRUPTED) && !layout_of(frame).has_depth();
+}
 
 /// The base picture with its meta.
 Ref<GstBuffer> buffer_of(const Frame& frame);

@@ -14,7 +14,8 @@ inline constexpr double kFarthest = 1e6;
 inline constexpr const char* kCalibrationBlurb =
     "A VSRS, HTM, MSR, OpenCV, ROS, Open3D or Middlebury file; or several, with commas between";
 
-/// For cameras that change by frame. It follows the time, so that it survives seeks; `counted` serves where that fails.
+/// For cameras that change by frame. It follows the stream time, so that it survives seeks and containers that
+/// start late; `counted` serves where that fails.
 inline int64_t frame_number(GstClockTime time, const GstVideoInfo& info, int64_t counted) {
   if (!GST_CLOCK_TIME_IS_VALID(time) || info.fps_n <= 0) return counted;
   return static_cast<int64_t>(gst_util_uint64_scale_round(time, info.fps_n, info.fps_d * GST_SECOND));

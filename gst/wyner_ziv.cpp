@@ -43,8 +43,6 @@ class WynerZivEncoder : public EncoderElement {
   static void override_methods(gpointer klass) {
     EncoderElement::override_methods(klass);
     override_with<&WynerZivEncoder::source_query>(static_cast<GstVideoEncoderClass*>(klass)->src_query);
-    override_with<&WynerZivEncoder::open>(static_cast<GstVideoEncoderClass*>(klass)->open);
-    override_with<&WynerZivEncoder::close>(static_cast<GstVideoEncoderClass*>(klass)->close);
   }
 
  private:
@@ -56,16 +54,16 @@ class WynerZivEncoder : public EncoderElement {
     return current;
   }
 
-  bool open() {
+  bool start() override {
     const auto channel = settings.get<ChannelSettings>();
     if (channel.port > 0) {
       server_.emplace(channel.host, channel.port, [this](ByteSpan request) { return store_->answer(request); });
     }
-    return true;
+    return EncoderElement::start();
   }
 
   // The stream has ended here, but a decoder in another process may still be working on its last frames.
-  bool close() {
+  bool stop() override {
     constexpr std::chrono::milliseconds kGlance(20);
     const std::chrono::milliseconds patience(settings.get<ChannelSettings>().timeout_ms);
     uint64_t answered = store_->answered_bytes();
@@ -75,7 +73,7 @@ class WynerZivEncoder : public EncoderElement {
       if (now != std::exchange(answered, now)) idle = patience.zero();
     }
     server_.reset();
-    return true;
+    return EncoderElement::stop();
   }
 
   bool source_query(GstQuery* query) {

@@ -30,17 +30,20 @@ unit_tests = executable('unit-tests', unit_sources, override_options: quick_to_b
 test('unit', unit_tests, timeout: 600)
 
 check_sources = files(
+  'check/api_test.cpp',
   'check/bad_input_test.cpp',
   'check/conformance_test.cpp',
   'check/harness.cpp',
+  'check/leaks.cpp',
   'check/main.cpp',
   'check/mux_test.cpp',
+  'check/states_test.cpp',
   'check/synth_test.cpp',
 )
 configure_file(output: 'test_files.h', configuration: {
   'PLUGIN_FILE': '"@0@"'.format(plugin.full_path()),
   'TESTS_FOLDER': '"@0@"'.format(meson.current_source_dir()),
-  'CORE_ELEMENTS_FILE': '"@0@/libgstcoreelements.so"'.format(gst_libraries[0].get_variable('pluginsdir')),
+  'STOCK_PLUGINS_FOLDER': '"@0@"'.format(gst_libraries[0].get_variable('pluginsdir')),
 })
 check_tests = executable('check-tests', check_sources, override_options: quick_to_build,
   dependencies: [gst_dep, gtest, gst_check])
@@ -48,6 +51,10 @@ test('check', check_tests, timeout: 600, depends: plugin)
 
 executable('wyner-ziv-probe', 'support/wyner_ziv_probe.cpp', dependencies: common_dep)
 executable('stream-digest', 'support/stream_digest.cpp', override_options: quick_to_build, dependencies: common_dep)
+if freenect.found()
+  shared_module('mock-kinect', 'support/mock_kinect.c', c_args: '-Wno-unused-parameter',
+    dependencies: freenect.partial_dependency(compile_args: true, includes: true))
+endif
 # scripts/fuzz builds this, with clang.
 executable('fuzzer', 'fuzz/fuzzer.cpp', dependencies: common_dep, link_args: '-fsanitize=fuzzer',
   build_by_default: false)

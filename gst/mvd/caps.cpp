@@ -15,10 +15,11 @@ void gst_mvd_caps_set_views(GstCaps* caps, guint n_views, GstMvdRole base) {
 
 guint gst_mvd_caps_get_views(const GstCaps* caps, GstMvdRole* base) {
   g_return_val_if_fail(GST_IS_CAPS(caps), 0);
+  if (base) *base = GST_MVD_TEXTURE;
   if (gst_caps_get_size(caps) == 0) return 0;
   const GstStructure* fields = gst_caps_get_structure(caps, 0);
   gint views = 0;
   gst_structure_get_int(fields, "mvd-views", &views);
-  if (base) *base = g_strcmp0(gst_structure_get_string(fields, "mvd-base"), "depth") ? GST_MVD_TEXTURE : GST_MVD_DEPTH;
+  if (base && g_strcmp0(gst_structure_get_string(fields, "mvd-base"), "depth") == 0) *base = GST_MVD_DEPTH;
   return MAX(views, 0);
 }

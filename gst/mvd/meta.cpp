@@ -54,8 +54,10 @@ void free_meta(GstMeta* meta, GstBuffer* /*buffer*/) {
 }
 
 // Intrinsics name their own picture size, so scaling changes nothing in the meta.
-gboolean transform_meta(GstBuffer* to, GstMeta* meta, GstBuffer* /*from*/, GQuark type, gpointer /*data*/) {
+gboolean transform_meta(GstBuffer* to, GstMeta* meta, GstBuffer* /*from*/, GQuark type, gpointer data) {
   if (!GST_META_TRANSFORM_IS_COPY(type) && !GST_VIDEO_META_TRANSFORM_IS_SCALE(type)) return FALSE;
+  // Some of a buffer's bytes are no picture.
+  if (GST_META_TRANSFORM_IS_COPY(type) && data && static_cast<GstMetaTransformCopy*>(data)->region) return TRUE;
   attach(to, *reinterpret_cast<GstMvdMeta*>(meta)->contents);
   return TRUE;
 }
@@ -84,6 +86,7 @@ GstMvdMeta* gst_buffer_add_mvd_meta(GstBuffer* buffer, const GstVideoInfo* info,
 }
 
 GstMvdMeta* gst_buffer_get_mvd_meta(GstBuffer* buffer) {
+  g_return_val_if_fail(GST_IS_BUFFER(buffer), nullptr);
   return reinterpret_cast<GstMvdMeta*>(gst_buffer_get_meta(buffer, gst_mvd_meta_api_get_type()));
 }
 

@@ -2,6 +2,11 @@
  *
  * A raw MVD buffer is video/x-raw whose picture is view 0's texture, or its depth if it has no texture. That picture
  * is the base. A GstMvdMeta holds the other pictures, the depth formats and the cameras.
+ *
+ * Call gst_init() first. Any number of threads may read a meta; change it only while its buffer is writable.
+ *
+ * Later releases keep every function, value and structure size. They may add functions, values of GstMvdDepthKind,
+ * and fields in the reserved space, where zero will mean what the structure means today.
  */
 #ifndef GST_MVD_H
 #define GST_MVD_H
@@ -32,19 +37,24 @@ typedef struct {
   gpointer reserved[GST_PADDING];
 } GstMvdDepthFormat;
 
-/* Zero it first. Axes: x right, y down, z forward. The centre of the top-left pixel is (0, 0). */
+/* Zero it first. With no intrinsics a camera sees 63 degrees across, and with no poses the views stand on a line.
+ * Axes: x right, y down, z forward. The centre of the top-left pixel is (0, 0). */
 typedef struct {
   gboolean has_intrinsics;
-  gdouble fx, fy, cx, cy, skew;
-  gdouble distortion[14]; /* in OpenCV's order */
-  gint width, height;     /* the picture size that the intrinsics belong to */
+  gdouble fx, fy, cx, cy, skew; /* in pixels */
+  gdouble distortion[14];       /* in OpenCV's order */
+  gint width, height;           /* the picture size that the intrinsics belong to */
   gboolean has_pose;
   gdouble rotation[9]; /* row by row: a world point p lies at rotation * (p - centre) */
-  gdouble centre[3];
+  gdouble centre[3];   /* in the unit of the distances, as a rule metres */
   gpointer reserved[GST_PADDING];
 } GstMvdCamera;
 
+/* Opaque. It begins with a GstMeta, so it may be cast to one, as for gst_buffer_remove_meta(). */
 typedef struct GstMvdMeta GstMvdMeta;
+
+#define GST_MVD_META_API_TYPE (gst_mvd_meta_api_get_type())
+#define GST_MVD_META_INFO (gst_mvd_meta_get_info())
 
 /* Sets the default parameters of a kind. */
 GST_MVD_API void gst_mvd_depth_format_init(GstMvdDepthFormat* format, GstMvdDepthKind kind);
@@ -55,20 +65,22 @@ GST_MVD_API gdouble gst_mvd_depth_format_distance(const GstMvdDepthFormat* forma
 
 /* Sets the fields mvd-views and mvd-base on writable caps. With 0 views it removes them. */
 GST_MVD_API void gst_mvd_caps_set_views(GstCaps* caps, guint n_views, GstMvdRole base);
-/* The number of views, or 0 for plain video. base may be NULL. */
+/* The number of views in the caps' first structure, or 0 for plain video. base may be NULL. */
 GST_MVD_API guint gst_mvd_caps_get_views(const GstCaps* caps, GstMvdRole* base);
 
 GST_MVD_API GType gst_mvd_meta_api_get_type(void);
 GST_MVD_API const GstMetaInfo* gst_mvd_meta_get_info(void);
 
-/* Adds a meta to a writable buffer, in place of any that it has. info describes the buffer's own picture. */
+/* Adds a meta to a writable buffer, in place of any that it has. info describes the buffer's own picture. The buffer
+ * owns the meta, and a copy of the buffer shares the other pictures. */
 GST_MVD_API GstMvdMeta* gst_buffer_add_mvd_meta(GstBuffer* buffer, const GstVideoInfo* info, guint n_views,
                                                 GstMvdRole base);
 /* NULL if there is none. */
 GST_MVD_API GstMvdMeta* gst_buffer_get_mvd_meta(GstBuffer* buffer);
 
-/* A picture of a raw MVD buffer whose caps give buffer_info, or NULL if it is absent. It is borrowed, and for the base
- * it is the buffer itself. info is filled in for gst_video_frame_map(). */
+/* A picture of a raw MVD buffer whose caps give buffer_info, or NULL if it is absent or the buffer has no meta.
+ * It is borrowed and only for reading; for the base it is the buffer itself. info is filled in for
+ * gst_video_frame_map(). */
 GST_MVD_API GstBuffer* gst_buffer_get_mvd_picture(GstBuffer* buffer, const GstVideoInfo* buffer_info, guint view,
                                                   GstMvdRole role, GstVideoInfo* info);
 
@@ -84,7 +96,7 @@ GST_MVD_API void gst_mvd_meta_set_picture(GstMvdMeta* meta, guint view, GstMvdRo
 GST_MVD_API void gst_mvd_meta_set_depth_format(GstMvdMeta* meta, guint view, const GstMvdDepthFormat* format);
 GST_MVD_API void gst_mvd_meta_get_depth_format(const GstMvdMeta* meta, guint view, GstMvdDepthFormat* format);
 
-/* Whatever a view's depth camera lacks is that of its texture camera. */
+/* The getter gives what was set, or zeros. A depth camera with no intrinsics or no pose has its texture camera's. */
 GST_MVD_API void gst_mvd_meta_set_camera(GstMvdMeta* meta, guint view, GstMvdRole role, const GstMvdCamera* camera);
 GST_MVD_API void gst_mvd_meta_get_camera(const GstMvdMeta* meta, guint view, GstMvdRole role, GstMvdCamera* camera);
 

@@ -75,6 +75,43 @@ TEST(BadInput, AFileThatIsNotOursIsNamed) {
   }
 }
 
+TEST(BadInput, BytesWithNoParserBeforeThemAreNamed) {
+  const TemporaryFile file(Bytes(100));
+  for (const char* element : {"mvddec", "mvdextract"}) {
+    Pipeline pipeline(text("filesrc location=", file.path, " ! ", element));
+    pipeline.play();
+    EXPECT_TRUE(contains(pipeline.error, "Put mvdparse")) << pipeline.error;
+  }
+}
+
+TEST(BadInput, APictureOverTheLimitIsNamedByEveryElementThatTakesRawVideo) {
+  for (const char* element : {"vsrssynth", "depthcolorize", "mvdregister", "mvddemux", "mvdmux", "depthedgeenc"}) {
+    Pipeline pipeline(
+        text("fakesrc num-buffers=1 format=time ! video/x-raw,format=GRAY8,width=20000,height=2,"
+             "framerate=1/1 ! ",
+             element));
+    pipeline.play();
+    EXPECT_TRUE(contains(pipeline.error, "16384")) << element << pipeline.error;
+  }
+}
+
+TEST(BadInput, FramesThatLostTheirDepthStopNoElementDownstream) {
+  // The frame after the first key frame is damaged on its way.
+  const auto lose = +[](GstElement* /*link*/, GstBuffer* buffer, gpointer /*data*/) {
+    if (buffer->pts == time_of(1)) gst_buffer_memset(buffer, 60, 0x55, 4);
+  };
+  for (const char* rest : {"depthedgeenc ! mvddec", "m.depth_0 mvdmux name=m", "mvdregister"}) {
+    Pipeline pipeline(
+        text("mvdtestsrc num-buffers=6 ! video/x-raw,width=48,height=32 ! disparitylosslessenc "
+             "! video/x-h264 ! identity name=link ! mvddec ! ",
+             rest));
+    g_signal_connect(pipeline.element("link").get(), "handoff", G_CALLBACK(lose), nullptr);
+    std::vector<int64_t> ids;
+    for (const Frame& frame : pipeline.play()) ids.push_back(frame.id);
+    EXPECT_EQ(ids, (std::vector<int64_t>{0, 2, 3, 4, 5})) << rest << pipeline.error;
+  }
+}
+
 TEST(BadInput, AnEmptyFileIsAnError) {
   const TemporaryFile file({});
   Pipeline pipeline(text("filesrc location=", file.path, " ! mvdparse ! mvddec"));

@@ -114,6 +114,24 @@ TEST_P(Conformance, KeepsIrregularTimestampsThroughAFile) {
   expect_near(Pipeline(text("filesrc location=", file.path, " ! mvdparse ! mvddec")).play(), frames);
 }
 
+TEST_P(Conformance, WritesNoTimeOffsetForFramesThatComeOnTime) {
+  EXPECT_EQ(read_access_unit(bytes_of(encode(scene({48, 32}, 1)).buffers)).timing_offset.pts, 0);
+}
+
+TEST_P(Conformance, ALaterVersionOfItIsRefusedByName) {
+  const Stream stream = encode(scene({48, 32}, 1));
+  AccessUnit unit = read_access_unit(bytes_of(stream.buffers));
+  Description description = read_description(unit.units[0].payload);
+  EXPECT_EQ(description.codec_version++, GetParam().version);
+  unit.units[0] = write_description(description);
+  const TemporaryFile file(write_access_unit(unit));
+  Pipeline pipeline(text("filesrc location=", file.path, " ! mvdparse ! mvddec"));
+  EXPECT_TRUE(pipeline.play().empty());
+  EXPECT_TRUE(
+      contains(pipeline.error, text("version ", description.codec_version, " of the ", GetParam().name).c_str()))
+      << pipeline.error;
+}
+
 TEST_P(Conformance, MakesKeyFramesByIntervalAndOnRequestWithinItsLatency) {
   Harness harness(encoder());
   for (const Frame& frame : scene()) {

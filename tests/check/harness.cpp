@@ -24,9 +24,7 @@ std::string text_of(GstMessage* message) {
 Frame frame_of(GstBuffer* buffer, GstPad* pad) {
   Frame frame = gst::FrameReader().read(buffer, gst::RawFormat::of(Ref<GstCaps>(gst_pad_get_current_caps(pad)).get()));
   const Ref<GstEvent> event(gst_pad_get_sticky_event(pad, GST_EVENT_SEGMENT, 0));
-  const GstSegment* segment = nullptr;
-  gst_event_parse_segment(event.get(), &segment);
-  const GstClockTime time = gst_segment_to_stream_time(segment, GST_FORMAT_TIME, buffer->pts);
+  const GstClockTime time = gst_segment_to_stream_time(&gst::segment_in(event.get()), GST_FORMAT_TIME, buffer->pts);
   frame.id = static_cast<int64_t>(gst_util_uint64_scale_round(time, kRate.numerator, GST_SECOND));
   return frame;
 }
@@ -88,8 +86,7 @@ Pipeline::Pipeline(const std::string& description)
   const auto keep = +[](GstElement* /*sink*/, GstBuffer* buffer, GstPad* pad, Pipeline* self) {
     if (!GST_BUFFER_FLAG_IS_SET(buffer, GST_BUFFER_FLAG_CORRUPTED)) self->frames_.push_back(frame_of(buffer, pad));
   };
-  g_signal_connect(Ref<GstElement>(gst_bin_get_by_name(GST_BIN(get()), "end")).get(), "handoff", G_CALLBACK(keep),
-                   this);
+  g_signal_connect(element("end").get(), "handoff", G_CALLBACK(keep), this);
 }
 
 bool Pipeline::pause() const {

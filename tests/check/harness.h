@@ -69,6 +69,7 @@ class Pipeline {
   Pipeline& operator=(const Pipeline&) = delete;
 
   GstElement* get() const { return pipeline_.get(); }
+  Ref<GstElement> element(const char* name) const { return Ref<GstElement>(gst_bin_get_by_name(GST_BIN(get()), name)); }
   /// Returns false if the pipeline fails before its first frame.
   bool pause() const;
   /// Plays to the end or to an error, and gives the frames that are not marked corrupted. A frame's id is its time, in

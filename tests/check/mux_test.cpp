@@ -65,24 +65,10 @@ TEST(Demux, AndMuxShareThePixels) {
   const auto keep = +[](GstElement* /*tap*/, GstBuffer* buffer, Frame* frame) {
     *frame = gst::FrameReader().read(buffer, {gst::texture_info({64, 48}, {}), 2});
   };
-  g_signal_connect(Ref<GstElement>(gst_bin_get_by_name(GST_BIN(pipeline.get()), "tap")).get(), "handoff",
-                   G_CALLBACK(keep), &source);
+  g_signal_connect(pipeline.element("tap").get(), "handoff", G_CALLBACK(keep), &source);
   const View joined = pipeline.play().at(0).views[0];
   EXPECT_EQ(joined.texture.luma().row(0), source.views.at(0).texture.luma().row(0));
   EXPECT_EQ(joined.depth.samples.row(0), source.views.at(1).depth.samples.row(0));
-}
-
-TEST(Synth, AMovedCameraSeesWhatTheSceneShowsThere) {
-  const auto picture = [](const char* source, const char* rest) {
-    return Pipeline(text("mvdtestsrc num-buffers=1 ", source, " ! video/x-raw,width=320,height=240", rest))
-        .play()
-        .at(0)
-        .views[0]
-        .texture;
-  };
-  const Texture truth = picture("position=1 translate-z=0.05 yaw=-1", "");
-  EXPECT_GT(psnr(picture("", " ! vsrssynth position=1 translate-z=0.05 yaw=-1"), truth),
-            psnr(picture("", ""), truth) + 6);
 }
 
 }  // namespace

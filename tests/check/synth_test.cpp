@@ -25,6 +25,19 @@ TemporaryFile file_of(const std::string& content) {
   return TemporaryFile({reinterpret_cast<const uint8_t*>(content.data()), content.size()});
 }
 
+TEST(Synth, AMovedCameraSeesWhatTheSceneShowsThere) {
+  const auto picture = [](const char* source, const char* rest) {
+    return Pipeline(text("mvdtestsrc num-buffers=1 ", source, " ! video/x-raw,width=320,height=240", rest))
+        .play()
+        .at(0)
+        .views[0]
+        .texture;
+  };
+  const Texture truth = picture("position=1 translate-z=0.05 yaw=-1", "");
+  EXPECT_GT(psnr(picture("", " ! vsrssynth position=1 translate-z=0.05 yaw=-1"), truth),
+            psnr(picture("", ""), truth) + 6);
+}
+
 TEST(Synth, StereoLayoutsHoldBothEyesAndSaySoAndChangeWhilePlaying) {
   for (const Size size : {Size{64, 48}, Size{33, 21}}) {
     const Frame frame = pair_of(size);

@@ -15,12 +15,17 @@ sys.path.insert(0, str(ROOT))
 
 @pytest.fixture
 def run(tmp_path):
-    """Runs a shell command in the test's own folder, and fails on an error or a GLib complaint."""
-    def run_command(command, timeout=180, env=None):
-        result = subprocess.run(command, shell=True, cwd=tmp_path, capture_output=True, text=True, timeout=timeout,
-                                env=env)
-        assert result.returncode == 0 and "CRITICAL" not in result.stderr, f"{command}\n{result.stderr}"
-        return result.stdout
+    """Runs a shell command in the test's own folder. It fails on an error, a GLib complaint or a leak.
+
+    With `refused` the command must end in an error instead, and the result is what it said.
+    """
+    def run_command(command, timeout=180, env=None, refused=False):
+        result = subprocess.run(["bash", "-o", "pipefail", "-c", command], cwd=tmp_path, capture_output=True, text=True,
+                                timeout=timeout, env={"GST_TRACERS": "leaks", **(env or os.environ)})
+        report = f"{command}\n{result.stderr}"
+        assert result.returncode in ((1, 255) if refused else (0,)), report
+        assert "CRITICAL" not in result.stderr and "Leaks detected" not in result.stderr, report
+        return result.stderr if refused else result.stdout
     return run_command
 
 

@@ -1,4 +1,4 @@
-import subprocess
+import os
 
 import numpy as np
 import pytest
@@ -7,18 +7,10 @@ from tests.bench.fake_kinect import record
 from tests.bench.link import Faults, transfer
 
 
-def error_of(pipeline, env=None):
-    result = subprocess.run(f"gst-launch-1.0 {pipeline}", shell=True, env=env, capture_output=True, text=True,
-                            timeout=60)
-    assert result.returncode > 0
-    return result.stderr
-
-
 def test_colour_and_depth_pair_by_the_device_clock(launch, tmp_path):
     recording = record(tmp_path / "kinect", 200, pictures=8, without_colour=(2, 5))
     launch("freenectsrc num-buffers=6 depth-format=kinect-raw ! mvddemux name=d d.depth_0 ! queue ! filesink "
-           "location=d "
-           "d.texture_0 ! queue ! filesink location=c", env=recording.environment)
+           "location=d d.texture_0 ! queue ! filesink location=c", env=recording.environment)
     numbers = np.fromfile(tmp_path / "c", "u1").reshape(6, -1)[:, 0]
     assert np.array_equal(np.fromfile(tmp_path / "d", "<u2").reshape(6, 480, 640), recording.depths[numbers])
 
@@ -31,18 +23,29 @@ def test_metric_depth_is_millimetres_with_holes_at_zero(launch, kinect, tmp_path
     assert 0.01 < np.mean(ours == 0) < 0.2
 
 
-def test_a_missing_or_unplugged_device_says_what_to_do(kinect, tmp_path):
-    assert "numbered 0 to 0" in error_of("freenectsrc device=3 ! fakesink", kinect.environment)
-    assert "unplugged" in error_of("freenectsrc ! fakesink", record(tmp_path / "short", 3, pictures=1).environment)
+@pytest.mark.parametrize("depth_format, mode, moves", [("metric", 5, True), ("registered", 4, False)])
+def test_a_device_gives_millimetres_itself_and_only_unregistered_depth_is_moved(launch, root, tmp_path, depth_format,
+                                                                                mode, moves):
+    launch(f"freenectsrc num-buffers=2 depth-format={depth_format} ! mvdregister ! mvddemux name=d d.depth_0 "
+           "! filesink location=d", env=os.environ | {"LD_PRELOAD": f"{root}/build/tests/libmock-kinect.so"})
+    maps = np.fromfile(tmp_path / "d", "<u2").reshape(2, 480, 640)
+    # The depth camera sees less than the colour camera does.
+    assert set(np.unique(maps)) == ({0, 2000 + mode} if moves else {2000 + mode})
+
+
+def test_a_missing_or_unplugged_device_says_what_to_do(launch, kinect, tmp_path):
+    short = record(tmp_path / "short", 3, pictures=1)
+    assert "numbered 0 to 0" in launch("freenectsrc device=3 ! fakesink", env=kinect.environment, refused=True)
+    assert "unplugged" in launch("freenectsrc ! fakesink", env=short.environment, refused=True)
 
 
 @pytest.mark.parametrize("function, words", [("int freenect_num_devices() { return 0; }", "power supply"),
                                              ("int freenect_open_device() { return -3; }", "plugdev")])
-def test_no_device_and_no_permission_say_what_to_do(run, kinect, tmp_path, function, words):
+def test_no_device_and_no_permission_say_what_to_do(run, launch, kinect, tmp_path, function, words):
     run(f"echo '{function}' | cc -shared -x c -o refusal.so -")
     env = kinect.environment
-    assert words in error_of("freenectsrc ! fakesink", env | {"LD_PRELOAD": f"{tmp_path}/refusal.so "
-                                                              f"{env['LD_PRELOAD']}"})
+    env["LD_PRELOAD"] = f"{tmp_path}/refusal.so {env['LD_PRELOAD']}"
+    assert words in launch("freenectsrc ! fakesink", env=env, refused=True)
 
 
 def test_the_device_provider_lists_it(run, kinect):
@@ -57,8 +60,8 @@ def test_a_slow_pipeline_drops_frames_instead_of_falling_behind(launch, kinect, 
 
 def test_a_webcam_at_another_rate_and_size_joins_it(launch, kinect, tmp_path):
     launch("mvdmux name=m ! mvdregister ! disparitylosslessenc ! mvddec ! mvddemux name=d d.depth_0 ! filesink "
-           "location=d "
-           "videotestsrc is-live=true num-buffers=20 ! video/x-raw,format=YUY2,width=320,height=180,framerate=20/1 "
+           "location=d videotestsrc is-live=true num-buffers=20 "
+           "! video/x-raw,format=YUY2,width=320,height=180,framerate=20/1 "
            "! m.texture_0 freenectsrc texture=false num-buffers=45 ! m.depth_0", env=kinect.environment)
     assert 1000 < np.median(np.fromfile(tmp_path / "d", "<u2").reshape(-1, 180, 320)[-1]) < 5000
 

@@ -1,0 +1,75 @@
+#include "tests/check/leaks.h"
+
+#include <gtest/gtest.h>
+
+#include <array>
+#include <map>
+
+#include "gst/handles.h"
+
+namespace mvd::test {
+namespace {
+
+// Types by address.
+using Objects = std::map<std::string, std::string>;
+
+GObject* tracer = nullptr;
+Objects reported;
+
+void note_object(GstDebugCategory* /*category*/, GstDebugLevel /*level*/, const gchar* /*file*/,
+                 const gchar* /*function*/, gint /*line*/, GObject* /*object*/, GstDebugMessage* message,
+                 gpointer objects) {
+  std::array<char, 100> type{};
+  std::array<char, 100> address{};
+  if (std::sscanf(gst_debug_message_get(message), "object-alive, type-name=(string)%99[^,], address=(gpointer)%99[^,]",
+                  type.data(), address.data()) == 2) {
+    (*static_cast<Objects*>(objects))[address.data()] = type.data();
+  }
+}
+
+// Through the log, because the tracer's get-live-objects takes the objects from their owners.
+Objects live_objects() {
+  Objects objects;
+  const bool was_printing = gst_debug_remove_log_function(gst_debug_log_default) > 0;
+  gst_debug_add_log_function(note_object, &objects, nullptr);
+  gst_debug_set_threshold_for_name("GST_TRACER", GST_LEVEL_TRACE);
+  g_signal_emit_by_name(tracer, "log-live-objects");
+  gst_debug_unset_threshold_for_name("GST_TRACER");
+  gst_debug_remove_log_function(note_object);
+  if (was_printing) gst_debug_add_log_function(gst_debug_log_default, nullptr, nullptr);
+  return objects;
+}
+
+class LeakListener : public testing::EmptyTestEventListener {
+  // GStreamer's own threads let go of some objects a moment after the pipeline has gone.
+  void OnTestEnd(const testing::TestInfo& /*test*/) override {
+    constexpr int kMostMilliseconds = 2000;
+    for (int waited = 0; waited < kMostMilliseconds && !new_live_objects().empty(); ++waited) g_usleep(1000);
+    EXPECT_EQ(new_live_objects(), "") << "These have leaked.";
+    reported = live_objects();
+  }
+};
+
+}  // namespace
+
+void watch_for_leaks() {
+  GstPluginFeature* factory = gst_registry_lookup_feature(gst_registry_get(), "leaks");
+  tracer = G_OBJECT(g_object_new(gst_tracer_factory_get_tracer_type(GST_TRACER_FACTORY(factory)), nullptr));
+  gst_object_unref(factory);
+  testing::UnitTest::GetInstance()->listeners().Append(new LeakListener);
+}
+
+std::string new_live_objects() {
+  std::string names;
+  for (const auto& [address, type] : live_objects()) {
+    if (!reported.contains(address)) names += type + "\n";
+  }
+  return names;
+}
+
+TEST(LeakTracer, SeesABufferThatIsKept) {
+  const gst::Ref<GstBuffer> kept(gst_buffer_new());
+  EXPECT_EQ(new_live_objects(), "GstBuffer\n");
+}
+
+}  // namespace mvd::test

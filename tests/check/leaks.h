@@ -1,0 +1,15 @@
+// GStreamer's leak tracer, as a judge of every test.
+#pragma once
+
+#include <gst/gst.h>
+
+#include <string>
+
+namespace mvd::test {
+
+/// From now on a test fails if it leaves a GStreamer object behind. The coretracers plugin must be loaded.
+void watch_for_leaks();
+/// The objects that live now and did not when the last test ended, one a line.
+std::string new_live_objects();
+
+}  // namespace mvd::test
