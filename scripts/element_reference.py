@@ -26,7 +26,8 @@ def values_and_default(element: Any, spec: Any) -> tuple[str, str]:
         return ", ".join(choice.value_nick for choice in type(value).__enum_values__.values()), value.value_nick
     if spec.value_type.is_a(GObject.TYPE_FLAGS):
         nicks = [flag.first_value_nick for flag in type(value).__flags_values__.values() if flag]
-        return "+".join(nicks), "all" if value.value_nicks == nicks else "+".join(value.value_nicks)
+        chosen = [nick for nick in value.value_nicks if nick in nicks]
+        return f"none, or any of {'+'.join(nicks)}", "all" if chosen == nicks else "+".join(chosen)
     if isinstance(value, bool):
         return "true, false", str(value).lower()
     if isinstance(value, (int, float)):
@@ -35,17 +36,27 @@ def values_and_default(element: Any, spec: Any) -> tuple[str, str]:
     return ("text", value or "") if spec.flags & GObject.ParamFlags.WRITABLE else ("read-only", "")
 
 
+def changes(spec: Any) -> str:
+    if spec.flags & Gst.PARAM_CONTROLLABLE:
+        return "smoothly"
+    if spec.flags & Gst.PARAM_MUTABLE_PLAYING:
+        return "playing"
+    return "stopped" if spec.flags & Gst.PARAM_MUTABLE_READY else ""
+
+
 def main() -> None:
     Gst.init(None)
-    print("# Elements\n\n<!-- Written by scripts/element_reference.py. -->")
+    print("# Elements\n\n<!-- Written by scripts/element_reference.py. -->\n")
+    print("[In an application](applications.md#properties) explains the column *Changes*.")
     for name in sorted(path.stem for path in (ROOT / "elements").glob("*.cpp") if path.stem != "plugin"):
         element = Gst.ElementFactory.make(name)
         print(f"\n## {name}\n\n{introduction(name)}", end="")
         specs = [spec for spec in GObject.list_properties(element) if spec.owner_type == element.__gtype__]
         if specs:
-            print("\n| Property | Values | Default | Meaning |\n|---|---|---|---|")
+            print("\n| Property | Values | Default | Changes | Meaning |\n|---|---|---|---|---|")
         for spec in specs:
-            print(f"| `{spec.name}` | {' | '.join(values_and_default(element, spec))} | {spec.blurb} |")
+            cells = [f"`{spec.name}`", *values_and_default(element, spec), changes(spec), spec.blurb]
+            print(f"| {' | '.join(cells)} |")
 
 
 if __name__ == "__main__":

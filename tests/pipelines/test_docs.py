@@ -1,39 +1,63 @@
-"""Every gst-launch line of an element's opening comment and of the manual is run, in its file's order."""
+"""Every gst-launch line of the manual is run, in its page's order. The elements' opening comments are a page of it."""
 import re
 from pathlib import Path
 
 import pytest
 
 ROOT = Path(__file__).resolve().parents[2]
-# Lines with these need a device or a peer, and have tests of their own.
-NEEDS_MORE = re.compile(r"v4l2src|udpsrc|udpsink|rtspsrc|srtsrc|srtsink|rtmp2|appsrc")
+PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
+ELEMENTS = sorted(path.stem for path in ROOT.glob("elements/*.cpp") if path.stem != "plugin")
+REFERENCE = dict(section.split("\n", 1) for section in (ROOT / "docs/elements.md").read_text().split("\n## ")[1:])
+TEXTS = {page.name: page.read_text() for page in PAGES if page.name != "elements.md"} | REFERENCE
 
 
-def pipelines_in(path):
-    text = path.read_text()
-    if path.suffix == ".cpp":
-        text = re.sub(r"\n// {3,}(?! |gst-launch)", " ", text)
-    return re.findall(r"^(?://)? *((?:\w+=\S+ +)*gst-launch-1\.0 .*)", text.replace("\\\n", " "), re.M)
+def pipelines_in(text):
+    return re.findall(r"^(?:\w+=\S+ +)*gst-launch-1\.0 .*", text.replace("\\\n", " "), re.M)
 
 
-ELEMENTS = [path for path in sorted(ROOT.glob("elements/*.cpp")) if path.stem != "plugin"]
-PAGES = [path for path in [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))] if pipelines_in(path)]
+@pytest.mark.parametrize("name", [name for name, text in TEXTS.items() if pipelines_in(text)])
+def test_pipelines_run(run, name, kinect):
+    for pipeline in pipelines_in(TEXTS[name]):
+        run(re.sub(r"autovideosink|glimagesink", "fakesink", pipeline), env=kinect.environment)
 
 
-@pytest.mark.parametrize("path", ELEMENTS + PAGES, ids=lambda path: path.name)
-def test_pipelines_run(run, path, kinect):
-    pipelines = pipelines_in(path)
-    assert pipelines
-    for pipeline in pipelines:
-        if not NEEDS_MORE.search(pipeline):
-            run(re.sub(r"autovideosink|glimagesink", "fakesink", pipeline), env=kinect.environment)
+def test_no_pipeline_escapes():
+    for name, text in TEXTS.items():
+        assert text.count("gst-launch-1.0 ") == "".join(pipelines_in(text)).count("gst-launch-1.0 "), name
+    for name in ELEMENTS:
+        source = (ROOT / f"elements/{name}.cpp").read_text()
+        assert source.count("gst-launch") == REFERENCE[name].count("gst-launch") > 0
+
+
+def test_the_parts_of_pipelines_in_prose_and_tables_parse_and_link():
+    import gi
+    gi.require_version("Gst", "1.0")
+    from gi.repository import Gst
+    Gst.init(None)
+    parts = [part for text in TEXTS.values() for part in re.findall(r"(?<!`)`([a-z]\w+ [^`\n]+)`", text)
+             if " ! " in part or part.split()[0] in ELEMENTS]
+    assert len(parts) > 20
+    for part in parts:
+        Gst.parse_launch_full(part.replace("=N", "=1"), None, Gst.ParseFlags.FATAL_ERRORS)
+
+
+def test_a_leak_fails_a_pipeline(run, launch):
+    pipeline = "mvdtestsrc num-buffers=1 texture=false ! disparitylosslessenc ! fakesink"
+    run("echo 'void gst_video_codec_state_unref() {}' | cc -shared -x c -o leak.so -")
+    launch(pipeline)
+    with pytest.raises(AssertionError, match="Leaks detected and logged"):
+        run(f"LD_PRELOAD=./leak.so gst-launch-1.0 {pipeline}")
 
 
 def test_the_element_reference_is_up_to_date(run):
     assert run(f"/usr/bin/python3 {ROOT}/scripts/element_reference.py") == (ROOT / "docs" / "elements.md").read_text()
 
 
-@pytest.mark.parametrize("page", [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))], ids=lambda path: path.name)
+@pytest.mark.parametrize("page", PAGES, ids=lambda path: path.name)
 def test_links_lead_somewhere(page):
-    for target in re.findall(r"\]\(([^)#:]+)[#)]", page.read_text()):
-        assert (page.parent / target).exists(), target
+    for name, anchor in re.findall(r"\]\(([^)#:]*)#?([^):]*)\)", page.read_text()):
+        target = page.parent / name if name else page
+        assert target.exists(), name
+        if anchor:
+            headings = re.findall(r"^#+ (.*)", target.read_text().lower(), re.M)
+            assert anchor in [re.sub(r"[^\w -]", "", heading).replace(" ", "-") for heading in headings], anchor

@@ -1,0 +1,103 @@
+"""Every property changes what comes out, and one name has one meaning."""
+import functools
+from collections import defaultdict
+from pathlib import Path
+
+import gi
+import pytest
+
+gi.require_version("Gst", "1.0")
+from gi.repository import GObject, Gst  # noqa: E402
+
+Gst.init(None)
+ROOT = Path(__file__).resolve().parents[2]
+CAMERAS = f"calibration={ROOT}/tests/fuzz/corpus/calibration/htm"
+SIZE = "video/x-raw,width=96,height=64"
+SCENE = f"mvdtestsrc num-buffers=5 views=2 depth-format=inverse ! {SIZE}"
+ARRAY = f"mvdtestsrc num-buffers=1 views=3 depth-format=inverse ! {SIZE}"
+CODED = "disparitylosslessenc ! identity"
+ENCODER = "speed-preset=best key-int-max=2"
+VIEWPOINT = "position=0.5 translate-x=0.1 translate-y=0.1 translate-z=0.1 yaw=5 pitch=5 roll=5"
+WYNER_ZIV = f"{ENCODER} quality=8 gop=4 feedback=true"
+
+# An element with the properties that it starts from, the pipeline around it, and settings to try one by one.
+CASES = [
+    ("mvdtestsrc num-buffers=2", f"{{}} ! {SIZE} ! {CODED}",
+     f"{VIEWPOINT} views=2 depth-format=disparity noise=kinect texture=false moving-rig=false seed=1"),
+    ("mvdtestsrc num-buffers=1 views=2", f"{{}} ! {SIZE} ! {CODED}", "rig=arc baseline=0.2"),
+    ("mvdmux name=m", f"{SCENE} ! m.depth_0 {{}} ! {CODED}",
+     f"depth-format=disparity depth-scale=7 z-near=2 z-far=9 intrinsics=9,9,9,9 {CAMERAS}"),
+    (f"mvdmux name=m {CAMERAS}", f"{SCENE} ! m.depth_0 {{}} ! {CODED}", "cameras=5"),
+    ("depthcolorize", f"{SCENE} ! {{}}", "colormap=viridis colormap=inferno colormap=gray near=3 far=3 view=1"),
+    ("depthfromfloat", "fakesrc num-buffers=1 sizetype=fixed sizemax=48 filltype=zero format=time "
+     f"! video/x-depth-float,width=4,height=3,framerate=30/1 ! {{}} ! {CODED}", "depth-scale=5000"),
+    ("disparitylosslessenc", f"{SCENE} ! {{}}",
+     f"{ENCODER} texture-qp=40 max-error=2 max-relative-error=0.1 progressive=true"),
+    ("depthedgeenc", f"{SCENE} ! {{}}", f"{ENCODER} texture-qp=40 qp=40 bitrate=50 tools=none tune=synthesis"),
+    ("depthsegmentenc", f"{ARRAY} ! {{}}", "speed-preset=best qp=40"),
+    ("depthsegmentenc", f"{SCENE} ! {{}}", "key-int-max=2 texture-qp=40"),
+    ("depthsilhouetteenc", f"{ARRAY} ! {{}}", "speed-preset=best qp=40 objects=9 layers=4"),
+    ("depthsilhouetteenc", f"{SCENE} ! {{}}", "key-int-max=2 texture-qp=40"),
+    ("mvdhevcenc", f"{SCENE} ! {{}}", "speed-preset=medium key-int-max=2 qp=40 tools=none independent-texture=true"),
+    ("mvdwarpstack", f"{ARRAY} ! {{}}", "speed-preset=best qp=40 coder=dct3d depth-coder=segment "
+     "depth-coder=silhouette depth-coder=h264 depth-qp=10"),
+    ("mvdwarpstack side-layers=never", f"{SCENE} ! {{}}", "key-int-max=2 side-layers=always"),
+    ("mvdwarpstack coder=dct3d", f"{ARRAY} ! {{}}", "matrix=1"),
+    ("wzdepthenc", f"{SCENE} ! {{}}", f"{WYNER_ZIV} texture-qp=40"),
+    ("wztextureenc", f"{SCENE} ! {{}}", f"{WYNER_ZIV} depth-qp=40"),
+    *((f"wz{medium}dec", f"{SCENE} ! wz{medium}enc ! {{}} ! {CODED}", "speed-preset=best " +
+       " ".join(f"side-info={way}" for way in ("obmc", "block", "flow", "key-flow", "joint")))
+      for medium in ("depth", "texture")),
+    ("mvdextract", f"{SCENE} ! disparitylosslessenc progressive=true ! {{}}", "views=1 depth=false layers=2"),
+    ("vsrssynth", f"{ARRAY} ! {{}}", f"{VIEWPOINT} layout=anaglyph"),
+    ("vsrssynth layout=tiles", f"{ARRAY} ! {{}}", "views=2 columns=2 spread=2 convergence=3 speed-preset=best"),
+    ("vsrssynth position=1", f"mvdtestsrc num-buffers=1 ! {SIZE} ! {{}}", "baseline=0.2"),
+    (f"vsrssynth {CAMERAS}", f"{ARRAY} ! {{}}", "camera=3"),
+]
+# These change no bytes, or need a device or a peer.
+TESTED_ELSEWHERE = {"threads", "is-live", "navigation", "feedback-host", "feedback-port", "feedback-timeout",
+                    "freenectsrc device", "freenectsrc depth-format", "freenectsrc texture", "vsrssynth calibration"}
+
+
+def own_properties():
+    for name in (path.stem for path in ROOT.glob("elements/*.cpp") if path.stem != "plugin"):
+        element = Gst.ElementFactory.make(name)
+        for spec in GObject.list_properties(element):
+            if spec.owner_type == element.__gtype__ and spec.flags & GObject.ParamFlags.WRITABLE:
+                yield name, spec, element.get_property(spec.name)
+
+
+@functools.cache
+def output_of(description):
+    pipeline = Gst.parse_launch(f"{description} ! appsink name=out sync=false wait-on-eos=false")
+    pipeline.set_state(Gst.State.PLAYING)
+    end = pipeline.get_bus().timed_pop_filtered(60 * Gst.SECOND, Gst.MessageType.EOS | Gst.MessageType.ERROR)
+    samples = iter(lambda: pipeline.get_by_name("out").emit("try-pull-sample", 0), None)
+    buffers = [sample.get_buffer() for sample in samples]
+    pipeline.set_state(Gst.State.NULL)
+    assert end.type == Gst.MessageType.EOS, end.parse_error()
+    assert buffers
+    return [buffer.extract_dup(0, buffer.get_size()) for buffer in buffers]
+
+
+@pytest.mark.parametrize("element, around, settings", CASES, ids=[case[0].split()[0] for case in CASES])
+def test_each_setting_changes_the_output(element, around, settings):
+    plain = output_of(around.format(element))
+    assert plain == output_of(around.format(f"{element} "))
+    assert [each for each in settings.split() if output_of(around.format(f"{element} {each}")) == plain] == []
+
+
+def test_no_property_is_left_out():
+    tried = {f"{element.split()[0]} {each.split('=')[0]}"
+             for element, _, settings in CASES for each in settings.split()}
+    assert [f"{name} {spec.name}" for name, spec, _ in own_properties()
+            if not {spec.name, f"{name} {spec.name}"} & (tried | TESTED_ELSEWHERE)] == []
+
+
+def test_one_name_has_one_type_range_and_default():
+    # Each of these counts or chooses something of its element's own, or can be left to the input.
+    of_their_own = {"depth-format", "depth-qp", "depth-scale", "layers", "tools", "views"}
+    forms = defaultdict(set)
+    for _, spec, default in own_properties():
+        forms[spec.name].add((spec.value_type.name, getattr(spec, "minimum", 0), getattr(spec, "maximum", 0), default))
+    assert {name for name, seen in forms.items() if len(seen) > 1} == of_their_own
