@@ -26,7 +26,7 @@ class Parser : public Element {
   }
 
  private:
-  // GstBaseParse gives up after so many bytes without a frame, with no word of why.
+  // Bytes that are not ours are refused after so many, and not read to their end.
   static constexpr uint64_t kLongestLeadIn = 2 << 20;
 
   struct State {

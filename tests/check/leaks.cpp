@@ -4,6 +4,7 @@
 
 #include <array>
 #include <map>
+#include <utility>
 
 #include "gst/handles.h"
 
@@ -14,30 +15,26 @@ namespace {
 using Objects = std::map<std::string, std::string>;
 
 GObject* tracer = nullptr;
+Objects logged;
 Objects reported;
 
-void note_object(GstDebugCategory* /*category*/, GstDebugLevel /*level*/, const gchar* /*file*/,
-                 const gchar* /*function*/, gint /*line*/, GObject* /*object*/, GstDebugMessage* message,
-                 gpointer objects) {
+void note_or_print(GstDebugCategory* category, GstDebugLevel level, const gchar* file, const gchar* function, gint line,
+                   GObject* object, GstDebugMessage* message, gpointer /*data*/) {
   std::array<char, 100> type{};
   std::array<char, 100> address{};
-  if (std::sscanf(gst_debug_message_get(message), "object-alive, type-name=(string)%99[^,], address=(gpointer)%99[^,]",
-                  type.data(), address.data()) == 2) {
-    (*static_cast<Objects*>(objects))[address.data()] = type.data();
+  if (std::string_view(gst_debug_category_get_name(category)) != "GST_TRACER") {
+    gst_debug_log_default(category, level, file, function, line, object, message, nullptr);
+  } else if (std::sscanf(gst_debug_message_get(message),
+                         "object-alive, type-name=(string)%99[^,], address=(gpointer)%99[^,]", type.data(),
+                         address.data()) == 2) {
+    logged[address.data()] = type.data();
   }
 }
 
 // Through the log, because the tracer's get-live-objects takes the objects from their owners.
 Objects live_objects() {
-  Objects objects;
-  const bool was_printing = gst_debug_remove_log_function(gst_debug_log_default) > 0;
-  gst_debug_add_log_function(note_object, &objects, nullptr);
-  gst_debug_set_threshold_for_name("GST_TRACER", GST_LEVEL_TRACE);
   g_signal_emit_by_name(tracer, "log-live-objects");
-  gst_debug_unset_threshold_for_name("GST_TRACER");
-  gst_debug_remove_log_function(note_object);
-  if (was_printing) gst_debug_add_log_function(gst_debug_log_default, nullptr, nullptr);
-  return objects;
+  return std::exchange(logged, {});
 }
 
 class LeakListener : public testing::EmptyTestEventListener {
@@ -52,7 +49,13 @@ class LeakListener : public testing::EmptyTestEventListener {
 
 }  // namespace
 
+void take_over_the_log() {
+  gst_debug_remove_log_function(gst_debug_log_default);
+  gst_debug_add_log_function(note_or_print, nullptr, nullptr);
+}
+
 void watch_for_leaks() {
+  gst_debug_set_threshold_for_name("GST_TRACER", GST_LEVEL_TRACE);
   GstPluginFeature* factory = gst_registry_lookup_feature(gst_registry_get(), "leaks");
   tracer = G_OBJECT(g_object_new(gst_tracer_factory_get_tracer_type(GST_TRACER_FACTORY(factory)), nullptr));
   gst_object_unref(factory);

@@ -7,6 +7,8 @@
 
 namespace mvd::test {
 
+/// Before gst_init(): GStreamer never frees a list of log functions that it has replaced.
+void take_over_the_log();
 /// From now on a test fails if it leaves a GStreamer object behind. The coretracers plugin must be loaded.
 void watch_for_leaks();
 /// The objects that live now and did not when the last test ended, one a line.

@@ -8,6 +8,7 @@ int main(int argc, char** argv) {
   testing::InitGoogleTest(&argc, argv);
   // No registry: the plugin under test and the core's own are all that is loaded.
   g_setenv("GST_REGISTRY_DISABLE", "yes", TRUE);
+  mvd::test::take_over_the_log();
   gst_init(&argc, &argv);
   g_log_set_always_fatal(static_cast<GLogLevelFlags>(G_LOG_LEVEL_CRITICAL | G_LOG_LEVEL_WARNING));
   for (const char* file :

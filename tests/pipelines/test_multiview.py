@@ -36,13 +36,13 @@ def test_the_base_view_is_extracted_as_plain_hevc(launch, run, tmp_path):
     assert (tmp_path / "base.yuv").stat().st_size == FRAMES * PICTURE_BYTES
 
 
-def test_the_example_makes_28_views_from_yuv_files(launch, run, root, real_data, tmp_path):
+def test_the_example_makes_28_views_from_yuv_files(launch, run, root, tmp_path):
+    (tmp_path / "cameras.cfg").write_text("1 100 0 64 2 90\n3 100 0.2 64 2 90\n")
     for camera in (1, 3):
         for name, pattern in (("texture", "smpte"), ("depth", "ball")):
             launch(f"videotestsrc num-buffers=3 pattern={pattern} ! video/x-raw,format=I420,width=128,height=96 "
                    f"! filesink location={name}{camera}.yuv")
-    run(f"{root}/examples/autostereo.sh 128x96 {real_data}/cameras/htm/cam_balloons.cfg 1,3 "
-        "texture%s.yuv depth%s.yuv out")
-    size = (tmp_path / "out.yuv").stat().st_size
-    assert size > 0 and size % 3 == 0
+    run(f"{root}/examples/autostereo.sh 128x96 cameras.cfg 1,3 texture%s.yuv depth%s.yuv out")
+    tiles, rest = divmod((tmp_path / "out.yuv").stat().st_size, 3 * 128 * 96 * 3 // 2)
+    assert 28 <= tiles < 36 and rest == 0
     assert len(run("ffprobe -v error -show_entries frame=pts -of default=nw=1:nk=1 out.mp4").split()) == 3

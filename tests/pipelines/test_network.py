@@ -12,7 +12,7 @@ def take(scene, frames):
     return scene.to_file.replace("! filesink", f"! identity eos-after={frames + 1} ! filesink")
 
 
-def assert_a_run_from_a_key_frame(frames, count):
+def assert_unbroken(frames, count):
     assert frames[:count] == list(range(frames[0], frames[0] + count))
 
 
@@ -21,7 +21,7 @@ def test_rtsp_serves_exact_depth(start, launch, root, scene):
                    f"'{ENCODE}'")
     address = server.stdout.readline().strip()
     launch(f"rtspsrc location={address} protocols=tcp latency=50 ! rtph264depay ! {take(scene, 12)}", timeout=30)
-    assert_a_run_from_a_key_frame(scene.decoded(), 12)
+    assert_unbroken(scene.decoded(), 12)
 
 
 def test_a_late_rtp_receiver_starts_at_a_key_frame(start, run, root, scene):
@@ -38,7 +38,7 @@ def test_a_late_rtp_receiver_starts_at_a_key_frame(start, run, root, scene):
                                                and len(scene.maps("depth.raw")) >= 12):
         time.sleep(0.1)
     assert scene.decoded()[0] > 0
-    assert_a_run_from_a_key_frame(scene.decoded(), 12)
+    assert_unbroken(scene.decoded(), 12)
 
 
 def test_srt_carries_mpeg_ts(start, launch, scene):
@@ -46,7 +46,7 @@ def test_srt_carries_mpeg_ts(start, launch, scene):
     start(f"gst-launch-1.0 -q {scene.source('is-live=true')} ! {ENCODE} ! h264parse ! mpegtsmux alignment=7 "
           f"! srtsink uri={address}?mode=listener localaddress=127.0.0.1 sync=false")
     launch(f"srtsrc uri={address} ! tsdemux ! h264parse ! {take(scene, 12)} sync=false", timeout=30)
-    assert_a_run_from_a_key_frame(scene.decoded(), 12)
+    assert_unbroken(scene.decoded(), 12)
 
 
 def test_hls_plays_whole(launch, scene, tmp_path):
@@ -70,7 +70,7 @@ def test_nginx_relays_rtmp(start, launch, root, scene, tmp_path):
     start(f"gst-launch-1.0 -q {scene.source('is-live=true')} ! {ENCODE} ! h264parse ! flvmux streamable=true "
           f"! rtmp2sink location={address}")
     launch(f"rtmp2src location={address} ! flvdemux ! h264parse ! {take(scene, 12)}", timeout=30)
-    assert_a_run_from_a_key_frame(scene.decoded(), 12)
+    assert_unbroken(scene.decoded(), 12)
 
 
 @pytest.mark.parametrize("writer, reader", [("identity", "mvdparse"),
