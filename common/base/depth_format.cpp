@@ -33,6 +33,10 @@ std::optional<uint16_t> DepthFormat::hole() const {
   return kind == DepthKind::KinectRaw ? kKinectNoReading : 0;
 }
 
+std::optional<uint16_t> DepthFormat::hole(int bits) const {
+  return hole() > full_scale(bits) ? std::nullopt : hole();
+}
+
 double DepthFormat::inverse_distance(int value, int bits, double focal_baseline) const {
   if (value == hole()) return 0;
   switch (kind) {
@@ -58,7 +62,7 @@ uint16_t DepthFormat::value_of(double distance, int bits, double focal_baseline)
     case DepthKind::Disparity:
       return nearest_within(focal_baseline / distance * scale, 1, top);
     case DepthKind::KinectRaw:
-      return nearest_within((1 / distance - kKinectIntercept) / kKinectSlope, 0, kKinectNoReading - 1);
+      return nearest_within((1 / distance - kKinectIntercept) / kKinectSlope, 0, std::min(top, kKinectNoReading - 1));
   }
   return 0;
 }

@@ -30,6 +30,8 @@ struct DepthFormat {
 
   /// The value that stands for no reading, if this kind has one.
   std::optional<uint16_t> hole() const;
+  /// The same, if it fits a sample of `bits` bits.
+  std::optional<uint16_t> hole(int bits) const;
   /// 1/z for a value of `bits` bits; 0 for no reading. Only Disparity uses `focal_baseline`: fx times the distance
   /// between neighbouring views.
   double inverse_distance(int value, int bits, double focal_baseline) const;

@@ -65,7 +65,7 @@ DepthMap stored_depth(const PlaneView<const float>& depth, int bits, const Depth
   const double offset = format.kind == DepthKind::Disparity ? disparity_offset : 0;
   const auto out = Plane<uint16_t>::uninitialised(depth.size());
   const WorldZ world(camera);
-  const uint16_t nothing = format.hole().value_or(0);
+  const uint16_t nothing = format.hole(bits).value_or(0);
   for (int y = 0; y < out.height(); ++y) {
     for (int x = 0; x < out.width(); ++x) {
       double distance = depth.at(x, y) > 0 ? 1.0 / std::max<double>(depth.at(x, y) - offset, kInfinitelyFar) : 0;

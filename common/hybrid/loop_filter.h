@@ -11,7 +11,7 @@ namespace mvd::hybrid {
 
 struct LoopFilter {
   static constexpr int kTaps = 10;
-  static constexpr int kGates = 8;
+  static constexpr int kGateBits = 3;
   static constexpr int kWeightBits = 7;
 
   /// Differences count in full up to the quantiser's step times 2^gate / 16, and not at all past twice that.
@@ -25,7 +25,7 @@ void code_loop_filter(Coder& coder, std::optional<LoopFilter>& filter) {
   constexpr int kHeaviest = 1 << LoopFilter::kWeightBits;
   if (!coder.code(filter.has_value(), kEvenChance)) return;
   if (!filter) filter.emplace();
-  filter->gate = static_cast<int>(code_raw_bits(coder, filter->gate, 3));
+  filter->gate = static_cast<int>(code_raw_bits(coder, filter->gate, LoopFilter::kGateBits));
   MagnitudeContexts contexts;
   for (int& weight : filter->weights) weight = std::clamp(code_signed(coder, contexts, weight), -kHeaviest, kHeaviest);
 }

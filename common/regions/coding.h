@@ -10,9 +10,6 @@ namespace mvd::regions {
 
 /// How a map's values become levels, and how finely its planes are coded.
 struct Scale {
-  /// In squared steps, as in the block coder.
-  static constexpr double kLambda = 0.085;
-
   hybrid::LevelMap levels;
   int qp = 0;
 
@@ -20,13 +17,13 @@ struct Scale {
   /// For PlaneCoder. It is coarser than the block coder's, which has the last word.
   int plane_step() const { return step() * 2; }
   /// The squared error, in levels, that a bit is worth.
-  double lambda() const { return kLambda * step() * step(); }
+  double lambda() const { return hybrid::kDepthLambda * step() * step(); }
 
   void write(ByteWriter& out) const {
     levels.write(out);
     out.byte(qp);
   }
-  static Scale read(ByteReader& in) { return {hybrid::LevelMap::read(in), in.ranged(0, kMaxQp, "qp")}; }
+  static Scale read(ByteReader& in, int bits) { return {hybrid::LevelMap::read(in, bits), in.ranged(0, kMaxQp, "qp")}; }
 };
 
 /// A painted picture as a map. Where `readings` is 0 it has holes.

@@ -72,7 +72,7 @@ struct Measure {
 Measure measure(const Shape& shape, const Block& block, const RunningSums* running) {
   static constexpr auto kSquaresBelow = [] {
     std::array<int, kTreeSide + 1> table{};
-    for (int x = 0; x < kTreeSide; ++x) table[x + 1] = table[x] + x * x;
+    for (int x = 0; x <= kTreeSide; ++x) table[x] = hybrid::squares_below(x);
     return table;
   }();
   struct {

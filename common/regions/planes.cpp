@@ -40,12 +40,11 @@ Sums sum_whole_run(const hybrid::Level* levels, int y, int first, int end) {
     running += v += levels[x];
     vv += levels[x] * levels[x];
   }
-  const auto squares_below = [](int64_t x) { return (x - 1) * x * (2 * x - 1) / 6; };
   const double n = end - first;
   const double x = n * (first + end - 1) / 2;
   const auto real = [](int64_t value) { return static_cast<double>(value); };
-  return {{n, x, n * y, real(squares_below(end) - squares_below(first)), x * y, n * y * y, real(v),
-           real(end * v - running), real(v) * y},
+  return {{n, x, n * y, real(hybrid::squares_below<int64_t>(end) - hybrid::squares_below<int64_t>(first)), x * y,
+           n * y * y, real(v), real(end * v - running), real(v) * y},
           real(vv)};
 }
 

@@ -26,7 +26,7 @@ class LosslessDecoder final : public Decoder {
               "a map draws on a view that is not there");
     }
 
-    for (int layer = 0; layer < kMostPlanes && find_layer(input.units, layer, jobs); ++layer) {
+    for (int layer = 0; layer < kMostPlanes && open_layer(input.units, layer, jobs); ++layer) {
       // First the views that stand alone, and then those that draw on view 0.
       for (const bool warped : {false, true}) {
         workers_.for_each(count, [&](int view) {
@@ -60,8 +60,8 @@ class LosslessDecoder final : public Decoder {
     Plane<const uint16_t> samples;
   };
 
-  // Whether any view goes on to this layer.
-  static bool find_layer(const std::vector<Unit>& units, int layer, std::vector<Job>& jobs) {
+  // Opens each view's unit of this layer, and says whether any view goes on to it.
+  static bool open_layer(const std::vector<Unit>& units, int layer, std::vector<Job>& jobs) {
     bool found = layer == 0;
     for (int view = 0; layer > 0 && view < std::ssize(jobs); ++view) {
       Job& job = jobs[view];

@@ -57,7 +57,7 @@ class LosslessEncoder final : public Encoder {
   const Ladder* ladder_for(const View& view, ViewState& state) const {
     const ErrorBound bound = {options_.max_error, options_.max_relative_error};
     if (bound.exact()) return nullptr;
-    const std::optional<uint16_t> hole = view.geometry.depth_format.hole();
+    const std::optional<uint16_t> hole = view.geometry.depth_format.hole(view.depth.bits);
     if (!state.ladder || state.ladder->hole() != hole) {
       state.ladder.emplace(bound, view.depth.bits, hole, preset_ != SpeedPreset::Fast && !options_.progressive);
     }
@@ -78,7 +78,7 @@ class LosslessEncoder final : public Encoder {
     ViewState& state = views_[index];
     const Ladder* ladder = ladder_for(view, state);
     const DepthMap depth = ladder ? ladder->rounded(view.depth) : view.depth;
-    const std::optional<uint16_t> hole = view.geometry.depth_format.hole();
+    const std::optional<uint16_t> hole = view.geometry.depth_format.hole(view.depth.bits);
 
     ByteWriter out;
     if (preset_ == SpeedPreset::Fast) {
@@ -110,8 +110,8 @@ class LosslessEncoder final : public Encoder {
       const View& view = frame.views[index];
       if (view.depth.empty()) return;
       const Ladder* ladder = ladder_for(view, views_[index]);
-      maps[index].emplace(ladder ? ladder->rounded(view.depth) : view.depth, view.geometry.depth_format.hole(),
-                          preset_);
+      maps[index].emplace(ladder ? ladder->rounded(view.depth) : view.depth,
+                          view.geometry.depth_format.hole(view.depth.bits), preset_);
       warps[index] = !helpful_warp(frame, view.depth.samples, frame.views[0].depth.samples, index).empty();
     });
 

@@ -19,7 +19,7 @@ class FastCoder {
   Plane<uint16_t> decode(ByteReader& in, Size size, int bits, const Workers& workers);
 
  private:
-  void open_slices(const PlaneView<const uint16_t>& samples);
+  void open_slices(Size size);
 
   Palette palette_;
   std::vector<FastSlice> slices_;

@@ -1,12 +1,9 @@
 #include "common/codecs/lossless/mixing_coder.h"
 
+#include "common/codecs/lossless/slices.h"
+
 namespace mvd::lossless {
 namespace {
-
-// Each slice learns alone, so more slices mean more threads but larger streams.
-constexpr int64_t kSamplesPerSlice = 150'000;
-constexpr int64_t kSamplesPerThoroughSlice = 1'000'000;
-constexpr int kMostSlices = 16;
 
 // The values for the palette, as a picture of one row. Where values mostly follow each other, one that is missing among
 // rare ones is missing by chance. It is put in, so that ranks keep to a straight surface.
@@ -71,12 +68,9 @@ RankTables tables_of(const Palette& palette, int bits) {
 }  // namespace
 
 MixingCoder::MixingCoder(Size size, int bits, bool thorough) : size_(size), bits_(bits), thorough_(thorough) {
-  const int count = static_cast<int>(std::clamp<int64_t>(
-      size.area() / (thorough ? kSamplesPerThoroughSlice : kSamplesPerSlice), 1, std::min(kMostSlices, size.height)));
-  slices_.reserve(count);
-  for (int index = 0; index < count; ++index) {
-    slices_.emplace_back(size.width, size.height * index / count, size.height * (index + 1) / count, thorough);
-  }
+  const std::vector<SliceRows> all = slice_rows(size, thorough ? kSamplesPerThoroughSlice : kSamplesPerSlice);
+  slices_.reserve(all.size());
+  for (const SliceRows& rows : all) slices_.emplace_back(size.width, rows.top, rows.end, thorough);
 }
 
 References MixingCoder::references(const PlaneView<const uint16_t>& warped) const {

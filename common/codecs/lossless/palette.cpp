@@ -58,7 +58,6 @@ void code_values(Coder& coder, std::vector<uint16_t>& values, int bits) {
 void Palette::encode(const DepthMap& depth, std::optional<uint16_t> hole, ByteWriter& out) {
   std::vector<uint16_t> additions = values_in(depth);
   if (!hole_) {
-    if (hole && *hole >> depth.bits) hole.reset();
     start(choose_hole(additions, hole));
     out.varint(*hole_);
   }

@@ -58,8 +58,7 @@ Plane<const uint16_t> warped_to(const Frame& frame, const DepthMap& first, int v
   const Plane<float> depth = inverse_depth(known, rig, 0);
   const bool same_units = format == known.views[0].geometry.depth_format && shape.depth_bits == first.bits;
   if (const auto shift = row_shift(rig.depth_cameras()[0], camera); shift && same_units) {
-    return shifted(first.samples, depth, *shift,
-                   std::min(format.hole().value_or(0), static_cast<uint16_t>((1 << first.bits) - 1)));
+    return shifted(first.samples, depth, *shift, format.hole(first.bits).value_or(0));
   }
   const Plane<float> seen = warp_depth(depth, rig.depth_cameras()[0], camera, workers);
   return stored_depth(seen, shape.depth_bits, format, camera, rig.focal_baseline(view)).samples;

@@ -217,7 +217,7 @@ CodedMap encode_map(const DepthMap& map, const DepthFormat& format, const Textur
 DepthMap decode_map(ByteSpan bytes, Size size, int bits, const Texture& texture, const Workers& workers) {
   ByteReader in(bytes);
   check_padding(in, size);
-  const regions::Scale scale = regions::Scale::read(in);
+  const regions::Scale scale = regions::Scale::read(in, bits);
   const int method = in.ranged(kBlocks, kFacets + kMostHalvings, "the segment coder's method");
   const Parameters parameters = Parameters::read(in);
   BinaryDecoder coder(in.block());

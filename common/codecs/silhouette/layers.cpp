@@ -67,8 +67,14 @@ void Layers::code_splits(Coder& coder, const LayerPlan& plan) {
 }
 
 template <class Coder>
-void Layers::code_planes(Coder& coder, const LayerPlan& plan) {
-  const regions::Segments parts = regions::connected_parts(objects_, kHole);
+regions::Segments Layers::code_parts(Coder& coder, const LayerPlan& plan) {
+  if (parts_.labels.empty()) code_holes(coder, plan);
+  code_splits(coder, plan);
+  return regions::connected_parts(objects_, kHole);
+}
+
+template <class Coder>
+void Layers::code_planes(Coder& coder, const regions::Segments& parts, const LayerPlan& plan) {
   const std::vector<Sums> sums = Coder::kReads ? regions::sums_of(parts) : regions::sums_of(parts, plan.source->levels);
   std::vector<Ramp> planes;
   // A part starts from the plane that it had, or in the first layer from the level of its object's last part.
@@ -90,14 +96,19 @@ void Layers::code_planes(Coder& coder, const LayerPlan& plan) {
   picture_ = regions::paint(parts_, planes_);
 }
 
-template <class Coder>
-void Layers::code_layer(Coder& coder, const LayerPlan& plan) {
-  if (parts_.labels.empty()) code_holes(coder, plan);
-  code_splits(coder, plan);
-  code_planes(coder, plan);
+void Layers::encode_layer(const LayerPlan& plan, ByteWriter& out) {
+  BinaryEncoder coder;
+  code_planes(coder, code_parts(coder, plan), plan);
+  Bytes bytes = coder.finish();
+  bytes.resize(std::max(bytes.size(), parts_.count / kMostPartsPerByte));
+  out.raw(bytes);
 }
 
-template void Layers::code_layer(BinaryEncoder&, const LayerPlan&);
-template void Layers::code_layer(BinaryDecoder&, const LayerPlan&);
+void Layers::decode_layer(ByteSpan bytes) {
+  BinaryDecoder coder(bytes);
+  const regions::Segments parts = code_parts(coder, {});
+  require(bytes.size() >= parts.count / kMostPartsPerByte, Fault::Damaged, "a layer is too short for its parts");
+  code_planes(coder, parts, {});
+}
 
 }  // namespace mvd::silhouette

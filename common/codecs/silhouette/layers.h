@@ -10,6 +10,9 @@ namespace mvd::silhouette {
 /// Over all layers. Each costs a pass over the map, so this bounds a decoder's work.
 inline constexpr int kMostObjects = 48;
 
+/// A part takes a decoder some 150 bytes, so a layer is padded with zeros to a byte for so many.
+inline constexpr size_t kMostPartsPerByte = 16;
+
 /// What the encoder wants one layer to say.
 struct LayerPlan {
   /// By object so far, into how many it splits.
@@ -27,9 +30,9 @@ class Layers {
  public:
   Layers(Size size, int bits, regions::Scale scale);
 
-  /// For BinaryEncoder, and for BinaryDecoder, which has no plan. The first layer has the holes too.
-  template <class Coder>
-  void code_layer(Coder& coder, const LayerPlan& plan = {});
+  /// The first layer has the holes too.
+  void encode_layer(const LayerPlan& plan, ByteWriter& out);
+  void decode_layer(ByteSpan bytes);
 
   int object_count() const { return object_count_; }
   /// By sample, its object, or kHole.
@@ -47,6 +50,7 @@ class Layers {
   void decode_facets(BinaryDecoder& coder) { regions::decode_facets(coder, scale_, objects_, picture_); }
 
  private:
+  // For BinaryEncoder, and for BinaryDecoder, which has no plan.
   template <class Coder>
   Plane<uint8_t> code_mask(Coder& coder, MaskView mask, MaskView wanted);
   template <class Coder>
@@ -54,7 +58,9 @@ class Layers {
   template <class Coder>
   void code_splits(Coder& coder, const LayerPlan& plan);
   template <class Coder>
-  void code_planes(Coder& coder, const LayerPlan& plan);
+  regions::Segments code_parts(Coder& coder, const LayerPlan& plan);
+  template <class Coder>
+  void code_planes(Coder& coder, const regions::Segments& parts, const LayerPlan& plan);
 
   int bits_;
   regions::Scale scale_;

@@ -63,15 +63,13 @@ class MapEncoder {
       const regions::RegionGraph& graph = graphs.back();
       const Split split =
           split_objects(graph, finder_.measure(made.layers, graph), made.layers.object_count(), recipe.objects);
-      BinaryEncoder coder;
-      made.layers.code_layer(coder, finder_.plan(graph, split));
       ByteWriter out;
       const bool first = made.bytes.empty();
       if (first) {
         out.byte(recipe.layers + (facets ? kFacets : 0));
         source_.scale.write(out);
       }
-      out.raw(coder.finish());
+      made.layers.encode_layer(finder_.plan(graph, split), out);
       if (first) pad(out, source_.map.size());
       made.bytes.push_back(out.take());
     }
@@ -132,10 +130,9 @@ DepthMap decode_map(std::span<const ByteSpan> units, Size size, int bits, const 
   const int head = in.ranged(1, kFacets + kMostLayers, "the count of silhouette layers");
   const auto count = static_cast<size_t>(head % kFacets);
   require(count >= 1 && count <= kMostLayers, Fault::Damaged, "the count of silhouette layers is out of range");
-  Layers layers(size, bits, regions::Scale::read(in));
+  Layers layers(size, bits, regions::Scale::read(in, bits));
   for (size_t layer = 0; layer < std::min(count, units.size()); ++layer) {
-    BinaryDecoder coder(layer == 0 ? in.rest() : units[layer]);
-    layers.code_layer(coder);
+    layers.decode_layer(layer == 0 ? in.rest() : units[layer]);
   }
   if (units.size() <= count) return layers.map();
   if (head < kFacets) return decode_residual(units[count], layers, workers);

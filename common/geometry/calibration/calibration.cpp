@@ -51,7 +51,14 @@ Bytes contents_of(const std::string& path) {
   return bytes;
 }
 
-// OpenCV's stereo sample writes a pair's lenses into one file and their poses into another: those are read as one.
+// OpenCV's stereo sample writes a pair's lenses into one file and their poses into another. The second has no camera
+// matrix, and does not repeat the first one's first name.
+bool continues(const Node& before, const Node& next) {
+  if (next.find({"cameramatrix", "intrinsicmatrix", "k"})) return false;
+  return std::ranges::none_of(
+      next.children, [&](const Node& node) { return before.children.empty() || node.key == before.children[0].key; });
+}
+
 std::vector<CalibratedCamera> cameras_in(const std::vector<CalibrationFile>& files) {
   std::vector<std::string> texts;
   texts.reserve(files.size());
@@ -62,10 +69,7 @@ std::vector<CalibratedCamera> cameras_in(const std::vector<CalibrationFile>& fil
             " passes the limit of 16 MB for a calibration file.");
     const std::string& content = texts.emplace_back(plain_text(file.bytes));
     if (auto root = read_document(content, file.name)) {
-      if (!documents.empty() && !root->find({"cameramatrix", "intrinsicmatrix", "k"}) &&
-          std::ranges::none_of(root->children, [&](const Node& node) {
-            return documents.back().children.empty() || node.key == documents.back().children[0].key;
-          })) {
+      if (!documents.empty() && continues(documents.back(), *root)) {
         std::ranges::move(root->children, std::back_inserter(documents.back().children));
       } else {
         documents.push_back(std::move(*root));

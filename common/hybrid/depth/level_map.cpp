@@ -37,7 +37,7 @@ const LogTables& log_tables() {
 }  // namespace
 
 LevelMap LevelMap::choose(const DepthMap& map, const DepthFormat& format) {
-  if (map.bits == 8) return {false, kLargestShift, kLargestShift, format.hole()};
+  if (map.bits == 8) return {false, kLargestShift, kLargestShift, format.hole(map.bits)};
   if (format.kind == DepthKind::Metric) return {true, 0, 3, format.hole()};
   if (format.kind == DepthKind::Inverse) return {false, -1, kLargestUnitBits, format.hole()};
   uint16_t largest = 0;
@@ -56,11 +56,12 @@ void LevelMap::write(ByteWriter& out) const {
   out.varint(holes + 3 * (scale + 9 * ((unit_bits + 2) % 8)));
 }
 
-LevelMap LevelMap::read(ByteReader& in) {
+LevelMap LevelMap::read(ByteReader& in, int bits) {
   const int code = in.ranged(0, 3 * 9 * 8 - 1, "level map");
   const int scale = code / 3 % 9;
   LevelMap map{scale == 8, scale == 8 ? 0 : scale - 1, (code / 27 + 6) % 8};
   if (code % 3 != 0) map.hole = code % 3 == 1 ? 0 : kKinectNoReading;
+  require(map.hole.value_or(0) >> bits == 0, Fault::Damaged, "the value of a hole does not fit a sample");
   return map;
 }
 

@@ -21,7 +21,7 @@ struct LevelMap {
 
   static LevelMap choose(const DepthMap& map, const DepthFormat& format);
   void write(ByteWriter& out) const;
-  static LevelMap read(ByteReader& in);
+  static LevelMap read(ByteReader& in, int bits);
 
   /// The quantiser's step, in levels.
   int step(int qp) const { return std::max(1, (step_in_16ths(qp) << unit_bits) >> 4); }

@@ -11,8 +11,6 @@ namespace {
 // The first byte has the qp below these.
 constexpr unsigned kHasFormat = 64;
 constexpr unsigned kSliced = 32;
-// The squared error that a bit is worth, in squared steps.
-constexpr double kLambda = 0.085;
 
 void count_blocks(const DepthUsage& usage, std::map<std::string, uint64_t>& blocks) {
   constexpr std::array<const char*, kDepthModes> kModes = {"skip",
@@ -127,7 +125,7 @@ CodedDepth DepthMapCoder::encode(const DepthMap& map, const DepthFormat& depth_f
   const int step = pass.scene.step;
   // A tiny map's bits are nothing beside the headers around them.
   const double dearness = std::min(1.0, static_cast<double>(map.size().area()) / kMaxBlockArea);
-  const double lambda = kLambda * settings.thrift * dearness * step * step;
+  const double lambda = kDepthLambda * settings.thrift * dearness * step * step;
 
   std::vector<BinaryEncoder> coders(pass.slices.size());
   std::vector<DepthUsage> usages(coders.size());
@@ -158,7 +156,7 @@ DepthReference DepthMapCoder::decode(ByteSpan bytes, Size size, int bits, const 
   require(qp <= kMaxQp, Fault::Damaged, "a depth map's qp is out of range");
   if (first & kHasFormat) {
     const auto flags = static_cast<unsigned>(in.ranged(0, kAllDepthTools | kSliced, "depth tools"));
-    format_ = Format{LevelMap::read(in), flags & kAllDepthTools, (flags & kSliced) != 0};
+    format_ = Format{LevelMap::read(in, bits), flags & kAllDepthTools, (flags & kSliced) != 0};
   }
   require(format_.has_value(), Fault::Damaged, "a depth map does not say how it is coded");
   Pass pass(*this, size, qp, guides);

@@ -13,6 +13,9 @@
 
 namespace mvd::hybrid {
 
+/// The squared error that a bit is worth, in squared steps.
+inline constexpr double kDepthLambda = 0.085;
+
 /// A decoded map, or any other that both ends have, to predict from.
 struct DepthReference {
   DepthMap map;

@@ -46,7 +46,6 @@ Ramp Moments::fit(double stiffness) const {
 }
 
 void Regions::add_run(int y, int first, int end, int label) {
-  const auto squares_below = [](int x) { return (x - 1) * x * (2 * x - 1) / 6; };
   const auto byte = [](int value) { return static_cast<uint8_t>(value); };
   runs_[run_count_++] = {byte(y), byte(first), byte(end), byte(label)};
   Shape& shape = shapes_[label];

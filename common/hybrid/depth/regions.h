@@ -17,6 +17,12 @@ struct Ramp {
   double down = 0;
 };
 
+/// The sum of the squares from 0 up to, but not including, `x`.
+template <class Integer>
+constexpr Integer squares_below(Integer x) {
+  return (x - 1) * x * (2 * x - 1) / 6;
+}
+
 /// Weighted sums over points (x, y) with values v.
 struct Moments {
   double n = 0, x = 0, y = 0, xx = 0, xy = 0, yy = 0, v = 0, xv = 0, yv = 0;
