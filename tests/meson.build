@@ -12,6 +12,7 @@ unit_sources = files(
   'unit/edge_test.cpp',
   'unit/hybrid_test.cpp',
   'unit/kernels_test.cpp',
+  'unit/limits_test.cpp',
   'unit/lossless_mixing_test.cpp',
   'unit/lossless_test.cpp',
   'unit/multiview_test.cpp',

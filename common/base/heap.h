@@ -2,6 +2,7 @@
 #pragma once
 
 #include <cstdlib>
+#include <mutex>
 
 namespace mvd {
 
@@ -10,8 +11,11 @@ namespace mvd {
 /// unless the application has set its own.
 inline void keep_freed_planes() {
   constexpr size_t kLargestThatCounts = size_t{31} << 20;
-  void* volatile block = std::malloc(kLargestThatCounts);
-  std::free(block);
+  static std::once_flag once;
+  std::call_once(once, [] {
+    void* volatile block = std::malloc(kLargestThatCounts);
+    std::free(block);
+  });
 }
 
 }  // namespace mvd

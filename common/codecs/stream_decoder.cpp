@@ -17,16 +17,6 @@ bool has_conventional_base(const Structure& structure) {
   return !structure.own_texture && structure.base_picture != PictureCodec::None;
 }
 
-// Of a key frame. A damaged description is reported when its frame's turn comes.
-std::optional<Structure> structure_of(const AccessUnit& unit) {
-  try {
-    if (unit.key) return read_description(required_payload(unit.units, UnitType::Description)).structure;
-  } catch (const Error& error) {
-    if (error.fault() != Fault::Damaged) throw;
-  }
-  return std::nullopt;
-}
-
 }  // namespace
 
 // A run of frames with one description and no gap.
@@ -94,6 +84,7 @@ class StreamDecoder::Session {
 
   void deliver(std::vector<Frame> frames, DecodeResult& result) {
     for (Frame& frame : frames) {
+      require(layout_of(frame) == description_->layout, Fault::Damaged, "the description does not fit the codec");
       held_.erase(frame.id);
       result.frames.push_back({std::move(frame), DecodedFrame::State::Whole, description_});
     }
@@ -127,24 +118,12 @@ DecodeResult StreamDecoder::decode(ByteSpan bytes, int64_t id) {
   if (unpacked.unit) count_payloads(*unpacked.unit, statistics_);
   is_mvd_ |= unpacked.unit || !unpacked.damage.empty();
 
-  if (const auto structure = unpacked.unit ? structure_of(*unpacked.unit) : std::nullopt;
-      structure && structure != arriving_) {
-    // A decoder that was opened before the first description serves on, unless more is now asked of it.
-    if (arriving_ || structure->depth_needs_texture || !has_conventional_base(*structure)) close_base_decoder(result);
-    arriving_ = structure;
-  }
+  if (unpacked.unit && unpacked.unit->key) expect(description_of(*unpacked.unit), result);
   const PictureCodec codec = carriage_ == Carriage::None && arriving_ ? arriving_->base_picture : carriage_;
   if (unpacked.picture.empty() || codec == PictureCodec::None || (arriving_ && !has_conventional_base(*arriving_))) {
     take(id, std::move(unpacked), nullptr, result);
   } else {
-    if (!base_decoder_) {
-      base_decoder_ = std::make_unique<PictureDecoder>(
-          codec, PictureDecoder::Options{arriving_ && arriving_->depth_needs_texture, settings_.threads});
-    }
-    const Bytes picture = std::move(unpacked.picture);
-    awaiting_picture_[id] = std::move(unpacked);
-    take_pictures(base_decoder_->decode(picture, id), result);
-    give_up_pictures(kMostAwaitedPictures, result);
+    decode_base_picture(id, std::move(unpacked), codec, result);
   }
   result.wants_key = is_mvd_ && !session_;
   statistics_["frames"] += result.frames.size();
@@ -161,6 +140,34 @@ DecodeResult StreamDecoder::drain() {
 
 int StreamDecoder::delay() const {
   return (base_decoder_ ? base_decoder_->delay() : 0) + (description_ ? description_->structure.decoder_delay : 0);
+}
+
+void StreamDecoder::expect(const Description& description, DecodeResult& result) {
+  const Structure& structure = description.structure;
+  arriving_size_ = description.layout.views[0].texture;
+  if (structure == arriving_) return;
+  // A decoder that was opened before the first description serves on, unless more is now asked of it.
+  if (arriving_ || structure.depth_needs_texture || !has_conventional_base(structure)) close_base_decoder(result);
+  arriving_ = structure;
+}
+
+void StreamDecoder::decode_base_picture(int64_t id, Unpacked unpacked, PictureCodec codec, DecodeResult& result) {
+  if (!base_decoder_) {
+    base_decoder_ = std::make_unique<PictureDecoder>(
+        codec, PictureDecoder::Options{arriving_ && arriving_->depth_needs_texture, settings_.threads});
+  }
+  std::vector<DecodedPicture> pictures;
+  try {
+    pictures = base_decoder_->decode(std::exchange(unpacked.picture, {}), id, arriving_size_);
+  } catch (const Error& error) {
+    if (error.fault() != Fault::Damaged) throw;
+    close_base_decoder(result);
+    take(id, {.damage = error.what()}, nullptr, result);
+    return;
+  }
+  awaiting_picture_[id] = std::move(unpacked);
+  take_pictures(pictures, result);
+  give_up_pictures(kMostAwaitedPictures, result);
 }
 
 void StreamDecoder::close_base_decoder(DecodeResult& result) {
@@ -188,7 +195,7 @@ void StreamDecoder::take(int64_t id, Unpacked unpacked, const DecodedPicture* ba
     result.frames.push_back({{{View{base->texture}}, id}, DecodedFrame::State::PlainVideo});
     return;
   }
-  std::string damage = unpacked.damage.empty() ? "a picture came without its depth" : unpacked.damage;
+  std::string damage = unpacked.why_no_unit();
   // Frames before the first key frame are no damage: the receiver joined late, or a seek landed there.
   const bool joining = !session_ && unpacked.unit && !unpacked.unit->key;
   try {
@@ -221,7 +228,7 @@ void StreamDecoder::keep_picture_going(int64_t id, const DecodedPicture* base, D
 
 void StreamDecoder::decode_unit(int64_t id, AccessUnit unit, const DecodedPicture* base, DecodeResult& result) {
   if (unit.key) {
-    Description description = read_description(required_payload(unit.units, UnitType::Description));
+    Description description = description_of(unit);
     if (!session_ || !session_->is_next(unit) || description != *description_) {
       start_session(std::move(description), result);
     }

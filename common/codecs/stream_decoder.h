@@ -56,6 +56,8 @@ class StreamDecoder {
  private:
   class Session;
 
+  void expect(const Description& description, DecodeResult& result);
+  void decode_base_picture(int64_t id, Unpacked unpacked, PictureCodec codec, DecodeResult& result);
   void close_base_decoder(DecodeResult& result);
   void give_up_pictures(size_t keep, DecodeResult& result);
   void take_pictures(const std::vector<DecodedPicture>& pictures, DecodeResult& result);
@@ -72,8 +74,9 @@ class StreamDecoder {
   Statistics statistics_;
 
   // Base pictures are decoded first, and the rest of a frame when its picture comes out: another encoder's pictures
-  // may be reordered. These two follow the buffers as they arrive.
+  // may be reordered. These follow the buffers as they arrive.
   std::optional<Structure> arriving_;
+  Size arriving_size_;
   std::unique_ptr<PictureDecoder> base_decoder_;
   std::map<int64_t, Unpacked> awaiting_picture_;
 

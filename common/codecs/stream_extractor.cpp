@@ -6,9 +6,7 @@ namespace mvd {
 
 StreamExtractor::Output StreamExtractor::extract(ByteSpan bytes, const Extraction& extraction) {
   Unpacked unpacked = unpack(bytes, input_);
-  if (!unpacked.unit) {
-    return {.damage = unpacked.damage.empty() ? "a picture came without its depth" : unpacked.damage};
-  }
+  if (!unpacked.unit) return {.damage = unpacked.why_no_unit()};
   try {
     if (unpacked.unit->key) start(*unpacked.unit, extraction);
     if (!description_) return {};
@@ -32,7 +30,7 @@ Size StreamExtractor::carrier_size() const {
 }
 
 void StreamExtractor::start(const AccessUnit& key, const Extraction& extraction) {
-  Description left = mvd::extract(read_description(required_payload(key.units, UnitType::Description)), extraction);
+  Description left = mvd::extract(description_of(key), extraction);
   extraction_ = extraction;
   if (left == description_) return;
   const PictureCodec base = left.structure.base_picture;
@@ -46,7 +44,7 @@ void StreamExtractor::start(const AccessUnit& key, const Extraction& extraction)
 
 // With a decoder that holds frames back, the preview runs that many frames late.
 Bytes StreamExtractor::preview_of(const AccessUnit& unit) {
-  const DecodeResult result = decoder_->decode(write_access_unit(unit), decoded_++);
+  const DecodeResult result = decoder_->decode(pack(unit, Carriage::None), decoded_++);
   return preview_->encode(result.frames.empty() ? View{} : result.frames.back().frame.views[0], unit.key);
 }
 

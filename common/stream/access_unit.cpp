@@ -41,7 +41,8 @@ int64_t read_time(ByteReader& in) {
 
 void write_unit(ByteWriter& out, const Unit& unit) {
   const bool addressed = unit.view != 0 || unit.layer != 0;
-  out.byte(static_cast<unsigned>(unit.type) | (addressed ? kAddressFlag : 0));
+  out.byte(static_cast<unsigned>(unit.type) | (addressed ? kAddressFlag : 0) |
+           (unit.type == UnitType::Padding ? kOptionalFlag : 0));
   if (addressed) {
     out.byte(unit.view);
     out.byte(unit.layer);
@@ -81,6 +82,23 @@ AccessUnit read_fields(ByteReader& in) {
   unit.timing_offset.pts = read_time(in);
   if (flags & kDurationFlag) unit.timing_offset.duration = read_time(in);
   return unit;
+}
+
+size_t next_sync(ByteSpan bytes, size_t from) {
+  while (from + 1 < bytes.size() && (bytes[from] != kSync[0] || bytes[from + 1] != kSync[1])) ++from;
+  return from;
+}
+
+// Real access units do not overlap, so few that start within one can be half as long as it is. Forged ones can, and
+// checking them all would take time in the square of their length.
+bool is_crowded(ByteSpan claimed) {
+  constexpr int kMostRivals = 8;
+  int rivals = 0;
+  for (size_t at = next_sync(claimed, 1); at + 1 < claimed.size(); at = next_sync(claimed, at + 1)) {
+    const auto prefix = read_prefix(claimed.subspan(at));
+    rivals += prefix && prefix->size >= claimed.size() / 2;
+  }
+  return rivals > kMostRivals;
 }
 
 }  // namespace
@@ -130,9 +148,8 @@ AccessUnit read_access_unit(ByteSpan bytes) {
   require(is_intact(bytes), Fault::Damaged, "an access unit fails its checksum");
   ByteReader in(bytes.first(bytes.size() - kChecksumBytes));
   AccessUnit unit = read_fields(in);
-  while (!in.at_end()) {
-    require(unit.units.size() < kMaxUnitsPerFrame, Fault::Limit, "A frame passes the limit of ", kMaxUnitsPerFrame,
-            " units.");
+  for (size_t count = 0; !in.at_end(); ++count) {
+    require(count < kMaxUnitsPerFrame, Fault::Limit, "A frame passes the limit of ", kMaxUnitsPerFrame, " units.");
     if (auto part = read_unit(in)) unit.units.push_back(std::move(*part));
   }
   return unit;
@@ -159,9 +176,9 @@ bool is_intact(ByteSpan bytes) {
 }
 
 size_t distance_to_next_sync(ByteSpan bytes) {
-  size_t distance = 1;
-  while (distance + 1 < bytes.size() && (bytes[distance] != kSync[0] || bytes[distance + 1] != kSync[1])) ++distance;
-  return distance;
+  const auto prefix = read_prefix(bytes);
+  if (prefix && prefix->size <= bytes.size() && is_crowded(bytes.first(prefix->size))) return prefix->size;
+  return next_sync(bytes, 1);
 }
 
 Head read_head(ByteSpan first_bytes) {

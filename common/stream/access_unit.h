@@ -19,6 +19,7 @@ enum class UnitType : uint8_t {
   Texture = 4,       // texture in the codec's own format
   Depth = 5,         // depth in the codec's own format
   PictureCheck = 6,  // stands in for BasePicture inside an SEI message
+  Padding = 7,       // optional, and left out when it is read; see least_key_bytes()
 };
 
 struct Unit {

@@ -23,6 +23,35 @@ Bytes check_of_slices(const std::vector<Nal>& nals) {
   return out.take();
 }
 
+size_t size_of_slices(const std::vector<Nal>& nals) {
+  size_t size = 0;
+  for (const Nal& nal : nals) size += nal.is_slice ? nal.bytes.size() : 0;
+  return size;
+}
+
+size_t least_bytes(const AccessUnit& unit) {
+  return unit.key ? least_key_bytes(description_of(unit).layout) : 0;
+}
+
+// `outside` is the size of the slices that carry the access unit.
+Bytes write_padded(AccessUnit unit, size_t outside) {
+  Bytes bytes = write_access_unit(unit);
+  const size_t least = least_bytes(unit);
+  if (bytes.size() + outside >= least) return bytes;
+  // Zeros would need escapes in an SEI message.
+  unit.units.push_back({UnitType::Padding, 0, 0, Bytes(least - outside - bytes.size(), UINT8_MAX)});
+  return write_access_unit(unit);
+}
+
+AccessUnit read_padded(ByteSpan bytes, size_t outside) {
+  AccessUnit unit = read_access_unit(bytes);
+  const size_t least = least_bytes(unit);
+  require(bytes.size() + outside >= least, Fault::Limit, "A key frame of ", bytes.size() + outside,
+          " bytes claims pictures for which the limit is at least ", least,
+          " bytes. No encoder writes such a stream: check where it came from.");
+  return unit;
+}
+
 Unit* unit_of_type(AccessUnit& unit, UnitType type) {
   const auto found =
       std::find_if(unit.units.begin(), unit.units.end(), [type](const Unit& part) { return part.type == type; });
@@ -41,7 +70,7 @@ std::optional<Bytes> our_message(const Nal& nal, Carriage carriage) {
 }
 
 void unpack_bare(ByteSpan bytes, Unpacked& result) {
-  result.unit = read_access_unit(bytes);
+  result.unit = read_padded(bytes, 0);
   if (const Unit* base = unit_of_type(*result.unit, UnitType::BasePicture)) result.picture = base->payload;
 }
 
@@ -59,7 +88,7 @@ void unpack_carried(ByteSpan bytes, Carriage carriage, Unpacked& result) {
   result.picture = picture.take();
   if (!message) return;
 
-  AccessUnit unit = read_access_unit(*message);
+  AccessUnit unit = read_padded(*message, size_of_slices(nals));
   if (Unit* check = unit_of_type(unit, UnitType::PictureCheck)) {
     require(check->payload == check_of_slices(nals), Fault::Damaged, "a picture fails its checksum");
     *check = {UnitType::BasePicture, check->view, check->layer, result.picture};
@@ -72,7 +101,7 @@ void unpack_carried(ByteSpan bytes, Carriage carriage, Unpacked& result) {
 }  // namespace
 
 Bytes pack(AccessUnit unit, Carriage carriage, ByteSpan preview) {
-  if (carriage == Carriage::None) return write_access_unit(unit);
+  if (carriage == Carriage::None) return write_padded(std::move(unit), 0);
 
   Unit* base = unit_of_type(unit, UnitType::BasePicture);
   const Bytes picture = base ? std::move(base->payload) : Bytes(preview.begin(), preview.end());
@@ -80,7 +109,7 @@ Bytes pack(AccessUnit unit, Carriage carriage, ByteSpan preview) {
   if (base) *base = {UnitType::PictureCheck, base->view, base->layer, check_of_slices(nals)};
   ByteWriter message;
   message.raw(kUuid);
-  message.raw(write_access_unit(unit));
+  message.raw(write_padded(std::move(unit), size_of_slices(nals)));
 
   const auto first_slice = std::find_if(nals.begin(), nals.end(), [](const Nal& nal) { return nal.is_slice; });
   require(first_slice != nals.end(), Fault::Input,

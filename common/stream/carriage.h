@@ -12,17 +12,21 @@ namespace mvd {
 /// The codec of the picture that carries the access units; None is video/x-mvd.
 using Carriage = PictureCodec;
 
-/// `preview` is the carrying picture for an access unit that has no base picture.
+/// `preview` is the carrying picture for an access unit that has no base picture. A key frame is padded to
+/// least_key_bytes().
 Bytes pack(AccessUnit unit, Carriage carriage, ByteSpan preview = {});
 
 /// What could be had from one buffer.
 struct Unpacked {
-  /// Absent from plain video, and after damage.
+  /// Absent from plain video, and after damage. A key frame has a description that can be read.
   std::optional<AccessUnit> unit;
   /// What was wrong, if anything.
   std::string damage;
   /// The base picture, even a damaged one, or the plain video. Empty for an intact preview.
   Bytes picture;
+
+  /// For a stream that should have had a unit here.
+  std::string why_no_unit() const { return damage.empty() ? "a picture came without its depth" : damage; }
 };
 
 /// Throws only for streams of a later release and for the limits.

@@ -123,6 +123,23 @@ Unit write_description(const Description& description) {
   return {UnitType::Description, 0, 0, out.take()};
 }
 
+Description description_of(const AccessUnit& key_frame) {
+  return read_description(required_payload(key_frame.units, UnitType::Description));
+}
+
+size_t least_key_bytes(const Layout& layout) {
+  // Decoders put margins around their pictures, so a sliver takes far more memory than its area says.
+  constexpr int kMargins = 128;
+  constexpr int64_t kFreeSamples = int64_t{1} << 22;
+  constexpr int64_t kSamplesPerByte = 2048;
+  const auto samples_of = [](Size size) {
+    return size.empty() ? 0 : Size{size.width + kMargins, size.height + kMargins}.area();
+  };
+  int64_t samples = 0;
+  for (const ViewLayout& view : layout.views) samples += samples_of(view.texture) * 3 / 2 + samples_of(view.depth);
+  return std::max<int64_t>(samples - kFreeSamples, 0) / kSamplesPerByte;
+}
+
 Fraction read_frame_rate(ByteReader& in) {
   return {in.ranged(0, INT_MAX, "the frame rate's numerator"), in.ranged(1, INT_MAX, "the frame rate's denominator")};
 }

@@ -3,25 +3,29 @@
 namespace mvd {
 
 void FileIndex::scan(const Reader& read, uint64_t file_size) {
-  constexpr size_t kSearchBytes = 1 << 16;
+  constexpr size_t kSearchBytes = 1024;
   for (uint64_t offset = 0; offset + Prefix::kShortestAccessUnit <= file_size;) {
     const Bytes first = read(offset, kHeadBytes);
     if (first.size() < Prefix::kShortestAccessUnit) break;
     const auto prefix = read_prefix(first);
-    // Payloads are not read, so an access unit is believed if the file ends or another begins where it says.
-    const uint64_t end = prefix ? offset + prefix->size : 0;
-    if (prefix && end <= file_size &&
-        (end + Prefix::kMaxBytes > file_size || read_prefix(read(end, Prefix::kMaxBytes)) ||
-         is_intact(read(offset, prefix->size)))) {
-      try {
-        place(read_head(first), offset);
-      } catch (const Error&) {
-        // The parser reports it when it gets here.
-      }
-      offset = end;
-    } else {
+    if (!prefix || offset + prefix->size > file_size) {
       offset += distance_to_next_sync(read(offset, kSearchBytes));
+      continue;
     }
+    // An access unit is believed unread if the file ends or another begins where it says.
+    const uint64_t end = offset + prefix->size;
+    if (end + Prefix::kMaxBytes <= file_size && !read_prefix(read(end, Prefix::kMaxBytes))) {
+      if (const Bytes whole = read(offset, prefix->size); !is_intact(whole)) {
+        offset += distance_to_next_sync(whole);
+        continue;
+      }
+    }
+    try {
+      place(read_head(first), offset);
+    } catch (const Error&) {
+      // The parser reports it when it gets here.
+    }
+    offset = end;
   }
   timeline_ = {};
 }

@@ -12,8 +12,6 @@ constexpr uint8_t kEscape = 3;
 constexpr uint8_t kStopBit = 0x80;
 constexpr int kH264Idr = 5;
 constexpr int kH264Sei = 6;
-constexpr int kH265FirstRandomAccess = 16;
-constexpr int kH265LastRandomAccess = 23;
 constexpr int kH265LastSlice = 31;
 constexpr int kH265PrefixSei = 39;
 
@@ -31,11 +29,10 @@ size_t after_pattern(ByteSpan bytes, size_t from, uint8_t last) {
 Nal classify(ByteSpan bytes, PictureCodec codec) {
   if (codec == PictureCodec::H264) {
     const int type = bytes[0] & 0x1f;
-    return {bytes, type >= 1 && type <= kH264Idr, type == kH264Sei, type == kH264Idr};
+    return {bytes, type >= 1 && type <= kH264Idr, type == kH264Sei};
   }
   const int type = (bytes[0] >> 1) & 0x3f;
-  return {bytes, type <= kH265LastSlice, type == kH265PrefixSei,
-          type >= kH265FirstRandomAccess && type <= kH265LastRandomAccess};
+  return {bytes, type <= kH265LastSlice, type == kH265PrefixSei};
 }
 
 void append_escaped(Bytes& out, ByteSpan bytes) {

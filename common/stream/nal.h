@@ -13,8 +13,6 @@ struct Nal {
   ByteSpan bytes;
   bool is_slice = false;
   bool is_sei = false;
-  /// A slice at which decoding can start.
-  bool is_key = false;
 };
 
 std::vector<Nal> split_nals(ByteSpan stream, PictureCodec codec);

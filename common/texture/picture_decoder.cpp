@@ -6,7 +6,9 @@ extern "C" {
 #include <libswscale/swscale.h>
 }
 
+#include <optional>
 #include <span>
+#include <utility>
 
 #include "common/base/limits.h"
 #include "common/texture/picture_encoder.h"
@@ -64,6 +66,32 @@ struct PictureDecoder::Library {
   AvContext context;
   std::unique_ptr<SwsContext, decltype(&sws_freeContext)> converter{nullptr, sws_freeContext};
   bool motion = false;
+  Size described;
+  std::optional<Size> refused;
+
+  // The library's own limit, max_pixels, counts a picture as it is cropped.
+  static bool admits(AVCodecContext* context) {
+    // Encoders fill pictures up to whole blocks.
+    constexpr int kMostCropped = 256;
+    Library& self = *static_cast<Library*>(context->opaque);
+    const Size size = {context->coded_width, context->coded_height};
+    const bool fits =
+        self.described.empty()
+            ? std::max(size.width, size.height) <= kMaxSide && size.area() <= kMaxPlainPictureArea
+            : size.width <= self.described.width + kMostCropped && size.height <= self.described.height + kMostCropped;
+    if (!fits) self.refused = size;
+    return fits;
+  }
+
+  void report_refusal() {
+    const std::optional<Size> size = std::exchange(refused, std::nullopt);
+    if (!size) return;
+    require(described.empty(), Fault::Damaged, "a picture of ", size->width, "x", size->height,
+            " is larger than the stream describes");
+    fail(Fault::Limit, "A picture of ", size->width, "x", size->height,
+         " passes the limits for plain video: ", kMaxSide, " pixels a side, and ", kMaxPlainPictureArea,
+         " in all. Use a stock decoder for it.");
+  }
 
   AvFrame as_420(AvFrame frame) {
     if (frame->format == AV_PIX_FMT_YUV420P || frame->format == AV_PIX_FMT_YUVJ420P) return frame;
@@ -83,7 +111,6 @@ struct PictureDecoder::Library {
     std::vector<DecodedPicture> pictures;
     for (AvFrame frame(av_frame_alloc()); frame && avcodec_receive_frame(context.get(), frame.get()) == 0;
          frame.reset(av_frame_alloc())) {
-      check_limits(Size{frame->width, frame->height});
       DecodedPicture& picture = pictures.emplace_back(DecodedPicture{frame->pts});
       picture.concealed = frame->decode_error_flags != 0 || (frame->flags & AV_FRAME_FLAG_CORRUPT);
       if (motion) picture.motion = motion_of(*frame);
@@ -102,7 +129,14 @@ PictureDecoder::PictureDecoder(PictureCodec codec, Options options) : library_(s
   // Frame threads would delay every picture.
   context->thread_type = FF_THREAD_SLICE;
   context->thread_count = options.threads;
-  context->max_pixels = kMaxFrameSamples * 2 / 3;
+  // The first comes before the library sizes its tables, and the second before each picture.
+  context->opaque = library_.get();
+  context->get_format = [](AVCodecContext* own, const AVPixelFormat* formats) {
+    return Library::admits(own) ? avcodec_default_get_format(own, formats) : AV_PIX_FMT_NONE;
+  };
+  context->get_buffer2 = [](AVCodecContext* own, AVFrame* frame, int flags) {
+    return Library::admits(own) ? avcodec_default_get_buffer2(own, frame, flags) : AVERROR(ENOMEM);
+  };
   // Damage is reported through the results; the library would print it to the application's terminal.
   context->log_level_offset = AV_LOG_TRACE;
   if (options.motion) context->export_side_data |= AV_CODEC_EXPORT_DATA_MVS;
@@ -111,19 +145,21 @@ PictureDecoder::PictureDecoder(PictureCodec codec, Options options) : library_(s
 
 PictureDecoder::~PictureDecoder() = default;
 
-std::vector<DecodedPicture> PictureDecoder::decode(ByteSpan bytes, int64_t id) {
+std::vector<DecodedPicture> PictureDecoder::decode(ByteSpan bytes, int64_t id, Size described) {
   if (bytes.empty()) return {};
   const AvPacket packet(av_packet_alloc());
   if (!packet || av_new_packet(packet.get(), static_cast<int>(bytes.size())) < 0) throw std::bad_alloc();
   std::copy(bytes.begin(), bytes.end(), packet->data);
   packet->pts = id;
-  // A packet that is refused shows as a picture that never comes.
+  library_->described = described;
+  // A packet that the library cannot read shows as a picture that never comes.
   avcodec_send_packet(library_->context.get(), packet.get());
+  library_->report_refusal();
   return library_->receive();
 }
 
 DecodedPicture PictureDecoder::decode_now(ByteSpan bytes, Size size) {
-  std::vector<DecodedPicture> pictures = decode(bytes, 0);
+  std::vector<DecodedPicture> pictures = decode(bytes, 0, size);
   require(pictures.size() == 1, Fault::Damaged, "a picture does not decode");
   pictures[0].texture = crop_coded(pictures[0].texture, size);
   return pictures[0];

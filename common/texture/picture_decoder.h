@@ -46,8 +46,9 @@ class PictureDecoder {
   ~PictureDecoder();
 
   /// Takes one Annex B access unit. Pictures come out in display order, as 8-bit 4:2:0 whatever they were; one that
-  /// cannot be decoded never does.
-  std::vector<DecodedPicture> decode(ByteSpan bytes, int64_t id);
+  /// cannot be decoded never does. A picture far larger than `described` gets no memory and throws Fault::Damaged;
+  /// if that is empty, one past the limits throws Fault::Limit.
+  std::vector<DecodedPicture> decode(ByteSpan bytes, int64_t id, Size described);
   /// For streams with no reordering: this very picture, cropped to `size`. Throws Fault::Damaged if it is not there.
   DecodedPicture decode_now(ByteSpan bytes, Size size);
   /// The pictures that are held back. Decoding can then start again at a key picture.

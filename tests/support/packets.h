@@ -16,9 +16,7 @@ inline size_t size_of(const std::vector<Packet>& packets) {
 
 /// Of packets that are not carried in video, and that start with a key frame.
 inline std::vector<Packet> extracted(std::vector<Packet> packets, const Extraction& extraction) {
-  const AccessUnit first = read_access_unit(packets.at(0).bytes);
-  const Description description =
-      extract(read_description(required_payload(first.units, UnitType::Description)), extraction);
+  const Description description = extract(description_of(read_access_unit(packets.at(0).bytes)), extraction);
   for (Packet& packet : packets)
     packet.bytes = write_access_unit(extract(read_access_unit(packet.bytes), description, extraction));
   return packets;

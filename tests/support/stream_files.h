@@ -6,6 +6,7 @@
 #include <utility>
 
 #include "common/codecs/stream_decoder.h"
+#include "common/stream/file_index.h"
 #include "common/stream/geometry_unit.h"
 #include "common/stream/nal.h"
 
@@ -14,6 +15,14 @@ namespace mvd::test {
 inline Bytes file_bytes(const std::filesystem::path& path) {
   std::ifstream file(path, std::ios::binary);
   return {std::istreambuf_iterator<char>(file), {}};
+}
+
+/// `bytes` outlive it.
+inline FileIndex::Reader reader_of(ByteSpan bytes) {
+  return [bytes](uint64_t offset, size_t count) {
+    const ByteSpan rest = bytes.subspan(std::min<uint64_t>(offset, bytes.size()));
+    return Bytes(rest.data(), rest.data() + std::min(count, rest.size()));
+  };
 }
 
 inline Carriage carriage_of_file(const std::filesystem::path& path) {

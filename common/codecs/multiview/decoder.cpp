@@ -33,7 +33,8 @@ class MultiviewDecoder final : public Decoder {
     const int64_t id = input.frame.id;
     waiting_.push_back({std::move(input)});
     require(waiting_.size() + showing_.size() <= 2 * kMostHeld, Fault::Damaged, "a base picture does not decode");
-    take(base_.decode(required_payload(waiting_.back().input.units, UnitType::BasePicture), id), frames);
+    const ByteSpan picture = required_payload(waiting_.back().input.units, UnitType::BasePicture);
+    take(base_.decode(picture, id, layout_.views[0].texture), frames);
     return frames;
   }
 
