@@ -1,18 +1,22 @@
-// What the fuzzers run. On any bytes each returns, or throws nothing but mvd::Error, which it catches.
+// What the fuzzers run. On any bytes each returns: it catches mvd::Error, and any other exception is a finding.
 #pragma once
 
+#include <stdexcept>
+
 #include "common/codecs/stream_extractor.h"
+#include "common/codecs/wynerziv/feedback.h"
 #include "common/geometry/calibration/calibration.h"
 #include "common/stream/file_index.h"
 #include "tests/support/stream_files.h"
 
 namespace mvd::fuzz {
 
-/// Large pictures find nothing that small ones do not, and slowly.
-inline bool is_small(const AccessUnit& unit) {
+/// Large pictures find nothing that small ones do not, and slowly. The unit tests hold them to the limits.
+inline bool is_small(ByteSpan packet, Carriage carriage) {
   constexpr int64_t kMostSamples = 40'000;
+  const std::optional<AccessUnit> unit = unpack(packet, carriage).unit;
   int64_t samples = 0;
-  if (const Unit* description = find_unit(unit.units, UnitType::Description)) {
+  if (const Unit* description = unit ? find_unit(unit->units, UnitType::Description) : nullptr) {
     for (const ViewLayout& view : read_description(description->payload).layout.views) {
       samples += view.texture.area() + view.depth.area();
     }
@@ -20,54 +24,121 @@ inline bool is_small(const AccessUnit& unit) {
   return samples <= kMostSamples;
 }
 
-/// Decodes a stream, and gives the number of frames.
-inline size_t payload(ByteSpan bytes, Carriage carriage = Carriage::None) {
+/// What the elements rely on in a whole frame. Gives the number of those.
+inline size_t check_frames(const DecodeResult& result) {
+  size_t whole = 0;
+  for (const DecodedFrame& decoded : result.frames) {
+    if (decoded.state != DecodedFrame::State::Whole) continue;
+    ++whole;
+    if (layout_of(decoded.frame) != decoded.description->layout) throw std::logic_error("a frame is not as described");
+    for (const View& view : decoded.frame.views) {
+      const Plane<const uint16_t>& samples = view.depth.samples;
+      for (int y = 0; y < samples.height(); ++y) {
+        if (*std::max_element(samples.row(y), samples.row(y) + samples.width()) >> view.depth.bits) {
+          throw std::logic_error("a depth sample has too many bits");
+        }
+      }
+    }
+  }
+  return whole;
+}
+
+/// Decodes a stream, and gives the number of whole frames.
+inline size_t decode(ByteSpan bytes, Carriage carriage) {
   size_t frames = 0;
   try {
     StreamDecoder decoder({.threads = 1}, carriage);
     int64_t id = 0;
     for (const Bytes& packet : test::access_units_in(bytes, carriage)) {
-      if (const auto unit = unpack(packet, carriage).unit; unit && !is_small(*unit)) break;
-      frames += decoder.decode(packet, id++).frames.size();
+      if (!is_small(packet, carriage)) break;
+      frames += check_frames(decoder.decode(packet, id++));
     }
-    frames += decoder.drain().frames.size();
+    frames += check_frames(decoder.drain());
   } catch (const Error&) {
     return frames;
   }
   return frames;
 }
 
-/// Reads bytes as each carriage, indexes them and extracts from them. Gives the number of access units.
-inline size_t stream(ByteSpan bytes) {
-  FileIndex().scan(
-      [bytes](uint64_t offset, size_t count) {
-        const ByteSpan rest = bytes.subspan(std::min<uint64_t>(offset, bytes.size()));
-        return Bytes(rest.data(), rest.data() + std::min(count, rest.size()));
-      },
-      bytes.size());
+/// Drops views and layers, and gives the number of access units left. The length of the input chooses the carriage.
+inline size_t extract(ByteSpan bytes, Carriage carriage) {
+  // A preview takes a decoder and an encoder, which are slow.
+  constexpr size_t kCarriedOneIn = 16;
   size_t units = 0;
-  for (const Carriage carriage : {Carriage::None, Carriage::H264, Carriage::H265}) {
-    try {
-      StreamExtractor extractor(carriage, [](PictureCodec) { return false; });
-      for (const Bytes& packet : test::access_units_in(bytes, carriage)) {
-        units += !extractor.extract(packet, {.views = 1, .layers = 2}).bytes.empty();
-      }
-    } catch (const Error&) {
-      continue;
+  try {
+    StreamExtractor extractor(carriage, [bytes](PictureCodec) { return bytes.size() % kCarriedOneIn == 0; });
+    for (const Bytes& packet : test::access_units_in(bytes, carriage)) {
+      if (!is_small(packet, carriage)) break;
+      units += !extractor.extract(packet, {.views = static_cast<int>(bytes.size() % 3), .layers = 2}).bytes.empty();
     }
+  } catch (const Error&) {
+    return units;
   }
   return units;
 }
 
-/// Gives the number of cameras.
+inline size_t payload(ByteSpan bytes) {
+  return decode(bytes, Carriage::None);
+}
+
+inline size_t access_units(ByteSpan bytes) {
+  FileIndex().scan(test::reader_of(bytes), bytes.size());
+  return extract(bytes, Carriage::None);
+}
+
+inline size_t h264(ByteSpan bytes) {
+  return extract(bytes, Carriage::H264) + decode(bytes, Carriage::H264);
+}
+
+inline size_t h265(ByteSpan bytes) {
+  return extract(bytes, Carriage::H265) + decode(bytes, Carriage::H265);
+}
+
+/// Gives the number of cameras. A form feed parts the input into several files.
 inline size_t calibration(ByteSpan bytes) {
+  std::vector<CalibrationFile> files;
+  while (files.empty() || !bytes.empty()) {
+    const size_t size = std::ranges::find(bytes, '\f') - bytes.begin();
+    files.push_back({"file", bytes.first(size)});
+    bytes = bytes.subspan(std::min(size + 1, bytes.size()));
+  }
   try {
-    const Calibration parsed = Calibration::parse(bytes);
-    for (const std::string& name : parsed.names()) parsed.camera(name).for_picture({640, 480});
+    const Calibration parsed = Calibration::parse(files);
+    for (const std::string& name : parsed.names()) parsed.camera(name, 1).for_picture({640, 480});
     return parsed.names().size();
   } catch (const Error&) {
     return 0;
   }
 }
+
+/// Puts requests, each after its length, to a Wyner-Ziv encoder's store. Gives the number of bytes answered.
+inline size_t feedback(ByteSpan bytes) {
+  constexpr int kBlocks = 101;
+  static const auto code = std::make_shared<const wynerziv::SyndromeCode>(kBlocks);
+  wynerziv::SyndromeStore store;
+  for (const wynerziv::Word word : {5, 77}) store.keep(code, std::vector(kBlocks, word));
+  try {
+    for (ByteReader in(bytes); !in.at_end();) store.answer(in.block());
+  } catch (const Error&) {
+    return store.answered_bytes();
+  }
+  return store.answered_bytes();
+}
+
+struct Target {
+  /// Also of its folder in tests/fuzz/corpus.
+  std::string_view name;
+  /// Gives a count of what it could read.
+  size_t (*run)(ByteSpan);
+  /// Of its input, if that is a stream.
+  std::optional<Carriage> carriage;
+};
+
+inline constexpr std::array<Target, 6> kTargets = {{{"access-units", access_units, Carriage::None},
+                                                    {"h264", h264, Carriage::H264},
+                                                    {"h265", h265, Carriage::H265},
+                                                    {"payload", payload, Carriage::None},
+                                                    {"calibration", calibration},
+                                                    {"feedback", feedback}}};
 
 }  // namespace mvd::fuzz

@@ -30,21 +30,20 @@ TEST(StoredStreams, CoverEveryCodec) {
   for (const auto& [name, digest] : stored_digests()) {
     const Carriage carriage = carriage_of_file(name);
     const Bytes first = access_units_in(file_bytes(kTests / "streams" / name), carriage).at(0);
-    seen.insert(
-        read_description(required_payload(unpack(first, carriage).unit.value().units, UnitType::Description)).codec);
+    seen.insert(description_of(unpack(first, carriage).unit.value()).codec);
   }
   EXPECT_EQ(seen.size(), all_codecs().size());
 }
 
 // A fault shows as a crash, as an exception that is not ours, or to the sanitizers.
 TEST(FuzzCorpus, IsReadWithoutFault) {
-  size_t cameras = 0;
-  for (const auto& file : std::filesystem::recursive_directory_iterator(kTests / "fuzz" / "corpus")) {
-    if (!file.is_regular_file()) continue;
-    const Bytes bytes = file_bytes(file);
-    EXPECT_NO_THROW(cameras += fuzz::calibration(bytes); fuzz::stream(bytes); fuzz::payload(bytes)) << file;
+  for (const fuzz::Target& target : fuzz::kTargets) {
+    size_t read = 0;
+    for (const auto& file : std::filesystem::directory_iterator(kTests / "fuzz" / "corpus" / target.name)) {
+      EXPECT_NO_THROW(read += target.run(file_bytes(file))) << file;
+    }
+    EXPECT_GT(read, 0U) << target.name;
   }
-  EXPECT_GT(cameras, 0U);
 }
 
 }  // namespace
