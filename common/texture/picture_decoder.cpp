@@ -6,6 +6,7 @@ extern "C" {
 #include <libswscale/swscale.h>
 }
 
+#include <cstring>
 #include <optional>
 #include <span>
 #include <utility>
@@ -24,10 +25,17 @@ using AvFrame = std::unique_ptr<AVFrame, FreeByAddress<AVFrame, av_frame_free>>;
 using AvPacket = std::unique_ptr<AVPacket, FreeByAddress<AVPacket, av_packet_free>>;
 using AvContext = std::unique_ptr<AVCodecContext, FreeByAddress<AVCodecContext, avcodec_free_context>>;
 
+// The library stores whatever number a stream gives, and C++ may not read that as an enumerator.
+template <class Enum>
+uint8_t number_in(const Enum& field) {
+  std::underlying_type_t<Enum> number = 0;
+  std::memcpy(&number, &field, sizeof number);
+  return static_cast<uint8_t>(number);
+}
+
 Colorimetry colorimetry_of(const AVFrame& frame) {
-  return {static_cast<uint8_t>(frame.color_primaries), static_cast<uint8_t>(frame.color_trc),
-          static_cast<uint8_t>(frame.colorspace), frame.color_range == AVCOL_RANGE_JPEG,
-          frame.chroma_location != AVCHROMA_LOC_CENTER};
+  return {number_in(frame.color_primaries), number_in(frame.color_trc), number_in(frame.colorspace),
+          number_in(frame.color_range) == AVCOL_RANGE_JPEG, number_in(frame.chroma_location) != AVCHROMA_LOC_CENTER};
 }
 
 MotionField motion_of(const AVFrame& frame) {
@@ -93,18 +101,21 @@ struct PictureDecoder::Library {
          " in all. Use a stock decoder for it.");
   }
 
-  AvFrame as_420(AvFrame frame) {
-    if (frame->format == AV_PIX_FMT_YUV420P || frame->format == AV_PIX_FMT_YUVJ420P) return frame;
+  Texture as_420(AvFrame frame) {
+    if (frame->format == AV_PIX_FMT_YUV420P || frame->format == AV_PIX_FMT_YUVJ420P)
+      return share_planes(std::move(frame));
     AvFrame converted(av_frame_alloc());
     converter.reset(sws_getCachedContext(converter.release(), frame->width, frame->height,
                                          static_cast<AVPixelFormat>(frame->format), frame->width, frame->height,
                                          AV_PIX_FMT_YUV420P, SWS_BILINEAR, nullptr, nullptr, nullptr));
     require(converter && converted && sws_scale_frame(converter.get(), converted.get(), frame.get()) >= 0,
             Fault::Unsupported, "The video's pixel format cannot be converted to I420. Use a stock decoder for it.");
-    converted->color_primaries = frame->color_primaries;
-    converted->color_trc = frame->color_trc;
-    converted->colorspace = frame->colorspace == AVCOL_SPC_RGB ? AVCOL_SPC_SMPTE170M : frame->colorspace;
-    return converted;
+    Texture texture = share_planes(std::move(converted));
+    const Colorimetry before = colorimetry_of(*frame);
+    texture.colorimetry.primaries = before.primaries;
+    texture.colorimetry.transfer = before.transfer;
+    texture.colorimetry.matrix = before.matrix == AVCOL_SPC_RGB ? uint8_t{AVCOL_SPC_SMPTE170M} : before.matrix;
+    return texture;
   }
 
   std::vector<DecodedPicture> receive() {
@@ -114,7 +125,7 @@ struct PictureDecoder::Library {
       DecodedPicture& picture = pictures.emplace_back(DecodedPicture{frame->pts});
       picture.concealed = frame->decode_error_flags != 0 || (frame->flags & AV_FRAME_FLAG_CORRUPT);
       if (motion) picture.motion = motion_of(*frame);
-      picture.texture = share_planes(as_420(std::move(frame)));
+      picture.texture = as_420(std::move(frame));
     }
     return pictures;
   }
