@@ -114,6 +114,46 @@ void ramp_rows(const FixedRamp& ramp, bool adding, PlaneView<const uint8_t> labe
   });
 }
 
+// Going upward, a running sum of running sums weighs each row by its y. Products are cut in two to fit the lanes.
+WeightedSums sum_columns(const Levels& a, const Levels& b, const PlaneView<const uint8_t>& weights,
+                         const PlaneView<const uint8_t>& labels, int label) {
+  constexpr int kLowBits = 12;
+  return with_lanes(a.width(), [&](auto d) HWY_ATTR {
+    const auto total = [&](auto lanes) HWY_ATTR { return int64_t{hn::GetLane(hn::SumOfLanes(d, lanes))}; };
+    const auto joined = [&](auto high, auto low) HWY_ATTR { return total(high) * (1 << kLowBits) + total(low); };
+    WeightedSums sums{};
+    for (int first = 0; first < a.width(); first += static_cast<int>(hn::Lanes(d))) {
+      auto n = hn::Zero(d), ny = n, pairs = n, low = n, low_y = n, high = n, high_y = n;
+      for (int y = a.height() - 1; y >= 0; --y) {
+        auto weight = load_wide(d, weights.row(y) + first);
+        if (!labels.empty()) {
+          weight = hn::IfThenElseZero(hn::Eq(load_wide(d, labels.row(y) + first), hn::Set(d, label)), weight);
+        }
+        const auto v = hn::Mul(weight, hn::Sub(load_wide(d, a.row(y) + first), load_wide(d, b.row(y) + first)));
+        pairs = hn::Add(pairs, ny);
+        ny = hn::Add(ny, n);
+        n = hn::Add(n, weight);
+        low_y = hn::Add(low_y, low);
+        low = hn::Add(low, hn::And(v, hn::Set(d, (1 << kLowBits) - 1)));
+        high_y = hn::Add(high_y, high);
+        high = hn::Add(high, hn::ShiftRight<kLowBits>(v));
+      }
+      const auto x = hn::Iota(d, first);
+      const WeightedSums more = {total(n),
+                                 total(hn::Mul(x, n)),
+                                 total(ny),
+                                 total(hn::Mul(x, hn::Mul(x, n))),
+                                 total(hn::Mul(x, ny)),
+                                 total(hn::Add(ny, hn::Add(pairs, pairs))),
+                                 joined(high, low),
+                                 joined(hn::Mul(x, high), hn::Mul(x, low)),
+                                 joined(high_y, low_y)};
+      for (size_t i = 0; i < sums.size(); ++i) sums[i] += more[i];
+    }
+    return sums;
+  });
+}
+
 }  // namespace mvd::hybrid::HWY_NAMESPACE
 HWY_AFTER_NAMESPACE();
 
@@ -121,11 +161,16 @@ HWY_AFTER_NAMESPACE();
 namespace mvd::hybrid {
 
 HWY_EXPORT(multiply_rows);
-
 HWY_EXPORT(sum_squares);
 HWY_EXPORT(filter_rows);
 HWY_EXPORT(gate_row);
 HWY_EXPORT(ramp_rows);
+HWY_EXPORT(sum_columns);
+
+WeightedSums weighted_sums(const Levels& a, const Levels& b, const PlaneView<const uint8_t>& weights,
+                           const PlaneView<const uint8_t>& labels, int label) {
+  return HWY_DYNAMIC_DISPATCH(sum_columns)(a, b, weights, labels, label);
+}
 
 void draw_ramp(const FixedRamp& ramp, bool adding, PlaneView<const uint8_t> labels, int label, PlaneView<Level> out) {
   HWY_DYNAMIC_DISPATCH(ramp_rows)(ramp, adding, labels, label, out);
@@ -155,6 +200,20 @@ void plain::draw_ramp(const FixedRamp& ramp, bool adding, PlaneView<const uint8_
       out.at(x, y) = clamp_level(((ramp[0] + x * ramp[1] + y * ramp[2]) >> kRampBits) + (adding ? out.at(x, y) : 0));
     }
   }
+}
+
+WeightedSums plain::weighted_sums(const Levels& a, const Levels& b, const PlaneView<const uint8_t>& weights,
+                                  const PlaneView<const uint8_t>& labels, int label) {
+  WeightedSums sums{};
+  for (int y = 0; y < a.height(); ++y) {
+    for (int x = 0; x < a.width(); ++x) {
+      if (!labels.empty() && labels.at(x, y) != label) continue;
+      const int v = a.at(x, y) - b.at(x, y);
+      const std::array terms = {1, x, y, x * x, x * y, y * y, v, x * v, y * v};
+      for (size_t i = 0; i < sums.size(); ++i) sums[i] += int64_t{weights.at(x, y)} * terms[i];
+    }
+  }
+  return sums;
 }
 
 void plain::multiply(Matrix a, Matrix b, int shift, PlaneView<int32_t> out) {

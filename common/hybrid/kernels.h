@@ -38,7 +38,15 @@ inline constexpr int kRampBits = 6;
 using FixedRamp = std::array<int, 3>;
 void draw_ramp(const FixedRamp& ramp, bool adding, PlaneView<const uint8_t> labels, int label, PlaneView<Level> out);
 
+/// Over the samples whose label is `label` (all, without labels), with v = a - b: the weighted sums of 1, x, y, xx, xy,
+/// yy, v, xv and yv. At most 64 samples a side.
+using WeightedSums = std::array<int64_t, 9>;
+WeightedSums weighted_sums(const Levels& a, const Levels& b, const PlaneView<const uint8_t>& weights,
+                           const PlaneView<const uint8_t>& labels, int label);
+
 namespace plain {
+WeightedSums weighted_sums(const Levels& a, const Levels& b, const PlaneView<const uint8_t>& weights,
+                           const PlaneView<const uint8_t>& labels, int label);
 void draw_ramp(const FixedRamp& ramp, bool adding, PlaneView<const uint8_t> labels, int label, PlaneView<Level> out);
 void multiply(Matrix a, Matrix b, int shift, PlaneView<int32_t> out);
 

@@ -63,6 +63,19 @@ const Kernel kRamp("hybrid ramp", [](Random& random, bool twin) {
   return listed(out);
 });
 
+const Kernel kSums("hybrid weighted sums", [](Random& random, bool twin) {
+  // The largest sums come from the largest block, with every weight and difference at its limit.
+  const bool extreme = random.below(4) == 0;
+  const Size size = extreme ? Size{kMaxBlockSide, kMaxBlockSide} : some_block(random);
+  std::array sides = {noise<Level>(random, size, extreme ? kMaxLevel - 1 : 0, kMaxLevel),
+                      noise<Level>(random, size, 0, extreme ? 1 : kMaxLevel)};
+  if (random.below(2)) std::swap(sides[0], sides[1]);
+  const auto weights = noise<uint8_t>(random, size, extreme ? 254 : 0, 255);
+  const auto labels = random.below(2) ? noise<uint8_t>(random, size, 0, 2) : Plane<uint8_t>();
+  const WeightedSums sums = (twin ? plain::weighted_sums : weighted_sums)(sides[0], sides[1], weights, labels, 1);
+  return std::vector<int64_t>(sums.begin(), sums.end());
+});
+
 const Kernel kGate("hybrid gated differences", [](Random& random, bool twin) {
   const auto from = noise<Level>(random, {80, 1}, 0, 3000);
   const Plane<int32_t> out({some_block(random).width, 1});

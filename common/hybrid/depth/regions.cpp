@@ -19,6 +19,11 @@ FixedRamp fixed_point(const Ramp& ramp) {
 
 }  // namespace
 
+Moments Moments::of(const WeightedSums& sums, double unit_weight) {
+  const auto part = [&, scale = 1 / unit_weight](int i) { return static_cast<double>(sums[i]) * scale; };
+  return {part(0), part(1), part(2), part(3), part(4), part(5), part(6), part(7), part(8)};
+}
+
 void Moments::add(double at_x, double at_y, double value) {
   n += 1;
   x += at_x;
@@ -89,9 +94,8 @@ Ramp Regions::steps(int region, int step) const {
   return {std::max(step / std::sqrt(area), 1.0), slope(shape.x, shape.xx), slope(shape.y, shape.yy)};
 }
 
-Ramp Regions::ramp_of(int region, const Correction& correction, int step) const {
+Ramp Regions::ramp_of(int region, const Correction& correction, const Ramp& unit) const {
   const Shape& shape = shapes_[region];
-  const Ramp unit = steps(region, step);
   const double across = correction.across * unit.across;
   const double down = correction.down * unit.down;
   return {correction.level * unit.level - (across * shape.x + down * shape.y) / std::max(shape.area, 1), across, down};
@@ -106,8 +110,7 @@ void Regions::paint(const std::array<Ramp, kMaxRegions>& ramps, PlaneView<Level>
 void Regions::correct(const Corrections& corrections, int step, PlaneView<Level> out) const {
   for (int region = 0; region < count_; ++region) {
     if (corrections[region] == Correction{}) continue;
-    draw_ramp(fixed_point(ramp_of(region, corrections[region], step)), true, count_ == 1 ? MaskView() : labels_, region,
-              out);
+    draw_ramp(fixed_point(ramp_of(region, corrections[region], steps(region, step))), true, labels(), region, out);
   }
 }
 
@@ -153,14 +156,19 @@ std::array<Ramp, kMaxRegions> continue_surfaces(const Surroundings& around, cons
       centre = mean;
       reach = (round == 0 ? 3 : 6) * spread / (2 * kept) + around.edge;
     }
-    Moments moments;
+    WeightedSums sums{};
+    const auto add = [&sums](int x, int y, int v) {
+      const std::array terms = {1, x, y, x * x, x * y, y * y, v, x * v, y * v};
+      for (size_t i = 0; i < sums.size(); ++i) sums[i] += terms[i];
+    };
     for (const Touch& touch : std::span(touches.data(), count)) {
       if (!near(touch)) continue;
-      moments.add(touch.x, touch.y, touch.level);
+      add(touch.x, touch.y, touch.level);
       if (sloped && std::abs(touch.farther - touch.level) <= 2 * around.edge) {
-        moments.add(touch.x < 0 ? -1 - kDepth : touch.x, touch.y < 0 ? -1 - kDepth : touch.y, touch.farther);
+        add(touch.x < 0 ? -1 - kDepth : touch.x, touch.y < 0 ? -1 - kDepth : touch.y, touch.farther);
       }
     }
+    const Moments moments = Moments::of(sums);
     ramps[region] = sloped ? moments.fit(kStiffness) : Ramp{moments.v / moments.n};
     any = {moments.v / moments.n};
     touching[region] = true;

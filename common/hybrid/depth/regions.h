@@ -27,6 +27,7 @@ constexpr Integer squares_below(Integer x) {
 struct Moments {
   double n = 0, x = 0, y = 0, xx = 0, xy = 0, yy = 0, v = 0, xv = 0, yv = 0;
 
+  static Moments of(const WeightedSums& sums, double unit_weight = 1);
   void add(double at_x, double at_y, double value);
   /// By least squares. `stiffness` is added to the spread each way, and so holds the slopes back.
   Ramp fit(double stiffness) const;
@@ -56,11 +57,13 @@ class Regions {
   int count() const { return count_; }
   int area(int region) const { return shapes_[region].area; }
   int label(int x, int y) const { return count_ == 1 ? 0 : labels_.at(x, y); }
+  /// Empty for one region.
+  MaskView labels() const { return count_ == 1 ? MaskView() : labels_; }
   std::span<const Run> runs() const { return {runs_.data(), run_count_}; }
 
   /// What one step of each of a correction's three parts comes to.
   Ramp steps(int region, int step) const;
-  Ramp ramp_of(int region, const Correction& correction, int step) const;
+  Ramp ramp_of(int region, const Correction& correction, const Ramp& unit) const;
   void paint(const std::array<Ramp, kMaxRegions>& ramps, PlaneView<Level> out) const;
   void correct(const Corrections& corrections, int step, PlaneView<Level> out) const;
 

@@ -33,82 +33,40 @@ void DepthSearch::sum_tree() {
   for (int y = 0; y < kMaxBlockSide; ++y) {
     const uint8_t* weight = tree_.of(target_.weights).row(y);
     const Level* level = tree_.of(target_.source).row(y);
-    std::array<int32_t, 4> sum{};
+    std::array<int32_t, 2> sum{};
     for (int x = 0; x < kMaxBlockSide; ++x) {
       sums_[0].at(x + 1, y) = sum[0] += weight[x];
-      sums_[1].at(x + 1, y) = sum[1] += weight[x] * x;
-      sums_[2].at(x + 1, y) = sum[2] += weight[x] * x * x;
-      sums_[3].at(x + 1, y) = sum[3] += weight[x] * level[x];
+      sums_[1].at(x + 1, y) = sum[1] += weight[x] * level[x];
     }
   }
 }
 
-std::array<Moments, kMaxRegions> DepthSearch::moments_of(const Regions& regions, Levels prediction) const {
-  std::array<std::array<int64_t, 9>, kMaxRegions> totals{};
-  const int left = block().x - tree_.x;
-  const int top = block().y - tree_.y;
-  for (const Regions::Run& run : regions.runs()) {
-    const int64_t y = run.y;
-    const auto sum = [&](int i) {
-      return int64_t{sums_[i].at(left + run.end, top + run.y) - sums_[i].at(left + run.first, top + run.y)};
-    };
-    const int64_t n = sum(0);
-    if (n == 0) continue;
-    const int64_t x = sum(1) - left * n;
-    const uint8_t* weight = weights().row(run.y);
-    const Level* level = source().row(run.y);
-    const Level* predicted = prediction.row(run.y);
-    int64_t v = 0;
-    int64_t running = 0;
-    if (target_.unit_weight == 1) {
-      // Weights of 0 and 1 leave room for narrow sums, which the compiler can put into vectors.
-      int narrow_v = 0;
-      int narrow_running = 0;
-      for (int i = run.first, end = run.end; i < end; ++i) {
-        const auto error = static_cast<int16_t>(weight[i] * (level[i] - predicted[i]));
-        narrow_v += error;
-        narrow_running += error * static_cast<int16_t>(end - i);
-      }
-      v = narrow_v;
-      running = narrow_running;
-    } else {
-      for (int i = run.first, end = run.end; i < end; ++i) running += v += weight[i] * (level[i] - predicted[i]);
-    }
-    const std::array<int64_t, 9> parts = {
-        n, x, n * y, sum(2) - left * (2 * x + left * n), x * y, n * y * y, v, run.end * v - running, v * y};
-    for (size_t i = 0; i < parts.size(); ++i) totals[run.label][i] += parts[i];
-  }
-  std::array<Moments, kMaxRegions> moments;
-  for (int region = 0; region < regions.count(); ++region) {
-    const auto part = [&](int i) { return static_cast<double>(totals[region][i]) / target_.unit_weight; };
-    moments[region] = {part(0), part(1), part(2), part(3), part(4), part(5), part(6), part(7), part(8)};
-  }
-  return moments;
+Moments DepthSearch::moments_of(MaskView labels, int region, Levels prediction) const {
+  return Moments::of(weighted_sums(source(), prediction, weights(), labels, region), target_.unit_weight);
 }
 
 void DepthSearch::fit_corrections(Leaf& leaf, Levels prediction) {
   const Regions& regions = slice_.regions();
-  const auto all = moments_of(regions, prediction);
   for (int region = 0; region < regions.count(); ++region) {
-    const Moments& moments = all[region];
+    const Moments moments = moments_of(regions.labels(), region, prediction);
     if (moments.n == 0) continue;
+    const Ramp steps = regions.steps(region, step_);
     double lowest = kNever;
     const auto consider = [&](Correction correction) {
       CostEstimator bits;
       slice_.code_correction(bits, leaf, region, correction);
       const double change =
-          correction == Correction{} ? 0 : change_by(regions.ramp_of(region, correction, step_), moments);
+          correction == Correction{} ? 0 : change_by(regions.ramp_of(region, correction, steps), moments);
       if (change + price(bits.cost) >= lowest) return;
       lowest = change + price(bits.cost);
       leaf.corrections[region] = correction;
     };
     consider({});
-    const Ramp steps = regions.steps(region, step_);
     if (const int level = nearest_steps(moments.v / moments.n / steps.level)) consider({level});
     const Ramp ramp = moments.fit(0.5);
     Correction sloped = {0, nearest_steps(ramp.across / steps.across), nearest_steps(ramp.down / steps.down)};
     if (sloped != Correction{}) {
-      const Ramp tilt = regions.ramp_of(region, sloped, step_);
+      const Ramp tilt = regions.ramp_of(region, sloped, steps);
       sloped.level = nearest_steps(
           ((moments.v - tilt.across * moments.x - tilt.down * moments.y) / moments.n - tilt.level) / steps.level);
       consider(sloped);
@@ -245,7 +203,6 @@ void DepthSearch::try_motion() {
   }
   if (settled(fast ? 10 : 4)) return;
   if (hopeless()) return;
-  sum_tree();
   for (int merge = 0, skipped = moved.merge; merge < kDepthMerges; ++merge) {
     if (merge == skipped || preset_ == SpeedPreset::Best) consider({block(), DepthMode::Inter, false, merge});
   }
@@ -277,7 +234,6 @@ void DepthSearch::try_motion() {
 }
 
 void DepthSearch::try_intra() {
-  sum_tree();
   Leaf smooth{block(), DepthMode::Smooth};
   try_surfaces(smooth);
   if (settled(5)) return;
@@ -314,8 +270,7 @@ DepthSearch::Choice& DepthSearch::best_leaf(const Block& at) {
   const bool predicted = slice_.offers(DepthMode::Skip);
   if (predicted) try_motion();
   if (!predicted || !(settled(fast ? 20 : 4) || hopeless())) try_intra();
-  if (!settled(!fast ? 10 : predicted ? 36 : 24) && !hopeless()) {
-    sum_tree();
+  if (!settled(fast ? 36 : 10) && !hopeless()) {
     if (slice_.offers(DepthMode::Edge)) try_edges();
     try_wedgelets();
     if (slice_.offers(DepthMode::Bitplanes) && !settled(40)) try_bitplanes();
@@ -328,7 +283,7 @@ bool DepthSearch::worth_splitting(const Choice& whole) const {
   if (preset_ == SpeedPreset::Best) return whole.cost > 10 * lambda_;
   const bool fast = preset_ == SpeedPreset::Fast;
   if (whole.leaf.block.side == 2 * kMinSide) return whole.distortion > (fast ? 120 : 25) * lambda_;
-  return whole.distortion > (!fast ? 10 : slice_.offers(DepthMode::Skip) ? 42 : 22) * lambda_;
+  return whole.distortion > (fast ? 42 : 10) * lambda_;
 }
 
 void DepthSearch::adopt(Choice& choice) {

@@ -39,8 +39,8 @@ class DepthSearch {
   void try_surfaces(Leaf& leaf, int64_t mask_cost = 0);
   void try_residuals();
   void fit_corrections(Leaf& leaf, Levels prediction);
-  /// Of source - prediction.
-  std::array<Moments, kMaxRegions> moments_of(const Regions& regions, Levels prediction) const;
+  /// Of source - prediction in one region; without labels, in the whole block.
+  Moments moments_of(MaskView labels, int region, Levels prediction) const;
   bool settled(double bits) const { return best().cost < bits * lambda_; }
 
   /// Whether the block will surely be split, so that no more time should go into it.
@@ -68,8 +68,8 @@ class DepthSearch {
   double lambda_;
   SpeedPreset preset_;
   int step_;
-  // Running sums along the rows of the tree: weights, times x, times x squared, and times the source.
-  std::array<Plane<int32_t>, 4> sums_;
+  // Running sums along the rows of the tree: weights, and weights times the source.
+  std::array<Plane<int32_t>, 2> sums_;
   Block tree_;
   bool summed_ = false;
   // The best few of the block at hand, each of another mode, then room for a trial.
@@ -79,7 +79,6 @@ class DepthSearch {
   std::array<Choice, kBlockSizes> winners_;
   // By size: the motion found for the last block, which is a start for those inside it.
   std::array<Leaf, kBlockSizes + 1> moved_;
-  Regions scratch_regions_;
 };
 
 }  // namespace mvd::hybrid

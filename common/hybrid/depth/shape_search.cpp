@@ -52,7 +52,7 @@ std::optional<int> DepthSearch::two_means(const Leaf& leaf, int region) const {
     const double left = (static_cast<double>(squared_error(source(), {flat.data(), block().size(), 0}, weights())) -
                          explained * row_stride) /
                         target_.unit_weight;
-    if (left > (slice_.offers(DepthMode::Skip) ? 1.5 : 3) * best().cost) return std::nullopt;
+    if (left > 1.5 * best().cost) return std::nullopt;
   }
   return threshold;
 }
@@ -113,8 +113,8 @@ std::optional<int64_t> DepthSearch::add_cut(Leaf& leaf, int region, std::optiona
   const auto scale = static_cast<float>(kCostPerBit / (lambda_ * target_.unit_weight));
   for (int round = 0; round < (preset_ == SpeedPreset::Best ? 2 : 1); ++round) {
     constexpr float kDecisive = 1 << 20;
-    scratch_regions_.set(sides.view(side), kMaxRegions);
-    const auto moments = moments_of(scratch_regions_, {kZeros.data(), block().size(), 0});
+    const Levels zeros = {kZeros.data(), block().size(), 0};
+    const std::array moments = {moments_of(sides.view(side), 0, zeros), moments_of(sides.view(side), 1, zeros)};
     if (moments[0].n == 0 || moments[1].n == 0) return std::nullopt;
     const std::array<Ramp, 2> ramps = {moments[0].fit(side * 4), moments[1].fit(side * 4)};
     for (int y = 0; y < side; ++y) {
@@ -226,7 +226,7 @@ void DepthSearch::try_wedgelets() {
   const auto window = [&](int index) {
     return sums_[index].window(block().x - tree_.x, block().y - tree_.y, {block().side + 1, block().side});
   };
-  const RowSums sums = {window(0), window(3)};
+  const RowSums sums = {window(0), window(1)};
   const bool hurried = preset_ == SpeedPreset::Fast && slice_.offers(DepthMode::Edge);
   for (const DepthMode mode :
        {DepthMode::ContinuedWedgelet, DepthMode::Wedgelet, DepthMode::TextureContour, DepthMode::TextureWedgelet}) {
@@ -235,7 +235,9 @@ void DepthSearch::try_wedgelets() {
     if (hurried &&
         (mode == DepthMode::TextureWedgelet || (mode == DepthMode::Wedgelet && slice_.offers(DepthMode::Skip))))
       continue;
+    if (hurried && mode == DepthMode::Wedgelet && (settled(60) || !settled(300))) continue;
     Leaf leaf{block(), mode};
+    if (mode == DepthMode::Wedgelet || mode == DepthMode::ContinuedWedgelet) sum_tree();
     if (mode == DepthMode::Wedgelet) leaf.wedgelet = fit_wedgelet(sums);
     if (mode == DepthMode::ContinuedWedgelet) leaf.wedgelet = fit_wedgelet(sums, slice_.continued_wedgelet());
     try_surfaces(leaf);
