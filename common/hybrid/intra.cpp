@@ -3,11 +3,12 @@
 namespace mvd::hybrid {
 
 Border::Border(Levels plane, const Slice& slice, const Block& block, Level fallback, bool halved)
-    : side_(block.side >> halved) {
-  const int x = block.x >> halved;
-  const int y = block.y >> halved;
-  const int tops = block.y == slice.top ? 0 : side_ << slice.has(block, block.x + block.side, block.y - 1);
-  const int lefts = block.x == 0 ? 0 : side_ << slice.has(block, block.x - 1, block.y + block.side);
+    : Border(plane, block.x >> halved, block.y >> halved, block.side >> halved,
+             block.y == slice.top ? 0 : block.side >> halved << slice.has(block, block.x + block.side, block.y - 1),
+             block.x == 0 ? 0 : block.side >> halved << slice.has(block, block.x - 1, block.y + block.side), fallback) {
+}
+
+Border::Border(Levels plane, int x, int y, int side, int tops, int lefts, Level fallback) : side_(side) {
   Level* corner = &line_[kCorner];
   if (tops > 0) std::copy_n(&plane.at(x, y - 1), tops, corner + 1);
   for (int i = 0; i < lefts; ++i) corner[-1 - i] = plane.at(x - 1, y + i);
@@ -42,6 +43,10 @@ void Border::predict(int mode, PlaneView<Level> out, int edge) const {
       const auto weight = static_cast<int16_t>(side - 1 - y);
       for (int x = 0; x < side; ++x) row[x] = static_cast<Level>((start + x * rise + weight * corner[1 + x]) >> shift);
     }
+    return;
+  }
+  if (mode == kVertical) {
+    for (int y = 0; y < side; ++y) std::copy_n(corner + 1, side, out.row(y));
     return;
   }
   if (mode == kHorizontal) {

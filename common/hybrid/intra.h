@@ -13,16 +13,21 @@ inline constexpr int kFirstDirection = 2;
 inline constexpr int kHorizontal = 10;
 inline constexpr int kVertical = 26;
 inline constexpr int kIntraModes = 34;
+/// The first direction again, read from the upper right. It can be predicted, but code_intra_mode() cannot say it.
+inline constexpr int kUpperRight = 34;
 
 /// Twice a block's side of samples each way. Those not yet decoded repeat the nearest that is.
 class Border {
  public:
   /// `halved` is for a chroma plane, where `block` and `slice` still count luma samples.
   Border(Levels plane, const Slice& slice, const Block& block, Level fallback, bool halved = false);
+  /// From `tops` samples above the square at (x, y), and `lefts` beside it; each at most twice the side.
+  Border(Levels plane, int x, int y, int side, int tops, int lefts, Level fallback);
 
   /// From -1, the corner.
   Level top(int x) const { return line_[kCorner + 1 + x]; }
   Level left(int y) const { return line_[kCorner - 1 - y]; }
+  /// By (1 2 1) / 4.
   Border smoothed() const;
 
   /// Two neighbours that differ by more than `edge` are never blended along a direction.

@@ -44,8 +44,35 @@ void multiply_rows(Matrix a, Matrix b, int shift, PlaneView<int32_t> out) {
   });
 }
 
+// Eight rows of pairs of squares fit a lane, and are then cut in two.
+template <class D>
+HWY_INLINE int64_t sum_small_squares(D d, const Levels& a, const Levels& b) {
+  constexpr int kRows = 8;
+  const hn::RepartitionToWide<D> wide;
+  auto low = hn::Zero(wide), high = low;
+  for (int x = 0; x < a.width(); x += static_cast<int>(hn::Lanes(d))) {
+    for (int first = 0; first < a.height(); first += kRows) {
+      auto sum = hn::Zero(wide), other = sum;
+      for (int y = first; y < std::min(first + kRows, a.height()); ++y) {
+        const auto one = hn::LoadU(d, a.row(y) + x);
+        const auto two = hn::LoadU(d, b.row(y) + x);
+        const auto distance = hn::Min(hn::SaturatedSub(hn::Max(one, two), hn::Min(one, two)), hn::Set(d, 8191));
+        sum = hn::ReorderWidenMulAccumulate(wide, distance, distance, sum, other);
+      }
+      sum = hn::Add(sum, other);
+      low = hn::Add(low, hn::And(sum, hn::Set(wide, UINT16_MAX)));
+      high = hn::Add(high, hn::ShiftRight<16>(sum));
+    }
+  }
+  return hn::GetLane(hn::SumOfLanes(wide, low)) + (int64_t{hn::GetLane(hn::SumOfLanes(wide, high))} << 16);
+}
+
 // Each square is cut into halves of 13 bits, so that 1024 weighted halves fit a lane.
 int64_t sum_squares(const Levels& a, const Levels& b, const PlaneView<const uint8_t>& weights) {
+  if (weights.empty() && a.width() % 8 == 0 && a.size().area() <= 4096) {
+    return a.width() % 16 == 0 ? sum_small_squares(hn::CappedTag<Level, 16>(), a, b)
+                               : sum_small_squares(hn::CappedTag<Level, 8>(), a, b);
+  }
   return with_lanes(a.width(), [&](auto d) HWY_ATTR {
     const int rows_at_once = a.size().area() <= 1024 ? a.height() : std::max(1, 1024 / a.width());
     int64_t total = 0;

@@ -6,7 +6,8 @@ namespace {
 constexpr int kLongestSide = 160;
 // Hardware decoders and stock parsers want at least a macroblock.
 constexpr int kShortestSide = 16;
-constexpr int kQp = 36;
+constexpr int kThumbnailQp = 36;
+constexpr int kViewQp = 28;
 constexpr uint8_t kBlack = 16;
 constexpr uint8_t kWhite = 235;
 constexpr uint8_t kNoChroma = 128;
@@ -49,7 +50,10 @@ Canvas black_canvas(Size size) {
 
 PreviewEncoder::PreviewEncoder(const Description& description) {
   const Size full = base_size(description);
-  step_ = divide_up(std::max(full.width, full.height), kLongestSide);
+  // Beside the many views of an array, one more is little.
+  const bool whole = description.structure.joint_views;
+  step_ = whole ? 1 : divide_up(std::max(full.width, full.height), kLongestSide);
+  qp_ = whole ? kViewQp : kThumbnailQp;
   size_ = coded_size({std::max(full.width / step_, kShortestSide), std::max(full.height / step_, kShortestSide)});
   picture_ = black_canvas(size_).finished(description.layout.views[0].colorimetry);
   encoder_ = make_h264_encoder({size_, picture_.colorimetry, description.frame_rate, description.pixel_aspect},
@@ -67,7 +71,7 @@ Bytes PreviewEncoder::encode(const View& view, bool key) {
               [&view](uint16_t value) { return grey_of(value, view.depth.bits, view.geometry.depth_format); });
   }
   if (!view.texture.empty() || !view.depth.empty()) picture_ = canvas.finished(picture_.colorimetry);
-  return encoder_->encode(picture_, kQp, key);
+  return encoder_->encode(picture_, qp_, key);
 }
 
 }  // namespace mvd

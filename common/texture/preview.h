@@ -1,4 +1,4 @@
-// The small H.264 picture that carries a stream which has no base picture of its own.
+// The H.264 picture that carries a stream which has no base picture of its own.
 #pragma once
 
 #include <memory>
@@ -12,6 +12,7 @@ namespace mvd {
 class PreviewEncoder {
  public:
   /// Shows view 0 of such a stream: its texture if it has one, or else its depth in grey, nearer being brighter.
+  /// The picture is small, unless the stream's views are coded jointly.
   explicit PreviewEncoder(const Description& description);
 
   Size size() const { return size_; }
@@ -20,6 +21,7 @@ class PreviewEncoder {
 
  private:
   int step_;
+  int qp_;
   Size size_;
   Texture picture_;
   std::unique_ptr<PictureEncoder> encoder_;

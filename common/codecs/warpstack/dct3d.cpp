@@ -5,7 +5,6 @@
 #include <cmath>
 
 #include "common/codecs/warpstack/cube.h"
-#include "common/codecs/warpstack/intra.h"
 
 namespace mvd::warpstack {
 namespace {
@@ -15,11 +14,9 @@ using Bands = std::vector<Plane<Level>>;
 constexpr int kBandRows = 32;
 constexpr int kStepBits = 16;
 constexpr int kSlopeBits = 5;
-// Stands for a difference of nothing.
-constexpr Level kMiddle = 128 << kFractionBits;
 // H.264's nine modes for 8x8 blocks, after the planar one.
-constexpr std::array<uint8_t, 10> kModes = {kPlanarMode, kMeanMode, kVerticalMode, kHorizontalMode, 34, 18, 22, 14,
-                                            30,          6};
+constexpr std::array<uint8_t, 10> kModes = {
+    hybrid::kPlanar, hybrid::kDc, hybrid::kVertical, hybrid::kHorizontal, hybrid::kUpperRight, 18, 22, 14, 30, 6};
 
 // The DCT along the view axis, scaled so that its first band is the mean; or its inverse.
 constexpr int kAxisBits = 14;
@@ -38,26 +35,29 @@ Plane<int32_t> axis_matrix(int views, bool inverse) {
   return matrix;
 }
 
-// In place: layers become bands, or bands layers.
-void transform_along_views(const Bands& planes, bool inverse, const Workers& workers) {
-  const int views = static_cast<int>(planes.size());
+// Turns layers into the first `count` bands; or bands, of which the missing ones are nothing, into `count` layers.
+Bands transform_along_views(const Bands& planes, int count, bool inverse, const Workers& workers) {
+  const int given = static_cast<int>(planes.size());
   const int width = planes[0].width();
-  const Plane<int32_t> matrix = axis_matrix(views, inverse);
+  const Plane<int32_t> matrix = axis_matrix(inverse ? count : given, inverse);
+  Bands results(count);
+  for (Plane<Level>& result : results) result = Plane<Level>::uninitialised(planes[0].size());
   workers.for_bands(planes[0].height(), kBandRows, [&](int first, int end) {
-    const Plane<int32_t> from({width, views});
-    const Plane<int32_t> to({width, views});
+    const Plane<int32_t> from({width, given});
+    const Plane<int32_t> to({width, count});
     for (int y = first; y < end; ++y) {
-      for (int i = 0; i < views; ++i) {
+      for (int i = 0; i < given; ++i) {
         std::transform(planes[i].row(y), planes[i].row(y) + width, from.row(i),
                        [](Level level) { return level - kMiddle; });
       }
-      hybrid::multiply(matrix, from, kAxisBits, to);
-      for (int i = 0; i < views; ++i) {
-        std::transform(to.row(i), to.row(i) + width, planes[i].row(y),
+      hybrid::multiply(matrix.window(0, 0, {given, count}), from, kAxisBits, to);
+      for (int i = 0; i < count; ++i) {
+        std::transform(to.row(i), to.row(i) + width, results[i].row(y),
                        [](int32_t value) { return static_cast<Level>(std::clamp(value + kMiddle, 0, kTopLevel)); });
       }
     }
   });
+  return results;
 }
 
 struct CubeChoice {
@@ -77,10 +77,8 @@ class BandModel {
     CubeContexts cube;
   };
 
-  BandModel(Size size, int views, const QuantisationMatrix& steps, Contexts& shared)
-      : matrix(steps), contexts(shared), cells_(in_cells(size)) {
-    for (int band = 0; band < views; ++band) bands.emplace_back(padded(size), kMiddle);
-  }
+  BandModel(Size size, const QuantisationMatrix& steps, Contexts& shared)
+      : matrix(steps), contexts(shared), bands{Plane<Level>(padded(size), kMiddle)}, cells_(in_cells(size)) {}
 
   NeighbourReaches around(int x, int y) const { return {cell(x - kCell, y).reach, cell(x, y - kCell).reach}; }
   /// How many bands the neighbours have anything in.
@@ -109,23 +107,24 @@ class BandModel {
   }
 
   void reconstruct(int x, int y, const CubeChoice& choice) {
+    while (std::ssize(bands) < choice.cube.reach.slices) bands.emplace_back(bands[0].size(), kMiddle);
     const int predicted = choice.predicts_differences ? live_bands(x, y) : 1;
     for (int band = 0; band < predicted; ++band) {
-      IntraEdge(bands[band], x, y, kCell, false).predict(kModes[choice.mode], bands[band].window(x, y, {kCell, kCell}));
+      border_of(bands[band], x, y, kCell, false).predict(kModes[choice.mode], bands[band].window(x, y, {kCell, kCell}));
     }
     for (int band = 0; band < choice.cube.reach.slices; ++band)
       add_slice(choice.cube.slices[band], band, bands[band].window(x, y, {kCell, kCell}));
     cells_.at(x / kCell, y / kCell) = {choice.mode, choice.cube.reach, std::max(predicted, choice.cube.reach.slices)};
   }
 
-  /// Leaves the bands as layers, and writes those.
-  void finish(int plane, const std::vector<Canvas>& layers, const Workers& workers) const {
-    transform_along_views(bands, true, workers);
-    for (size_t view = 0; view < layers.size(); ++view) write_samples(bands[view], layers[view].planes[plane]);
+  void write_layers(int plane, const std::vector<Canvas>& layers, const Workers& workers) const {
+    const Bands levels = transform_along_views(bands, static_cast<int>(layers.size()), true, workers);
+    for (size_t view = 0; view < layers.size(); ++view) write_samples(levels[view], layers[view].planes[plane]);
   }
 
   const QuantisationMatrix& matrix;
   Contexts& contexts;
+  /// As many as any block has used so far.
   Bands bands;
 
  private:
@@ -160,14 +159,14 @@ class BandModel {
 
 class CubeSearch {
  public:
-  CubeSearch(const Bands& source, BandModel& model, const Dct3dSettings& settings)
+  CubeSearch(const Bands& source, int views, BandModel& model, const Dct3dSettings& settings)
       : source_(source),
         model_(model),
         lambda_(quantiser_of(settings.step).lambda),
         finalists_(std::array<size_t, 3>{1, 3, kModes.size()}[static_cast<size_t>(settings.preset)]),
         coefficients_(source.size()) {
-    trial_.slices.resize(source.size());
-    best_.cube.slices.resize(source.size());
+    trial_.slices.resize(views);
+    best_.cube.slices.resize(views);
   }
 
   CubeChoice& choose(int x, int y) {
@@ -176,16 +175,13 @@ class CubeSearch {
     constexpr double kWorthwhileBits = 100;
     constexpr double kLeastSavedBits = 30;
     const double worthwhile = kWorthwhileBits * lambda_;
-    // A hurried search keeps to the lowest frequencies along the views, which hold most.
-    constexpr size_t kLowBands = 3;
-    const int views = static_cast<int>(finalists_ == 1 ? std::min(source_.size(), kLowBands) : source_.size());
     std::array<double, 2> errors{};
     for (int band = 1; band < model_.live_bands(x, y); ++band) {
       for (const bool predicted : {false, true}) errors[predicted] += predict(x, y, band, best_.mode, predicted);
     }
     best_.predicts_differences = errors[1] + lambda_ < errors[0];
     int slices = 1;
-    for (int band = 1; band < views; ++band) {
+    for (int band = 1; band < std::ssize(source_); ++band) {
       const double error =
           predict(x, y, band, best_.mode, best_.predicts_differences && band < model_.live_bands(x, y));
       coefficients_[band] = {};
@@ -209,7 +205,7 @@ class CubeSearch {
 
   double predict(int x, int y, int band, int mode, bool predicted) {
     if (predicted) {
-      IntraEdge(model_.bands[band], x, y, kCell, false).predict(kModes[mode], prediction());
+      border_of(model_.bands[band], x, y, kCell, false).predict(kModes[mode], prediction());
     } else {
       prediction_.fill(kMiddle);
     }
@@ -240,19 +236,21 @@ class CubeSearch {
     };
     // No coefficient takes fewer bits than this.
     constexpr double kLeastBits = 3;
-    const IntraEdge edge(model_.bands[0], x, y, kCell, false);
+    const hybrid::Border edge = border_of(model_.bands[0], x, y, kCell, false);
     std::array<Ranked, kModes.size()> modes{};
+    double least_error = HUGE_VAL;
     for (int mode = 0; mode < std::ssize(kModes); ++mode) {
       // A hurried search tries the slanted modes only where the others do badly.
       constexpr int kStraightModes = 4;
       constexpr double kBadBits = 100;
-      const bool settled = mode > 0 && modes[0].error < (mode < kStraightModes ? kLeastBits : kBadBits) * lambda_;
+      const bool settled = least_error < (mode < kStraightModes ? kLeastBits : kBadBits) * lambda_;
       modes[mode] = {mode, HUGE_VAL, 0};
       if (finalists_ == 1 && settled) continue;
       CostEstimator bits;
       model_.code_mode(bits, x, y, mode);
       edge.predict(kModes[mode], prediction());
       modes[mode] = {mode, error_of(x, y, 0), lambda_ * static_cast<double>(bits.cost) / kCostPerBit};
+      least_error = std::min(least_error, modes[mode].error);
     }
     // A residual takes away part of the error.
     const auto rough = [](const Ranked& one) { return std::pair(one.error / 2 + one.bits, one.mode); };
@@ -300,6 +298,9 @@ std::vector<Canvas> blank_layers(Size size, int views) {
 
 Stack encode_dct3d(BinaryEncoder& coder, const Stack& stack, const Dct3dSettings& settings, const Workers& workers) {
   const int views = static_cast<int>(stack.size());
+  // A hurried search keeps to the lowest frequencies along the views, which hold most.
+  constexpr int kLowBands = 2;
+  const int bands = settings.preset == SpeedPreset::Fast ? std::min(views, kLowBands) : views;
   code_raw_bits(coder, settings.step, kStepBits);
   code_raw_bits(coder, settings.slope, kSlopeBits);
   const QuantisationMatrix matrix(settings.step, settings.slope);
@@ -309,9 +310,9 @@ Stack encode_dct3d(BinaryEncoder& coder, const Stack& stack, const Dct3dSettings
     const Size size = stack[0].planes[plane].size();
     Bands source;
     for (const Texture& layer : stack) source.push_back(levels_of(layer.planes[plane], padded(size)));
-    transform_along_views(source, false, workers);
-    BandModel model(size, views, matrix, contexts[plane > 0]);
-    CubeSearch search(source, model, settings);
+    source = transform_along_views(source, bands, false, workers);
+    BandModel model(size, matrix, contexts[plane > 0]);
+    CubeSearch search(source, views, model, settings);
     for (int y = 0; y < size.height; y += kCell) {
       for (int x = 0; x < size.width; x += kCell) {
         CubeChoice& choice = search.choose(x, y);
@@ -320,7 +321,7 @@ Stack encode_dct3d(BinaryEncoder& coder, const Stack& stack, const Dct3dSettings
       }
     }
     code_smoothing(coder, smooth_towards(source[0], model.bands[0], settings.step, settings.preset, {}, workers));
-    model.finish(plane, layers, workers);
+    model.write_layers(plane, layers, workers);
   }
   return stack_of(layers);
 }
@@ -335,7 +336,7 @@ Stack decode_dct3d(BinaryDecoder& coder, Size picture, int views, const Workers&
   CubeChoice choice = {.cube = {std::vector<Slice>(views)}};
   for (int plane = 0; plane < 3; ++plane) {
     const Size size = layers[0].planes[plane].size();
-    BandModel model(size, views, matrix, contexts[plane > 0]);
+    BandModel model(size, matrix, contexts[plane > 0]);
     for (int y = 0; y < size.height; y += kCell) {
       for (int x = 0; x < size.width; x += kCell) {
         model.code(coder, x, y, choice);
@@ -343,7 +344,7 @@ Stack decode_dct3d(BinaryDecoder& coder, Size picture, int views, const Workers&
       }
     }
     smooth(model.bands[0], step, code_smoothing(coder, {}), {}, workers);
-    model.finish(plane, layers, workers);
+    model.write_layers(plane, layers, workers);
   }
   return stack_of(layers);
 }

@@ -47,6 +47,12 @@ int64_t picture_error(Levels a, Levels b) {
   return sum;
 }
 
+hybrid::Border border_of(Levels picture, int x, int y, int side, bool below_left) {
+  return hybrid::Border(picture, x, y, side, y == 0 ? 0 : std::min(2 * side, picture.width() - x),
+                        x == 0 ? 0 : std::min(side << below_left, picture.height() - y), kMiddle)
+      .smoothed();
+}
+
 hybrid::Quantiser quantiser_of(int step) {
   constexpr double kLambdaPerSquaredStep = 0.11;
   return {step, kLambdaPerSquaredStep * step * step};

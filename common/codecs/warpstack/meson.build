@@ -6,7 +6,6 @@ common_sources += files(
   'depth_track.cpp',
   'encoder.cpp',
   'h264_depth.cpp',
-  'intra.cpp',
   'kernels.cpp',
   'levels.cpp',
   'rate_split.cpp',

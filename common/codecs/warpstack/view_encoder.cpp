@@ -22,7 +22,7 @@ struct Effort {
 
 Effort effort_of(SpeedPreset preset) {
   constexpr std::array<Effort, 3> kEfforts = {
-      {{1, 32, 4, 8, false, true}, {2, 12, 1, 4, false, false}, {4, 6, 0.25, 2, true, false}}};
+      {{1, 48, 6, 8, false, true}, {2, 12, 1, 4, false, false}, {4, 6, 0.25, 2, true, false}}};
   return kEfforts[static_cast<size_t>(preset)];
 }
 
@@ -148,7 +148,8 @@ class BlockSearch {
         refine(search, square, origin);
       candidates.push_back({{origin, 0, search.best()}, static_cast<double>(search.cost())});
     }
-    if (holes > effort_.hurried || effort_.searches_widely) add_intra(square, samples, rough_cost, candidates);
+    if (holes > (effort_.hurried ? 2 : 0) || effort_.searches_widely)
+      add_intra(square, samples, rough_cost, candidates);
     if (effort_.finalists > 1 && candidates[0].prediction != Prediction{}) {
       model_.predict(square, {}, 0, samples);
       candidates.push_back({{}, rough_cost({})});
@@ -189,24 +190,20 @@ class BlockSearch {
   template <class Cost>
   void add_intra(const Square& square, const PlaneView<Level>& samples, const Cost& rough_cost,
                  std::vector<Candidate>& candidates) const {
-    const IntraEdge edge(model_.plane(0), square.x, square.y, square.side, true);
+    const hybrid::Border border = border_of(model_.plane(0), square.x, square.y, square.side, true);
     std::array<Candidate, 2> best = {{{{}, HUGE_VAL}, {{}, HUGE_VAL}}};
-    uint64_t tried = 0;
-    const auto consider = [&](int mode) {
-      if (mode < 0 || mode >= kIntraModes || (std::exchange(tried, tried | uint64_t{1} << mode) >> mode & 1)) return;
+    std::array<std::optional<double>, hybrid::kIntraModes> costs;
+    const auto cost_of = [&](int mode) {
+      if (costs[mode]) return *costs[mode];
       const Prediction prediction = {Origin::Intra, static_cast<uint8_t>(mode)};
-      edge.predict(mode, samples);
-      const double cost = rough_cost(prediction);
+      border.predict(mode, samples);
+      const double cost = costs[mode].emplace(rough_cost(prediction));
       if (cost < best[1].cost) best[1] = {prediction, cost};
       if (cost < best[0].cost) std::swap(best[0], best[1]);
+      return cost;
     };
-    for (const int mode : {kPlanarMode, kMeanMode}) consider(mode);
-    for (const Cell* cell : {&model_.left_of(square), &model_.above(square)}) consider(cell->prediction.intra_mode);
-    for (int mode = kMeanMode + 1; mode < kIntraModes; mode += effort_.intra_stride) consider(mode);
-    for (int stride = effort_.intra_stride / 2; stride > 0 && best[0].prediction.intra_mode > kMeanMode; stride /= 2) {
-      const int centre = best[0].prediction.intra_mode;
-      for (const int sign : {-1, 1}) consider(centre + sign * stride);
-    }
+    for (const Cell* cell : {&model_.left_of(square), &model_.above(square)}) cost_of(cell->prediction.intra_mode);
+    hybrid::search_intra_mode(effort_.intra_stride, cost_of);
     candidates.insert(candidates.end(), best.begin(), best.end());
   }
 
@@ -224,7 +221,7 @@ class BlockSearch {
       const bool both_bases = plane == 0 && square.side < kLargestBlock && effort_.finalists > 1;
       for (const hybrid::Basis basis : {hybrid::Basis::Cosine, hybrid::Basis::Sine}) {
         // No residual that is worth a trial takes fewer bits than this.
-        const double least_bits = effort_.hurried ? 20 : 6;
+        const double least_bits = effort_.hurried ? 32 : 6;
         if (plane_error < least_bits * quantiser_.lambda || (basis == hybrid::Basis::Sine && !both_bases)) break;
         hybrid::Residual residual = hybrid::quantise_residual(part.of(source_[plane]), predicted, {}, basis, quantiser_,
                                                               contexts_.residual[plane > 0]);

@@ -129,7 +129,7 @@ void ViewModel::predict(const Square& square, const Prediction& prediction, int 
   const auto [x, y, side] = square.in_plane(plane);
   const Origin origin = prediction.origin;
   if (origin == Origin::Warped) return predict_warped(x, y, prediction.vector, plane, out);
-  if (origin == Origin::Intra) return IntraEdge(planes_[plane], x, y, side, true).predict(prediction.intra_mode, out);
+  if (origin == Origin::Intra) return border_of(planes_[plane], x, y, side, true).predict(prediction.intra_mode, out);
   const Texture& texture = origin == Origin::FromStack       ? references_.unstacked.from_stack
                            : origin == Origin::FromNeighbour ? references_.unstacked.from_neighbour
                            : origin == Origin::Unwarped      ? references_.unwarped

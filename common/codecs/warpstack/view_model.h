@@ -1,7 +1,7 @@
 // The blocks that finish a view: they fill its holes, and correct its warped picture where that pays.
 #pragma once
 
-#include "common/codecs/warpstack/intra.h"
+#include "common/codecs/warpstack/levels.h"
 #include "common/codecs/warpstack/stack.h"
 #include "common/hybrid/motion_search.h"
 

@@ -106,7 +106,7 @@ class ViewSyntax {
   // By halving the range of modes.
   uint8_t code_intra_mode(int mode) {
     int low = 0;
-    for (int node = 1, end = kIntraModes; end - low > 1;) {
+    for (int node = 1, end = hybrid::kIntraModes; end - low > 1;) {
       const int middle = (low + end) / 2;
       const bool upper = code_bit(coder_, contexts_.intra_mode[node], mode >= middle);
       (upper ? low : end) = middle;

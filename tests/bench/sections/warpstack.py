@@ -1,6 +1,6 @@
 """Rows of cameras at low rates, beside x264 predicting each view from the others."""
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -8,7 +8,6 @@ from .. import elements, peers
 from ..curves import Curve, bd_rate, psnr, quality_at
 from ..footage import Footage
 from ..material import Material
-from ..process import Cost
 from ..report import Cell, Report
 
 TITLE = "Warp stack"
@@ -97,19 +96,28 @@ def report_speed(row: Footage, report: Report) -> None:
     repeats = 4
     # Each set of views starts with a key picture, as each of our frames does.
     peer = peers.speed(peers.Peer(f"{slow.options} -g {views}", slow.muxer), np.tile(pictures, (repeats, 1, 1)),
-                       repeats * views, "yuv420p")[0].cpu_ms * views
-    four_times = Footage(row.name, {view: row.textures[view % views] for view in range(4 * views)},
-                         {2 * views - views // 2 + view: depth for view, depth in row.depths.items()}, row.mux)
-    costs: dict[str, tuple[Cost, Cost]] = {
-        f"`{coder}`, {len(footage.textures)} views": elements.speed(
-            footage, f"mvdwarpstack coder={coder} qp=30 key-int-max=1", frames, repeats=1)
-        for coder in PEERS for footage, frames in ((row, 5), (four_times, 2))}
-    report.text(f"`fast` at qp 30 on key frames of {row.name}, {pictures.shape[2]}×{pictures.shape[1] * 2 // 3}. The "
-                f"{4 * views} views are the same {views} over again, so most are predicted badly.")
-    report.table(["Coder", "Encoding, ms", f"÷ x264 slow's on {views} views", "Frames decoded a second",
-                  "Peak MB, encoding", "decoding"],
+                       repeats * views, "yuv420p", repeats=3)[0].cpu_ms * views
+    costs = {f"`{coder}`": elements.speed(row, f"mvdwarpstack coder={coder} qp=30 key-int-max=1", 7, repeats=3)
+             for coder in PEERS}
+    report.text(f"`fast` at qp 30 on key frames of {row.name}: {views} views of "
+                f"{pictures.shape[2]}×{pictures.shape[1] * 2 // 3}.")
+    report.table(["Coder", "Encoding, ms", "÷ x264 slow's", "Frames decoded a second", "Peak MB, encoding", "decoding"],
                  [[name, coding.cpu_ms, coding.cpu_ms / peer, 1000 / decoding.cpu_ms, coding.peak_mb, decoding.peak_mb]
                   for name, (coding, decoding) in costs.items()])
+
+
+def report_growth(material: Material, report: Report) -> None:
+    counts = (4, 16, 64)
+    rows: dict[str, list[Cell]] = {coder: [f"`{coder}`"] for coder in PEERS}
+    for views in counts:
+        array = material.scene(f"baseline={0.24 / (views - 1)}", views, 1, 320, 240, "disparity").footage()
+        array = replace(array, depths={views // 2: array.depths[views // 2]})
+        for coder, cells in rows.items():
+            costs = elements.speed(array, f"mvdwarpstack coder={coder} qp=30 key-int-max=1", 1 + 192 // views)
+            cells.append(" / ".join(f"{cost.cpu_ms / views:.1f}" for cost in costs))
+    report.text("Milliseconds for each view, to encode and to decode, as more cameras share one row of 24 cm in the "
+                "test scene.")
+    report.table(["Coder", *(f"{views} views" for views in counts)], list(rows.values()))
 
 
 def run(material: Material, report: Report) -> None:
@@ -118,3 +126,4 @@ def run(material: Material, report: Report) -> None:
     report_rates([*(Array(row, row) for row in rows), Array(arc.source, arc.footage("test scene, 8 on an arc"))],
                  report)
     report_speed(rows[0], report)
+    report_growth(material, report)
