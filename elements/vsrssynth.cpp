@@ -166,7 +166,6 @@ class Synth : public FilterElement {
                        {part(0), part(1), part(2)});
   }
 
-  std::optional<Workers> workers_;
   std::vector<synth::DepthSteadier> steadiers_;
   std::optional<RigOverrides> rig_;
   std::string loaded_;

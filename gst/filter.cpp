@@ -67,7 +67,7 @@ void FilterElement::before_transform(GstBuffer* buffer) {
 }
 
 GstFlowReturn FilterElement::transform_frame(GstVideoFrame* input, GstVideoFrame* output) {
-  draw(reader_.read(input->buffer, input_), *output);
+  draw(reader_.read(input->buffer, input_, *workers_), *output);
   return GST_FLOW_OK;
 }
 

@@ -26,6 +26,8 @@ class FilterElement : public Element {
   virtual void navigate(GstEvent* /*event*/) {}
 
   GstClockTime stream_time_of(GstBuffer* buffer) const;
+  /// One thread, unless start() asks for more.
+  std::optional<Workers> workers_{1};
 
  private:
   GstCaps* transform_and_filter(GstPadDirection direction, GstCaps* caps, GstCaps* filter);

@@ -99,7 +99,7 @@ Texture TextureReader::read(GstBuffer* buffer, const GstVideoInfo& info) {
   return texture_in(converted.get(), to);
 }
 
-DepthMap read_depth(GstBuffer* buffer, const GstVideoInfo& info) {
+DepthMap read_depth(GstBuffer* buffer, const GstVideoInfo& info, const Workers& workers) {
   const int bits = depth_bits_of(info);
   check_limits(size_of(info));
   const auto mapped = std::make_shared<MappedPicture>(buffer, info, GST_MAP_READ);
@@ -109,15 +109,18 @@ DepthMap read_depth(GstBuffer* buffer, const GstVideoInfo& info) {
     return {{plane_of<const uint16_t>(mapped->frame, 0), mapped}, bits};
   }
   const auto samples = Plane<uint16_t>::uninitialised(size_of(info));
-  if (bits == 8) {
-    copy_samples(bytes, samples);
-    return {samples, bits};
-  }
-  for (int y = 0; y < samples.height(); ++y) {
-    uint16_t* row = samples.row(y);
-    std::memcpy(row, bytes.row(y), samples.width() * sizeof(uint16_t));
-    if (!little_endian) std::transform(row, row + samples.width(), row, [](uint16_t v) { return v << 8 | v >> 8; });
-  }
+  constexpr int kBandRows = 64;
+  workers.for_bands(samples.height(), kBandRows, [&, width = samples.width()](int first, int end) {
+    for (int y = first; y < end; ++y) {
+      uint16_t* row = samples.row(y);
+      if (bits == 8) {
+        std::copy_n(bytes.row(y), width, row);
+        continue;
+      }
+      std::memcpy(row, bytes.row(y), width * sizeof(uint16_t));
+      if (!little_endian) std::transform(row, row + width, row, [](uint16_t v) { return v << 8 | v >> 8; });
+    }
+  });
   return {samples, bits};
 }
 

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "common/base/frame.h"
+#include "common/base/workers.h"
 #include "gst/handles.h"
 
 namespace mvd::gst {
@@ -48,7 +49,7 @@ class TextureReader {
 };
 
 /// GRAY16 in the machine's byte order is not copied.
-DepthMap read_depth(GstBuffer* buffer, const GstVideoInfo& info);
+DepthMap read_depth(GstBuffer* buffer, const GstVideoInfo& info, const Workers& workers = Workers(1));
 
 /// In the default layout of texture_info() or depth_info().
 Ref<GstBuffer> buffer_of(const Texture& texture);

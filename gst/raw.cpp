@@ -94,7 +94,7 @@ ViewGeometry RawViews::geometry(int view) const {
   return geometry;
 }
 
-Frame FrameReader::read(GstBuffer* buffer, const RawFormat& format) {
+Frame FrameReader::read(GstBuffer* buffer, const RawFormat& format, const Workers& workers) {
   const RawViews raw(buffer, format);
   textures_.resize(raw.count());
   Frame frame;
@@ -104,7 +104,7 @@ Frame FrameReader::read(GstBuffer* buffer, const RawFormat& format) {
       view.texture = textures_[index].read(texture.buffer, texture.info);
     }
     if (const RawPicture depth = raw.picture(index, GST_MVD_DEPTH); depth.buffer) {
-      view.depth = read_depth(depth.buffer, depth.info);
+      view.depth = read_depth(depth.buffer, depth.info, workers);
     }
     frame.views.push_back(std::move(view));
   }

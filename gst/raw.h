@@ -53,7 +53,7 @@ class RawViews {
 /// Reads the buffers of one stream. A frame keeps the buffers that it did not have to copy.
 class FrameReader {
  public:
-  Frame read(GstBuffer* buffer, const RawFormat& format);
+  Frame read(GstBuffer* buffer, const RawFormat& format, const Workers& workers = Workers(1));
 
  private:
   std::vector<TextureReader> textures_;

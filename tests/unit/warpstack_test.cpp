@@ -74,6 +74,17 @@ std::string refusal(const Frame& frame) {
   return "";
 }
 
+TEST(WarpStack, AStockDecoderShowsOneCleanViewWithEitherCoder) {
+  const Frame frame = scene_frames({.views = 3}, {320, 240}, 1)[0];
+  for (const StackCoder coder : kCoders) {
+    StreamEncoder encoder(warpstack::kCodec, {.threads = 1, .options = Options{.coder = coder}},
+                          {kRate, {1, 1}, [](PictureCodec) { return true; }});
+    const Bytes packet = encoder.encode(frame, {}).at(0).bytes;
+    const Texture shown = PictureDecoder(PictureCodec::H264, {}).decode_now(packet, {320, 240}).texture;
+    EXPECT_GT(psnr(shown, frame.views[coder == StackCoder::H264 ? 1 : 0].texture), 33);
+  }
+}
+
 TEST(WarpStack, DenoisingWithNoThresholdChangesNothing) {
   const Size size = {warpstack::kBlocksAtOnce + 1, 64};
   const Plane<float> samples(size), sums(size), weights(size);

@@ -1,5 +1,6 @@
 #include <gtest/gtest.h>
 
+#include "common/codecs/wynerziv/kernels.h"
 #include "common/codecs/wynerziv/levels.h"
 #include "common/codecs/wynerziv/wynerziv.h"
 #include "tests/support/frames.h"
@@ -10,6 +11,33 @@ namespace mvd::test {
 namespace {
 
 using namespace wynerziv;
+
+const Kernel kEncoderLoops("Wyner-Ziv encoder loops", [](Random& random, bool plain) {
+  const Kernels& loops = plain ? plain_kernels() : kernels();
+  const int blocks = 8 * (1 + random.below(80));
+  const int width = 4 * blocks + random.below(4);
+  std::vector<uint16_t> samples(4 * width);
+  std::ranges::generate(samples, [&] { return random.below(8) ? random.below(65536) : 7; });
+  std::array<uint16_t, 2> range = {UINT16_MAX, 0};
+  loops.widen_range(samples.data(), width, random.below(2) ? 7 : -1, range);
+  Bytes bytes(width + blocks / 8);
+  loops.mark_equal(samples.data(), width, 7, bytes.data());
+  std::vector<int16_t> rows(14 * width);
+  const auto row = [&](int index) { return &rows[index * width]; };
+  loops.to_levels(samples.data(), 4 * width, {1000, 60000, 1100}, row(0));
+  loops.transform_down(row(0), width, width, {row(4), row(5), row(6), row(7)});
+  loops.transform_across(row(5), blocks, {row(8), row(9), row(10), row(11)});
+  for (const int i : {0, 1}) loops.to_indices(row(8 + i), blocks, -9000, 20 + random.below(999), row(12 + i));
+  std::vector<uint64_t> words(blocks);
+  loops.pack_indices(row(12), blocks, 40, words.data());
+  loops.pack_plane(words.data(), blocks / 8, 41, &bytes[width]);
+  std::vector<int64_t> out = {range[0], range[1], loops.largest_magnitude(row(9), blocks),
+                              loops.count_wrong(row(12), row(13), blocks, random.below(4))};
+  out.insert(out.end(), rows.begin(), rows.end());
+  out.insert(out.end(), words.begin(), words.end());
+  out.insert(out.end(), bytes.begin(), bytes.end());
+  return out;
+});
 
 const Kernel kBeliefs("belief propagation", [](Random& random, bool plain) {
   const size_t count = random.below(100);
@@ -67,7 +95,7 @@ TEST(WynerZiv, TheTransformAndTheHoleRunsComeBack) {
   const auto& samples = frame.views[0].depth.samples;
   const HoleRuns runs = decode_hole_runs(encode_hole_runs(hole_runs_of(samples, 0)), samples.size());
   const SampleRange range = {0, kTopLevel, 0};
-  const Bands<int16_t> bands = transform(levels_of(samples, range));
+  const Bands<int16_t> bands = transform(levels_of(level_rows(samples, range), samples.size()));
   Bands<float> floats;
   for (int band = 0; band < kBands; ++band) floats[band].assign(bands[band].begin(), bands[band].end());
   const Plane<float> levels = inverse_transform(floats, samples.size());

@@ -2,6 +2,8 @@
 
 #include <cmath>
 
+#include "common/codecs/wynerziv/kernels.h"
+
 namespace mvd::wynerziv {
 namespace {
 
@@ -18,22 +20,6 @@ constexpr std::array<std::array<uint8_t, kBands>, kBestQuality> kMatrices = {{
 }};
 constexpr int kMostBandPlanes = 10;
 constexpr int kDcRange = kBands * (kTopLevel + 1);
-
-// One dimension of the transform, for `count` groups of four: sample k of group i is from[k][i * kPitch].
-template <int kPitch>
-void butterflies(const int16_t* from, ptrdiff_t apart, int count, int16_t* __restrict out0, int16_t* __restrict out1,
-                 int16_t* __restrict out2, int16_t* __restrict out3) {
-  for (ptrdiff_t i = 0; i < count; ++i) {
-    const int16_t* group = from + i * kPitch;
-    const ptrdiff_t step = kPitch == 1 ? apart : 1;
-    const int outer = group[0] - group[3 * step];
-    const int inner = group[step] - group[2 * step];
-    out0[i] = static_cast<int16_t>(group[0] + group[3 * step] + group[step] + group[2 * step]);
-    out1[i] = static_cast<int16_t>(2 * outer + inner);
-    out2[i] = static_cast<int16_t>(group[0] + group[3 * step] - group[step] - group[2 * step]);
-    out3[i] = static_cast<int16_t>(outer - 2 * inner);
-  }
-}
 
 std::array<float, kBlockSide> undo_butterfly(float a, float b, float c, float d) {
   const float outer = (2 * b + d) / 10;
@@ -60,21 +46,31 @@ float gain_of(int band) {
   return std::sqrt((band % 2 ? 10.F : 4.F) * (band / kBlockSide % 2 ? 10.F : 4.F));
 }
 
-Bands<int16_t> transform(const PlaneView<const int16_t>& levels) {
-  const Size blocks = blocks_of(levels.size());
-  Bands<int16_t> bands;
-  for (auto& band : bands) band.resize(blocks.area());
-  const Levels columns({levels.width(), kBlockSide});
-  for (int y = 0; y < blocks.height; ++y) {
-    butterflies<1>(levels.row(kBlockSide * y), levels.stride(), levels.width(), columns.row(0), columns.row(1),
-                   columns.row(2), columns.row(3));
+void transform(Size blocks, const LevelRows& rows, int one_in, Bands<int16_t>& bands) {
+  const Kernels& loops = kernels();
+  const int kept = divide_up(blocks.height, one_in);
+  for (auto& band : bands) band.resize(Size{blocks.width, kept}.area());
+  const Levels levels({kBlockSide * blocks.width, kBlockSide});
+  const Levels columns(levels.size());
+  for (int y = 0; y < kept; ++y) {
+    rows(kBlockSide * one_in * y, levels);
+    loops.transform_down(levels.row(0), levels.stride(), levels.width(),
+                         {columns.row(0), columns.row(1), columns.row(2), columns.row(3)});
     for (int down = 0; down < kBlockSide; ++down) {
       const auto out = [&](int across) {
         return bands[kBlockSide * down + across].data() + ptrdiff_t{y} * blocks.width;
       };
-      butterflies<kBlockSide>(columns.row(down), 1, blocks.width, out(0), out(1), out(2), out(3));
+      loops.transform_across(columns.row(down), blocks.width, {out(0), out(1), out(2), out(3)});
     }
   }
+}
+
+Bands<int16_t> transform(const PlaneView<const int16_t>& levels) {
+  Bands<int16_t> bands;
+  const auto rows = [&](int top, const PlaneView<int16_t>& out) {
+    copy_samples(levels.window(0, top, out.size()), out);
+  };
+  transform(blocks_of(levels.size()), rows, 1, bands);
   return bands;
 }
 
@@ -97,20 +93,18 @@ Plane<float> inverse_transform(const Bands<float>& bands, Size size) {
   return levels;
 }
 
+void Quantiser::to_indices(std::span<const int16_t> coefficients, int16_t* indices) const {
+  kernels().to_indices(coefficients.data(), static_cast<int>(coefficients.size()), origin, step, indices);
+}
+
 Quantisers choose_quantisers(const Bands<int16_t>& bands, int quality) {
   const auto& most_planes = kMatrices.at(quality - 1);
   Quantisers quantisers{};
   quantisers[0] = {most_planes[0], kDcRange >> most_planes[0]};
   for (int band = 1; band < kBands; ++band) {
     if (most_planes[band] == 0) continue;
-    int16_t lowest = 0;
-    int16_t highest = 0;
-    for (const int16_t coefficient : bands[band]) {
-      lowest = std::min(lowest, coefficient);
-      highest = std::max(highest, coefficient);
-    }
+    const int span = 2 * kernels().largest_magnitude(bands[band].data(), static_cast<int>(bands[band].size())) + 2;
     // No band is finer than the DC band.
-    const int span = 2 * std::max<int>(highest, -lowest) + 2;
     const auto finest = static_cast<int>(static_cast<float>(quantisers[0].step) * gain_of(band) / gain_of(0));
     const auto indices = [](int planes) { return std::max(1, (1 << planes) - 1); };
     int planes = 0;
@@ -143,12 +137,13 @@ Quantisers read_quantisers(ByteReader& in) {
 
 std::vector<Word> quantise(const Bands<int16_t>& bands, const Quantisers& quantisers) {
   std::vector<Word> words(bands[0].size());
-  for (int band = 0; band < kBands; ++band) {
-    const Quantiser quantiser = quantisers[band];
-    if (quantiser.planes == 0) continue;
-    const int16_t* coefficients = bands[band].data();
-    for (size_t block = 0; block < words.size(); ++block) {
-      words[block] |= Word{static_cast<uint32_t>(quantiser.index_of(coefficients[block]))} << quantiser.shift;
+  std::array<int16_t, 1024> indices{};
+  for (size_t first = 0; first < words.size(); first += indices.size()) {
+    const size_t count = std::min(indices.size(), words.size() - first);
+    for (int band = 0; band < kBands; ++band) {
+      if (quantisers[band].planes == 0) continue;
+      quantisers[band].to_indices(std::span(bands[band]).subspan(first, count), indices.data());
+      kernels().pack_indices(indices.data(), static_cast<int>(count), quantisers[band].shift, &words[first]);
     }
   }
   return words;

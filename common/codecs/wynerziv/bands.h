@@ -1,6 +1,8 @@
 // Pictures as sixteen frequency bands of 4x4 blocks, and how each band is quantised.
 #pragma once
 
+#include <functional>
+
 #include "common/base/plane.h"
 #include "common/codecs/wynerziv/syndrome_code.h"
 
@@ -26,8 +28,14 @@ inline Size padded(Size size) {
 template <class T>
 using Bands = std::array<std::vector<T>, kBands>;
 
+/// Fills the rows of a picture from `top` on. They are as wide as whole blocks, and the picture repeats its last column
+/// and row.
+using LevelRows = std::function<void(int top, const PlaneView<int16_t>& rows)>;
+
 /// H.264's integer transform, unscaled. The sides are multiples of kBlockSide.
 Bands<int16_t> transform(const PlaneView<const int16_t>& levels);
+/// The same, a row of blocks at a time, so that the levels never leave the cache. It keeps one row in `one_in`.
+void transform(Size blocks, const LevelRows& rows, int one_in, Bands<int16_t>& bands);
 Plane<float> inverse_transform(const Bands<float>& bands, Size size);
 /// How much larger a band's coefficients are than an orthonormal transform's.
 float gain_of(int band);
@@ -41,10 +49,8 @@ struct Quantiser {
   /// The place of the index's lowest bit in a Word.
   int shift = 0;
 
-  /// Of any coefficient, in range or not. It is a division without a divide.
-  int index_of(int coefficient) const {
-    return static_cast<int>((static_cast<float>(coefficient - origin) + 0.5F) * (1.F / static_cast<float>(step)));
-  }
+  /// Of any coefficients, in range or not.
+  void to_indices(std::span<const int16_t> coefficients, int16_t* indices) const;
 };
 using Quantisers = std::array<Quantiser, kBands>;
 

@@ -12,7 +12,8 @@ namespace {
 // Side information works on samples from 0 to 255.
 constexpr float kLevelsPerUnit = 4;
 
-Plane<float> floats_of(const Levels& levels, Size size) {
+Plane<float> floats_of(const LevelRows& rows, Size size) {
+  const Levels levels = levels_of(rows, size);
   const auto floats = Plane<float>::uninitialised(size);
   for (int y = 0; y < size.height; ++y) {
     std::transform(levels.row(y), levels.row(y) + size.width, floats.row(y),
@@ -160,9 +161,9 @@ class WynerZivDecoder final : public Decoder {
   }
 
   static std::vector<Plane<float>> components_of(const View& view, Medium medium, const SampleRange& range) {
-    if (medium == Medium::Depth) return {floats_of(levels_of(view.depth.samples, range), view.depth.size())};
+    if (medium == Medium::Depth) return {floats_of(level_rows(view.depth.samples, range), view.depth.size())};
     std::vector<Plane<float>> components;
-    for (const auto& plane : view.texture.planes) components.push_back(floats_of(levels_of(plane), plane.size()));
+    for (const auto& plane : view.texture.planes) components.push_back(floats_of(level_rows(plane), plane.size()));
     return components;
   }
 

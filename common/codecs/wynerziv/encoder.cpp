@@ -1,7 +1,7 @@
 #include <utility>
 
-#include "common/codecs/wynerziv/levels.h"
-#include "common/codecs/wynerziv/picture_encoder.h"
+#include "common/base/heap.h"
+#include "common/codecs/wynerziv/frame_encoder.h"
 #include "common/codecs/wynerziv/syntax.h"
 #include "common/hybrid/depth_still.h"
 #include "common/texture/picture_encoder.h"
@@ -11,13 +11,6 @@ namespace {
 
 // By quality: intra frames look about as good as the frames between them.
 constexpr std::array<int, kBestQuality> kIntraQps = {40, 39, 38, 37, 35, 33, 31, 29};
-
-// The mean of two pictures, into the first.
-Levels blend(Levels first, const Levels& second) {
-  std::transform(first.row(0), first.row(first.height()), second.row(0), first.row(0),
-                 [](int16_t a, int16_t b) { return static_cast<int16_t>(a + b) >> 1; });
-  return first;
-}
 
 // It holds a group back until the intra frame that closes it, and so never leaves a frame without both neighbours.
 class WynerZivEncoder final : public Encoder {
@@ -94,8 +87,7 @@ class WynerZivEncoder final : public Encoder {
         out.raw(medium_ == Medium::Depth ? intra_depth(view, qp)
                                          : intra_textures_[index]->encode(view.texture, qp, true));
       } else {
-        (this->*(medium_ == Medium::Depth ? &WynerZivEncoder::write_depth : &WynerZivEncoder::write_texture))(
-            out, view, before->views[index], after->views[index]);
+        between_.write(out, view, before->views[index], after->views[index], options_);
         setup_.statistics["wz-bytes"] += out.bytes().size();
       }
       coded.units.push_back({unit_type_of(medium_), index, 0, out.take()});
@@ -108,42 +100,11 @@ class WynerZivEncoder final : public Encoder {
         .bytes;
   }
 
-  void write_depth(ByteWriter& out, const View& view, const View& before, const View& after) {
-    const SampleRange range = SampleRange::of(view.depth, view.geometry.depth_format.hole());
-    range.write(out);
-    if (range.hole) out.block(encode_hole_runs(hole_runs_of(view.depth.samples, *range.hole)));
-    write_picture(out, levels_of(view.depth.samples, range), options_.quality, [&] {
-      return blend(levels_of(before.depth.samples, range, kSampledOneIn),
-                   levels_of(after.depth.samples, range, kSampledOneIn));
-    });
-  }
-
-  void write_texture(ByteWriter& out, const View& view, const View& before, const View& after) {
-    for (size_t i = 0; i < view.texture.planes.size(); ++i) {
-      write_picture(out, levels_of(view.texture.planes[i]), options_.quality, [&] {
-        return blend(levels_of(before.texture.planes[i], kSampledOneIn),
-                     levels_of(after.texture.planes[i], kSampledOneIn));
-      });
-    }
-  }
-
-  template <class Guess>
-  void write_picture(ByteWriter& out, const Levels& picture, int quality, Guess guess) {
-    const auto length = static_cast<int>(blocks_of(picture.size()).area());
-    auto& code = codes_[length];
-    if (!code) code = std::make_shared<SyndromeCode>(length);
-    if (options_.feedback) {
-      encode_on_request(out, picture, quality, code, *options_.feedback);
-    } else {
-      encode_in_stream(out, picture, quality, *code, guess());
-    }
-  }
-
   const EncoderSetup setup_;
   const Medium medium_;
   Options options_;
   std::vector<std::unique_ptr<PictureEncoder>> intra_textures_;
-  std::map<int, std::shared_ptr<const SyndromeCode>> codes_;
+  FrameEncoder between_{medium_};
   std::vector<Frame> group_;
   uint64_t answered_bytes_ = 0;
 };
@@ -151,6 +112,7 @@ class WynerZivEncoder final : public Encoder {
 }  // namespace
 
 std::unique_ptr<Encoder> make_encoder(const EncoderSetup& setup, Medium medium) {
+  keep_freed_planes();
   return std::make_unique<WynerZivEncoder>(setup, medium);
 }
 

@@ -5,6 +5,7 @@
 #include <cstring>
 
 #include "common/base/rgb.h"
+#include "common/codecs/wynerziv/kernels.h"
 #include "common/entropy/bit_model.h"
 
 namespace mvd::wynerziv {
@@ -12,19 +13,45 @@ namespace {
 
 constexpr int kLevelsPerByteSample = (kTopLevel + 1) / (UINT8_MAX + 1);
 
-// Calls convert(from, to) for each row that is kept, and repeats the last column and row.
+// Calls convert(from, to) for each row, and repeats the last column and row.
 template <class T, class Convert>
-Levels convert_rows(const PlaneView<const T>& samples, int one_in, Convert convert) {
-  const Size whole = padded(samples.size());
-  const auto levels = Levels::uninitialised({whole.width, divide_up(whole.height, kBlockSide * one_in) * kBlockSide});
-  for (int y = 0; y < levels.height(); ++y) {
-    const int source = y / kBlockSide * kBlockSide * one_in + y % kBlockSide;
-    int16_t* row = levels.row(y);
-    convert(samples.window(0, std::min(source, samples.height() - 1), {samples.width(), 1}), row);
-    std::fill(row + samples.width(), row + whole.width, row[samples.width() - 1]);
-  }
-  return levels;
+LevelRows converted_rows(const PlaneView<const T>& samples, Convert convert) {
+  return [samples, convert](int top, const PlaneView<int16_t>& rows) mutable {
+    for (int y = 0; y < rows.height(); ++y) {
+      int16_t* row = rows.row(y);
+      convert(samples.row(std::min(top + y, samples.height() - 1)), row);
+      std::fill(row + samples.width(), row + rows.width(), row[samples.width() - 1]);
+    }
+  };
 }
+
+class HoleFinder {
+ public:
+  HoleFinder(int width, uint16_t hole) : width_(width), hole_(hole), marks_(width + 2 * sizeof(uint64_t) + 1) {}
+
+  // The columns at which holes start and end. They are rare, so eight columns are searched at a time.
+  const std::vector<int>& ends_in(const uint16_t* row) {
+    kernels().mark_equal(row, width_, hole_, &marks_[1]);
+    ends_.clear();
+    const uint8_t* const marks = marks_.data();
+    for (int x = 0, width = width_; x <= width; x += sizeof(uint64_t)) {
+      uint64_t before = 0;
+      uint64_t here = 0;
+      std::memcpy(&before, marks + x, sizeof before);
+      std::memcpy(&here, marks + x + 1, sizeof here);
+      for (uint64_t changes = before ^ here; changes != 0; changes &= changes - 1) {
+        ends_.push_back(x + std::countr_zero(changes) / 8);
+      }
+    }
+    return ends_;
+  }
+
+ private:
+  int width_;
+  uint16_t hole_;
+  Bytes marks_;
+  std::vector<int> ends_;
+};
 
 template <class Coder>
 void code_row(Coder& coder, std::array<NumberModel, 2>& models, const std::vector<int>& above, std::vector<int>& row,
@@ -59,22 +86,11 @@ void code_rows(Coder& coder, HoleRuns& runs, int width) {
 
 SampleRange SampleRange::of(const DepthMap& depth, std::optional<uint16_t> hole) {
   if (depth.bits == 8) return {.hole = hole};
-  // In signed 16 bits, which every vector unit compares.
-  constexpr int kBias = 1 << 15;
-  int16_t low = INT16_MAX;
-  int16_t high = INT16_MIN;
-  const auto skipped = static_cast<int16_t>(hole.value_or(0) - kBias);
-  const int16_t skips = hole ? -1 : 0;
+  std::array<uint16_t, 2> range = {UINT16_MAX, 0};
   for (int y = 0; y < depth.samples.height(); ++y) {
-    const uint16_t* row = depth.samples.row(y);
-    for (int x = 0; x < depth.samples.width(); ++x) {
-      const auto value = static_cast<int16_t>(row[x] - kBias);
-      const auto out = static_cast<int16_t>(-(value == skipped) & skips);
-      low = std::min(low, static_cast<int16_t>((value & ~out) | (INT16_MAX & out)));
-      high = std::max(high, static_cast<int16_t>((value & ~out) | (INT16_MIN & out)));
-    }
+    kernels().widen_range(depth.samples.row(y), depth.samples.width(), hole ? *hole : -1, range);
   }
-  return {std::min(low, high) + kBias, high + kBias, hole};
+  return {std::min(range[0], range[1]), range[1], hole};
 }
 
 void SampleRange::write(ByteWriter& out) const {
@@ -98,31 +114,14 @@ float SampleRange::levels_per_sample() const {
 
 HoleRuns hole_runs_of(const PlaneView<const uint16_t>& samples, uint16_t hole) {
   HoleRuns runs(samples.height());
-  const int width = samples.width();
-  // Ends are rare, so eight columns are searched at a time.
-  Bytes holes(width + 2 * sizeof(uint64_t) + 1);
-  std::vector<int> ends;
-  for (int y = 0; y < samples.height(); ++y) {
-    std::transform(samples.row(y), samples.row(y) + width, &holes[1], [hole](uint16_t value) { return value == hole; });
-    ends.clear();
-    for (int x = 0; x <= width; x += sizeof(uint64_t)) {
-      uint64_t before = 0;
-      uint64_t here = 0;
-      std::memcpy(&before, &holes[x], sizeof before);
-      std::memcpy(&here, &holes[x + 1], sizeof here);
-      for (uint64_t changes = before ^ here; changes != 0; changes &= changes - 1) {
-        ends.push_back(x + std::countr_zero(changes) / 8);
-      }
-    }
-    runs[y] = ends;
-  }
+  HoleFinder finder(samples.width(), hole);
+  for (int y = 0; y < samples.height(); ++y) runs[y] = finder.ends_in(samples.row(y));
   return runs;
 }
 
-Bytes encode_hole_runs(const HoleRuns& runs) {
+Bytes encode_hole_runs(HoleRuns runs) {
   BinaryEncoder coder;
-  HoleRuns copy = runs;
-  code_rows(coder, copy, UINT16_MAX);
+  code_rows(coder, runs, UINT16_MAX);
   return coder.finish();
 }
 
@@ -133,28 +132,27 @@ HoleRuns decode_hole_runs(ByteSpan bytes, Size size) {
   return runs;
 }
 
-Levels levels_of(const PlaneView<const uint16_t>& samples, const SampleRange& range, int one_in) {
-  // The scale in 65536ths is split in two, so that the products fit 16 bits.
-  const auto scale = static_cast<uint32_t>(range.levels_per_sample() * (1 << 16));
-  const auto whole = static_cast<uint16_t>(scale >> 16);
-  const auto fraction = static_cast<uint16_t>(scale);
-  const auto low = static_cast<uint16_t>(range.low);
-  const auto span = static_cast<uint16_t>(range.high - range.low);
-  return convert_rows(samples, one_in, [&](const PlaneView<const uint16_t>& row, int16_t* __restrict to) {
-    const uint16_t* from = row.row(0);
-    for (int x = 0; x < row.width(); ++x) {
-      const auto above = std::min(static_cast<uint16_t>(std::max(from[x], low) - low), span);
-      to[x] = static_cast<int16_t>(above * whole + static_cast<uint16_t>(uint32_t{above} * fraction >> 16));
-    }
-    if (range.hole) fill_holes(hole_runs_of(row, *range.hole), PlaneView(to, row.size(), 0));
+LevelRows level_rows(const PlaneView<const uint16_t>& samples, const SampleRange& range) {
+  const LevelScale scale = {static_cast<uint16_t>(range.low), static_cast<uint16_t>(range.high - range.low),
+                            static_cast<uint32_t>(range.levels_per_sample() * (1 << 16))};
+  const int width = samples.width();
+  auto finder = range.hole ? std::make_optional<HoleFinder>(width, *range.hole) : std::nullopt;
+  return converted_rows(samples, [=](const uint16_t* from, int16_t* to) mutable {
+    kernels().to_levels(from, width, scale, to);
+    if (finder) fill_holes(finder->ends_in(from), std::span(to, width));
   });
 }
 
-Levels levels_of(const PlaneView<const uint8_t>& samples, int one_in) {
-  return convert_rows(samples, one_in, [](const PlaneView<const uint8_t>& row, int16_t* to) {
-    std::transform(row.row(0), row.row(0) + row.width(), to,
-                   [](uint8_t sample) { return sample * kLevelsPerByteSample; });
+LevelRows level_rows(const PlaneView<const uint8_t>& samples) {
+  return converted_rows(samples, [width = samples.width()](const uint8_t* from, int16_t* to) {
+    std::transform(from, from + width, to, [](uint8_t sample) { return sample * kLevelsPerByteSample; });
   });
+}
+
+Levels levels_of(const LevelRows& rows, Size size) {
+  auto levels = Levels::uninitialised(padded(size));
+  rows(0, levels);
+  return levels;
 }
 
 Plane<uint16_t> depth_of(const PlaneView<const float>& levels, Size size, const SampleRange& range,

@@ -22,29 +22,36 @@ struct SampleRange {
   float levels_per_sample() const;
 };
 
-/// Padded to whole blocks, of which only one row in `one_in` is kept. A hole takes the level before it in its row.
-Levels levels_of(const PlaneView<const uint16_t>& samples, const SampleRange& range, int one_in = 1);
-Levels levels_of(const PlaneView<const uint8_t>& samples, int one_in = 1);
+/// The samples must outlive the result. A hole takes the level before it in its row.
+LevelRows level_rows(const PlaneView<const uint16_t>& samples, const SampleRange& range);
+LevelRows level_rows(const PlaneView<const uint8_t>& samples);
+/// All rows of a picture of that size, padded to whole blocks.
+Levels levels_of(const LevelRows& rows, Size size);
 
 /// By row, the columns at which holes start and end.
 using HoleRuns = std::vector<std::vector<int>>;
 
 HoleRuns hole_runs_of(const PlaneView<const uint16_t>& samples, uint16_t hole);
 /// Each row is told from the one above. It takes more bytes than MaskCoder, in a small part of the time.
-Bytes encode_hole_runs(const HoleRuns& runs);
+Bytes encode_hole_runs(HoleRuns runs);
 HoleRuns decode_hole_runs(ByteSpan bytes, Size size);
 
-/// Does to any picture of that size what levels_of() does to holes.
+template <class T>
+void fill_holes(std::span<const int> ends, std::span<T> row) {
+  for (size_t i = 0; i < ends.size(); i += 2) {
+    const int start = ends[i];
+    const int end = ends[i + 1];
+    std::fill(row.data() + start, row.data() + end,
+              start > 0               ? row[start - 1]
+              : end < std::ssize(row) ? row[end]
+                                      : T{});
+  }
+}
+
+/// Does to any picture of that size what level_rows() does to holes.
 template <class T>
 void fill_holes(const HoleRuns& runs, const PlaneView<T>& picture) {
-  for (int y = 0; y < std::ssize(runs); ++y) {
-    T* row = picture.row(y);
-    for (size_t i = 0; i < runs[y].size(); i += 2) {
-      const int start = runs[y][i];
-      const int end = runs[y][i + 1];
-      std::fill(row + start, row + end, start > 0 ? row[start - 1] : end < picture.width() ? row[end] : T{});
-    }
-  }
+  for (int y = 0; y < std::ssize(runs); ++y) fill_holes(runs[y], std::span(picture.row(y), picture.width()));
 }
 
 /// No reading becomes a hole.

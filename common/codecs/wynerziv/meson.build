@@ -6,6 +6,8 @@ common_sources += files(
   'decoder.cpp',
   'encoder.cpp',
   'feedback.cpp',
+  'frame_encoder.cpp',
+  'kernels.cpp',
   'levels.cpp',
   'noise_model.cpp',
   'optical_flow.cpp',

@@ -2,8 +2,13 @@
 
 #include <cmath>
 
+#include "common/codecs/wynerziv/kernels.h"
+
 namespace mvd::wynerziv {
 namespace {
+
+// Without feedback the encoder looks at one row of blocks in so many to choose its rates.
+constexpr int kSampledOneIn = 4;
 
 // For each plane of a band, in how many sampled blocks the guess has the wrong bit, given the planes above it.
 std::vector<int> wrong_bits(const std::vector<int16_t>& band, const std::vector<int16_t>& guess, int blocks_across,
@@ -11,20 +16,12 @@ std::vector<int> wrong_bits(const std::vector<int16_t>& band, const std::vector<
   std::vector<int16_t> truths(guess.size());
   std::vector<int16_t> guesses(guess.size());
   for (size_t first = 0; first < guess.size(); first += blocks_across) {
-    for (size_t x = 0; x < static_cast<size_t>(blocks_across); ++x) {
-      truths[first + x] = static_cast<int16_t>(quantiser.index_of(band[first * kSampledOneIn + x]));
-      guesses[first + x] = static_cast<int16_t>(quantiser.index_of(guess[first + x]));
-    }
+    quantiser.to_indices(std::span(band).subspan(first * kSampledOneIn, blocks_across), &truths[first]);
   }
+  quantiser.to_indices(guess, guesses.data());
   std::vector<int> wrong(quantiser.planes);
   for (int plane = 0; plane < quantiser.planes; ++plane) {
-    const auto bit = static_cast<int16_t>(1 << plane);
-    int count = 0;
-    for (size_t i = 0; i < guess.size(); ++i) {
-      const auto middle = static_cast<int16_t>((truths[i] & -bit) | bit);
-      count += (guesses[i] >= middle) != (truths[i] >= middle);
-    }
-    wrong[plane] = count;
+    wrong[plane] = kernels().count_wrong(truths.data(), guesses.data(), static_cast<int>(guess.size()), plane);
   }
   return wrong;
 }
@@ -41,30 +38,30 @@ int bits_to_send(int wrong, size_t sampled, int length) {
 
 }  // namespace
 
-void encode_on_request(ByteWriter& out, const Levels& picture, int quality,
-                       const std::shared_ptr<const SyndromeCode>& code, SyndromeStore& store) {
-  const Bands<int16_t> bands = transform(picture);
-  const Quantisers quantisers = choose_quantisers(bands, quality);
+void SyndromeEncoder::encode_on_request(ByteWriter& out, Size blocks, const LevelRows& picture, int quality,
+                                        SyndromeStore& store) {
+  transform(blocks, picture, 1, bands_);
+  const Quantisers quantisers = choose_quantisers(bands_, quality);
   out.byte(static_cast<unsigned>(Delivery::OnRequest));
   write_quantisers(out, quantisers);
-  out.varint(store.keep(code, quantise(bands, quantisers)));
+  out.varint(store.keep(code_, quantise(bands_, quantisers)));
 }
 
-void encode_in_stream(ByteWriter& out, const Levels& picture, int quality, const SyndromeCode& code,
-                      const Levels& guess) {
-  const Bands<int16_t> bands = transform(picture);
-  const Bands<int16_t> guessed = transform(guess);
-  const Quantisers quantisers = choose_quantisers(bands, quality);
-  const CodedPlanes planes(code, quantise(bands, quantisers));
+void SyndromeEncoder::encode_in_stream(ByteWriter& out, Size blocks, const LevelRows& picture, int quality,
+                                       const LevelRows& guess) {
+  transform(blocks, picture, 1, bands_);
+  transform(blocks, guess, kSampledOneIn, guessed_);
+  const Quantisers quantisers = choose_quantisers(bands_, quality);
+  const CodedPlanes planes(*code_, quantise(bands_, quantisers));
   out.byte(static_cast<unsigned>(Delivery::InStream));
   write_quantisers(out, quantisers);
-  const int length = code.length();
+  const int length = code_->length();
   for (int band = 0; band < kBands; ++band) {
     const Quantiser& quantiser = quantisers[band];
     if (quantiser.planes == 0) continue;
-    const std::vector<int> wrong = wrong_bits(bands[band], guessed[band], picture.width() / kBlockSide, quantiser);
+    const std::vector<int> wrong = wrong_bits(bands_[band], guessed_[band], blocks.width, quantiser);
     for (int plane = 0; plane < quantiser.planes; ++plane) {
-      const int bits = bits_to_send(wrong[plane], guessed[band].size(), length);
+      const int bits = bits_to_send(wrong[plane], guessed_[band].size(), length);
       // 0 stands for the plane as it is, where a syndrome would save little.
       const bool plain = bits + kChecksumBits > length - length / 8;
       out.varint(plain ? 0 : bits / 8);

@@ -9,16 +9,22 @@ namespace mvd::wynerziv {
 /// A picture's first byte.
 enum class Delivery : uint8_t { InStream = 0, OnRequest = 1 };
 
-/// Without feedback the encoder looks at one row of blocks in so many to choose its rates.
-inline constexpr int kSampledOneIn = 4;
+/// For pictures of one number of blocks.
+class SyndromeEncoder {
+ public:
+  explicit SyndromeEncoder(int blocks) : code_(std::make_shared<SyndromeCode>(blocks)) {}
 
-/// Writes the quantisers, and leaves the bits with `store`.
-void encode_on_request(ByteWriter& out, const Levels& picture, int quality,
-                       const std::shared_ptr<const SyndromeCode>& code, SyndromeStore& store);
+  /// Writes the quantisers, and leaves the bits with `store`.
+  void encode_on_request(ByteWriter& out, Size blocks, const LevelRows& picture, int quality, SyndromeStore& store);
+  /// Writes as many bits as a decoder would need whose side information was `guess`. A real one follows motion, and
+  /// needs fewer.
+  void encode_in_stream(ByteWriter& out, Size blocks, const LevelRows& picture, int quality, const LevelRows& guess);
 
-/// Writes as many bits as a decoder would need whose side information was `guess`, which has only the sampled rows of
-/// blocks. A real one follows motion, and needs fewer.
-void encode_in_stream(ByteWriter& out, const Levels& picture, int quality, const SyndromeCode& code,
-                      const Levels& guess);
+ private:
+  std::shared_ptr<const SyndromeCode> code_;
+  // Kept for their memory alone.
+  Bands<int16_t> bands_;
+  Bands<int16_t> guessed_;
+};
 
 }  // namespace mvd::wynerziv

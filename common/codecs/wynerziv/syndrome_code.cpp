@@ -2,9 +2,11 @@
 
 #include <algorithm>
 #include <bit>
+#include <memory>
 #include <numeric>
 
 #include "common/base/random.h"
+#include "common/codecs/wynerziv/kernels.h"
 
 namespace mvd::wynerziv {
 namespace {
@@ -55,8 +57,8 @@ SyndromeCode::SyndromeCode(int length) {
 }
 
 std::vector<Word> SyndromeCode::syndromes(std::span<const Word> source) const {
-  std::vector<Word> running(edges_.size() + 1);
-  Word parity = 0;
+  const auto running = std::make_unique_for_overwrite<Word[]>(edges_.size() + 1);
+  Word parity = running[0] = 0;
 #pragma GCC unroll 8
   for (size_t edge = 0; edge < edges_.size(); ++edge) running[edge + 1] = parity ^= source[edges_[edge]];
   std::vector<Word> sent(ends_.size());
@@ -81,11 +83,7 @@ std::array<Word, kChecksumBits> checksums(std::span<const Word> source) {
 void write_plane(ByteWriter& out, std::span<const Word> words, int plane) {
   Bytes bytes((words.size() + 7) / 8);
   const size_t whole = words.size() / 8 * 8;
-  for (size_t first = 0; first < whole; first += 8) {
-    unsigned byte = 0;
-    for (size_t bit = 8; bit-- > 0;) byte = 2 * byte + (words[first + bit] >> plane & 1);
-    bytes[first / 8] = static_cast<uint8_t>(byte);
-  }
+  kernels().pack_plane(words.data(), static_cast<int>(whole / 8), plane, bytes.data());
   for (size_t i = whole; i < words.size(); ++i) bytes.back() |= (words[i] >> plane & 1) << i % 8;
   out.raw(bytes);
 }

@@ -7,13 +7,14 @@ from .. import elements, peers
 from ..curves import Curve, bd_rate, psnr
 from ..footage import Footage, luma
 from ..material import Material
-from ..process import cost_per_frame, run as run_program
+from ..process import Cost, cost_per_frame, run as run_program, scratch
 from ..report import Cell, Report
 
 TITLE = "Wyner-Ziv coding"
 ORDER = 70
 
 BUILD = Path(__file__).resolve().parents[3] / "build"
+PROBE = BUILD / "tests/wyner-ziv-probe"
 METHODS = ("block", "flow", "key-flow", "joint", "fused")
 QUALITIES = (1, 4, 8)
 PAPERS = {"depth": {2: "−31 to −46", 4: "−21 to −45", 8: "−23 to −49"}, "texture": {2: "−14 to −31"}}
@@ -71,23 +72,28 @@ def report_side_information(material: Material, report: Report) -> None:
     report.curves("rates", "All frames, intra frames included", panels)
 
 
-def report_costs(clip: Footage, report: Report) -> None:
-    depth = clip.depth_only()
-    frames = 8 * 30 + 1
-    # A run with more Wyner-Ziv frames to each intra frame, and one with fewer, give the cost of each kind.
-    means = {gop: cost_per_frame(
-        lambda count: elements.command(depth.lasting(count), f"wzdepthenc gop={gop} key-int-max=999 threads=1 ! "
-                                       "fakesink"),
-        frames) for gop in (2, 8)}
-    each = (4 * means[8].cpu_ms - means[2].cpu_ms) / 3
-    peer = peers.speed(peers.x264(34, "veryfast", "keyint=1"), depth.depth, 121)[0]
+def encoding_rows(clip: Footage, peer: Cost) -> list[list[Cell]]:
+    depth, frames = clip.depth_only(), scratch()
+    depth.lasting(400).depth.tofile(frames)
+    bits = 8 * depth.depth.itemsize
+    probe = f"{PROBE} encode {depth.depth.shape[2]} {depth.depth.shape[1]} {bits} {frames}"
+    each = min(float(run_program(probe).output) for _ in range(3))
+    whole = cost_per_frame(lambda count: elements.command(
+        depth.lasting(count), "wzdepthenc gop=8 key-int-max=999 threads=1 ! fakesink"), 121)
+    return [[f"A Wyner-Ziv frame, {bits} bits", each, each / peer.cpu_ms, ""],
+            [f"All frames at `gop=8`, {bits} bits", whole.cpu_ms, whole.cpu_ms / peer.cpu_ms, whole.peak_mb]]
+
+
+def report_costs(sensor: Footage, report: Report) -> None:
+    clip = sensor.inverse_depth()
+    peer = peers.speed(peers.x264(34, "veryfast", "keyint=1"), clip.depth, 241, repeats=3)[0]
+    report.text(f"Encoding on {clip.name}, {clip.depth.shape[2]}×{clip.depth.shape[1]}, at the default quality, without "
+                "feedback. A Wyner-Ziv frame is timed by itself, outside a pipeline. The peer cannot code 16 bits or "
+                "holes, so all rows are divided by its time on 8 bits.")
+    report.table(["Job", "ms a frame", "÷ x264's", "Peak MB"],
+                 [*encoding_rows(clip, peer), *(encoding_rows(sensor, peer) if sensor.depth.itemsize > 1 else []),
+                  ["x264 veryfast intra, 8 bits", peer.cpu_ms, 1.0, peer.peak_mb]])
     stream = elements.encode(clip.lasting(7), "wzdepthenc")
-    rows: list[list[Cell]] = [["Encoding a Wyner-Ziv frame", each, each / peer.cpu_ms, means[2].peak_mb],
-                              ["Encoding an intra frame", 2 * means[2].cpu_ms - each, "", ""],
-                              ["x264 veryfast intra", peer.cpu_ms, 1.0, peer.peak_mb]]
-    report.text(f"Costs on {clip.name}, {clip.depth.shape[2]}×{clip.depth.shape[1]}, as 8-bit depth at the default "
-                "quality.")
-    report.table(["Job", "ms", "÷ x264's", "Peak MB"], rows)
     decodes = {preset: run_program(f"gst-launch-1.0 filesrc location={stream.path} ! mvdparse "
                                    f"! wzdepthdec speed-preset={preset} ! fakesink").cost for preset in ("fast",
                                                                                                          "best")}
@@ -96,14 +102,14 @@ def report_costs(clip: Footage, report: Report) -> None:
 
 
 def report_code(report: Report) -> None:
-    run_program(f"ninja -C {BUILD} tests/wyner-ziv-probe")
     report.text("Syndrome bits over the Slepian-Wolf bound, on a binary symmetric source of 19,200 bits.")
     report.table(["Entropy", *map(str, FLIPS)], [["Overhead, %", *(
-        100 * float(run_program(f"{BUILD}/tests/wyner-ziv-probe overhead {flips} 19200").output) - 100
+        100 * float(run_program(f"{PROBE} overhead {flips} 19200").output) - 100
         for flips in FLIPS.values())]])
 
 
 def run(material: Material, report: Report) -> None:
+    run_program(f"ninja -C {BUILD} tests/{PROBE.name}")
     report_side_information(material, report)
-    report_costs(material.clips(frames=9, colour=True, most=1, prefer=("tum_desk",))[0].inverse_depth(), report)
+    report_costs(material.clips(frames=9, colour=True, most=1, prefer=("tum_desk",))[0], report)
     report_code(report)
