@@ -1,4 +1,6 @@
 // The table of codecs.
+#include <cfloat>
+
 #include "common/codecs/codec.h"
 
 #include "common/codecs/edge/edge.h"
@@ -8,6 +10,10 @@
 #include "common/codecs/silhouette/silhouette.h"
 #include "common/codecs/warpstack/warpstack.h"
 #include "common/codecs/wynerziv/wynerziv.h"
+
+#if FLT_EVAL_METHOD != 0 || defined(__FAST_MATH__)
+#error "This build would decode streams wrongly. Drop -ffast-math; on 32-bit x86, add -msse2 -mfpmath=sse."
+#endif
 
 namespace mvd {
 

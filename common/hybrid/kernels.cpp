@@ -141,6 +141,28 @@ void ramp_rows(const FixedRamp& ramp, bool adding, PlaneView<const uint8_t> labe
   });
 }
 
+template <class D>
+HWY_INLINE void widen_with(D d, const PlaneView<const uint8_t>& from, int shift, const PlaneView<Level>& to) {
+  const hn::Rebind<uint8_t, D> narrow;
+  const uint8_t* row = from.row(0);
+  Level* out = to.row(0);
+  const auto [width, height] = to.size();
+  const ptrdiff_t from_stride = from.stride();
+  const ptrdiff_t to_stride = to.stride();
+  for (int y = 0; y < height; ++y) {
+    for (int x = 0; x < width; x += static_cast<int>(hn::Lanes(d))) {
+      hn::StoreU(hn::ShiftLeftSame(hn::PromoteTo(d, hn::LoadU(narrow, row + y * from_stride + x)), shift), d,
+                 out + y * to_stride + x);
+    }
+  }
+}
+
+void widen_vectors(const PlaneView<const uint8_t>& from, int shift, const PlaneView<Level>& to) {
+  if (to.width() % 32 == 0) return widen_with(hn::CappedTag<Level, 32>(), from, shift, to);
+  if (to.width() % 16 == 0) return widen_with(hn::CappedTag<Level, 16>(), from, shift, to);
+  widen_with(hn::CappedTag<Level, 8>(), from, shift, to);
+}
+
 // Going upward, a running sum of running sums weighs each row by its y. Products are cut in two to fit the lanes.
 WeightedSums sum_columns(const Levels& a, const Levels& b, const PlaneView<const uint8_t>& weights,
                          const PlaneView<const uint8_t>& labels, int label) {
@@ -193,6 +215,11 @@ HWY_EXPORT(filter_rows);
 HWY_EXPORT(gate_row);
 HWY_EXPORT(ramp_rows);
 HWY_EXPORT(sum_columns);
+HWY_EXPORT(widen_vectors);
+
+void widen_samples(const PlaneView<const uint8_t>& from, int shift, const PlaneView<Level>& to) {
+  HWY_DYNAMIC_DISPATCH(widen_vectors)(from, shift, to);
+}
 
 WeightedSums weighted_sums(const Levels& a, const Levels& b, const PlaneView<const uint8_t>& weights,
                            const PlaneView<const uint8_t>& labels, int label) {
@@ -241,6 +268,12 @@ WeightedSums plain::weighted_sums(const Levels& a, const Levels& b, const PlaneV
     }
   }
   return sums;
+}
+
+void plain::widen_samples(const PlaneView<const uint8_t>& from, int shift, const PlaneView<Level>& to) {
+  for (int y = 0; y < to.height(); ++y) {
+    for (int x = 0; x < to.width(); ++x) to.at(x, y) = static_cast<Level>(from.at(x, y) << shift);
+  }
 }
 
 void plain::multiply(Matrix a, Matrix b, int shift, PlaneView<int32_t> out) {

@@ -44,7 +44,11 @@ using WeightedSums = std::array<int64_t, 9>;
 WeightedSums weighted_sums(const Levels& a, const Levels& b, const PlaneView<const uint8_t>& weights,
                            const PlaneView<const uint8_t>& labels, int label);
 
+/// to = from << shift. The width is a multiple of 8.
+void widen_samples(const PlaneView<const uint8_t>& from, int shift, const PlaneView<Level>& to);
+
 namespace plain {
+void widen_samples(const PlaneView<const uint8_t>& from, int shift, const PlaneView<Level>& to);
 WeightedSums weighted_sums(const Levels& a, const Levels& b, const PlaneView<const uint8_t>& weights,
                            const PlaneView<const uint8_t>& labels, int label);
 void draw_ramp(const FixedRamp& ramp, bool adding, PlaneView<const uint8_t> labels, int label, PlaneView<Level> out);

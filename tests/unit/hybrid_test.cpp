@@ -76,6 +76,13 @@ const Kernel kSums("hybrid weighted sums", [](Random& random, bool twin) {
   return std::vector<int64_t>(sums.begin(), sums.end());
 });
 
+const Kernel kWiden("hybrid widening", [](Random& random, bool twin) {
+  const auto from = noise<uint8_t>(random, {8 * (1 + random.below(8)), 3}, 0, 255);
+  const Plane<Level> to(from.size());
+  (twin ? plain::widen_samples : widen_samples)(from, random.below(8), to);
+  return listed(to);
+});
+
 const Kernel kGate("hybrid gated differences", [](Random& random, bool twin) {
   const auto from = noise<Level>(random, {80, 1}, 0, 3000);
   const Plane<int32_t> out({some_block(random).width, 1});

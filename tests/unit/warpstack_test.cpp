@@ -20,14 +20,6 @@ using warpstack::StackCoder;
 constexpr std::array kCoders = {StackCoder::H264, StackCoder::Dct3d};
 constexpr Size kSize = {132, 98};
 
-const Kernel kWiden("widen_samples", [](Random& random, bool plain) {
-  const Plane<uint8_t> from({8 * (1 + random.below(8)), 3});
-  for (int y = 0; y < 3; ++y) std::generate_n(from.row(y), from.width(), [&] { return random.below(256); });
-  const Plane<warpstack::Level> to(from.size());
-  warpstack::widen_samples(from, to, plain);
-  return std::vector<int64_t>(to.row(0), to.row(3));
-});
-
 const Kernel kDenoise("add_denoised_blocks", [](Random& random, bool plain) {
   const Size size = {warpstack::kBlocksAtOnce + 1, 64};
   const Plane<float> samples(size), sums(size), weights(size);

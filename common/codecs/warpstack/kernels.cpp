@@ -9,29 +9,6 @@ HWY_BEFORE_NAMESPACE();
 namespace mvd::warpstack::HWY_NAMESPACE {
 namespace hn = hwy::HWY_NAMESPACE;
 
-template <class D>
-HWY_INLINE void widen_with(D d, const PlaneView<const uint8_t>& from, const PlaneView<Level>& to) {
-  const hn::Rebind<uint8_t, D> narrow;
-  const uint8_t* row = from.row(0);
-  Level* out = to.row(0);
-  const auto [width, height] = to.size();
-  const ptrdiff_t from_stride = from.stride();
-  const ptrdiff_t to_stride = to.stride();
-  for (int y = 0; y < height; ++y) {
-    for (int x = 0; x < width; x += static_cast<int>(hn::Lanes(d))) {
-      hn::StoreU(hn::ShiftLeft<kFractionBits>(hn::PromoteTo(d, hn::LoadU(narrow, row + y * from_stride + x))), d,
-                 out + y * to_stride + x);
-    }
-  }
-}
-
-void widen_vectors(const PlaneView<const uint8_t>& from, const PlaneView<Level>& to, bool plain) {
-  if (plain) return widen_with(hn::CappedTag<Level, 1>(), from, to);
-  if (to.width() % 32 == 0) return widen_with(hn::CappedTag<Level, 32>(), from, to);
-  if (to.width() % 16 == 0) return widen_with(hn::CappedTag<Level, 16>(), from, to);
-  widen_with(hn::CappedTag<Level, kCell>(), from, to);
-}
-
 // cos(i * pi / 16) / 2.
 constexpr std::array<float, 8> kCosines = {0.5F,        0.49039264F, 0.46193977F, 0.41573481F,
                                            0.35355339F, 0.27778512F, 0.19134172F, 0.09754516F};
@@ -115,12 +92,7 @@ HWY_AFTER_NAMESPACE();
 #if HWY_ONCE
 namespace mvd::warpstack {
 
-HWY_EXPORT(widen_vectors);
 HWY_EXPORT(denoise_vectors);
-
-void widen_samples(const PlaneView<const uint8_t>& from, const PlaneView<Level>& to, bool plain) {
-  HWY_DYNAMIC_DISPATCH(widen_vectors)(from, to, plain);
-}
 
 void add_denoised_blocks(const CombedRows& rows, int x, int y, float threshold, bool plain) {
   HWY_DYNAMIC_DISPATCH(denoise_vectors)(rows, x, y, threshold, plain);

@@ -1,12 +1,9 @@
-// The warp stack's own vector kernels. With `plain`, each runs one lane at a time, which is its definition.
+// The warp stack's smoothing kernel. With `plain`, it runs one lane at a time, which is its definition.
 #pragma once
 
 #include "common/codecs/warpstack/levels.h"
 
 namespace mvd::warpstack {
-
-/// The widths are equal, and a multiple of kCell.
-void widen_samples(const PlaneView<const uint8_t>& from, const PlaneView<Level>& to, bool plain = false);
 
 inline constexpr int kBlocksAtOnce = 16;
 

@@ -1,38 +1,11 @@
 #include "common/codecs/warpstack/levels.h"
 
-#include "common/codecs/warpstack/kernels.h"
-
 namespace mvd::warpstack {
-
-void read_levels(const PlaneView<const uint8_t>& from, int x, int y, const PlaneView<Level>& to) {
-  const int width = to.width();
-  if (from.contains(x, y) && from.contains(x + width - 1, y + to.height() - 1) && width % kCell == 0) {
-    return widen_samples(from.window(x, y, to.size()), to);
-  }
-  const int first = std::clamp(-x, 0, width);
-  const int end = std::clamp(from.width() - x, first, width);
-  for (int v = 0; v < to.height(); ++v) {
-    const uint8_t* __restrict row = &from.clamped(0, y + v);
-    Level* __restrict out = to.row(v);
-    for (int u = 0; u < first; ++u) out[u] = static_cast<Level>(row[0] << kFractionBits);
-    for (int u = first; u < end; ++u) out[u] = static_cast<Level>(row[x + u] << kFractionBits);
-    for (int u = end; u < width; ++u) out[u] = static_cast<Level>(row[from.width() - 1] << kFractionBits);
-  }
-}
 
 Plane<Level> levels_of(const PlaneView<const uint8_t>& from, Size size) {
   auto levels = Plane<Level>::uninitialised(size);
-  read_levels(from, 0, 0, levels);
+  hybrid::read_levels(from, 0, 0, levels);
   return levels;
-}
-
-void write_samples(Levels from, const PlaneView<uint8_t>& to) {
-  for (int y = 0; y < to.height(); ++y) {
-    std::transform(from.row(y), from.row(y) + to.width(), to.row(y), [](Level level) {
-      return static_cast<uint8_t>((std::clamp<Level>(level, 0, kTopLevel) + (1 << (kFractionBits - 1))) >>
-                                  kFractionBits);
-    });
-  }
 }
 
 int64_t picture_error(Levels a, Levels b) {

@@ -4,14 +4,16 @@
 #include "common/base/frame.h"
 #include "common/hybrid/intra.h"
 #include "common/hybrid/residual.h"
+#include "common/hybrid/texture/samples.h"
 
 namespace mvd::warpstack {
 
 using hybrid::Level;
 using hybrid::Levels;
+using hybrid::write_samples;
 
-inline constexpr int kFractionBits = 4;
-inline constexpr int kTopLevel = UINT8_MAX << kFractionBits;
+inline constexpr int kFractionBits = hybrid::kTextureShift;
+inline constexpr int kTopLevel = hybrid::kWhitest;
 /// Mid-grey, which also stands for a difference of nothing.
 inline constexpr Level kMiddle = 128 << kFractionBits;
 /// The side of the smallest luma block. Pictures are padded to whole cells.
@@ -25,11 +27,7 @@ inline Size padded(Size size) {
   return {in_cells(size).width * kCell, in_cells(size).height * kCell};
 }
 
-/// Fills `to` with the samples from (x, y) on; beyond its edges the picture repeats them.
-void read_levels(const PlaneView<const uint8_t>& from, int x, int y, const PlaneView<Level>& to);
 Plane<Level> levels_of(const PlaneView<const uint8_t>& from, Size size);
-/// Rounds as many levels as `to` holds.
-void write_samples(Levels from, const PlaneView<uint8_t>& to);
 /// In squared levels, for pictures of any size whose width is a multiple of 4.
 int64_t picture_error(Levels a, Levels b);
 

@@ -4,16 +4,6 @@ namespace mvd::warpstack {
 namespace {
 
 constexpr int kPhaseBits = 3;
-constexpr int kTapsBefore = 3;
-// By eighths of a sample.
-constexpr std::array<hybrid::FilterTaps, 1 << kPhaseBits> kTaps = {{{0, 0, 0, 64, 0, 0, 0, 0},
-                                                                    {-1, 2, -5, 62, 8, -3, 1, 0},
-                                                                    {-1, 4, -10, 58, 17, -5, 1, 0},
-                                                                    {-1, 3, -9, 47, 31, -10, 4, -1},
-                                                                    {-1, 4, -11, 40, 40, -11, 4, -1},
-                                                                    {-1, 4, -10, 31, 47, -9, 3, -1},
-                                                                    {0, 1, -5, 17, 58, -10, 4, -1},
-                                                                    {0, 1, -3, 8, 62, -5, 2, -1}}};
 
 // The block at (x, y) of a plane, moved by `scale` times a vector.
 void fetch_block(const Texture& texture, int plane, int x, int y, Vector vector, int scale,
@@ -25,21 +15,16 @@ void fetch_block(const Texture& texture, int plane, int x, int y, Vector vector,
   const int phase_y = (vector.y * eighths) & ((1 << kPhaseBits) - 1);
   x += (vector.x * eighths) >> kPhaseBits;
   y += (vector.y * eighths) >> kPhaseBits;
-  if (phase_x == 0 && phase_y == 0) return read_levels(texture.planes[plane], x, y, out);
+  if (phase_x == 0 && phase_y == 0) return hybrid::read_levels(texture.planes[plane], x, y, out);
 
   std::array<Level, size_t{kStride} * kStride> read;
-  std::array<Level, size_t{kStride} * kStride> filtered;
-  const int left = phase_x ? kTapsBefore : 0;
-  const int top = phase_y ? kTapsBefore : 0;
-  const Size rows = {out.width(), out.height() + (phase_y ? kMargin : 0)};
-  PlaneView<Level> source(read.data(), {rows.width + (phase_x ? hybrid::kFilterTaps : 0), rows.height}, kStride);
-  read_levels(texture.planes[plane], x - left, y - top, source);
-  if (phase_x) {
-    const PlaneView<Level> across = phase_y ? PlaneView<Level>(filtered.data(), rows, kStride) : out;
-    hybrid::interpolate(source.window(left, 0, rows), 1, kTaps[phase_x], across);
-    source = across;
-  }
-  if (phase_y) hybrid::interpolate(source.window(0, top, out.size()), kStride, kTaps[phase_y], out);
+  const int left = phase_x ? hybrid::kTapsBefore : 0;
+  const int top = phase_y ? hybrid::kTapsBefore : 0;
+  const PlaneView<Level> source(
+      read.data(), {out.width() + (phase_x ? hybrid::kFilterTaps : 0), out.height() + (phase_y ? kMargin : 0)},
+      kStride);
+  hybrid::read_levels(texture.planes[plane], x - left, y - top, source);
+  hybrid::shift_by_eighths(source.window(left, top, out.size()), phase_x, phase_y, out);
   for (int v = 0; v < out.height(); ++v) {
     std::transform(out.row(v), out.row(v) + out.width(), out.row(v),
                    [](Level level) { return std::clamp<Level>(level, 0, kTopLevel); });

@@ -3,16 +3,6 @@
 namespace mvd::hybrid {
 namespace {
 
-// By eighths of a sample: H.265's luma filters at the quarters, and windowed sincs between them.
-constexpr std::array<FilterTaps, 8> kPhases = {{{0, 0, 0, 64, 0, 0, 0, 0},
-                                                {-1, 2, -5, 62, 8, -3, 1, 0},
-                                                {-1, 4, -10, 58, 17, -5, 1, 0},
-                                                {-1, 4, -11, 50, 29, -9, 3, -1},
-                                                {-1, 4, -11, 40, 40, -11, 4, -1},
-                                                {-1, 3, -9, 29, 50, -11, 4, -1},
-                                                {0, 1, -5, 17, 58, -10, 4, -1},
-                                                {0, 1, -3, 8, 62, -5, 2, -1}}};
-
 // The foot of the parabola through three costs, in quarters from the middle one.
 int quarters_to_foot(int64_t before, int64_t middle, int64_t after) {
   const int64_t curve = before + after - 2 * middle;
@@ -25,24 +15,14 @@ int quarters_to_foot(int64_t before, int64_t middle, int64_t after) {
 
 ColourPicture::ColourPicture(const Texture& texture) : ColourPicture(texture.size()) {
   for (size_t i = 0; i < planes.size(); ++i) {
-    for (int y = 0; y < planes[i].height(); ++y) {
-      const uint8_t* row = texture.planes[i].row(y);
-      std::transform(row, row + planes[i].width(), planes[i].row(y),
-                     [](int v) { return static_cast<Level>(v << kTextureShift); });
-    }
+    read_levels(texture.planes[i], 0, 0, planes[i]);
     planes[i].extend();
   }
 }
 
 Texture ColourPicture::rounded(const Colorimetry& colorimetry) const {
   const Canvas canvas(size());
-  for (size_t i = 0; i < planes.size(); ++i) {
-    for (int y = 0; y < planes[i].height(); ++y) {
-      std::transform(planes[i].row(y), planes[i].row(y) + planes[i].width(), canvas.planes[i].row(y), [](int level) {
-        return static_cast<uint8_t>((level + (1 << (kTextureShift - 1))) >> kTextureShift);
-      });
-    }
-  }
+  for (size_t i = 0; i < planes.size(); ++i) write_samples(planes[i], canvas.planes[i]);
   return canvas.finished(colorimetry);
 }
 
@@ -53,16 +33,7 @@ Levels compensate(const ColourPicture& reference, int plane, const Block& luma_b
   const int y = plane == 0 ? 2 * vector.y : vector.y;
   const Levels from = reference.planes[plane].displaced(block, Vector::of(x >> 3, y >> 3));
   if (((x | y) & 7) == 0) return from;
-  if ((y & 7) == 0) {
-    interpolate(from, 1, kPhases[x & 7], room);
-  } else if ((x & 7) == 0) {
-    interpolate(from, from.stride(), kPhases[y & 7], room);
-  } else {
-    std::array<Level, size_t{kMaxBlockSide} * (kMaxBlockSide + kFilterTaps)> buffer;
-    const PlaneView<Level> rows(buffer.data(), {block.side, block.side + kFilterTaps - 1}, block.side);
-    interpolate(from.window(0, -3, rows.size()), 1, kPhases[x & 7], rows);
-    interpolate(rows.window(0, 3, block.size()), block.side, kPhases[y & 7], room);
-  }
+  shift_by_eighths(from, x & 7, y & 7, room);
   return room;
 }
 

@@ -3,12 +3,9 @@
 
 #include "common/base/frame.h"
 #include "common/base/workers.h"
-#include "common/hybrid/picture.h"
+#include "common/hybrid/texture/samples.h"
 
 namespace mvd::hybrid {
-
-inline constexpr int kTextureShift = 4;
-inline constexpr int kWhitest = 255 << kTextureShift;
 
 /// Y, Cb and Cr. A copy shares the samples.
 struct ColourPicture {
