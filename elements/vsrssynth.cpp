@@ -139,7 +139,7 @@ class Synth : public FilterElement {
     const auto viewpoint = settings.get<Viewpoint>();
     load_calibration(wanted);
     if (GST_BUFFER_IS_DISCONT(output.buffer)) steadiers_.clear();
-    const int64_t number = frame_number(GST_BUFFER_PTS(output.buffer), output.info, frames_++);
+    const int64_t number = frame_number(stream_time_of(output.buffer), output.info, frames_++);
     const Frame frame = calibrated(input, number);
     Scene scene(frame, viewpoint.baseline, wanted.preset, steadiers_, *workers_);
 
@@ -212,7 +212,8 @@ ElementType vsrssynth() {
       {"convergence", "Metres to what appears in the plane of the screen (0 = infinity)", Changes::Smoothly},
       &Arrangement::convergence, 0, kFarthest);
   properties.boolean({"navigation", "Let the mouse move the viewpoint"}, &SynthSettings::navigation);
-  properties.choice({"speed-preset", "Speed against quality"}, &SynthSettings::preset, speed_presets());
+  properties.choice({"speed-preset", "How much time to spend on a better picture"}, &SynthSettings::preset,
+                    speed_presets());
   properties.threads(&SynthSettings::threads);
   return type;
 }

@@ -78,8 +78,8 @@ TEST(Synth, AnAnaglyphTakesRedFromTheLeftEyeAlone) {
   for (const int plane : {0, 1, 2}) EXPECT_NEAR(red.planes[plane].at(3, 3), (std::array{81, 90, 240}[plane]), 1);
 }
 
-TEST(Synth, DraggingMovesTheViewpoint) {
-  Harness synth("vsrssynth");
+double position_after_a_drag(const char* element) {
+  Harness synth(element);
   shown(synth, pair_of({64, 48}));
   const auto none = GST_NAVIGATION_MODIFIER_NONE;
   for (GstEvent* event :
@@ -90,7 +90,12 @@ TEST(Synth, DraggingMovesTheViewpoint) {
   }
   double position = 0;
   g_object_get(synth.element(), "position", &position, nullptr);
-  EXPECT_EQ(position, 0.5);
+  return position;
+}
+
+TEST(Synth, DraggingMovesTheViewpointUnlessThatIsOff) {
+  EXPECT_EQ(position_after_a_drag("vsrssynth"), 0.5);
+  EXPECT_EQ(position_after_a_drag("vsrssynth navigation=false"), 0);
 }
 
 TEST(Synth, LateFramesAreDropped) {
@@ -124,6 +129,22 @@ TEST(Synth, RendersANamedCameraOfAFileWhoseCamerasChangeByFrame) {
   const std::vector<Frame> truth = scene_frames({.views = 2}, {320, 240}, 2);
   EXPECT_GT(psnr(views[0].views[0].texture, truth[0].views[0].texture), 50);
   EXPECT_GT(psnr(views[1].views[0].texture, truth[1].views[1].texture), 26);
+}
+
+TEST(Synth, CamerasThatChangeByFrameFollowTheStreamsTimeNotItsTimestamps) {
+  const TemporaryFile file = file_of("1 0 9 52.5 0 31.5 1 7\n2 0 0 52.5 0 31.5 1 7\n2 1 9 52.5 0.2 31.5 1 7\n");
+  // mvdhevcenc moves the timestamps on by many hours.
+  const std::string late =
+      "mvdtestsrc num-buffers=2 depth-format=inverse ! video/x-raw,width=64,height=48 ! mvdhevcenc ! mvddec";
+  const auto placed = Pipeline(text(late, " ! m.depth_0 mvdmux name=m cameras=2 calibration=", file.path)).play();
+  ASSERT_EQ(placed.size(), 2U);
+  EXPECT_EQ(Rig(placed[0]).depth_cameras()[0].pose.centre[0], 0);
+  EXPECT_EQ(Rig(placed[1]).depth_cameras()[0].pose.centre[0], 0.2);
+
+  const auto plain = Pipeline(late).play();
+  const auto moved = Pipeline(text(late, " ! vsrssynth camera=2 calibration=", file.path)).play();
+  EXPECT_GT(psnr(moved.at(0).views[0].texture, plain.at(0).views[0].texture), 45);
+  EXPECT_LT(psnr(moved.at(1).views[0].texture, plain.at(1).views[0].texture), 30);
 }
 
 TEST(Synth, AnUnknownCameraIsAnErrorThatListsTheOthers) {

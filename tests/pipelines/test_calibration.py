@@ -3,7 +3,7 @@ import os
 import pytest
 
 # Under tests/fuzz/corpus/calibration: a file of each format.
-FILES = ["htm", "json", "lenses", "middlebury", "msr", "open3d", "ros", "vsrs", "xml", "yaml"]
+FILES = ["htm", "json", "middlebury", "msr", "open3d", "rectified", "ros", "vsrs", "xml", "yaml"]
 
 
 @pytest.fixture

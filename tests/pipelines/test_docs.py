@@ -3,6 +3,7 @@ import re
 from pathlib import Path
 
 import pytest
+from in_process import Gst
 
 ROOT = Path(__file__).resolve().parents[2]
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
@@ -30,10 +31,6 @@ def test_no_pipeline_escapes():
 
 
 def test_the_parts_of_pipelines_in_prose_and_tables_parse_and_link():
-    import gi
-    gi.require_version("Gst", "1.0")
-    from gi.repository import Gst
-    Gst.init(None)
     parts = [part for text in TEXTS.values() for part in re.findall(r"(?<!`)`([a-z]\w+ [^`\n]+)`", text)
              if " ! " in part or part.split()[0] in ELEMENTS]
     assert len(parts) > 20

@@ -3,13 +3,9 @@ import functools
 from collections import defaultdict
 from pathlib import Path
 
-import gi
 import pytest
+from in_process import GObject, Gst, play
 
-gi.require_version("Gst", "1.0")
-from gi.repository import GObject, Gst  # noqa: E402
-
-Gst.init(None)
 ROOT = Path(__file__).resolve().parents[2]
 CAMERAS = f"calibration={ROOT}/tests/fuzz/corpus/calibration/htm"
 SIZE = "video/x-raw,width=96,height=64"
@@ -69,15 +65,9 @@ def own_properties():
 
 @functools.cache
 def output_of(description):
-    pipeline = Gst.parse_launch(f"{description} ! appsink name=out sync=false wait-on-eos=false")
-    pipeline.set_state(Gst.State.PLAYING)
-    end = pipeline.get_bus().timed_pop_filtered(60 * Gst.SECOND, Gst.MessageType.EOS | Gst.MessageType.ERROR)
-    samples = iter(lambda: pipeline.get_by_name("out").emit("try-pull-sample", 0), None)
-    buffers = [sample.get_buffer() for sample in samples]
-    pipeline.set_state(Gst.State.NULL)
-    assert end.type == Gst.MessageType.EOS, end.parse_error()
-    assert buffers
-    return [buffer.extract_dup(0, buffer.get_size()) for buffer in buffers]
+    buffers, error = play(description)
+    assert buffers and not error, description
+    return buffers
 
 
 @pytest.mark.parametrize("element, around, settings", CASES, ids=[case[0].split()[0] for case in CASES])
