@@ -7,6 +7,10 @@ project('gst-mvd', 'c', 'cpp',
 cpp = meson.get_compiler('cpp')
 # Under the sanitizers one real vector target is enough: the ordinary tests compare them all.
 unused_targets = get_option('b_sanitize') == 'none' ? 'HWY_SSSE3' : '(HWY_SSSE3|HWY_SSE4|HWY_AVX3|HWY_AVX3_DL)'
+if host_machine.cpu_family() == 'aarch64'
+  # The kernels keep vectors in arrays, which those of scalable width do not allow. NEON serves.
+  unused_targets = '(HWY_SVE|HWY_SVE2|HWY_SVE_256|HWY_SVE2_128)'
+endif
 add_project_arguments(
   cpp.get_supported_arguments(
     '-Wshadow', '-Wno-missing-field-initializers', '-Wno-psabi',

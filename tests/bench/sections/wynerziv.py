@@ -87,9 +87,9 @@ def encoding_rows(clip: Footage, peer: Cost) -> list[list[Cell]]:
 def report_costs(sensor: Footage, report: Report) -> None:
     clip = sensor.inverse_depth()
     peer = peers.speed(peers.x264(34, "veryfast", "keyint=1"), clip.depth, 241, repeats=3)[0]
-    report.text(f"Encoding on {clip.name}, {clip.depth.shape[2]}×{clip.depth.shape[1]}, at the default quality, without "
-                "feedback. A Wyner-Ziv frame is timed by itself, outside a pipeline. The peer cannot code 16 bits or "
-                "holes, so all rows are divided by its time on 8 bits.")
+    report.text(f"Encoding on {clip.name}, {clip.depth.shape[2]}×{clip.depth.shape[1]}, at the default quality, "
+                "without feedback. A Wyner-Ziv frame is timed by itself, outside a pipeline. The peer cannot code 16 "
+                "bits or holes, so all rows are divided by its time on 8 bits.")
     report.table(["Job", "ms a frame", "÷ x264's", "Peak MB"],
                  [*encoding_rows(clip, peer), *(encoding_rows(sensor, peer) if sensor.depth.itemsize > 1 else []),
                   ["x264 veryfast intra, 8 bits", peer.cpu_ms, 1.0, peer.peak_mb]])
