@@ -56,6 +56,9 @@ if freenect.found()
   shared_module('mock-kinect', 'support/mock_kinect.c', c_args: '-Wno-unused-parameter',
     dependencies: freenect.partial_dependency(compile_args: true, includes: true))
 endif
+# scripts/build-sanitized --threads builds and runs this.
+executable('thread-probe', 'support/thread_probe.cpp', override_options: quick_to_build, dependencies: common_dep,
+  build_by_default: false)
 # scripts/fuzz builds this, with clang.
 executable('fuzzer', 'fuzz/fuzzer.cpp', dependencies: common_dep, link_args: '-fsanitize=fuzzer',
   build_by_default: false)
