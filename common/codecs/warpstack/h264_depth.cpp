@@ -35,7 +35,7 @@ class GreyEncoder final : public Encoder {
   std::vector<CodedFrame> encode(const EncoderInput& input) override {
     const View& view = input.frame.views[0];
     const Plane<const uint16_t>& samples = view.depth.samples;
-    const std::optional<uint16_t> hole = view.geometry.depth_format.hole();
+    const std::optional<uint16_t> hole = view.geometry.depth_format.hole(view.depth.bits);
     // The scale only widens, so that the pictures stay alike.
     if (input.key) scale_ = view.depth.bits == 8 ? GreyScale{0, UINT8_MAX} : GreyScale{};
     const Plane<uint8_t> holes(samples.size());
@@ -85,7 +85,7 @@ class GreyDecoder final : public Decoder {
 
   std::vector<Frame> decode(DecoderInput input) override {
     View& view = input.frame.views[0];
-    const std::optional<uint16_t> hole = view.geometry.depth_format.hole();
+    const std::optional<uint16_t> hole = view.geometry.depth_format.hole(shape_.depth_bits);
     ByteReader in(required_payload(input.units, UnitType::Depth));
     GreyScale scale;
     scale.lowest = in.ranged(0, (1 << shape_.depth_bits) - 1, "the lowest depth");

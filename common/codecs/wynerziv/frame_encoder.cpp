@@ -13,7 +13,7 @@ void FrameEncoder::write(ByteWriter& out, const View& view, const View& before, 
     }
     return;
   }
-  const SampleRange range = SampleRange::of(view.depth, view.geometry.depth_format.hole());
+  const SampleRange range = SampleRange::of(view.depth, view.geometry.depth_format.hole(view.depth.bits));
   range.write(out);
   if (range.hole) out.block(encode_hole_runs(hole_runs_of(view.depth.samples, *range.hole)));
   const auto rows = [&range](const View& one) { return level_rows(one.depth.samples, range); };

@@ -103,7 +103,7 @@ SampleRange SampleRange::read(ByteReader& in, int bits) {
   const int top = (1 << bits) - 1;
   SampleRange range = {in.ranged(0, top, "the lowest sample")};
   range.high = range.low + in.ranged(0, top - range.low, "the range of the samples");
-  if (const int hole = in.ranged(0, UINT16_MAX + 1, "the value of a hole")) range.hole = hole - 1;
+  if (const int hole = in.ranged(0, top + 1, "the value of a hole")) range.hole = hole - 1;
   return range;
 }
 
