@@ -158,7 +158,9 @@ DepthReference DepthMapCoder::decode(ByteSpan bytes, Size size, int bits, const 
     const auto flags = static_cast<unsigned>(in.ranged(0, kAllDepthTools | kSliced, "depth tools"));
     format_ = Format{LevelMap::read(in, bits), flags & kAllDepthTools, (flags & kSliced) != 0};
   }
-  require(format_.has_value(), Fault::Damaged, "a depth map does not say how it is coded");
+  // The format of an earlier map, which may have had more bits, serves only if its hole fits this one.
+  require(format_ && format_->levels.hole.value_or(0) >> bits == 0, Fault::Damaged,
+          "a depth map does not say how it is coded");
   Pass pass(*this, size, qp, guides);
   std::vector<BinaryDecoder> coders = read_slices(in, pass.slices.size());
   workers.for_each(static_cast<int>(coders.size()), [&](int i) {
