@@ -178,7 +178,9 @@ bool is_intact(ByteSpan bytes) {
 size_t distance_to_next_sync(ByteSpan bytes) {
   const auto prefix = read_prefix(bytes);
   if (prefix && prefix->size <= bytes.size() && is_crowded(bytes.first(prefix->size))) return prefix->size;
-  return next_sync(bytes, 1);
+  size_t at = next_sync(bytes, 1);
+  while (at + Prefix::kMaxBytes <= bytes.size() && !read_prefix(bytes.subspan(at))) at = next_sync(bytes, at + 1);
+  return at;
 }
 
 Head read_head(ByteSpan first_bytes) {

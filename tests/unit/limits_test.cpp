@@ -6,6 +6,7 @@
 #include "common/base/limits.h"
 #include "common/codecs/lossless/lossless.h"
 #include "common/codecs/stream_extractor.h"
+#include "common/geometry/warp.h"
 #include "test_files.h"
 #include "tests/support/frames.h"
 #include "tests/support/stream_files.h"
@@ -285,6 +286,25 @@ TEST_F(Limits, ForgedPrefixesDoNotMakeAFileBeReadAgainAndAgain) {
       file.bytes().size());
   EXPECT_EQ(index.keys().size(), 1U);
   EXPECT_LT(bytes_read, 2 * file.bytes().size());
+}
+
+TEST(EightBitDepth, StaysWithinItsBitsThoughItsFormatsHoleDoesNot) {
+  std::vector<Frame> frames =
+      scene_frames({.views = 2, .depth_kind = DepthKind::Inverse, .rig = SceneRig::Arc}, {40, 24}, 3);
+  for (Frame& frame : frames) {
+    for (View& view : frame.views) view.geometry.depth_format = DepthFormat::of(DepthKind::KinectRaw);
+  }
+  const Rig rig(frames[0]);
+  const DepthFormat& format = frames[0].views[0].geometry.depth_format;
+  // No reading, and one a kilometre away.
+  for (const float inverse : {0.F, 0.001F}) {
+    const DepthMap map = stored_depth(Plane<float>({1, 1}, inverse), 8, format, rig.depth_cameras()[0], 1);
+    EXPECT_LE(map.samples.at(0, 0), UINT8_MAX);
+  }
+  for (const Codec& codec : all_codecs()) {
+    EXPECT_EQ(decode_all(encode_all(codec, {.preset = SpeedPreset::Medium}, frames)).size(), frames.size())
+        << codec.name;
+  }
 }
 
 }  // namespace
