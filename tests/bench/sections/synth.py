@@ -103,6 +103,8 @@ def report_speed(material: Material, report: Report) -> None:
         remaps = two_remaps_ms(np.ascontiguousarray(luma(still.textures[0])[0]))
         rows.append([name, one.cpu_ms, one.cpu_ms / remaps, one.wall_ms / two.wall_ms, one.peak_mb])
     report.table(["One view", "ms", "÷ two cv::remap calls on luma", "Speed-up on two threads", "Peak MB"], rows)
+    report.text("A speed-up far above 2 is the allocator's doing: on one thread, glibc hands a frame's working memory "
+                "back to the system, and faults it in again for the next.")
 
 
 def run(material: Material, report: Report) -> None:

@@ -17,7 +17,8 @@ BUILD = Path(__file__).resolve().parents[3] / "build"
 PROBE = BUILD / "tests/wyner-ziv-probe"
 METHODS = ("block", "flow", "key-flow", "joint", "fused")
 QUALITIES = (1, 4, 8)
-PAPERS = {"depth": {2: "−31 to −46", 4: "−21 to −45", 8: "−23 to −49"}, "texture": {2: "−14 to −31"}}
+PAPERS = {"depth": {2: "−31 to −46", 4: "−21 to −45", 8: "−23 to −49"},
+          "texture": {2: "−14 to −31", 4: "", 8: ""}}
 #: The chance of a wrong bit, by the entropy that it gives.
 FLIPS = {0.3: 0.0532, 0.4: 0.0794, 0.5: 0.11, 0.6: 0.1461, 0.7: 0.1893}
 
