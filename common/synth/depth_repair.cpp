@@ -30,6 +30,13 @@ std::vector<Between> places_among(int count, int small) {
   return places;
 }
 
+bool has_holes(const PlaneView<const float>& depth) {
+  for (int y = 0; y < depth.height(); ++y) {
+    if (std::count(depth.row(y), depth.row(y) + depth.width(), 0.F) > 0) return true;
+  }
+  return false;
+}
+
 }  // namespace
 
 void DepthSteadier::steady(const PlaneView<float>& depth, const PlaneView<const uint8_t>& luma,
@@ -65,24 +72,22 @@ void DepthSteadier::steady(const PlaneView<float>& depth, const PlaneView<const 
   });
 }
 
-Plane<float> without_holes(const PlaneView<const float>& depth, const Workers& workers) {
+void close_holes(const PlaneView<float>& depth, const Workers& workers) {
   constexpr int kReach = 2;
+  if (!has_holes(depth)) return;
   const Plane<float> by_rows = clone(depth);
   fill_from_background(by_rows);
-  auto out = Plane<float>::uninitialised(depth.size());
   workers.for_bands(depth.height(), kBandRows, [&](int first, int end) {
     for (int y = first; y < end; ++y) {
-      std::copy_n(depth.row(y), depth.width(), out.row(y));
       for (int x = 0; x < depth.width(); ++x) {
         if (depth.at(x, y) > 0) continue;
         std::array<float, 2 * kReach + 1> column{};
         for (int i = -kReach; i <= kReach; ++i) column[i + kReach] = by_rows.clamped(x, y + i);
         std::ranges::sort(column);
-        out.at(x, y) = column[kReach];
+        depth.at(x, y) = column[kReach];
       }
     }
   });
-  return out;
 }
 
 Plane<float> enlarged(const PlaneView<const float>& depth, const PlaneView<const uint8_t>& luma,

@@ -25,7 +25,7 @@ class DepthSteadier {
 };
 
 /// Fills holes from the background, without the ragged edges that rows filled one by one would have.
-Plane<float> without_holes(const PlaneView<const float>& depth, const Workers& workers);
+void close_holes(const PlaneView<float>& depth, const Workers& workers);
 
 /// `depth`, which has no holes, at the size of `luma`: smooth within surfaces, and with its edges on the picture's.
 Plane<float> enlarged(const PlaneView<const float>& depth, const PlaneView<const uint8_t>& luma,

@@ -66,7 +66,7 @@ Plane<float> Scene::own_depth(int view) {
   Plane<float> depth = inverse_depth(frame_, rig_, view);
   if (depth.size() != to.intrinsics.size || !is_registered(from, to)) depth = warp_depth(depth, from, to, workers_);
   steadiers_[view].steady(depth, source.texture.luma(), workers_);
-  depth = synth::without_holes(depth, workers_);
+  synth::close_holes(depth, workers_);
   return depth.size() == size ? depth : synth::enlarged(depth, source.texture.luma(), workers_);
 }
 
@@ -78,7 +78,7 @@ Plane<float> Scene::borrowed_depth(int view) const {
   const auto lent = [&](int lender) {
     return warp_depth(inverse_depth(frame_, rig_, lender), rig_.depth_cameras()[lender], camera, workers_);
   };
-  const Plane<float> depth = lent(lenders[0]);
+  Plane<float> depth = lent(lenders[0]);
   if (lenders.size() > 1) {
     const Plane<float> more = lent(lenders[1]);
     for (int y = 0; y < depth.height(); ++y) {
@@ -86,7 +86,8 @@ Plane<float> Scene::borrowed_depth(int view) const {
                      [](float first, float second) { return first > 0 ? first : second; });
     }
   }
-  return synth::without_holes(depth, workers_);
+  synth::close_holes(depth, workers_);
+  return depth;
 }
 
 const synth::Reference& Scene::reference(int view) {
