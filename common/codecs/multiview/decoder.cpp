@@ -1,5 +1,6 @@
 #include <deque>
 
+#include "common/base/heap.h"
 #include "common/codecs/multiview/predictor.h"
 #include "common/texture/hevc_encoder.h"
 
@@ -106,6 +107,7 @@ class MultiviewDecoder final : public Decoder {
 }  // namespace
 
 std::unique_ptr<Decoder> make_decoder(const DecoderSetup& setup) {
+  keep_freed_planes();
   return std::make_unique<MultiviewDecoder>(setup);
 }
 

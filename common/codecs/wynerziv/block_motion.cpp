@@ -79,21 +79,21 @@ Plane<float> compensate_overlapped(const Plane<float>& picture, const Motion& bl
   cv::Mat1f y(x.size());
   cv::Mat1f weights(x.size());
   // Along one side: the earlier or the later of the two nearest blocks, and its share.
-  const auto nearest = [side](int length, bool later) {
+  const auto nearest = [side](int length, int count, bool later) {
     std::vector<std::pair<int, float>> found;
     for (int place = side / 2; place < length + side / 2; ++place) {
       const float share = (static_cast<float>(place % side) + 0.5F) / static_cast<float>(side);
-      found.emplace_back(place / side - !later, later ? share : 1 - share);
+      found.emplace_back(std::clamp(place / side - !later, 0, count - 1), later ? share : 1 - share);
     }
     return found;
   };
   for (int corner = 0; corner < 4; ++corner) {
-    const auto columns = nearest(x.cols, corner & 1);
-    const auto rows = nearest(x.rows, corner & 2);
+    const auto columns = nearest(x.cols, blocks.x.width(), corner & 1);
+    const auto rows = nearest(x.rows, blocks.x.height(), corner & 2);
     for (int v = 0; v < x.rows; ++v) {
       for (int u = 0; u < x.cols; ++u) {
-        x(v, u) = blocks.x.clamped(columns[u].first, rows[v].first);
-        y(v, u) = blocks.y.clamped(columns[u].first, rows[v].first);
+        x(v, u) = blocks.x.at(columns[u].first, rows[v].first);
+        y(v, u) = blocks.y.at(columns[u].first, rows[v].first);
         weights(v, u) = columns[u].second * rows[v].second;
       }
     }

@@ -1,6 +1,7 @@
 #include <cmath>
 #include <utility>
 
+#include "common/base/heap.h"
 #include "common/codecs/wynerziv/levels.h"
 #include "common/codecs/wynerziv/picture_decoder.h"
 #include "common/codecs/wynerziv/syntax.h"
@@ -224,6 +225,7 @@ class WynerZivDecoder final : public Decoder {
 }  // namespace
 
 std::unique_ptr<Decoder> make_decoder(const DecoderSetup& setup, Medium medium) {
+  keep_freed_planes();
   return std::make_unique<WynerZivDecoder>(setup, medium);
 }
 
