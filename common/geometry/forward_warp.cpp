@@ -64,12 +64,13 @@ class Splatter {
                kLongestStretch * divide_up(b.size.height, depth.height())}};
   }
 
-  void splat_rows(int first, int end, const PlaneView<Splat>& splats) const {
+  // Of as many rows as `splats` has.
+  void splat_rows(int first, const PlaneView<Splat>& splats) const {
     ProjectedRow row(depth_.width());
     ProjectedRow below(depth_.width());
     project(first, row);
-    for (int y = first; y < end; ++y) {
-      project(std::min(y + 1, depth_.height() - 1), below);
+    for (int y = 0; y < splats.height(); ++y) {
+      project(std::min(first + y + 1, depth_.height() - 1), below);
       splat_row(row.boxes, below.boxes, row.centres.inverse_distance.data(), depth_.width(), shape_, splats.row(y));
       std::swap(row, below);
     }
@@ -118,17 +119,16 @@ void paint(const Splat* splats, int count, int first, int end, const PlaneView<f
   }
 }
 
-void warp_freely(const PlaneView<const float>& depth, const PlacedCamera& from, const PlacedCamera& to,
-                 const Workers& workers, const PlaneView<float>& out) {
-  const Splatter splatter(depth, from, to);
-  const auto splats = Plane<Splat>::uninitialised(depth.size());
-  const Plane<RowSpan> spans({divide_up(depth.width(), kRunLength), depth.height()});
-  workers.for_bands(depth.height(), kBandRows, [&](int first, int end) {
-    splatter.splat_rows(first, end, splats);
+// `splats` is room for those of the rows from `top` on.
+void warp_strip(const Splatter& splatter, int top, const PlaneView<Splat>& splats, const Workers& workers,
+                const PlaneView<float>& out) {
+  const int width = splats.width();
+  const Plane<RowSpan> spans({divide_up(width, kRunLength), splats.height()});
+  workers.for_bands(splats.height(), kBandRows, [&](int first, int end) {
+    splatter.splat_rows(top + first, splats.window(0, first, {width, end - first}));
     for (int y = first; y < end; ++y) {
       for (int run = 0; run < spans.width(); ++run) {
-        spans.at(run, y) =
-            span_of(&splats.at(run * kRunLength, y), std::min(kRunLength, depth.width() - run * kRunLength));
+        spans.at(run, y) = span_of(&splats.at(run * kRunLength, y), std::min(kRunLength, width - run * kRunLength));
       }
     }
   });
@@ -136,10 +136,22 @@ void warp_freely(const PlaneView<const float>& depth, const PlacedCamera& from, 
     for (int y = 0; y < spans.height(); ++y) {
       for (int run = 0; run < spans.width(); ++run) {
         if (spans.at(run, y).bottom <= first || spans.at(run, y).top >= end) continue;
-        paint(&splats.at(run * kRunLength, y), std::min(kRunLength, depth.width() - run * kRunLength), first, end, out);
+        paint(&splats.at(run * kRunLength, y), std::min(kRunLength, width - run * kRunLength), first, end, out);
       }
     }
   });
+}
+
+// A splat is three times a sample's size, so only a strip of them is held. The nearest wins in any order.
+void warp_freely(const PlaneView<const float>& depth, const PlacedCamera& from, const PlacedCamera& to,
+                 const Workers& workers, const PlaneView<float>& out) {
+  constexpr int kStripRows = 8 * kBandRows;
+  const Splatter splatter(depth, from, to);
+  const auto splats = Plane<Splat>::uninitialised({depth.width(), std::min(depth.height(), kStripRows)});
+  for (int top = 0; top < depth.height(); top += kStripRows) {
+    warp_strip(splatter, top, splats.cropped({depth.width(), std::min(kStripRows, depth.height() - top)}), workers,
+               out);
+  }
 }
 
 }  // namespace

@@ -30,11 +30,19 @@ std::vector<Between> places_among(int count, int small) {
   return places;
 }
 
-bool has_holes(const PlaneView<const float>& depth) {
-  for (int y = 0; y < depth.height(); ++y) {
-    if (std::count(depth.row(y), depth.row(y) + depth.width(), 0.F) > 0) return true;
+struct Hole {
+  int x;
+  float filling;
+};
+
+std::vector<Hole> holes_in(const float* row, int width) {
+  std::vector<Hole> holes(std::count(row, row + width, 0.F));
+  int x = 0;
+  for (Hole& hole : holes) {
+    while (row[x] != 0) ++x;
+    hole.x = x++;
   }
-  return false;
+  return holes;
 }
 
 }  // namespace
@@ -46,27 +54,33 @@ void DepthSteadier::steady(const PlaneView<float>& depth, const PlaneView<const 
   // A reading survives 4 frames of a different one, or 32 of holes.
   constexpr int kMostDoubt = 32;
   constexpr int kDoubtOfJump = 8;
-  if (memory_.size() != depth.size()) memory_ = Plane<Memory>(depth.size());
+  if (believed_.size() != depth.size()) {
+    believed_ = Plane<float>(depth.size());
+    trust_ = Plane<Trust>(depth.size());
+  }
   const std::vector<int> columns = matching_samples(depth.width(), luma.width());
   const std::vector<int> rows = matching_samples(depth.height(), luma.height());
   workers.for_bands(depth.height(), kBandRows, [&](int first, int end) {
     for (int y = first; y < end; ++y) {
       const uint8_t* shades = luma.row(rows[y]);
       float* readings = depth.row(y);
-      Memory* memory = memory_.row(y);
+      float* believed = believed_.row(y);
+      Trust* trust = trust_.row(y);
       for (int x = 0, width = depth.width(); x < width; ++x) {
-        Memory& was = memory[x];
         const uint8_t shade = shades[columns[x]];
-        const float change = readings[x] - was.depth;
-        const bool still = was.depth > 0 && std::abs(shade - was.luma) <= kStillLuma;
-        if (still && std::abs(change) <= kSameSurfaceShare * was.depth) {
-          was = {was.depth + kFollowRate * change, shade, 0};
-        } else if (still && was.doubt < kMostDoubt) {
-          was.doubt += readings[x] > 0 ? kDoubtOfJump : 1;
+        const float was = believed[x];
+        const float change = readings[x] - was;
+        const bool still = was > 0 && std::abs(shade - trust[x].luma) <= kStillLuma;
+        if (still && std::abs(change) <= kSameSurfaceShare * was) {
+          readings[x] = believed[x] = was + kFollowRate * change;
+          trust[x] = {shade, 0};
+        } else if (still && trust[x].doubt < kMostDoubt) {
+          trust[x].doubt += readings[x] > 0 ? kDoubtOfJump : 1;
+          readings[x] = was;
         } else {
-          was = {readings[x], shade, 0};
+          believed[x] = readings[x];
+          trust[x] = {shade, 0};
         }
-        readings[x] = was.depth;
       }
     }
   });
@@ -74,20 +88,23 @@ void DepthSteadier::steady(const PlaneView<float>& depth, const PlaneView<const 
 
 void close_holes(const PlaneView<float>& depth, const Workers& workers) {
   constexpr int kReach = 2;
-  if (!has_holes(depth)) return;
-  const Plane<float> by_rows = clone(depth);
-  fill_from_background(by_rows);
+  std::vector<std::vector<Hole>> holes(depth.height());
+  for (int y = 0; y < depth.height(); ++y) holes[y] = holes_in(depth.row(y), depth.width());
+  if (std::ranges::all_of(holes, std::ranges::empty)) return;
+  fill_from_background(depth);
   workers.for_bands(depth.height(), kBandRows, [&](int first, int end) {
     for (int y = first; y < end; ++y) {
-      for (int x = 0; x < depth.width(); ++x) {
-        if (depth.at(x, y) > 0) continue;
+      for (Hole& hole : holes[y]) {
         std::array<float, 2 * kReach + 1> column{};
-        for (int i = -kReach; i <= kReach; ++i) column[i + kReach] = by_rows.clamped(x, y + i);
+        for (int i = -kReach; i <= kReach; ++i) column[i + kReach] = depth.clamped(hole.x, y + i);
         std::ranges::sort(column);
-        depth.at(x, y) = column[kReach];
+        hole.filling = column[kReach];
       }
     }
   });
+  for (int y = 0; y < depth.height(); ++y) {
+    for (const Hole& hole : holes[y]) depth.at(hole.x, y) = hole.filling;
+  }
 }
 
 Plane<float> enlarged(const PlaneView<const float>& depth, const PlaneView<const uint8_t>& luma,

@@ -13,15 +13,15 @@ class DepthSteadier {
   void steady(const PlaneView<float>& depth, const PlaneView<const uint8_t>& luma, const Workers& workers);
 
  private:
-  struct Memory {
-    float depth;
+  struct Trust {
     /// When the depth was last confirmed.
     uint8_t luma;
     /// Grows with each frame that disagrees.
     uint8_t doubt;
   };
 
-  Plane<Memory> memory_;
+  Plane<float> believed_;
+  Plane<Trust> trust_;
 };
 
 /// Fills holes from the background, without the ragged edges that rows filled one by one would have.

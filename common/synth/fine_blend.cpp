@@ -13,12 +13,12 @@ std::vector<double> exposures(std::span<const Source> sources, const Target& tar
   // A larger difference is a mismatch, not an exposure.
   constexpr int kLargestDifference = 24;
   const Size size = target.camera.intrinsics.size;
-  const Layer first(sources[0].reference, target, true, workers);
+  const Layer first(sources[0].reference, target, kGrowth, workers);
   std::vector<double> ratios = {1};
   LayerRow a(size.width);
   LayerRow b(size.width);
   for (const Source& source : sources.subspan(1)) {
-    const Layer other(source.reference, target, true, workers);
+    const Layer other(source.reference, target, kGrowth, workers);
     const std::array readers = {first.reader(), other.reader()};
     // A row's worth of agreement to start with, so that a small overlap says little.
     std::array<int64_t, 2> sums = {int64_t{UINT8_MAX} * size.width, int64_t{UINT8_MAX} * size.width};
@@ -65,10 +65,10 @@ void match_exposures(std::span<Source> sources, const Target& target, const Work
   }
 }
 
-void render_once(std::span<const Source> sources, const Target& target, bool grown, const PictureView& out,
+void render_once(std::span<const Source> sources, const Target& target, int growth, const PictureView& out,
                  const Workers& workers) {
   const auto nearness = Plane<int16_t>::uninitialised(out[0].size());
-  blend_live(sources, target, {grown, nearness}, out, workers);
+  blend_live(sources, target, {growth, nearness}, out, workers);
   inpaint(nearness, out, workers);
 }
 
@@ -78,14 +78,13 @@ void blend_finely(std::span<const Source> given, const Target& target, bool hedg
                   const Workers& workers) {
   std::vector<Source> sources(given.begin(), given.end());
   if (sources.size() > 1) match_exposures(sources, target, workers);
-  render_once(sources, target, true, out, workers);
+  render_once(sources, target, kGrowth, out, workers);
   if (!hedged) return;
 
   const Canvas narrow(out[0].size());
   const Canvas wide(out[0].size());
-  render_once(sources, target, false, {narrow.planes[0], narrow.planes[1], narrow.planes[2]}, workers);
-  for (Source& source : sources) source.reference.depth = depth_of(source.reference, target, true, workers);
-  render_once(sources, target, true, {wide.planes[0], wide.planes[1], wide.planes[2]}, workers);
+  render_once(sources, target, kGrowth - 1, {narrow.planes[0], narrow.planes[1], narrow.planes[2]}, workers);
+  render_once(sources, target, kGrowth + 1, {wide.planes[0], wide.planes[1], wide.planes[2]}, workers);
   // In sixteenths.
   constexpr int kNarrowShare = 2;
   constexpr int kWideShare = 5;

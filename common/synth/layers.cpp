@@ -11,15 +11,15 @@ constexpr float kSmallestJump = 0.75F * kSubpixels;
 
 class DepthRows {
  public:
-  DepthRows(const Reference& reference, const Target& target, bool grown)
+  DepthRows(const Reference& reference, const Target& target, int growth)
       : reference_(reference),
         size_(reference.texture.size()),
         jump_(kSmallestJump / target.nearness_scale),
-        grown_(grown),
-        window_({size_.width + 2, kWindowRows}) {}
+        window_({size_.width + 2, growth > 0 ? kWindowRows : 0}),
+        narrower_(growth > 0 ? std::make_unique<DepthRows>(reference, target, growth - 1) : nullptr) {}
 
   void read(int y, float* out) {
-    if (!grown_) return reference_.depth_row(y, out);
+    if (!narrower_) return reference_.depth_row(y, out);
     kernels_.grow_foreground({row(std::max(y - 1, 0)), row(y), row(std::min(y + 1, size_.height - 1))}, size_.width,
                              jump_, out);
   }
@@ -29,7 +29,7 @@ class DepthRows {
 
   const float* row(int y) {
     float* values = window_.row(y % kWindowRows) + 1;
-    if (std::exchange(held_[y % kWindowRows], y) != y) reference_.depth_row(y, values);
+    if (std::exchange(held_[y % kWindowRows], y) != y) narrower_->read(y, values);
     return values;
   }
 
@@ -37,15 +37,15 @@ class DepthRows {
   const Reference& reference_;
   Size size_;
   float jump_;
-  bool grown_;
   Plane<float> window_;
+  std::unique_ptr<DepthRows> narrower_;
   std::array<int, kWindowRows> held_ = {-1, -1, -1};
 };
 
 class RectifiedReader final : public LayerReader {
  public:
-  RectifiedReader(const Reference& reference, const Target& target, bool grown, NearnessShift shift)
-      : texture_(reference.texture), scale_(target.nearness_scale), shift_(shift), rows_(reference, target, grown) {}
+  RectifiedReader(const Reference& reference, const Target& target, int growth, NearnessShift shift)
+      : texture_(reference.texture), scale_(target.nearness_scale), shift_(shift), rows_(reference, target, growth) {}
 
   void read(int y, LayerRow& out) override {
     rows_.read(y, depth_.data());
@@ -127,25 +127,26 @@ std::optional<NearnessShift> nearness_shift(const Reference& reference, const Ta
                        static_cast<int16_t>(std::lround(std::clamp<float>(gain, -INT16_MAX, INT16_MAX)))};
 }
 
-}  // namespace
-
-Plane<float> depth_of(const Reference& reference, const Target& target, bool grown, const Workers& workers) {
+Plane<const float> depth_of(const Reference& reference, const Target& target, int growth, const Workers& workers) {
+  if (growth == 0 && !reference.depth.empty()) return reference.depth;
   auto depth = Plane<float>::uninitialised(reference.texture.size());
   workers.for_bands(depth.height(), kBandRows, [&](int first, int end) {
-    DepthRows rows(reference, target, grown);
+    DepthRows rows(reference, target, growth);
     for (int y = first; y < end; ++y) rows.read(y, depth.row(y));
   });
   return depth;
 }
 
-Layer::Layer(const Reference& reference, const Target& target, bool grown, const Workers& workers)
-    : reference_(reference), target_(target), grown_(grown), shift_(nearness_shift(reference, target)) {
+}  // namespace
+
+Layer::Layer(const Reference& reference, const Target& target, int growth, const Workers& workers)
+    : reference_(reference), target_(target), growth_(growth), shift_(nearness_shift(reference, target)) {
   if (!shift_)
-    warped_ = warp_depth(depth_of(reference, target, grown, workers), reference.camera, target.camera, workers);
+    warped_ = warp_depth(depth_of(reference, target, growth, workers), reference.camera, target.camera, workers);
 }
 
 std::unique_ptr<LayerReader> Layer::reader() const {
-  if (shift_) return std::make_unique<RectifiedReader>(reference_, target_, grown_, *shift_);
+  if (shift_) return std::make_unique<RectifiedReader>(reference_, target_, growth_, *shift_);
   return std::make_unique<FreeReader>(reference_, target_, warped_);
 }
 

@@ -30,24 +30,24 @@ struct Target {
   float nearness_scale;
 };
 
+/// The pixels at an object's edge that usually mix it with what lies behind.
+inline constexpr int kGrowth = 1;
+
 class Layer {
  public:
-  /// With `grown`, objects are first made a pixel wider, so that their mixed edge pixels move with them. Both
-  /// references outlive the layer.
-  Layer(const Reference& reference, const Target& target, bool grown, const Workers& workers);
+  /// Objects are first made `growth` pixels wider, so that their mixed edge pixels move with them. Both references
+  /// outlive the layer.
+  Layer(const Reference& reference, const Target& target, int growth, const Workers& workers);
   std::unique_ptr<LayerReader> reader() const;
 
  private:
   const Reference& reference_;
   const Target& target_;
-  bool grown_;
+  int growth_;
   // Of rectified cameras, whose rows are warped as they are read.
   std::optional<NearnessShift> shift_;
   // Of any others.
   Plane<float> warped_;
 };
-
-/// The reference's whole depth, as Layer grows it.
-Plane<float> depth_of(const Reference& reference, const Target& target, bool grown, const Workers& workers);
 
 }  // namespace mvd::synth

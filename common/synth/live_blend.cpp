@@ -116,7 +116,7 @@ void blend_live(std::span<const Source> sources, const Target& target, const Ble
                 const PictureView& out, const Workers& workers) {
   std::vector<Layer> layers;
   layers.reserve(sources.size());
-  for (const Source& source : sources) layers.emplace_back(source.reference, target, options.grown, workers);
+  for (const Source& source : sources) layers.emplace_back(source.reference, target, options.growth, workers);
   const int bands = kBandsInGroup * divide_up(out[0].height(), kBandsInGroup * kMostBandRows);
   workers.for_bands(out[0].height(), divide_up(out[0].height(), bands),
                     [&](int first, int end) { BandBlender(sources, layers, options, out).render(first, end); });

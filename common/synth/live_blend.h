@@ -12,7 +12,7 @@ inline constexpr std::array<uint8_t, 3> kBlack = {16, 128, 128};
 
 struct BlendOptions {
   /// See Layer.
-  bool grown = true;
+  int growth = kGrowth;
   /// If it is not empty, it receives the nearness of the picture, with 0 where no source saw anything.
   PlaneView<int16_t> nearness;
 };

@@ -90,6 +90,16 @@ TEST(Renderer, RealDepthCostsLittle) {
   EXPECT_GT(psnr(rendered(small, {.position = 1}), truth), best - 3);
 }
 
+TEST(Renderer, HolesTakeTheBackgroundAndIgnoreOneStrayRow) {
+  const Plane<float> depth({4, 7});
+  for (int y = 0; y < depth.height(); ++y)
+    std::ranges::copy(std::array{y == 3 ? 1.F : 2.F, 0.F, 0.F, 5.F}, depth.row(y));
+  synth::close_holes(depth, Workers(1));
+  for (int y = 0; y < depth.height(); ++y) {
+    EXPECT_EQ(std::vector(depth.row(y), depth.row(y) + 4), (std::vector{y == 3 ? 1.F : 2.F, 2.F, 2.F, 5.F})) << y;
+  }
+}
+
 TEST(Renderer, ViewsWithoutDepthBorrowIt) {
   Frame frame = scene({.views = 3});
   frame.views[1].depth = frame.views[2].depth = {};

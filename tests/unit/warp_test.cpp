@@ -121,6 +121,14 @@ TEST(Warp, AMagnifiedSlantedPlaneHasNoCracks) {
   for (int y = 0; y < 150; ++y) EXPECT_EQ(std::count(warped.row(y), warped.row(y) + 200, 0.F), 0) << y;
 }
 
+TEST(Warp, EveryRowOfATallMapLandsWhenTheCameraTurnsOver) {
+  const Plane<float> depth({6, 777});
+  for (int y = 0; y < depth.height(); ++y) std::fill_n(depth.row(y), depth.width(), 1 + 0.001F * y);
+  const PlacedCamera from = {default_intrinsics(depth.size())};
+  const Plane<float> warped = warp_depth(depth, from, camera_at({from}, {.roll = 180}), Workers(2));
+  for (int y = 0; y < depth.height(); ++y) EXPECT_NEAR(warped.at(3, y), depth.at(2, depth.height() - 1 - y), 1e-5) << y;
+}
+
 TEST(Warp, UndoingALensGivesThePointBack) {
   const PlacedCamera real = distorted_camera({640, 480});
   const PlacedCamera ideal = {default_intrinsics({640, 480})};

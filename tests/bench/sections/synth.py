@@ -91,10 +91,13 @@ def view_cost(still: Footage, options: str, frames: int) -> Cost:
 def report_speed(material: Material, report: Report) -> None:
     large = material.scene(views=2, width=1920, height=1088, depth_format="inverse").footage()
     large = replace(large, mux="depth-format=inverse z-near=1 z-far=7")
+    noisy = material.scene("noise=kinect", views=2, width=1920, height=1088).footage()
     small = material.scene("noise=kinect").footage()
     cases = [(f"1920×1088, two rectified views, `{preset}`", large, f"position=0.5 speed-preset={preset}", frames)
              for preset, frames in zip(PRESETS, (120, 12, 6))]
     cases += [("1920×1088, two views, general, `fast`", large, "position=0.5 yaw=1", 8),
+              ("1920×1088, two Kinect views, rectified, `fast`", noisy, "position=0.5", 24),
+              ("1920×1088, two Kinect views, general, `best`", noisy, "position=0.5 yaw=1 speed-preset=best", 6),
               ("640×480, one Kinect view, rectified, `fast`", small, "position=1", 100),
               ("640×480, one Kinect view, general, `fast`", small, "position=1 yaw=1", 60)]
     rows: list[list[Cell]] = []
@@ -103,8 +106,8 @@ def report_speed(material: Material, report: Report) -> None:
         remaps = two_remaps_ms(np.ascontiguousarray(luma(still.textures[0])[0]))
         rows.append([name, one.cpu_ms, one.cpu_ms / remaps, one.wall_ms / two.wall_ms, one.peak_mb])
     report.table(["One view", "ms", "÷ two cv::remap calls on luma", "Speed-up on two threads", "Peak MB"], rows)
-    report.text("A speed-up far above 2 is the allocator's doing: on one thread, glibc hands a frame's working memory "
-                "back to the system, and faults it in again for the next.")
+    report.text("A speed-up above 2 comes from noise, or from glibc: on one thread it may hand a frame's working "
+                "memory back to the system, and fault it in again for the next.")
 
 
 def run(material: Material, report: Report) -> None:
