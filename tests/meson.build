@@ -9,6 +9,7 @@ quick_to_build = ['optimization=0']
 
 unit_sources = files(
   'unit/calibration_test.cpp',
+  'unit/coded_bytes_test.cpp',
   'unit/edge_test.cpp',
   'unit/hybrid_test.cpp',
   'unit/kernels_test.cpp',

@@ -1,0 +1,78 @@
+// What each encoder writes for fixed input. A change that is meant to alter a codec's bytes records them here anew.
+#include <gtest/gtest.h>
+
+#include "tests/support/frames.h"
+
+namespace mvd::test {
+namespace {
+
+struct Record {
+  CodecId codec;
+  SpeedPreset preset;
+  bool texture;
+  /// Of the pictures that libx264 and libx265 wrote, which differ between their versions, and so does what leans on
+  /// them.
+  uint32_t pictures;
+  uint32_t depth;
+};
+
+constexpr SpeedPreset kFast = SpeedPreset::Fast;
+constexpr SpeedPreset kMedium = SpeedPreset::Medium;
+constexpr SpeedPreset kBest = SpeedPreset::Best;
+
+// clang-format off
+constexpr Record kRecords[] = {
+    {CodecId::Lossless, kFast, false, 0U, 3081681193U},
+    {CodecId::Lossless, kMedium, false, 0U, 770697663U},
+    {CodecId::Lossless, kBest, false, 0U, 3531566504U},
+    {CodecId::Edge, kFast, false, 0U, 3649347362U},
+    {CodecId::Edge, kMedium, false, 0U, 3979200765U},
+    {CodecId::Edge, kBest, false, 0U, 1851786244U},
+    {CodecId::Edge, kFast, true, 1966737564U, 2638008035U},
+    {CodecId::Edge, kMedium, true, 3980789911U, 323977143U},
+    {CodecId::Edge, kBest, true, 3266100351U, 1226351331U},
+    {CodecId::Segment, kFast, true, 1966737564U, 3600019195U},
+    {CodecId::Segment, kMedium, true, 3980789911U, 2699176252U},
+    {CodecId::Segment, kBest, true, 3266100351U, 2776375899U},
+    {CodecId::Silhouette, kFast, false, 0U, 3421112125U},
+    {CodecId::Silhouette, kMedium, false, 0U, 4172764880U},
+    {CodecId::Silhouette, kBest, false, 0U, 1877470554U},
+    {CodecId::WarpStack, kFast, true, 501149413U, 2698781856U},
+    {CodecId::WarpStack, kMedium, true, 246537674U, 233254900U},
+    {CodecId::WarpStack, kBest, true, 3208810739U, 2610058791U},
+    {CodecId::WynerZivDepth, kFast, false, 0U, 1520691782U},
+    {CodecId::WynerZivDepth, kMedium, false, 0U, 726066923U},
+    {CodecId::WynerZivDepth, kBest, false, 0U, 4120207859U},
+    {CodecId::WynerZivTexture, kFast, true, 0U, 888043147U},
+    {CodecId::WynerZivTexture, kMedium, true, 0U, 2250131276U},
+    {CodecId::WynerZivTexture, kBest, true, 0U, 1458732098U},
+    {CodecId::Multiview, kFast, true, 796742617U, 1593726073U},
+    {CodecId::Multiview, kMedium, true, 3554169043U, 847056123U},
+    {CodecId::Multiview, kBest, true, 3588510403U, 839813847U},
+};
+// clang-format on
+
+class CodedBytes : public testing::TestWithParam<Record> {};
+
+TEST_P(CodedBytes, AreAsRecorded) {
+  const Record& record = GetParam();
+  const auto frames = scene_frames({.views = 2, .noise = SceneNoise::Kinect, .texture = record.texture}, {96, 72}, 5);
+  uint32_t pictures = 0;
+  uint32_t depth = 0;
+  for (const Packet& packet : encode_all(find_codec(record.codec), {.preset = record.preset}, frames)) {
+    for (const Unit& unit : read_access_unit(packet.bytes).units) {
+      if (unit.type == UnitType::Depth) depth = checksum(unit.payload, depth);
+      if (unit.type == UnitType::BasePicture) pictures = checksum(unit.payload, pictures);
+    }
+  }
+  if (pictures != record.pictures) GTEST_SKIP() << "another libx264 or libx265: pictures " << pictures << " " << depth;
+  EXPECT_EQ(depth, record.depth) << "pictures " << pictures << " " << depth;
+}
+
+INSTANTIATE_TEST_SUITE_P(Encoders, CodedBytes, testing::ValuesIn(kRecords), [](const auto& entry) {
+  return text("codec", static_cast<int>(entry.param.codec), "_preset", static_cast<int>(entry.param.preset),
+              entry.param.texture ? "_texture" : "");
+});
+
+}  // namespace
+}  // namespace mvd::test
