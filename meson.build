@@ -1,12 +1,13 @@
 project('gst-mvd', 'c', 'cpp',
-  version: '0.1.0',
+  version: '0.2.0',
   license: 'LGPL-2.1-or-later',
-  meson_version: '>= 1.0',
+  meson_version: '>= 0.61',
   default_options: ['cpp_std=c++20', 'c_std=c11', 'buildtype=release', 'warning_level=2'])
 
 cpp = meson.get_compiler('cpp')
+sanitized = get_option('b_sanitize') != 'none'
 # Under the sanitizers one real vector target is enough: the ordinary tests compare them all.
-unused_targets = get_option('b_sanitize') == 'none' ? 'HWY_SSSE3' : '(HWY_SSSE3|HWY_SSE4|HWY_AVX3|HWY_AVX3_DL)'
+unused_targets = sanitized ? '(HWY_SSSE3|HWY_SSE4|HWY_AVX3|HWY_AVX3_DL)' : 'HWY_SSSE3'
 if host_machine.cpu_family() == 'aarch64'
   # The kernels keep vectors in arrays, which those of scalable width do not allow. NEON serves.
   unused_targets = '(HWY_SVE|HWY_SVE2|HWY_SVE_256|HWY_SVE2_128)'
@@ -16,23 +17,37 @@ add_project_arguments(
     '-Wshadow', '-Wno-missing-field-initializers', '-Wno-psabi',
     # Fused multiply-adds would make pictures differ between processors.
     '-ffp-contract=off', '-fno-math-errno',
-    '-fvisibility=hidden', '-fvisibility-inlines-hidden'),
+    '-fvisibility=hidden', '-fvisibility-inlines-hidden', '-ffunction-sections', '-fdata-sections'),
   '-DHWY_DISABLED_TARGETS=' + unused_targets,
   language: 'cpp')
 
-freenect = dependency('libfreenect', include_type: 'system', required: get_option('freenect'))
-if freenect.found()
-  add_project_arguments('-DMVD_FREENECT', language: 'cpp')
+# For every shared object that we ship. GStreamer loads libunwind, whose symbols have the names of libgcc's. Depending
+# on what a program loaded first, a throw would start in one unwinder and resume in the other, and abort. With a C++
+# runtime of its own, hidden by its exports.map, an object never meets either. The sanitizers must see the shared runtime.
+guest_link_args = cpp.get_supported_link_arguments('-Wl,--gc-sections')
+if not sanitized and cpp.has_multi_link_arguments('-static-libstdc++', '-static-libgcc')
+  guest_link_args += ['-static-libstdc++', '-static-libgcc']
 endif
 
 # Under the sanitizers, only the codecs are worth the time that optimising takes.
-glue_options = get_option('b_sanitize') == 'none' ? [] : ['optimization=0']
+glue_options = sanitized ? ['optimization=0'] : []
 
 root_include = include_directories('.')
+pkgconfig = import('pkgconfig')
+
+gst_libraries = []
+has_gstreamer = true
+foreach name : ['gstreamer-1.0', 'gstreamer-base-1.0', 'gstreamer-video-1.0']
+  gst_libraries += dependency(name, version: '>= 1.20', include_type: 'system', required: get_option('gstreamer'))
+  has_gstreamer = has_gstreamer and gst_libraries[-1].found()
+endforeach
 
 subdir('common')
-subdir('gst')
-subdir('elements')
+configure_file(output: 'mvd_features.h', configuration: features)
+if has_gstreamer
+  subdir('gst')
+  subdir('elements')
+endif
 subdir('examples')
 if get_option('tests').allowed()
   subdir('tests')

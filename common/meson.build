@@ -1,14 +1,8 @@
-common_libraries = [freenect, dependency('threads')]
-foreach name : ['libhwy', 'tbb', 'zlib', 'x264', 'x265', 'libavcodec', 'libavutil', 'libswscale']
-  common_libraries += dependency(name, include_type: 'system')
-endforeach
-# Module by module: OpenCV's pkg-config file would link them all, and hundreds of libraries with them.
-opencv_headers = include_directories(get_option('opencv_headers'), is_system: true)
-foreach name : ['opencv_core', 'opencv_imgproc']
-  common_libraries += declare_dependency(dependencies: cpp.find_library(name), include_directories: opencv_headers)
-endforeach
-
-common_sources = []
+# Each folder sorts its files into these. What both ends need goes with the decoders.
+decoder_sources = []
+encoder_sources = []
+# What works on raw frames: rendering, calibration files and the test scene.
+tool_sources = []
 subdir('base')
 subdir('codecs')
 subdir('entropy')
@@ -16,14 +10,18 @@ subdir('geometry')
 subdir('hybrid')
 subdir('regions')
 subdir('scene')
+subdir('session')
 subdir('stream')
 subdir('synth')
-subdir('texture')
-if freenect.found()
-  subdir('capture')
-endif
 
-common_library = static_library('mvdcommon', common_sources,
-  include_directories: root_include, dependencies: common_libraries, pic: true)
-common_dep = declare_dependency(link_with: common_library, include_directories: root_include,
-  dependencies: common_libraries)
+highway = dependency('libhwy', version: '>= 1.0', include_type: 'system')
+decoders_dep = declare_dependency(include_directories: root_include, dependencies: highway,
+  link_with: static_library('mvddecoders', decoder_sources, include_directories: root_include, dependencies: highway))
+encoders_dep = declare_dependency(dependencies: decoders_dep,
+  link_with: static_library('mvdencoders', encoder_sources, dependencies: decoders_dep))
+tools_dep = declare_dependency(dependencies: decoders_dep,
+  link_with: static_library('mvdtools', tool_sources, dependencies: decoders_dep))
+
+subdir('backends')
+common_dep = declare_dependency(dependencies: [backends_dep, tools_dep, encoders_dep])
+subdir('api')

@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
 // depthcolorize shows depth as a picture for people: near is warm or bright, and holes are black.
 //
 //   gst-launch-1.0 mvdtestsrc num-buffers=10 ! depthcolorize colormap=viridis ! videoconvert ! autovideosink
@@ -14,7 +15,7 @@ class Colorize : public FilterElement {
 
  private:
   bool start() override {
-    colorizer_ = {};
+    colorizer_ = Colorizer(pipeline_backends());
     return true;
   }
 
@@ -34,7 +35,7 @@ class Colorize : public FilterElement {
     }
   }
 
-  Colorizer colorizer_;
+  Colorizer colorizer_{pipeline_backends()};
 };
 
 }  // namespace
@@ -52,7 +53,7 @@ ElementType depthcolorize() {
   };
   Properties& properties = type.properties;
   properties.choice({"colormap", "Colours from far to near"}, &ColorizeSettings::colormap,
-                    {"GstMvdColormap",
+                    {"Colormap",
                      {{Colormap::Turbo, "turbo", "Blue, green, yellow, red"},
                       {Colormap::Viridis, "viridis", "Violet, green, yellow; for colour-blind viewers too"},
                       {Colormap::Inferno, "inferno", "Violet, red, yellow"},

@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
 // depthedgedec decodes the streams of depthedgeenc, in either carriage.
 //
 //   gst-launch-1.0 mvdtestsrc num-buffers=10 ! depthedgeenc ! depthedgedec ! fakesink

@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
 // depthfromfloat is the way in for depth in metres as 32-bit floats, as ZED and other cameras give it. Rows have no
 // padding. NaN, the infinities, and distances that are not positive or do not fit 16 bits become holes.
 //

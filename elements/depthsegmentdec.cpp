@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
 // depthsegmentdec decodes the streams of depthsegmentenc, in either carriage.
 //
 //   gst-launch-1.0 mvdtestsrc num-buffers=3 ! depthsegmentenc ! depthsegmentdec ! fakesink

@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
 // depthsilhouettedec decodes the streams of depthsilhouetteenc, in either carriage.
 //
 //   gst-launch-1.0 mvdtestsrc num-buffers=3 ! depthsilhouetteenc ! depthsilhouettedec ! fakesink

@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
 // disparitylosslessdec decodes the streams of disparitylosslessenc, in either carriage.
 //
 //   gst-launch-1.0 mvdtestsrc num-buffers=10 ! disparitylosslessenc ! disparitylosslessdec ! fakesink

@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
 // freenectsrc captures 640x480 colour and depth from a first-generation Kinect, paired by the device's clock.
 // The cameras in the meta have the design figures; mvdmux's `calibration` puts measured ones in their place.
 // When the pipeline cannot keep up, frames are dropped and the delay stays bounded.

@@ -29,7 +29,7 @@ element_sources = [
   'wztexturedec.cpp',
   'wztextureenc.cpp',
 ]
-if freenect.found()
+if has['freenect']
   element_sources += 'freenectsrc.cpp'
 endif
 
@@ -43,7 +43,7 @@ endforeach
 configure_file(output: 'element_list.h', configuration: {'MVD_ELEMENTS(ELEMENT)': ' '.join(element_list)})
 
 plugin = shared_module('gstmvd', element_sources,
-  cpp_args: ['-DPACKAGE="gst-mvd"', '-DVERSION="@0@"'.format(meson.project_version())],
-  link_args: '-Wl,--version-script=' + meson.current_source_dir() / 'exports.map',
+  cpp_args: ['-DPACKAGE="gst-mvd"'],
+  link_args: [guest_link_args, '-Wl,--version-script=' + meson.current_source_dir() / 'exports.map'],
   dependencies: gst_dep, override_options: glue_options,
   install: true, install_dir: get_option('libdir') / 'gstreamer-1.0')

@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
 // mvddec decodes every codec of this plugin in every carriage. Plain H.264 and H.265 come out as plain video.
 // Its rank is none, so that it never takes ordinary video from another decoder unless it is told to.
 //

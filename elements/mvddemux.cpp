@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
 // mvddemux gives each texture and depth map of raw MVD a pad of its own, as plain video, without copying them.
 // Where a frame lacks a picture, as after damage, its pad gets a gap.
 //

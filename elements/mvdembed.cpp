@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
 // mvdembed puts coded depth into the H.264 or H.265 of any other encoder, such as a board's hardware encoder.
 //
 // Each depth frame needs the picture of its own time, so pair inputs of unequal rates first, with mvdmux and mvddemux.
@@ -6,7 +7,7 @@
 //   gst-launch-1.0 mvdtestsrc num-buffers=10 ! mvddemux name=d mvdembed name=e ! h264parse ! mp4mux
 //       ! filesink location=room.mp4 d.texture_0 ! queue ! x264enc key-int-max=30 ! h264parse ! e.video
 //       d.depth_0 ! queue ! disparitylosslessenc ! e.depth
-#include "common/stream/embedding.h"
+#include "common/session/embedder.h"
 #include "gst/coded.h"
 #include "gst/element.h"
 #include "gst/pairing.h"

@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
 // mvdextract drops views, depth or layers from a stream, or changes its carriage, without re-coding it.
 // It gives video/x-mvd unless downstream asks for H.264 or H.265. A changed property applies from the next key frame.
 //
@@ -8,7 +9,7 @@
 #include <set>
 
 #include "common/base/limits.h"
-#include "common/codecs/stream_extractor.h"
+#include "common/session/stream_extractor.h"
 #include "gst/coded.h"
 #include "gst/element.h"
 #include "gst/times.h"
@@ -46,7 +47,7 @@ class Extractor : public Element {
     gst_base_parse_set_infer_ts(parse(), FALSE);
     if (stream_ && carriage_of(caps) == input_) return true;
     input_ = carriage_of(caps);
-    stream_.emplace(input_, [this](PictureCodec carrier) { return wants_carrier(parse()->srcpad, carrier); });
+    stream_.emplace(input_, audience_of(parse()->srcpad), pipeline_backends());
     return true;
   }
 
@@ -57,13 +58,15 @@ class Extractor : public Element {
     if (!output.damage.empty() && !warned_) warn(text("A frame is dropped: ", output.damage, "."));
     warned_ = !output.damage.empty();
     if (output.bytes.empty()) {
+      GST_DEBUG_OBJECT(element(), "Dropping a frame: %s",
+                       warned_ ? output.damage.c_str() : "no key frame has come yet");
       *skip = size;
       return GST_FLOW_OK;
     }
 
     CodedFormat format = CodedFormat::of(stream_->description());
-    format.carriage = stream_->carriage();
-    if (format.carriage != Carriage::None) format.size = stream_->carrier_size();
+    format.carriage = stream_->carrier().carriage();
+    format.size = stream_->carrier().size();
     if (format != std::exchange(output_, format)) gst_pad_set_caps(parse()->srcpad, format.caps().get());
     frame->out_buffer = buffer_of(output.bytes).release();
     gst_buffer_copy_into(frame->out_buffer, frame->buffer, GST_BUFFER_COPY_METADATA, 0, -1);

@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
 // mvdhevcdec decodes the streams of mvdhevcenc, in either carriage.
 //
 //   gst-launch-1.0 mvdtestsrc views=2 num-buffers=10 ! mvdhevcenc ! mvdhevcdec ! fakesink

@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
 // mvdmux joins textures and depth maps into raw MVD, without copying them.
 //
 // The base input (texture_0, or else depth_0) sets the pace: each of its frames goes out with the frame of every other
@@ -216,7 +217,7 @@ ElementType mvdmux() {
       .create = create<Mux>,
       .override_methods = Mux::override_methods,
   };
-  Choices kinds = {"GstMvdMuxDepthFormat", depth_kinds().values};
+  Choices kinds = {"MuxDepthFormat", depth_kinds().values};
   kinds.values.emplace_back(RigSettings::kAsInput, "auto", "As the input says; else metric at 16 bits, inverse at 8");
   Properties& properties = type.properties;
   properties.choice({"depth-format", "What a depth value means"}, &RigSettings::depth_kind, kinds);

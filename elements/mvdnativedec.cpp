@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
 // mvdnativedec is mvddec for video/x-mvd alone. That lets it have a rank, so that players open .mvd files.
 //
 //   gst-launch-1.0 mvdtestsrc num-buffers=10 ! disparitylosslessenc ! decodebin ! fakesink

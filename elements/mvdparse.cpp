@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
 // mvdparse cuts the bytes of an .mvd file into access units, and gives it a duration, seeking and tags.
 // It passes over damage, and over the rest of a frame that was cut off.
 //
@@ -5,12 +6,33 @@
 //   gst-launch-1.0 filesrc location=room.mvd ! mvdparse ! mvddec ! videoconvert ! autovideosink
 #include <gst/base/gstbaseparse.h>
 
-#include "common/stream/file_index.h"
+#include "common/session/file_index.h"
+#include "common/session/framing.h"
 #include "gst/coded.h"
 #include "gst/element.h"
 
 namespace mvd::gst {
 namespace {
+
+// A pad in pull mode. What cannot be pulled counts as the end.
+class PadSource final : public ByteSource {
+ public:
+  PadSource(GstPad* pad, uint64_t size) : pad_(pad), size_(size) {}
+
+  uint64_t size() const override { return size_; }
+
+  Bytes read(uint64_t offset, size_t count) const override {
+    GstBuffer* pulled = nullptr;
+    if (gst_pad_pull_range(pad_, offset, count, &pulled) != GST_FLOW_OK) return {};
+    const Ref<GstBuffer> buffer(pulled);
+    const MappedBytes mapped(pulled);
+    return {mapped.bytes().begin(), mapped.bytes().end()};
+  }
+
+ private:
+  GstPad* pad_;
+  uint64_t size_;
+};
 
 class Parser : public Element {
  public:
@@ -73,15 +95,9 @@ class Parser : public Element {
     GstPad* pad = parse()->sinkpad;
     if (GST_PAD_MODE(pad) != GST_PAD_MODE_PULL || !gst_pad_peer_query_duration(pad, GST_FORMAT_BYTES, &size)) return;
     state_.file_size = size;
-    const auto read = [pad](uint64_t offset, size_t count) {
-      GstBuffer* pulled = nullptr;
-      if (gst_pad_pull_range(pad, offset, count, &pulled) != GST_FLOW_OK) return Bytes();
-      const Ref<GstBuffer> buffer(pulled);
-      const MappedBytes mapped(pulled);
-      return Bytes(mapped.bytes().begin(), mapped.bytes().end());
-    };
     FileIndex index;
-    index.scan(read, size);
+    index.scan(PadSource(pad, size));
+    GST_INFO_OBJECT(element(), "The file has %zu key frames", index.keys().size());
     for (const auto& [offset, key] : index.keys()) gst_base_parse_add_index_entry(parse(), offset, key.pts, TRUE, TRUE);
     if (index.duration() > 0) gst_base_parse_set_duration(parse(), GST_FORMAT_TIME, index.duration(), 0);
     const std::lock_guard lock(index_mutex_);
@@ -94,16 +110,15 @@ class Parser : public Element {
     {
       const MappedBytes mapped(frame->buffer);
       const ByteSpan bytes = mapped.bytes();
-      const auto prefix = read_prefix(bytes);
-      const bool may_come = prefix && !GST_BASE_PARSE_DRAINING(parse()) &&
-                            frame->offset + prefix->size <= state_.file_size.value_or(UINT64_MAX);
-      if (may_come && prefix->size > bytes.size()) {
-        gst_base_parse_set_min_frame_size(parse(), prefix->size);
-        return GST_FLOW_OK;
-      }
-      gst_base_parse_set_min_frame_size(parse(), Prefix::kShortestAccessUnit);
-      if (prefix && prefix->size <= bytes.size()) head = read_whole(bytes.first(prefix->size));
-      size = head ? prefix->size : distance_to_next_sync(bytes);
+      const uint64_t seen = frame->offset + bytes.size();
+      const uint64_t end =
+          GST_BASE_PARSE_DRAINING(parse()) ? seen : std::max(seen, state_.file_size.value_or(UINT64_MAX));
+      const Piece piece = next_piece(bytes, end - seen);
+      const bool partial = piece.kind == Piece::Kind::Partial;
+      gst_base_parse_set_min_frame_size(parse(), partial ? piece.size : Prefix::kShortestAccessUnit);
+      if (partial) return GST_FLOW_OK;
+      size = piece.size;
+      if (piece.kind == Piece::Kind::Intact) head = read_whole(bytes.first(size));
       if (!head)
         note_damage(size, GST_BASE_PARSE_DRAINING(parse()) && bytes.size() - size < Prefix::kShortestAccessUnit);
     }
@@ -129,10 +144,9 @@ class Parser : public Element {
 
   // Nothing for a damaged access unit. A key frame sets the caps.
   std::optional<Head> read_whole(ByteSpan bytes) {
-    if (!is_intact(bytes)) return std::nullopt;
     try {
       Head head = read_head(bytes);
-      if (head.fields.key)
+      if (head.fields.starts_depth())
         describe(read_description(required_payload(read_access_unit(bytes).units, UnitType::Description)));
       state_.in_damage = false;
       state_.lead_in = 0;
@@ -152,6 +166,7 @@ class Parser : public Element {
   }
 
   void note_damage(size_t bytes, bool at_end) {
+    GST_DEBUG_OBJECT(element(), "Passing over %zu bytes", bytes);
     if (state_.format.codec) {
       if (!std::exchange(state_.in_damage, true)) warn("Part of the stream is damaged or cut off, and is passed over.");
       return;

@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
 // mvdregister moves each view's depth into its colour camera's frame, at the texture's size. What the depth camera did
 // not see becomes holes. The cameras come from the source, or from mvdmux's `calibration`. Depth that is registered
 // already passes as it is.
@@ -30,7 +31,7 @@ class Register : public Element {
 
  private:
   bool start() {
-    workers_.emplace(settings.get<RegisterSettings>().threads);
+    workers_.emplace(settings.get<RegisterSettings>().threads, pipeline_backends().thread_pool);
     return true;
   }
 

@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
 // mvdtestsrc renders a moving scene with exact depth and cameras. `position` and its kin mean what they do in
 // vsrssynth, so a second source gives the ground truth of a rendered view.
 //
@@ -49,7 +50,7 @@ class TestSource : public Element {
 
  private:
   bool start() {
-    workers_.emplace(settings.get<SourceSettings>().threads);
+    workers_.emplace(settings.get<SourceSettings>().threads, pipeline_backends().thread_pool);
     settings.hold<SceneSettings>();
     origin_ = 0;
     frames_ = 0;
@@ -157,11 +158,11 @@ ElementType mvdtestsrc() {
   properties.choice({"depth-format", "Millimetres, 8-bit inverse depth, 1/16 pixels or Kinect readings", kStopped},
                     &SceneSettings::depth_kind, depth_kinds());
   properties.choice({"noise", "Faults of a depth sensor to add", kStopped}, &SceneSettings::noise,
-                    {"GstMvdTestNoise",
+                    {"TestNoise",
                      {{SceneNoise::None, "none", "Exact depth"},
                       {SceneNoise::Kinect, "kinect", "Quantisation, shadows and flickering edges"}}});
   properties.choice({"rig", "How the cameras stand", kStopped}, &SceneSettings::rig,
-                    {"GstMvdTestRig",
+                    {"TestRig",
                      {{SceneRig::Line, "line", "Parallel, on a line"},
                       {SceneRig::Arc, "arc", "On an arc, looking at a point 3 m away"}}});
   properties.boolean({"texture", "Give colour as well as depth", kStopped}, &SceneSettings::texture);

@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
 // mvdwarpunstack decodes the streams of mvdwarpstack, in either carriage: all views, and the central view's depth.
 //
 //   gst-launch-1.0 mvdtestsrc views=3 num-buffers=3 ! mvdwarpstack coder=dct3d ! mvdwarpunstack

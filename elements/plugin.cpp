@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
 #include <algorithm>
 #include <array>
 
@@ -5,6 +6,7 @@
 #include "element_list.h"
 #include "gst/element.h"
 #include "gst/kinect.h"
+#include "mvd_features.h"
 
 namespace mvd::gst {
 
@@ -28,8 +30,8 @@ void find_type(GstTypeFind* find, gpointer /*data*/) {
 }
 
 gboolean init_plugin(GstPlugin* plugin) {
-  GST_DEBUG_CATEGORY_INIT(mvd_debug, "mvd", 0, "Multi-view video plus depth");
-#ifdef MVD_FREENECT
+  debug_category();
+#if MVD_HAS_FREENECT
   if (!register_kinect_provider(plugin)) return FALSE;
 #endif
   const Ref<GstCaps> caps(gst_caps_new_empty_simple("video/x-mvd"));
@@ -43,4 +45,4 @@ gboolean init_plugin(GstPlugin* plugin) {
 
 // The source is LGPL, but libx264 and libx265 make the binary GPL.
 GST_PLUGIN_DEFINE(GST_VERSION_MAJOR, GST_VERSION_MINOR, mvd, "Multi-view video plus depth", mvd::gst::init_plugin,
-                  VERSION, "GPL", PACKAGE, "Unknown package origin")
+                  MVD_VERSION, MVD_HAS_X264 || MVD_HAS_X265 ? "GPL" : "LGPL", PACKAGE, MVD_PACKAGE_ORIGIN)

@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
 // vsrssynth renders raw MVD from a new viewpoint, or from several for a stereo or multi-view display. Dragging with the
 // mouse in the video window moves the viewpoint. Plain video passes through.
 //
@@ -57,7 +58,7 @@ class Synth : public FilterElement {
  private:
   bool start() override {
     const auto wanted = settings.get<SynthSettings>();
-    workers_.emplace(wanted.threads);
+    workers_.emplace(wanted.threads, pipeline_backends().thread_pool);
     steadiers_.clear();
     frames_ = 0;
     rig_.reset();
@@ -197,7 +198,7 @@ ElementType vsrssynth() {
                     &SynthSettings::camera);
   properties.choice(
       {"layout", "How views are put into the picture"}, &Arrangement::layout,
-      {"GstMvdLayout",
+      {"Layout",
        {{ViewLayoutKind::Mono, "mono", "One view"},
         {ViewLayoutKind::SideBySide, "side-by-side", "The left eye's view, and the right eye's beside it"},
         {ViewLayoutKind::TopBottom, "top-bottom", "The left eye's view above the right eye's"},

@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
 // wzdepthdec guesses each depth frame from the motion of the texture, and corrects it with the parity bits.
 //
 //   gst-launch-1.0 mvdtestsrc num-buffers=3 ! wzdepthenc feedback=true ! wzdepthdec side-info=flow ! fakesink

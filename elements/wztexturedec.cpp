@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
 // wztexturedec guesses each picture from the motion of the texture and of the depth, and corrects it with the parity
 // bits.
 //

@@ -1,4 +1,5 @@
 #!/bin/bash
+# SPDX-License-Identifier: LGPL-2.1-or-later
 # From planar YUV files and an HTM camera file to the 28 views of an autostereoscopic display.
 #
 #   examples/autostereo.sh 1024x768 cam_balloons.cfg 1,3,5 balloons_%s.yuv depth_balloons_%s.yuv out

@@ -1,4 +1,5 @@
 #!/usr/bin/python3
+# SPDX-License-Identifier: LGPL-2.1-or-later
 """Writes depth maps from numpy arrays to a file, and reads them back.
 
     numpy_depth.py write DEPTH.npy OUTPUT.mvd    (frames, rows, columns): uint16 millimetres, or float metres

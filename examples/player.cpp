@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
 // A player whose viewpoint follows the mouse.
 //
 //   mvd-player FILE_OR_URI [VIDEO_SINK]

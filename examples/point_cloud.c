@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* Reads the meta of a pipeline's first frame, and saves view 0's depth as a PLY point cloud.
  *
  *   mvd-point-cloud "filesrc location=room.mvd ! mvdparse ! mvddec" room.ply

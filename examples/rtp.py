@@ -1,4 +1,5 @@
 #!/usr/bin/python3
+# SPDX-License-Identifier: LGPL-2.1-or-later
 """Colour plus depth over RTP, with retransmission, and key frames on request.
 
     rtp.py receive

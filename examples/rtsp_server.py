@@ -1,4 +1,5 @@
 #!/usr/bin/python3
+# SPDX-License-Identifier: LGPL-2.1-or-later
 """Serves colour plus depth over RTSP. Any player shows the colour; rtspsrc ! rtph264depay ! mvddec gives both."""
 import argparse
 import sys

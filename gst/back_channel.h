@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
 // Requests and answers between two processes, over TCP. Each is a 32-bit little-endian length and then its bytes.
 #pragma once
 

@@ -1,21 +1,14 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
 // The enumerations that several elements share.
 #pragma once
 
 #include "common/base/depth_format.h"
-#include "common/base/speed_preset.h"
 #include "gst/properties.h"
 
 namespace mvd::gst {
 
-inline Choices speed_presets() {
-  return {"GstMvdSpeedPreset",
-          {{SpeedPreset::Fast, "fast", "For live use"},
-           {SpeedPreset::Medium, "medium", "Better, and slower"},
-           {SpeedPreset::Best, "best", "For archives"}}};
-}
-
 inline Choices depth_kinds() {
-  return {"GstMvdDepthFormat",
+  return {"DepthFormat",
           {{DepthKind::Metric, "metric", "Distance; 0 is no reading"},
            {DepthKind::Inverse, "inverse", "1/z, from z-far at 0 to z-near at full scale"},
            {DepthKind::Disparity, "disparity", "Shift between neighbouring views; 0 is no reading"},

@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
 #include "gst/coded.h"
 
 namespace mvd::gst {
@@ -18,6 +19,8 @@ Carriage carriage_of(const GstCaps* caps) {
   return gst_structure_has_name(fields, "video/x-h265") ? Carriage::H265 : Carriage::None;
 }
 
+namespace {
+
 bool wants_carrier(GstPad* source, PictureCodec carrier) {
   const Ref<GstCaps> wanted(gst_pad_peer_query_caps(source, nullptr));
   const auto takes = [&wanted](Carriage carriage) {
@@ -31,14 +34,15 @@ bool wants_carrier(GstPad* source, PictureCodec carrier) {
   return takes(carrier);
 }
 
+}  // namespace
+
+Audience audience_of(GstPad* source) {
+  return {[source](PictureCodec carrier) { return wants_carrier(source, carrier); }};
+}
+
 CodedFormat CodedFormat::of(const Description& description) {
-  const ViewLayout& first = description.layout.views[0];
-  return {Carriage::None,
-          &find_codec(description.codec),
-          static_cast<int>(description.layout.views.size()),
-          first.texture.empty() ? first.depth : first.texture,
-          description.frame_rate,
-          description.pixel_aspect};
+  return {Carriage::None,          &find_codec(description.codec), static_cast<int>(description.layout.views.size()),
+          description.base_size(), description.frame_rate,         description.pixel_aspect};
 }
 
 Ref<GstCaps> CodedFormat::caps() const {

@@ -1,10 +1,11 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
 // The caps of coded streams.
 #pragma once
 
 #include <string>
 
 #include "common/codecs/codec.h"
-#include "common/stream/carriage.h"
+#include "common/session/carrier.h"
 #include "gst/handles.h"
 
 namespace mvd::gst {
@@ -17,9 +18,9 @@ std::string coded_caps();
 inline constexpr const char* kNoCodedCaps = "The input has no caps. Put mvdparse, h264parse or h265parse before it.";
 
 Carriage carriage_of(const GstCaps* caps);
-/// Whether what is linked to `source` wants the stream inside `carrier` rather than as video/x-mvd. Throws
-/// Fault::Settings if it takes only the other picture codec.
-bool wants_carrier(GstPad* source, PictureCodec carrier);
+/// Asks what is linked to `source` whether it wants a stream inside H.264 or H.265, rather than as video/x-mvd. That
+/// throws Fault::Settings if it takes only the other picture codec.
+Audience audience_of(GstPad* source);
 
 /// What coded caps say.
 struct CodedFormat {

@@ -1,6 +1,8 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
 #include "gst/decoder.h"
 
-#include "common/codecs/byte_counts.h"
+#include "common/session/byte_counts.h"
+#include "gst/codec_elements.h"
 #include "gst/coded.h"
 #include "gst/stats.h"
 #include "gst/times.h"
@@ -9,7 +11,7 @@ namespace mvd::gst {
 
 ElementType decoder_type(const DecoderInfo& info) {
   ElementType type = {
-      .name = info.codec ? info.codec->decoder_element : "mvddec",
+      .name = info.codec ? elements_of(*info.codec).decoder : "mvddec",
       .long_name = info.long_name,
       .classification = "Codec/Decoder/Video",
       .description = info.description,
@@ -19,7 +21,7 @@ ElementType decoder_type(const DecoderInfo& info) {
       .create = [info](GstElement* element) { return std::make_unique<DecoderElement>(element, info); },
       .override_methods = DecoderElement::override_methods,
   };
-  type.properties.threads(&DecoderSettings::threads);
+  for (const Option& option : decoder_options(info.codec)) type.properties.option(option, Changes::WhenStopped);
   add_stats_property(type.properties);
   return type;
 }
@@ -44,9 +46,7 @@ void DecoderElement::override_methods(gpointer klass) {
 }
 
 DecoderSettings DecoderElement::current_settings() {
-  auto current = settings.get<DecoderSettings>();
-  current.options = settings.find(info_.options);
-  return current;
+  return DecoderSettings::of(settings.get<OptionValues>());
 }
 
 bool DecoderElement::start() {
@@ -64,7 +64,7 @@ bool DecoderElement::stop() {
 }
 
 bool DecoderElement::flush() {
-  if (stream_) stream_->drain();
+  if (stream_) stream_->reset();
   frames_without_key_ = 0;
   return true;
 }
@@ -73,7 +73,7 @@ bool DecoderElement::set_format(GstVideoCodecState* state) {
   const Carriage carriage = carriage_of(state->caps);
   if (!input_ || carriage != carriage_of(input_->caps)) {
     drain();
-    stream_.emplace(current_settings(), carriage, info_.codec);
+    stream_.emplace(current_settings(), carriage, pipeline_backends(), info_.codec);
   }
   input_.reset(gst_video_codec_state_ref(state));
   return true;
@@ -119,6 +119,7 @@ void DecoderElement::announce(const RawFormat& format) {
   const GstClockTime latency = latency_of(stream_->delay(), format.frame_rate());
   if (latency != std::exchange(latency_, latency)) gst_video_decoder_set_latency(decoder, latency, latency);
   if (format == std::exchange(output_, format)) return;
+  GST_INFO_OBJECT(element(), "Output is %" GST_PTR_FORMAT, format.caps().get());
   const Ref<GstVideoCodecState> state(
       gst_video_decoder_set_output_state(decoder, GST_VIDEO_INFO_FORMAT(&info), info.width, info.height, nullptr));
   state->info = info;
@@ -136,7 +137,8 @@ GstFlowReturn DecoderElement::push(const DecodedFrame& decoded) {
   if (!description) format.views = 0;
   announce(format);
   Ref<GstBuffer> buffer = description ? buffer_of(decoded.frame) : buffer_of(decoded.frame.views[0].texture);
-  if (decoded.state == DecodedFrame::State::PictureOnly) GST_BUFFER_FLAG_SET(buffer.get(), GST_BUFFER_FLAG_CORRUPTED);
+  if (description && decoded.state != DecodedFrame::State::Whole)
+    GST_BUFFER_FLAG_SET(buffer.get(), GST_BUFFER_FLAG_CORRUPTED);
   GstVideoCodecFrame* frame = gst_video_decoder_get_frame(as<GstVideoDecoder>(), static_cast<int>(decoded.frame.id));
   if (!frame) return GST_FLOW_OK;
   frame->output_buffer = buffer.release();
@@ -146,10 +148,11 @@ GstFlowReturn DecoderElement::push(const DecodedFrame& decoded) {
 GstFlowReturn DecoderElement::push(const DecodeResult& result) {
   publish_stats(*this, stream_->statistics());
   if (!result.warning.empty()) {
-    warn(text("The stream is damaged: ", result.warning, ". Depth resumes at the next key frame."));
+    warn(text("The stream is damaged: ", result.warning, ". What is lost resumes at the next key frame."));
   }
   for (const int64_t id : result.dropped) {
     if (GstVideoCodecFrame* frame = gst_video_decoder_get_frame(as<GstVideoDecoder>(), static_cast<int>(id))) {
+      GST_DEBUG_OBJECT(element(), "Skipping frame %u, which cannot be decoded", frame->system_frame_number);
       // Dropping it would count its time as shown, and frames that were held back would then be given later times.
       gst_video_decoder_release_frame(as<GstVideoDecoder>(), frame);
     }

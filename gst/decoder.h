@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
 // The element that every decoder is.
 #pragma once
 
@@ -5,7 +6,7 @@
 
 #include <optional>
 
-#include "common/codecs/stream_decoder.h"
+#include "common/session/stream_decoder.h"
 #include "gst/element.h"
 #include "gst/raw.h"
 
@@ -16,11 +17,9 @@ struct DecoderInfo {
   const Codec* codec;
   const char* long_name;
   const char* description;
-  /// The struct that the element's own properties fill, for DecoderSettings::options.
-  std::type_index options = typeid(void);
 };
 
-/// With the properties that all decoders have. Add the codec's own.
+/// With a property for each of the decoder's options.
 ElementType decoder_type(const DecoderInfo& info);
 
 class DecoderElement : public Element {

@@ -1,6 +1,7 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
 #include "gst/element.h"
 
-GST_DEBUG_CATEGORY(mvd_debug);
+#include "gst/advice.h"
 
 namespace mvd::gst {
 namespace {
@@ -16,6 +17,12 @@ const ElementType& type_of(gpointer klass) {
 
 const Properties::Property& property_of(GObject* object, guint id) {
   return type_of(G_OBJECT_GET_CLASS(object)).properties.all()[id - 1];
+}
+
+GstDebugCategory* new_category(const char* name, const char* description) {
+  GstDebugCategory* category = nullptr;
+  GST_DEBUG_CATEGORY_INIT(category, name, 0, description);
+  return category;
 }
 
 void init_class(gpointer klass, gpointer /*data*/) {
@@ -63,13 +70,23 @@ std::pair<GQuark, int> code_of(Fault fault) {
   }
 }
 
-void post(GstElement* element, GstMessageType type, Fault fault, const std::string& message) {
-  const auto [domain, code] = code_of(fault);
-  gst_element_message_full(element, type, domain, code, g_utf8_make_valid(message.c_str(), -1), nullptr, __FILE__,
-                           G_OBJECT_TYPE_NAME(element), __LINE__);
+void post(GstElement* element, GstMessageType type, Cause cause, const std::string& message) {
+  const auto [domain, code] = code_of(cause.fault);
+  gst_element_message_full(element, type, domain, code,
+                           g_utf8_make_valid(text(message, words_for(cause.advice)).c_str(), -1), nullptr, cause.file,
+                           G_OBJECT_TYPE_NAME(element), cause.line);
 }
 
 }  // namespace
+
+GstDebugCategory* debug_category() {
+  static GstDebugCategory* const kCategory = new_category("mvd", "Multi-view video plus depth");
+  return kCategory;
+}
+
+GstDebugCategory* Element::debug_category() const {
+  return type_of(G_OBJECT_GET_CLASS(element_)).category;
+}
 
 Element& Element::of(gpointer instance) {
   return *static_cast<Element*>(g_object_get_qdata(static_cast<GObject*>(instance), attachment()));
@@ -79,7 +96,7 @@ void Element::report_exception() const {
   try {
     throw;
   } catch (const Error& error) {
-    post(element_, GST_MESSAGE_ERROR, error.fault(), error.what());
+    post(element_, GST_MESSAGE_ERROR, error.cause(), error.what());
   } catch (const std::bad_alloc&) {
     post(element_, GST_MESSAGE_ERROR, Fault::Resource, "Out of memory. Use smaller pictures or fewer views.");
   } catch (const std::exception& error) {
@@ -87,8 +104,8 @@ void Element::report_exception() const {
   }
 }
 
-void Element::warn(const std::string& message) const {
-  post(element_, GST_MESSAGE_WARNING, Fault::Damaged, message);
+void Element::warn(const std::string& message, const char* file, int line) const {
+  post(element_, GST_MESSAGE_WARNING, {Fault::Damaged, Advice::None, file, line}, message);
 }
 
 bool register_element(GstPlugin* plugin, ElementType type) {
@@ -98,6 +115,7 @@ bool register_element(GstPlugin* plugin, ElementType type) {
   name[3] = g_ascii_toupper(name[3]);
   const GType id = g_type_register_static_simple(type.base_class, name.c_str(), base.class_size, init_class,
                                                  base.instance_size, init_instance, G_TYPE_FLAG_FINAL);
+  type.category = new_category(type.name, type.description);
   // Types are never unregistered.
   auto* kept = new ElementType(std::move(type));
   g_type_set_qdata(id, attachment(), kept);

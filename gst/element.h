@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
 // GObject's boilerplate, once. An element is a C++ object that rides on an instance of a GStreamer base class.
 #pragma once
 
@@ -5,14 +6,17 @@
 
 #include <memory>
 
+#include "common/backends/linked.h"
 #include "gst/handles.h"
 #include "gst/properties.h"
 
-// GST_DEBUG=mvd:5 shows it.
-GST_DEBUG_CATEGORY_EXTERN(mvd_debug);
-#define GST_CAT_DEFAULT mvd_debug
+// In an element's methods this is the element's own category, which has its name: GST_DEBUG=mvdmux:5. Elsewhere it is
+// the plugin's, mvd.
+#define GST_CAT_DEFAULT debug_category()
 
 namespace mvd::gst {
+
+GstDebugCategory* debug_category();
 
 class Element {
  public:
@@ -38,7 +42,9 @@ class Element {
   const Class& parent() const {
     return *static_cast<Class*>(g_type_class_peek_parent(G_OBJECT_GET_CLASS(element_)));
   }
-  void warn(const std::string& message) const;
+  GstDebugCategory* debug_category() const;
+  /// The message cites the caller's line.
+  void warn(const std::string& message, const char* file = __builtin_FILE(), int line = __builtin_LINE()) const;
 
  private:
   GstElement* element_;
@@ -64,6 +70,8 @@ struct ElementType {
   void (*override_methods)(gpointer);
   unsigned rank = GST_RANK_NONE;
   Properties properties;
+  /// Set when it is registered.
+  GstDebugCategory* category = nullptr;
 };
 
 template <class Self>

@@ -1,7 +1,7 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
 #include "gst/encoder.h"
 
-#include "common/base/limits.h"
-#include "gst/choices.h"
+#include "gst/codec_elements.h"
 #include "gst/stats.h"
 #include "gst/times.h"
 
@@ -9,7 +9,7 @@ namespace mvd::gst {
 
 ElementType encoder_type(const EncoderInfo& info) {
   ElementType type = {
-      .name = info.codec.encoder_element,
+      .name = elements_of(info.codec).encoder,
       .long_name = info.long_name,
       .classification = "Codec/Encoder/Video",
       .description = info.description,
@@ -20,14 +20,10 @@ ElementType encoder_type(const EncoderInfo& info) {
       .override_methods = EncoderElement::override_methods,
   };
   Properties& properties = type.properties;
-  properties.choice({"speed-preset", "How much time to spend on a smaller stream"}, &EncoderSettings::preset,
-                    speed_presets());
-  properties.number({"key-int-max", "Most frames from one key frame to the next"}, &EncoderSettings::key_interval, 1,
-                    G_MAXINT);
-  properties.threads(&EncoderSettings::threads, Changes::WhilePlaying);
-  if (info.has_texture_qp) {
-    properties.number({"texture-qp", "H.264 quantiser of the texture (lower is better)"}, &EncoderSettings::texture_qp,
-                      0, kMaxQp);
+  for (Option option : encoder_options(info.codec)) {
+    // The property was released as an integer.
+    if (option.name == std::string_view("max-error")) option.type = OptionType::Integer;
+    properties.option(option, Changes::WhilePlaying);
   }
   add_stats_property(properties);
   return type;
@@ -47,16 +43,14 @@ void EncoderElement::override_methods(gpointer klass) {
 }
 
 EncoderSettings EncoderElement::current_settings() {
-  auto current = settings.get<EncoderSettings>();
-  current.options = settings.find(info_.options);
-  return current;
+  return EncoderSettings::of(settings.get<OptionValues>());
 }
 
 bool EncoderElement::start() {
   constexpr GstClockTime kRoomForReordering = 3600 * GST_SECOND * 1000;
   if (info_.may_reorder) gst_video_encoder_set_min_pts(as<GstVideoEncoder>(), kRoomForReordering);
   settings.take_changed();
-  stream_.emplace(info_.codec, current_settings(), StreamFormat{});
+  stream_.emplace(info_.codec, current_settings(), StreamFormat{}, pipeline_backends());
   publish_stats(*this, stream_->statistics());
   return true;
 }
@@ -83,8 +77,8 @@ bool EncoderElement::set_format(GstVideoCodecState* state) {
     check_needs(info_.codec, input.base == GST_MVD_TEXTURE, input.base == GST_MVD_DEPTH || input.views > 0);
   }
   GstPad* source = GST_VIDEO_ENCODER_SRC_PAD(element());
-  push(stream_->set_format({input.frame_rate(), input.pixel_aspect(),
-                            [source](PictureCodec carrier) { return wants_carrier(source, carrier); }}));
+  push(stream_->set_format({input.frame_rate(), input.pixel_aspect(), audience_of(source)}));
+  GST_INFO_OBJECT(element(), "Input is %" GST_PTR_FORMAT, state->caps);
   input_ = input;
   return true;
 }
@@ -128,7 +122,8 @@ GstFlowReturn EncoderElement::handle_frame(GstVideoCodecFrame* frame) {
   Frame input = reader_.read(frame->input_buffer, input_);
   if (has_lost_its_depth(frame->input_buffer, input)) return drop(frame, "has lost its depth");
   input.id = frame->system_frame_number;
-  const std::vector<Packet> packets = encode(input, *frame);
+  input.timing = timing_of(*frame);
+  const std::vector<Packet> packets = encode(input);
   const GstClockTime lead = latency_of(stream_->reordering(), input_.frame_rate());
   decoding_times_.push_back(GST_CLOCK_TIME_IS_VALID(frame->pts) ? frame->pts - std::min(lead, frame->pts) : frame->pts);
   announce_latency();
@@ -140,9 +135,9 @@ GstFlowReturn EncoderElement::drop(GstVideoCodecFrame* frame, const char* why) {
   return gst_video_encoder_finish_frame(as<GstVideoEncoder>(), gst_video_codec_frame_ref(frame));
 }
 
-std::vector<Packet> EncoderElement::encode(const Frame& input, const GstVideoCodecFrame& frame) {
+std::vector<Packet> EncoderElement::encode(const Frame& input) {
   try {
-    return stream_->encode(input, timing_of(frame), std::exchange(key_wanted_, false));
+    return stream_->encode(input, std::exchange(key_wanted_, false));
   } catch (...) {
     // Sources follow an error with the end of the stream, which must not drain a codec that stopped halfway.
     flush();
@@ -167,6 +162,7 @@ bool EncoderElement::announce_caps(const Packet& packet) {
   const CodedFormat format = {packet.carriage, &info_.codec,        packet.views,
                               packet.size,     input_.frame_rate(), input_.pixel_aspect()};
   if (format == std::exchange(output_, format)) return true;
+  GST_INFO_OBJECT(element(), "Output is %" GST_PTR_FORMAT, format.caps().get());
   const Ref<GstVideoCodecState> state(
       gst_video_encoder_set_output_state(as<GstVideoEncoder>(), format.caps().release(), nullptr));
   state->info.width = format.size.width;

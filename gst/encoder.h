@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
 // The element that every encoder is.
 #pragma once
 
@@ -6,7 +7,7 @@
 #include <deque>
 #include <optional>
 
-#include "common/codecs/stream_encoder.h"
+#include "common/session/stream_encoder.h"
 #include "gst/coded.h"
 #include "gst/element.h"
 #include "gst/raw.h"
@@ -17,16 +18,12 @@ struct EncoderInfo {
   const Codec& codec;
   const char* long_name;
   const char* description;
-  /// The struct that the element's own properties fill, for EncoderSettings::options.
-  std::type_index options = typeid(void);
   PictureCodec carrier = PictureCodec::H264;
-  /// Whether texture is coded conventionally, at `texture-qp`.
-  bool has_texture_qp = true;
   /// Whether some setting codes frames out of order. Times then start late, to leave room for decoding times.
   bool may_reorder = false;
 };
 
-/// With the properties that all encoders have. Add the codec's own.
+/// With a property for each of the codec's options.
 ElementType encoder_type(const EncoderInfo& info);
 
 class EncoderElement : public Element {
@@ -49,7 +46,7 @@ class EncoderElement : public Element {
   GstFlowReturn finish();
 
   GstFlowReturn drop(GstVideoCodecFrame* frame, const char* why);
-  std::vector<Packet> encode(const Frame& input, const GstVideoCodecFrame& frame);
+  std::vector<Packet> encode(const Frame& input);
   Timing timing_of(const GstVideoCodecFrame& frame);
   void announce_latency();
   bool announce_caps(const Packet& packet);

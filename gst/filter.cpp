@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
 #include "gst/filter.h"
 
 namespace mvd::gst {
@@ -37,9 +38,10 @@ GstCaps* FilterElement::fixate(GstPadDirection direction, GstCaps* caps, GstCaps
   return gst_caps_fixate(chosen.release());
 }
 
-bool FilterElement::set_info(GstCaps* input, GstVideoInfo* /*input_info*/, GstCaps* /*output*/,
+bool FilterElement::set_info(GstCaps* input, GstVideoInfo* /*input_info*/, GstCaps* output,
                              GstVideoInfo* /*output_info*/) {
   input_ = RawFormat::of(input);
+  GST_INFO_OBJECT(element(), "From %" GST_PTR_FORMAT " to %" GST_PTR_FORMAT, input, output);
   gst_base_transform_set_passthrough(as<GstBaseTransform>(), passes_through(input_));
   return true;
 }
@@ -67,6 +69,7 @@ void FilterElement::before_transform(GstBuffer* buffer) {
 }
 
 GstFlowReturn FilterElement::transform_frame(GstVideoFrame* input, GstVideoFrame* output) {
+  const PlanePool::Scope scope(planes_);
   draw(reader_.read(input->buffer, input_, *workers_), *output);
   return GST_FLOW_OK;
 }

@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
 // The element that makes an ordinary picture out of each raw MVD frame.
 #pragma once
 
@@ -27,7 +28,7 @@ class FilterElement : public Element {
 
   GstClockTime stream_time_of(GstBuffer* buffer) const;
   /// One thread, unless start() asks for more.
-  std::optional<Workers> workers_{1};
+  std::optional<Workers> workers_{std::in_place};
 
  private:
   GstCaps* transform_and_filter(GstPadDirection direction, GstCaps* caps, GstCaps* filter);
@@ -40,6 +41,7 @@ class FilterElement : public Element {
 
   RawFormat input_;
   FrameReader reader_;
+  PlanePool planes_;
 };
 
 }  // namespace mvd::gst

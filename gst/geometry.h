@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
 // Between the C API's depth formats and cameras and those of common/.
 #pragma once
 

@@ -1,9 +1,10 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
 // Kinects as GStreamer sees them.
 #pragma once
 
 #include <gst/gst.h>
 
-#include "common/capture/kinect.h"
+#include "common/backends/kinect.h"
 #include "gst/raw.h"
 
 namespace mvd::gst {

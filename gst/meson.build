@@ -1,16 +1,11 @@
-gst_libraries = []
-foreach name : ['gstreamer-1.0', 'gstreamer-base-1.0', 'gstreamer-video-1.0']
-  gst_libraries += dependency(name, version: '>= 1.22', include_type: 'system')
-endforeach
-
 # The public C API. It takes only the depth formats from common/, so that programs which read the meta load no codec.
 libgstmvd = shared_library('gstmvd-1.0',
   'mvd/caps.cpp', 'mvd/depth_format.cpp', 'mvd/meta.cpp',
-  include_directories: root_include, dependencies: gst_libraries, link_with: common_library,
-  link_args: '-Wl,--version-script=' + meson.current_source_dir() / 'mvd/exports.map',
-  version: '0.1.0', install: true)
+  dependencies: [gst_libraries, decoders_dep],
+  link_args: [guest_link_args, '-Wl,--version-script=' + meson.current_source_dir() / 'mvd/exports.map'],
+  version: meson.project_version(), install: true)
 install_headers('mvd/mvd.h', subdir: 'gstreamer-1.0/gst/mvd')
-import('pkgconfig').generate(name: 'gstreamer-mvd-1.0', libraries: ['-L${libdir}', '-lgstmvd-1.0'],
+pkgconfig.generate(name: 'gstreamer-mvd-1.0', libraries: ['-L${libdir}', '-lgstmvd-1.0'],
   description: 'Multi-view video plus depth on GStreamer buffers',
   requires: 'gstreamer-video-1.0', subdirs: 'gstreamer-1.0')
 libgstmvd_dep = declare_dependency(link_with: libgstmvd, include_directories: root_include, dependencies: gst_libraries)
@@ -28,9 +23,10 @@ gst_sources = files(
   'properties.cpp',
   'raw.cpp',
   'stats.cpp',
-  'wyner_ziv.cpp',
+  'wyner_ziv_decoder.cpp',
+  'wyner_ziv_encoder.cpp',
 )
-if freenect.found()
+if has['freenect']
   gst_sources += files('kinect.cpp')
 endif
 gio = dependency('gio-2.0', include_type: 'system')

@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
 // Moving a viewpoint with the mouse.
 #pragma once
 
@@ -31,7 +32,11 @@ inline Viewpoint MouseSteering::steered(Viewpoint viewpoint, GstEvent* event, in
   const GstNavigationEventType type = gst_navigation_event_get_type(event);
   double x = 0;
   double y = 0;
-  if (!gst_navigation_event_get_coordinates(event, &x, &y) || !std::isfinite(x + y)) return viewpoint;
+  const GstStructure* fields = gst_event_get_structure(event);
+  if (!gst_structure_get_double(fields, "pointer_x", &x) || !gst_structure_get_double(fields, "pointer_y", &y) ||
+      !std::isfinite(x + y)) {
+    return viewpoint;
+  }
   if (type == GST_NAVIGATION_EVENT_MOUSE_BUTTON_PRESS) {
     int button = 0;
     if (gst_navigation_event_parse_mouse_button_event(event, &button, nullptr, nullptr) && button == 1)

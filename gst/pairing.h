@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
 // Pairing the inputs of a GstAggregator by running time.
 #pragma once
 

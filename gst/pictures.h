@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
 // Between single video buffers and textures or depth maps.
 #pragma once
 
@@ -49,7 +50,7 @@ class TextureReader {
 };
 
 /// GRAY16 in the machine's byte order is not copied.
-DepthMap read_depth(GstBuffer* buffer, const GstVideoInfo& info, const Workers& workers = Workers(1));
+DepthMap read_depth(GstBuffer* buffer, const GstVideoInfo& info, const Workers& workers = Workers());
 
 /// In the default layout of texture_info() or depth_info().
 Ref<GstBuffer> buffer_of(const Texture& texture);

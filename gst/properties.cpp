@@ -1,6 +1,5 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
 #include "gst/properties.h"
-
-#include "common/base/limits.h"
 
 namespace mvd::gst {
 namespace {
@@ -12,22 +11,23 @@ GParamFlags flags_of(const Label& label) {
 // Elements share a type by its name. GLib keeps the table for good.
 template <class Entry>
 GType type_of(const Choices& choices, GType (*register_type)(const gchar*, const Entry*)) {
-  if (const GType known = g_type_from_name(choices.type_name)) return known;
+  const std::string name = text("GstMvd", choices.name);
+  if (const GType known = g_type_from_name(name.c_str())) return known;
   Entry* const table = g_new0(Entry, choices.values.size() + 1);
   Entry* next = table;
   for (const Choice& choice : choices.values) {
-    *next++ = {static_cast<decltype(Entry::value)>(choice.entry.value), choice.entry.value_name,
-               choice.entry.value_nick};
+    *next++ = {static_cast<decltype(Entry::value)>(choice.value), choice.help, choice.nick};
   }
-  return register_type(choices.type_name, table);
+  return register_type(name.c_str(), table);
 }
 
 }  // namespace
 
-std::any SettingsStore::find(std::type_index type) const {
+void SettingsStore::set(const Option& option, double value) {
   const std::lock_guard lock(mutex_);
-  const auto found = structs_.find(type);
-  return found == structs_.end() ? std::any() : found->second;
+  auto& values = stored<OptionValues>();
+  changed_ |= values.get(option) != value;
+  values.set(option, value);
 }
 
 bool SettingsStore::take_changed() {
@@ -76,7 +76,34 @@ void set_value(GValue* to, const std::string& from) {
   g_value_set_string(to, from.empty() ? nullptr : from.c_str());
 }
 
-const int Properties::kMostThreads = kMaxThreads;
+void Properties::option(const Option& option, Changes changes) {
+  const Label label = {option.name, option.help, changes};
+  const auto add_as = [&]<class Carried>(Carried /*type*/, std::function<GParamSpec*()> describe) {
+    add({std::move(describe),
+         [option](const SettingsStore& store, GValue* to) {
+           set_value(to, static_cast<Carried>(store.get<OptionValues>().get(option)));
+         },
+         [option](SettingsStore& store, const GValue* from) {
+           Carried value{};
+           get_value(from, value);
+           store.set(option, value);
+         }});
+  };
+  const auto whole = [](double value) { return static_cast<int>(value); };
+  switch (option.type) {
+    case OptionType::Boolean:
+      return add_as(false, [=] { return boolean_spec(label, option.initial != 0); });
+    case OptionType::Integer:
+      return add_as(
+          0, [=] { return number_spec(label, whole(option.lowest), whole(option.highest), whole(option.initial)); });
+    case OptionType::Real:
+      return add_as(0.0, [=] { return number_spec(label, option.lowest, option.highest, option.initial); });
+    case OptionType::Choice:
+      return add_as(0, [=] { return choice_spec(label, option.choices, whole(option.initial)); });
+    case OptionType::Flags:
+      return add_as(0U, [=] { return flags_spec(label, option.choices, whole(option.initial)); });
+  }
+}
 
 GParamSpec* Properties::number_spec(const Label& label, int lowest, int highest, int initial) {
   return g_param_spec_int(label.name, label.name, label.blurb, lowest, highest, initial, flags_of(label));

@@ -1,17 +1,20 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
 // GObject properties that are the members of plain settings structs. A property's default is its member's.
 #pragma once
 
 #include <gst/gst.h>
 
-#include <any>
 #include <functional>
 #include <map>
+#include <memory>
 #include <mutex>
 #include <optional>
 #include <string>
 #include <typeindex>
 #include <utility>
 #include <vector>
+
+#include "common/codecs/settings.h"
 
 namespace mvd::gst {
 
@@ -20,23 +23,32 @@ class SettingsStore {
  public:
   template <class Settings>
   Settings get() const {
-    const std::any held = find(typeid(Settings));
-    return held.has_value() ? std::any_cast<Settings>(held) : Settings{};
+    const std::lock_guard lock(mutex_);
+    const auto found = structs_.find(typeid(Settings));
+    return found == structs_.end() ? Settings{} : *static_cast<const Settings*>(found->second.get());
   }
 
   template <class Settings, class Value>
   void set(Value Settings::*member, Value value) {
     const std::lock_guard lock(mutex_);
-    Value& held = std::any_cast<Settings&>(structs_.try_emplace(typeid(Settings), Settings{}).first->second).*member;
+    Value& held = stored<Settings>().*member;
     changed_ |= held != value;
     held = std::move(value);
   }
+  template <class Settings>
+  void set_member(const Option& option, double value) {
+    const std::lock_guard lock(mutex_);
+    changed_ |= option.load(&stored<Settings>()) != value;
+    option.store(&stored<Settings>(), value);
+  }
+  /// A codec's options are all kept in one OptionValues.
+  void set(const Option& option, double value);
 
   /// For read-only properties: this is no change of settings.
   template <class Readings>
   void publish(Readings readings) {
     const std::lock_guard lock(mutex_);
-    structs_[typeid(Readings)] = std::move(readings);
+    stored<Readings>() = std::move(readings);
   }
 
   /// For settings that shape the caps: from hold() to let_go(), in_force() gives them as they were.
@@ -53,14 +65,19 @@ class SettingsStore {
     return get<std::optional<Settings>>().value_or(get<Settings>());
   }
 
-  /// Empty while all of that struct's properties have their defaults.
-  std::any find(std::type_index type) const;
   /// Whether anything changed since the last call.
   bool take_changed();
 
  private:
+  template <class Settings>
+  Settings& stored() {
+    std::shared_ptr<void>& slot = structs_[typeid(Settings)];
+    if (!slot) slot = std::make_shared<Settings>();
+    return *static_cast<Settings*>(slot.get());
+  }
+
   mutable std::mutex mutex_;
-  std::map<std::type_index, std::any> structs_;
+  std::map<std::type_index, std::shared_ptr<void>> structs_;
   bool changed_ = false;
 };
 
@@ -76,18 +93,6 @@ struct Label {
   const char* name;
   const char* blurb;
   Changes changes = Changes::WhilePlaying;
-};
-
-/// A value of an enumeration, or a flag.
-struct Choice {
-  template <class Value>
-  Choice(Value choice, const char* nick, const char* blurb) : entry{static_cast<int>(choice), blurb, nick} {}
-  GEnumValue entry;
-};
-
-struct Choices {
-  const char* type_name;
-  std::vector<Choice> values;
 };
 
 /// Of the C++ types that properties have: how they pass through a GValue.
@@ -140,16 +145,30 @@ class Properties {
 
   template <class Settings>
   void threads(int Settings::*member, Changes changes = Changes::WhenStopped) {
-    number({"threads", "Threads to use (0 = all cores); the output is the same with any", changes}, member, 0,
-           kMostThreads);
+    number({"threads", kThreadsHelp, changes}, member, 0, kMaxThreads);
   }
+
+  /// For an option of type Real that `Settings` declares.
+  template <class Settings>
+  void member(const Option& real, Changes changes) {
+    add({[=] {
+           return number_spec({real.name, real.help, changes}, real.lowest, real.highest, real.initial);
+         },
+         [real](const SettingsStore& store, GValue* to) {
+           const auto held = store.get<Settings>();
+           g_value_set_double(to, real.load(&held));
+         },
+         [real](SettingsStore& store, const GValue* from) {
+           store.set_member<Settings>(real, g_value_get_double(from));
+         }});
+  }
+  /// The property has the option's name, type, range, default and help.
+  void option(const Option& option, Changes changes);
 
   void add(Property property) { all_.push_back(std::move(property)); }
   const std::vector<Property>& all() const { return all_; }
 
  private:
-  static const int kMostThreads;
-
   template <class Carried, class Settings, class Value>
   void add(Value Settings::*member, std::function<GParamSpec*()> describe) {
     add({std::move(describe),

@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
 // Between raw MVD buffers and frames.
 #pragma once
 
@@ -53,7 +54,7 @@ class RawViews {
 /// Reads the buffers of one stream. A frame keeps the buffers that it did not have to copy.
 class FrameReader {
  public:
-  Frame read(GstBuffer* buffer, const RawFormat& format, const Workers& workers = Workers(1));
+  Frame read(GstBuffer* buffer, const RawFormat& format, const Workers& workers = Workers());
 
  private:
   std::vector<TextureReader> textures_;

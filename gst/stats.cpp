@@ -1,6 +1,7 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
 #include "gst/stats.h"
 
-#include "common/codecs/byte_counts.h"
+#include "common/session/byte_counts.h"
 
 namespace mvd::gst {
 namespace {

@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: LGPL-2.1-or-later
 """Codes colour and depth into one MP4, proves that the depth comes back exactly, and renders a moving viewpoint."""
 import argparse
 import hashlib

@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: LGPL-2.1-or-later
 """Prints docs/elements.md from the built plugin and the opening comments of elements/*.cpp."""
 import itertools
 import re
@@ -14,7 +15,7 @@ ROOT = Path(__file__).resolve().parents[1]
 
 def introduction(name: str) -> str:
     lines = (ROOT / "elements" / f"{name}.cpp").read_text().splitlines()
-    comment = "\n".join(line[3:] for line in itertools.takewhile(lambda line: line.startswith("//"), lines))
+    comment = "\n".join(line[3:] for line in itertools.takewhile(lambda line: line.startswith("//"), lines[1:]))
     prose, _, pipelines = comment.partition("\n  gst-launch")
     pipelines = re.sub(r"\n {2,}(?! |gst-launch)", " \\\\\n    ", "gst-launch" + pipelines).replace("\n  gst", "\ngst")
     return f"{prose}\n```sh\n{pipelines}\n```\n"

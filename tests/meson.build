@@ -1,11 +1,14 @@
 gtest = dependency('gtest', include_type: 'system', required: get_option('tests'))
-gst_check = dependency('gstreamer-check-1.0', include_type: 'system', required: get_option('tests'))
-if not gtest.found() or not gst_check.found()
+has_pictures = has['x264'] and has['x265'] and has['avcodec']
+get_option('tests').require(has_pictures, error_message: 'the tests need x264, x265 and avcodec')
+if not gtest.found() or not has_pictures
   subdir_done()
 endif
 
 # Tests spend their time in the libraries, so they are not worth optimising.
 quick_to_build = ['optimization=0']
+
+configure_file(output: 'test_files.h', configuration: {'TESTS_FOLDER': '"@0@"'.format(meson.current_source_dir())})
 
 unit_sources = files(
   'unit/calibration_test.cpp',
@@ -31,6 +34,23 @@ unit_tests = executable('unit-tests', unit_sources, override_options: quick_to_b
     dependencies: [common_dep, gtest, dependency('gtest_main', include_type: 'system')])
 test('unit', unit_tests, timeout: 600)
 
+executable('wyner-ziv-probe', 'support/wyner_ziv_probe.cpp', dependencies: common_dep)
+executable('stream-digest', 'support/stream_digest.cpp', override_options: quick_to_build, dependencies: common_dep)
+# scripts/build-sanitized --threads builds and runs this.
+executable('thread-probe', 'support/thread_probe.cpp', override_options: quick_to_build, dependencies: common_dep,
+  build_by_default: false)
+# scripts/fuzz builds this, with clang.
+executable('fuzzer', 'fuzz/fuzzer.cpp', dependencies: common_dep, link_args: '-fsanitize=fuzzer',
+  build_by_default: false)
+
+if not has_gstreamer
+  subdir_done()
+endif
+gst_check = dependency('gstreamer-check-1.0', include_type: 'system', required: get_option('tests'))
+if not gst_check.found()
+  subdir_done()
+endif
+
 check_sources = files(
   'check/api_test.cpp',
   'check/bad_input_test.cpp',
@@ -42,24 +62,15 @@ check_sources = files(
   'check/states_test.cpp',
   'check/synth_test.cpp',
 )
-configure_file(output: 'test_files.h', configuration: {
+configure_file(output: 'plugin_files.h', configuration: {
   'PLUGIN_FILE': '"@0@"'.format(plugin.full_path()),
-  'TESTS_FOLDER': '"@0@"'.format(meson.current_source_dir()),
   'STOCK_PLUGINS_FOLDER': '"@0@"'.format(gst_libraries[0].get_variable('pluginsdir')),
 })
 check_tests = executable('check-tests', check_sources, override_options: quick_to_build,
   dependencies: [gst_dep, gtest, gst_check])
 test('check', check_tests, timeout: 600, depends: plugin)
 
-executable('wyner-ziv-probe', 'support/wyner_ziv_probe.cpp', dependencies: common_dep)
-executable('stream-digest', 'support/stream_digest.cpp', override_options: quick_to_build, dependencies: common_dep)
-if freenect.found()
+if has['freenect']
   shared_module('mock-kinect', 'support/mock_kinect.c', c_args: '-Wno-unused-parameter',
-    dependencies: freenect.partial_dependency(compile_args: true, includes: true))
+    dependencies: dependency('libfreenect').partial_dependency(compile_args: true, includes: true))
 endif
-# scripts/build-sanitized --threads builds and runs this.
-executable('thread-probe', 'support/thread_probe.cpp', override_options: quick_to_build, dependencies: common_dep,
-  build_by_default: false)
-# scripts/fuzz builds this, with clang.
-executable('fuzzer', 'fuzz/fuzzer.cpp', dependencies: common_dep, link_args: '-fsanitize=fuzzer',
-  build_by_default: false)

@@ -1,6 +1,5 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
 #include "common/base/bytes.h"
-
-#include <zlib.h>
 
 #include <bit>
 
@@ -69,10 +68,6 @@ ByteSpan ByteReader::raw(uint64_t count) {
   const ByteSpan taken = rest_.first(count);
   rest_ = rest_.subspan(count);
   return taken;
-}
-
-uint32_t checksum(ByteSpan bytes, uint32_t so_far) {
-  return bytes.empty() ? so_far : static_cast<uint32_t>(crc32_z(so_far, bytes.data(), bytes.size()));
 }
 
 }  // namespace mvd

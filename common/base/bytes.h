@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
 // Byte-aligned fields. The reader checks every field where it is read, and throws Fault::Damaged.
 #pragma once
 

@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
 // Pinhole cameras. Axes: x right, y down, z forward. The centre of the top-left pixel is (0, 0).
 #pragma once
 
@@ -14,6 +15,14 @@ using Vector3 = std::array<double, 3>;
 using Matrix3 = std::array<double, 9>;
 inline constexpr Matrix3 kIdentity = {1, 0, 0, 0, 1, 0, 0, 0, 1};
 
+/// The numbers are part of the stream format and of the C APIs.
+enum class LensModel {
+  /// OpenCV's usual model.
+  Perspective = 0,
+  /// Kannala and Brandt's, which OpenCV calls fisheye and ROS equidistant. It has four terms, k1 to k4.
+  Fisheye = 1,
+};
+
 struct Intrinsics {
   double fx = 0;
   double fy = 0;
@@ -24,6 +33,7 @@ struct Intrinsics {
   std::array<double, 14> distortion{};
   /// The picture size that the figures belong to.
   Size size;
+  LensModel model = LensModel::Perspective;
 
   /// The same lens, for its picture scaled to `to`.
   Intrinsics scaled(Size to) const;

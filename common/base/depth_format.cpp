@@ -1,7 +1,10 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
 #include "common/base/depth_format.h"
 
 #include <algorithm>
 #include <cmath>
+
+#include "common/base/advice.h"
 
 namespace mvd {
 namespace {
@@ -26,6 +29,11 @@ DepthFormat DepthFormat::of(DepthKind kind) {
   DepthFormat format{kind};
   if (kind == DepthKind::Disparity) format.scale = 1;
   return format;
+}
+
+DepthFormat DepthFormat::plain(int bits) {
+  return bits == kFloatBits ? DepthFormat{DepthKind::Metric, 1}
+                            : of(bits == 8 ? DepthKind::Inverse : DepthKind::Metric);
 }
 
 std::optional<uint16_t> DepthFormat::hole() const {
@@ -70,11 +78,12 @@ uint16_t DepthFormat::value_of(double distance, int bits, double focal_baseline)
 void validate(const DepthFormat& format, Fault fault) {
   require(format.kind >= DepthKind::Metric && format.kind <= DepthKind::KinectRaw, fault,
           "The depth format is none of metric, inverse, disparity and kinect-raw.");
-  require(std::isfinite(format.scale) && format.scale > 0, fault, "depth-scale is ", format.scale,
-          ". It must be a positive number.");
+  require(std::isfinite(format.scale) && format.scale > 0, {fault, Advice::GiveDepthScale}, "The depth scale is ",
+          format.scale, ". It must be a positive number.");
   require(
       std::isfinite(format.z_near) && std::isfinite(format.z_far) && format.z_near > 0 && format.z_near < format.z_far,
-      fault, "z-near is ", format.z_near, " and z-far is ", format.z_far, ". They must obey 0 < z-near < z-far.");
+      {fault, Advice::GiveDepthRange}, "The near plane is at ", format.z_near, " and the far plane at ", format.z_far,
+      ". They must obey 0 < near < far.");
 }
 
 }  // namespace mvd

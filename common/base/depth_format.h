@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
 // What a stored depth value means.
 #pragma once
 
@@ -12,6 +13,10 @@ namespace mvd {
 enum class DepthKind { Metric = 0, Inverse = 1, Disparity = 2, KinectRaw = 3 };
 
 inline constexpr uint16_t kKinectNoReading = 2047;
+/// Many datasets mark a missing metric reading so, beside or in place of 0.
+inline constexpr uint16_t kFullScaleMark = 65535;
+/// The `bits` of float depth.
+inline constexpr int kFloatBits = 32;
 
 struct DepthFormat {
   DepthKind kind = DepthKind::Metric;
@@ -25,8 +30,8 @@ struct DepthFormat {
 
   /// A kind with its default parameters.
   static DepthFormat of(DepthKind kind);
-  /// What a bare depth picture means: millimetres at 16 bits, inverse depth at 8.
-  static DepthFormat plain(int bits) { return of(bits == 8 ? DepthKind::Inverse : DepthKind::Metric); }
+  /// What a bare depth picture means: millimetres at 16 bits, inverse depth at 8, and metres as floats.
+  static DepthFormat plain(int bits);
 
   /// The value that stands for no reading, if this kind has one.
   std::optional<uint16_t> hole() const;

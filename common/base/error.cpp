@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
 #include "common/base/error.h"
 
 #include <array>
@@ -8,6 +9,12 @@ namespace mvd {
 std::string number_text(double value) {
   std::array<char, 32> digits{};
   return {digits.data(), std::to_chars(digits.data(), digits.data() + digits.size(), value).ptr};
+}
+
+std::optional<double> number_in(std::string_view written) {
+  double value = 0;
+  const auto [end, error] = std::from_chars(written.data(), written.data() + written.size(), value);
+  return error == std::errc() && end == written.data() + written.size() ? std::optional(value) : std::nullopt;
 }
 
 }  // namespace mvd

@@ -1,6 +1,9 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
 // The one error type. It is thrown within C++ and caught before it reaches a C frame.
 #pragma once
 
+#include <cstdint>
+#include <optional>
 #include <stdexcept>
 #include <string>
 #include <string_view>
@@ -8,26 +11,44 @@
 
 namespace mvd {
 
-enum class Fault {
-  Settings,     // a property or a calibration makes no sense
-  Input,        // raw frames that this element cannot take
+enum class Fault : uint8_t {
+  Settings,     // an option or a calibration makes no sense
+  Input,        // raw frames that a codec or a filter cannot take
   Damaged,      // coded data that no encoder wrote; a decoder recovers at the next key frame
   Unsupported,  // coded data from a later release
   Limit,        // beyond the bounds in limits.h
   Resource,     // a file, a device or a library failed
 };
 
+/// advice.h has the values; 0 is none.
+enum class Advice : uint8_t;
+
+/// A fault, with the line that found it.
+struct Cause {
+  constexpr Cause(Fault its_fault, Advice its_advice = {}, const char* its_file = __builtin_FILE(),
+                  int its_line = __builtin_LINE())
+      : file(its_file), line(its_line), fault(its_fault), advice(its_advice) {}
+
+  const char* file;
+  int line;
+  Fault fault;
+  Advice advice;
+};
+
 class Error : public std::runtime_error {
  public:
-  Error(Fault fault, const std::string& message) : std::runtime_error(message), fault_(fault) {}
-  Fault fault() const { return fault_; }
+  Error(Cause cause, const std::string& message) : std::runtime_error(message), cause_(cause) {}
+  Fault fault() const { return cause_.fault; }
+  const Cause& cause() const { return cause_; }
 
  private:
-  Fault fault_;
+  Cause cause_;
 };
 
 /// The shortest text that reads back as `value`, in any locale.
 std::string number_text(double value);
+/// The number that all of `written` is, in any locale.
+std::optional<double> number_in(std::string_view written);
 
 /// Joins strings and numbers.
 template <class... Parts>
@@ -47,14 +68,14 @@ std::string text(const Parts&... parts) {
 }
 
 template <class... Parts>
-[[noreturn, gnu::cold, gnu::noinline]] void fail(Fault fault, const Parts&... parts) {
-  throw Error(fault, text(parts...));
+[[noreturn, gnu::cold, gnu::noinline]] void fail(Cause cause, const Parts&... parts) {
+  throw Error(cause, text(parts...));
 }
 
 template <class... Parts>
-void require(bool condition, Fault fault, const Parts&... parts) {
+[[gnu::always_inline]] inline void require(bool condition, Cause cause, const Parts&... parts) {
   if (!condition) [[unlikely]] {
-    fail(fault, parts...);
+    fail(cause, parts...);
   }
 }
 

@@ -1,8 +1,26 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
 #include "common/base/frame.h"
 
 #include "common/base/limits.h"
 
 namespace mvd {
+namespace {
+
+void check_samples(int64_t samples) {
+  require(samples <= kMaxFrameSamples, Fault::Limit, "A frame of ", samples,
+          " samples passes the limit of 2^28 samples over all planes. Use fewer or smaller pictures.");
+}
+
+}  // namespace
+
+const char* name_of(Role role) {
+  constexpr std::array kNames = {"texture", "depth", "infrared", "confidence"};
+  return kNames.at(static_cast<size_t>(role));
+}
+
+bool View::has(Role role) const {
+  return role == Role::Texture ? !texture.empty() : role == Role::Depth ? !depth.empty() : extras.contains(role);
+}
 
 Texture Texture::cropped(Size to) const {
   return {{planes[0].cropped(to), planes[1].cropped(chroma_size(to)), planes[2].cropped(chroma_size(to))}, colorimetry};
@@ -47,17 +65,36 @@ void check_limits(Size size) {
           size.height, " passes the limit of ", kMaxSide, " pixels a side. Scale it down.");
 }
 
+int64_t samples_of(const Layout& layout) {
+  int64_t samples = 0;
+  for (const ViewLayout& view : layout.views) {
+    samples += view.texture.area() + 2 * chroma_size(view.texture).area() + view.depth.area();
+  }
+  return samples;
+}
+
 void check_limits(const Layout& layout) {
   require(layout.views.size() <= kMaxViews, Fault::Limit, layout.views.size(), " views pass the limit of ", kMaxViews,
           " views. Split them over several streams.");
-  int64_t samples = 0;
   for (const ViewLayout& view : layout.views) {
     check_limits(view.texture);
     check_limits(view.depth);
-    samples += view.texture.area() + 2 * chroma_size(view.texture).area() + view.depth.area();
   }
-  require(samples <= kMaxFrameSamples, Fault::Limit, "A frame of ", samples,
-          " samples passes the limit of 2^28 samples over all planes. Use fewer or smaller pictures.");
+  check_samples(samples_of(layout));
+}
+
+void check_limits(const Frame& frame) {
+  const Layout layout = layout_of(frame);
+  check_limits(layout);
+  int64_t samples = samples_of(layout);
+  for (const View& view : frame.views) {
+    for (const auto& [role, plane] : view.extras) {
+      check_limits(plane.size());
+      samples += plane.size().area();
+    }
+    for (const auto& component : view.exact.components) samples += component.size().area();
+  }
+  check_samples(samples);
 }
 
 }  // namespace mvd

@@ -1,12 +1,16 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
 // One instant of multi-view video plus depth.
 #pragma once
 
 #include <cstdint>
+#include <map>
 #include <vector>
 
 #include "common/base/camera.h"
 #include "common/base/depth_format.h"
+#include "common/base/exact_texture.h"
 #include "common/base/plane.h"
+#include "common/base/timing.h"
 
 namespace mvd {
 
@@ -50,10 +54,22 @@ struct Canvas {
 struct DepthMap {
   Plane<const uint16_t> samples;
   int bits = 16;
+  /// With kFloatBits, these stand in place of the samples.
+  Plane<const float> floats;
 
-  Size size() const { return samples.size(); }
-  bool empty() const { return samples.empty(); }
+  bool is_float() const { return bits == kFloatBits; }
+  Size size() const { return is_float() ? floats.size() : samples.size(); }
+  bool empty() const { return size().empty(); }
 };
+
+/// What a picture is to its view. The numbers are part of the stream format and of the C APIs.
+enum class Role : uint8_t { Texture = 0, Depth = 1, Infrared = 2, Confidence = 3 };
+inline constexpr std::array kRoles = {Role::Texture, Role::Depth, Role::Infrared, Role::Confidence};
+inline constexpr std::array kExtraRoles = {Role::Infrared, Role::Confidence};
+const char* name_of(Role role);
+
+/// Samples of 8 or 16 bits that no codec interprets, held as depth is.
+using ExtraPlane = DepthMap;
 
 struct ViewGeometry {
   DepthFormat depth_format;
@@ -69,12 +85,22 @@ struct View {
   Texture texture;
   DepthMap depth;
   ViewGeometry geometry;
+  /// By one of kExtraRoles.
+  std::map<Role, ExtraPlane> extras;
+  /// What `texture` was converted from, where that is to be kept.
+  ExactTexture exact;
+  std::array<Stamp, kRoles.size()> stamps;
+
+  bool has(Role role) const;
+  Stamp& stamp(Role role) { return stamps[static_cast<size_t>(role)]; }
+  const Stamp& stamp(Role role) const { return stamps[static_cast<size_t>(role)]; }
 };
 
 struct Frame {
   std::vector<View> views;
   /// The caller's tag. It follows the frame through codecs that hold frames back or reorder them.
   int64_t id = 0;
+  Timing timing;
 };
 
 /// The shape of a view. An absent picture has an empty size, and the defaults beside it.
@@ -101,5 +127,9 @@ std::vector<ViewGeometry> geometry_of(const Frame& frame);
 /// Throws Fault::Limit, naming the limit that is passed.
 void check_limits(Size size);
 void check_limits(const Layout& layout);
+/// Extra planes count too.
+void check_limits(const Frame& frame);
+/// Over all planes.
+int64_t samples_of(const Layout& layout);
 
 }  // namespace mvd

@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
 // Bounds on what is accepted, checked before anything is allocated.
 #pragma once
 

@@ -1,8 +1,12 @@
-common_sources += files(
+decoder_sources += files(
   'bytes.cpp',
   'camera.cpp',
+  'checksum.cpp',
+  'colour.cpp',
   'depth_format.cpp',
   'error.cpp',
   'frame.cpp',
+  'options.cpp',
+  'plane_pool.cpp',
   'workers.cpp',
 )

@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
 // Rectangles of samples: PlaneView borrows them, Plane shares their ownership.
 #pragma once
 
@@ -6,6 +7,8 @@
 #include <cstdint>
 #include <memory>
 #include <type_traits>
+
+#include "common/base/plane_pool.h"
 
 namespace mvd {
 
@@ -61,7 +64,9 @@ class Plane : public PlaneView<T> {
  public:
   Plane() = default;
   /// Zeroed samples.
-  explicit Plane(Size size) : Plane(size, std::shared_ptr<T[]>(new T[stride_for(size) * size.height]())) {}
+  explicit Plane(Size size) : Plane(size, Unfilled{}) {
+    std::uninitialized_value_construct(this->row(0), this->row(size.height));
+  }
   Plane(Size size, T value) : Plane(uninitialised(size)) { this->fill(value); }
   /// Samples that live as long as `owner` does.
   Plane(PlaneView<T> samples, std::shared_ptr<const void> owner) : PlaneView<T>(samples), owner_(std::move(owner)) {}
@@ -70,7 +75,8 @@ class Plane : public PlaneView<T> {
 
   /// For callers that write every sample. Row padding is zeroed, so that no stale memory travels with the plane.
   static Plane uninitialised(Size size) {
-    Plane plane(size, std::shared_ptr<T[]>(new T[stride_for(size) * size.height]));
+    Plane plane(size, Unfilled{});
+    std::uninitialized_default_construct(plane.row(0), plane.row(size.height));
     for (int y = 0; y < size.height; ++y) std::fill(plane.row(y) + size.width, plane.row(y + 1), T{});
     return plane;
   }
@@ -80,8 +86,14 @@ class Plane : public PlaneView<T> {
   Plane cropped(Size size) const { return {this->window(0, 0, size), owner_}; }
 
  private:
-  Plane(Size size, const std::shared_ptr<T[]>& samples)
-      : PlaneView<T>(samples.get(), size, stride_for(size)), owner_(samples) {}
+  struct Unfilled {};
+
+  Plane(Size size, Unfilled /*tag*/) {
+    static_assert(std::is_trivially_destructible_v<T> && alignof(T) <= alignof(std::max_align_t));
+    std::shared_ptr<void> samples = allocate_samples(stride_for(size) * size.height * sizeof(T));
+    static_cast<PlaneView<T>&>(*this) = {static_cast<T*>(samples.get()), size, stride_for(size)};
+    owner_ = std::move(samples);
+  }
 
   // Rows start on multiples of four bytes, as GStreamer's do by default, so that planes leave without a copy.
   static ptrdiff_t stride_for(Size size) {

@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
 // Seeded pseudo-random numbers that are the same on every machine and standard library.
 #pragma once
 

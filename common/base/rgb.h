@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
 // Between colours as people name them and as video stores them.
 #pragma once
 

@@ -1,10 +1,10 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
 // What a codec implements: frames in, units out, and back.
 //
 // StreamEncoder and StreamDecoder do the rest for every codec: key frames, descriptions, cameras, conventional
 // texture, carriage, statistics and recovery from damage.
 #pragma once
 
-#include <any>
 #include <map>
 #include <memory>
 #include <optional>
@@ -12,37 +12,17 @@
 #include <string>
 #include <vector>
 
-#include "common/base/frame.h"
-#include "common/base/speed_preset.h"
-#include "common/base/workers.h"
+#include "common/base/backends.h"
+#include "common/codecs/settings.h"
 #include "common/stream/access_unit.h"
 #include "common/stream/description.h"
-#include "common/texture/picture_decoder.h"
+#include "common/stream/picture_decoder.h"
+#include "common/stream/picture_encoder.h"
 
 namespace mvd {
 
-/// Counters by name; they become the fields of an element's `stats`. Not for use inside parallel loops.
+/// Counters by name. Not for use inside parallel loops.
 using Statistics = std::map<std::string, uint64_t>;
-
-/// A codec's own settings struct, out of `options`; its defaults if `options` holds none.
-template <class Options>
-Options options_as(const std::any& options) {
-  const auto* held = std::any_cast<Options>(&options);
-  return held ? *held : Options{};
-}
-
-struct EncoderSettings {
-  SpeedPreset preset = SpeedPreset::Fast;
-  int key_interval = 30;
-  int threads = 0;
-  int texture_qp = 23;
-  std::any options;
-};
-
-struct DecoderSettings {
-  int threads = 0;
-  std::any options;
-};
 
 /// The references outlive the codec.
 struct EncoderSetup {
@@ -53,6 +33,9 @@ struct EncoderSetup {
   Fraction pixel_aspect;
   const Workers& workers;
   Statistics& statistics;
+  const Backends& backends;
+  /// For a base picture that the codec writes itself.
+  H264Profile base_profile = H264Profile::High;
 };
 
 /// What an encoder says of its stream, once.
@@ -67,11 +50,15 @@ struct EncoderTraits {
   int reordering = 0;
   /// If the decoded frames have other pictures than the input.
   std::optional<Layout> decoded_layout;
+  /// Depth comes back sample for sample.
+  bool exact_depth = false;
+  /// Between key frames a view's map may be empty. It then gets no unit, and the decoder leaves it empty.
+  bool skips_maps = false;
 };
 
 struct EncoderInput {
   Frame frame;
-  /// This frame, and all that follow it, must decode without any before it.
+  /// What the codec writes for this frame, and all that follow it, must decode without any before it.
   bool key = false;
   /// By view, as the decoder will have them; only with Structure::depth_needs_texture.
   std::vector<DecodedPicture> decoded_textures;
@@ -108,6 +95,7 @@ struct DecoderSetup {
   const Description& description;
   const Workers& workers;
   Statistics& statistics;
+  const Backends& backends;
 };
 
 struct DecoderInput {
@@ -118,6 +106,11 @@ struct DecoderInput {
   std::vector<Unit> units;
   /// By view; only with Structure::depth_needs_texture.
   std::vector<MotionField> texture_motion;
+
+  /// Whether a view's map is a repeat that was not coded again.
+  bool skips(int view) const {
+    return !key && frame.views[view].stamp(Role::Depth).repeat && !find_unit(units, UnitType::Depth, view);
+  }
 };
 
 /// Sees a key frame first, and then every frame without a gap. After damage or loss it is drained and replaced.
@@ -141,15 +134,34 @@ struct Codec {
   /// What the encoder writes. The decoder reads it and all before it.
   int version;
   Needs needs;
-  const char* encoder_element;
-  const char* decoder_element;
-  /// Throws Fault::Input or Fault::Settings for what the codec cannot take.
-  std::unique_ptr<Encoder> (*make_encoder)(const EncoderSetup&);
   std::unique_ptr<Decoder> (*make_decoder)(const DecoderSetup&);
+  /// Its own; the second may be null.
+  const OptionList& (*encoder_options)();
+  const OptionList& (*decoder_options)() = nullptr;
+  /// Its texture is coded conventionally, at EncoderSettings::texture_qp.
+  bool has_texture_qp = true;
+  bool takes_floats = false;
+  /// Its depth decodes without the texture, but better with it.
+  bool guided_by_texture = false;
 };
 
 std::span<const Codec> all_codecs();
 /// Throws Fault::Unsupported for a codec of a later release.
 const Codec& find_codec(CodecId id);
+/// Throws Fault::Settings, listing the names.
+const Codec& find_codec(std::string_view name);
+/// The common options, and the codec's own if one is given.
+OptionList decoder_options(const Codec* codec);
+
+// What follows is in the encoders' link target.
+
+using MakeEncoder = std::unique_ptr<Encoder> (*)(const EncoderSetup&);
+
+/// The common options that apply to the codec, and its own.
+OptionList encoder_options(const Codec& codec);
+/// Throws Fault::Input, saying what is missing, unless the codec has something to code.
+void check_needs(const Codec& codec, bool has_texture, bool has_depth);
+/// Throws Fault::Input or Fault::Settings for what the codec cannot take.
+std::unique_ptr<Encoder> make_encoder(const Codec& codec, const EncoderSetup& setup);
 
 }  // namespace mvd

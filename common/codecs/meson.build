@@ -1,8 +1,9 @@
-common_sources += files(
-  'stream_decoder.cpp',
-  'stream_encoder.cpp',
-  'stream_extractor.cpp',
-  'table.cpp',
+decoder_sources += files(
+  'decoders.cpp',
+  'settings.cpp',
+)
+encoder_sources += files(
+  'encoders.cpp',
 )
 subdir('edge')
 subdir('lossless')

@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
 // A least size for units. An arithmetic code can stand for any number of samples in no bytes; with this, a small unit
 // cannot cost a decoder much work.
 #pragma once

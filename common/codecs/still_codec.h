@@ -1,7 +1,7 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
 // The encoder and decoder of a codec that codes each depth map alone, in one or more layers.
 #pragma once
 
-#include "common/base/heap.h"
 #include "common/codecs/codec.h"
 
 namespace mvd {
@@ -15,9 +15,7 @@ struct CodedStillMap {
 class StillEncoder : public Encoder {
  public:
   explicit StillEncoder(const EncoderSetup& setup)
-      : settings_(setup.settings), workers_(setup.workers), statistics_(setup.statistics) {
-    keep_freed_planes();
-  }
+      : settings_(setup.settings), workers_(setup.workers), statistics_(setup.statistics) {}
 
   std::vector<CodedFrame> encode(const EncoderInput& input) final {
     std::vector<CodedStillMap> maps(input.frame.views.size());
@@ -32,6 +30,8 @@ class StillEncoder : public Encoder {
     }
     return {std::move(coded)};
   }
+
+  EncoderTraits traits() const override { return {.skips_maps = true}; }
 
   bool reconfigure(const EncoderSettings& settings) final {
     settings_ = settings;
@@ -54,13 +54,11 @@ class StillDecoder final : public Decoder {
                                  const Workers& workers);
 
   StillDecoder(const DecoderSetup& setup, DecodeMap decode_map)
-      : layout_(setup.description.layout), workers_(setup.workers), decode_map_(decode_map) {
-    keep_freed_planes();
-  }
+      : layout_(setup.description.layout), workers_(setup.workers), decode_map_(decode_map) {}
 
   std::vector<Frame> decode(DecoderInput input) override {
     workers_.for_each(static_cast<int>(layout_.views.size()), [&](int view) {
-      if (layout_.views[view].depth.empty()) return;
+      if (layout_.views[view].depth.empty() || input.skips(view)) return;
       std::vector<ByteSpan> layers = {required_payload(input.units, UnitType::Depth, view)};
       while (const Unit* unit = find_unit(input.units, UnitType::Depth, view, static_cast<int>(layers.size()))) {
         layers.emplace_back(unit->payload);

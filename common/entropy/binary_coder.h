@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
 // Binary arithmetic coding.
 //
 // BinaryEncoder, BinaryDecoder and BinaryCounter share one call, `bit = coder.code(bit, probability)`. The decoder

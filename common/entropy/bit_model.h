@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
 // Adaptive probabilities, and numbers coded with them. `Coder` is one of binary_coder.h's three.
 #pragma once
 

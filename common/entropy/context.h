@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
 // Adaptive probabilities that can start from a prior, and costing that leaves them as they are.
 #pragma once
 

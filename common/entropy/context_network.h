@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
 // Context mixing with a hidden layer, in integers. It learns as it codes, so no weights are stored or sent.
 //
 // A sample is coded as a few yes-or-no questions. For each, a logistic mixer weighs what has followed each of the

@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
 // Binary masks of any size, coded exactly: holes, silhouettes, flags by block.
 #pragma once
 

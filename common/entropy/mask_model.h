@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
 // The context-mixing model behind every binary mask. For whole masks use mask_coder.h.
 #pragma once
 

@@ -1,4 +1,4 @@
-common_sources += files(
+decoder_sources += files(
   'binary_coder.cpp',
   'context_network.cpp',
   'mask_coder.cpp',

@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
 // Logistic mixing of several predictions of one bit, in integers.
 #pragma once
 

@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
 // The vector arithmetic of context_network.h. Sums wrap, so that no input can make them undefined.
 #pragma once
 

@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
 // Interleaved range asymmetric numeral systems (Duda, 2013) over symbol tables.
 #pragma once
 

@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
 // Bits that are stored as they are, lowest first.
 #pragma once
 

@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
 // The distribution of one context's symbols, for rANS.
 #pragma once
 

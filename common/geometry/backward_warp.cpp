@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
 // What another camera sees of the points of a depth map.
 #include "common/geometry/sampling.h"
 #include "common/geometry/splats.h"

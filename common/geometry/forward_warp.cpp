@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
 // Depth, moved into another camera.
 #include "common/geometry/splats.h"
 #include "common/geometry/warp.h"

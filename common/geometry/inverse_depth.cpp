@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
 // Between stored depth values and 1/z.
 #include "common/geometry/warp.h"
 

@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
 // Lens distortion, in OpenCV's model: rational radial, tangential and thin-prism terms, and a tilted sensor.
 #pragma once
 

@@ -1,13 +1,16 @@
-common_sources += files(
+decoder_sources += files(
   'backward_warp.cpp',
+  'distances.cpp',
   'forward_warp.cpp',
   'inverse_depth.cpp',
   'lens.cpp',
   'projection.cpp',
   'registration.cpp',
   'rig.cpp',
-  'rig_settings.cpp',
   'sampling.cpp',
   'splats.cpp',
+)
+tool_sources += files(
+  'rig_settings.cpp',
 )
 subdir('calibration')

@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
 // From one camera's pixels to another's. It is plain IEEE arithmetic, so every processor gives the same bits.
 #pragma once
 

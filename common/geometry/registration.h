@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
 // Moving a view's depth into its colour camera.
 #pragma once
 

@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
 // The cameras of a frame, with defaults for whatever is not calibrated.
 #pragma once
 

@@ -1,7 +1,9 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
 #include "common/geometry/rig_settings.h"
 
 #include <charconv>
 
+#include "common/base/advice.h"
 #include "common/geometry/calibration/text.h"
 #include "common/geometry/matrix.h"
 
@@ -20,8 +22,9 @@ Intrinsics parse_intrinsics(const std::string& list) {
     const auto [after, error] = std::from_chars(next, end, *figure);
     next = after;
     skip_spaces();
-    require(error == std::errc() && *next++ == (figure == &lens.cy ? '\0' : ','), Fault::Settings, "intrinsics is \"",
-            list, "\". Give four numbers, \"fx,fy,cx,cy\".");
+    require(error == std::errc() && *next++ == (figure == &lens.cy ? '\0' : ','),
+            {Fault::Settings, Advice::GiveIntrinsics}, "The intrinsics are \"", list,
+            "\". Give four numbers, \"fx,fy,cx,cy\".");
   }
   return lens;
 }
@@ -47,8 +50,8 @@ bool stands_mirrored(const Frame& frame, const Calibration& calibration) {
 
 RigOverrides::RigOverrides(RigSettings settings) : settings_(std::move(settings)) {
   if (!settings_.intrinsics.empty()) intrinsics_ = parse_intrinsics(settings_.intrinsics);
-  require(settings_.cameras.empty() || !settings_.calibration.empty(), Fault::Settings,
-          "Cameras are named, but there is no file to find them in. Set calibration too.");
+  require(settings_.cameras.empty() || !settings_.calibration.empty(), {Fault::Settings, Advice::GiveCalibration},
+          "Cameras are named, but there is no file to find them in.");
   if (settings_.calibration.empty()) return;
   calibration_ = Calibration::load(settings_.calibration);
   choose_cameras();
@@ -75,8 +78,8 @@ void RigOverrides::calibrate(size_t index, const ViewLayout& shape, ViewGeometry
   // The one lens of a file that places nothing serves every view.
   const bool shared = cameras_.size() == 1 && !calibration_->camera(cameras_[0].texture).pose;
   require(shared || index < cameras_.size(), Fault::Settings, "View ", index,
-          " has no camera: ", settings_.cameras.empty() ? calibration_->source() : "cameras", " gives only ",
-          cameras_.size(), ". Give one for each view.");
+          " has no camera: ", settings_.cameras.empty() ? calibration_->source() : "the list of cameras",
+          " gives only ", cameras_.size(), ". Give one for each view.");
   const Names& names = cameras_[shared ? 0 : index];
   const Size size = shape.texture.empty() ? shape.depth : shape.texture;
   if (size.empty()) return;
@@ -102,6 +105,11 @@ DepthFormat RigOverrides::overridden(DepthFormat format) const {
   if (settings_.z_far != 0) format.z_far = sign * settings_.z_far;
   validate(format, Fault::Settings);
   return format;
+}
+
+std::vector<std::string> RigOverrides::doubts(const Layout& /*layout*/,
+                                              const std::vector<ViewGeometry>& /*geometry*/) const {
+  return {};
 }
 
 void RigOverrides::apply(const Layout& layout, std::vector<ViewGeometry>& geometry, int64_t frame) const {

@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
 // What a user says about depth formats and cameras, over what the inputs say of themselves.
 #pragma once
 
@@ -37,6 +38,8 @@ class RigOverrides {
   explicit RigOverrides(RigSettings settings);
   /// `frame` counts from 0, for cameras that change.
   void apply(const Layout& layout, std::vector<ViewGeometry>& geometry, int64_t frame = 0) const;
+  /// What is doubtful about such cameras, as sentences for the user. `geometry` comes from apply().
+  std::vector<std::string> doubts(const Layout& layout, const std::vector<ViewGeometry>& geometry) const;
   /// Null if there is none.
   const Calibration* calibration() const { return calibration_ ? &*calibration_ : nullptr; }
 

@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
 // Reading a picture between its samples: a six-tap Lanczos filter at sixteenths of a pixel, in integers.
 #pragma once
 

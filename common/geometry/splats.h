@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
 // The vector loops of the forward warp: where each sample of a row lands in the other camera.
 #pragma once
 

@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
 // Depth-based warping: depth moves forward into another camera, and texture is fetched backward through it.
 //
 // Depth is 1/z here, with 0 for "nothing known". Rectified cameras take a row-wise path by themselves. Everything is

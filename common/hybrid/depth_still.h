@@ -1,4 +1,5 @@
-// One depth map, or a part of one, through the block coder of depthedgeenc: for other codecs to build on.
+// SPDX-License-Identifier: LGPL-2.1-or-later
+// One depth map, or a part of one, through the block coder of the edge codec: for other codecs to build on.
 #pragma once
 
 #include "common/base/bytes.h"
@@ -18,6 +19,9 @@ struct StillGuides {
   /// The decoded luma of the same view, for the tools that take shapes from it.
   PlaneView<const uint8_t> texture;
 };
+
+struct DepthGuides;
+DepthGuides guides_of(const StillGuides& still, int bits);
 
 struct CodedStill {
   Bytes bytes;

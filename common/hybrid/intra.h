@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
 // Prediction of a block from the samples above it and to its left.
 #pragma once
 

@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
 // The hybrid core's vector kernels. Each has a twin in `plain`, which is its definition.
 #pragma once
 

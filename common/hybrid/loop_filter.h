@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
 // A least-squares filter whose taps ignore what lies across an edge.
 #pragma once
 

@@ -1,4 +1,4 @@
-common_sources += files(
+decoder_sources += files(
   'depth_still.cpp',
   'intra.cpp',
   'kernels.cpp',
@@ -6,6 +6,9 @@ common_sources += files(
   'picture.cpp',
   'residual.cpp',
   'transform.cpp',
+)
+encoder_sources += files(
+  'depth_still_encoder.cpp',
 )
 subdir('depth')
 subdir('texture')

@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
 // Block motion search, over any measure of cost.
 #pragma once
 

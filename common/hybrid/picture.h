@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
 // Pictures of levels, and the square blocks that they are cut into.
 #pragma once
 

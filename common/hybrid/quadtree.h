@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
 // Quadtrees of blocks: their search and their syntax, for depth and texture alike.
 #pragma once
 

@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
 // What a prediction leaves over in a square block: transformed, quantised by rate and distortion, and coded.
 #pragma once
 

@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
 // Separable integer transforms of square blocks, and the quantiser's step sizes.
 #pragma once
 

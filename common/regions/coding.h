@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
 // What the region coders hand to the block coder, and how they weigh errors against bits.
 #pragma once
 

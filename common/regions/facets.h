@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
 // The last step of the region coders at `fast`: a quadtree of planes, chosen from sums alone, with no trial coding.
 #pragma once
 

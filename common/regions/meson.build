@@ -1,4 +1,4 @@
-common_sources += files(
+decoder_sources += files(
   'facets.cpp',
   'planes.cpp',
   'region_graph.cpp',

@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
 // A plane for each region: fitting, coding and painting. What a decoder runs is plain IEEE arithmetic.
 #pragma once
 

@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
 #include "common/regions/region_graph.h"
 
 #include <numeric>
@@ -47,18 +48,18 @@ void RegionGraph::merge(const std::function<int64_t(const Border&)>& cost,
                         const std::function<void(const std::vector<int32_t>&, int)>& renumbered) {
   for (int round = 0; round < kMostRounds; ++round) {
     // By region: the lowest cost, and of which neighbour.
-    std::vector<std::pair<int64_t, int32_t>> wishes(sizes_.size(), {0, kNoSegment});
+    std::vector<std::pair<int64_t, int32_t>> cheapest(sizes_.size(), {0, kNoSegment});
     for (const Border& border : borders_) {
       const bool first_moves = sizes_[border.first] < sizes_[border.second];
-      auto& wish = wishes[first_moves ? border.first : border.second];
-      wish = std::min(wish, {cost(border), first_moves ? border.second : border.first});
+      auto& merge = cheapest[first_moves ? border.first : border.second];
+      merge = std::min(merge, {cost(border), first_moves ? border.second : border.first});
     }
     // The cost was of two regions as they stood, so one that moves takes nobody along.
     enum State : uint8_t { kFree, kMoved, kJoined };
     std::vector<State> states(sizes_.size(), kFree);
     DisjointSets sets(count());
     for (int region = 0; region < count(); ++region) {
-      const int32_t neighbour = wishes[region].second;
+      const int32_t neighbour = cheapest[region].second;
       if (neighbour == kNoSegment || states[region] != kFree || states[neighbour] == kMoved) continue;
       states[region] = kMoved;
       states[neighbour] = kJoined;

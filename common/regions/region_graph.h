@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
 // Regions and the borders between them, and merging them.
 #pragma once
 

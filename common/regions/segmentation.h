@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
 // Cutting a picture into segments. It is all integer, so an encoder and a decoder find the same ones.
 #pragma once
 

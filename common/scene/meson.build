@@ -1,4 +1,4 @@
-common_sources += files(
+tool_sources += files(
   'kinect_noise.cpp',
   'materials.cpp',
   'ray_caster.cpp',

@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
 // What stands in the test scene, and how it moves. Metres; x right, y down, z forward.
 #pragma once
 

@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
 // The solids of the test scene, and where a ray meets them.
 #pragma once
 

@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
 // A moving scene with exact depth and cameras, for any number of views.
 #pragma once
 

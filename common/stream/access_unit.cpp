@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
 #include "common/stream/access_unit.h"
 
 #include <algorithm>
@@ -16,7 +17,8 @@ constexpr size_t kChecksumBytes = 4;
 constexpr int kVersionShift = 4;
 constexpr unsigned kKeyFlag = 1;
 constexpr unsigned kDurationFlag = 2;
-constexpr unsigned kReservedFlags = 12;
+constexpr unsigned kDepthKeyFlag = 4;
+constexpr unsigned kReservedFlags = 8;
 
 // A unit's first byte.
 constexpr unsigned kOptionalFlag = 0x80;
@@ -27,7 +29,6 @@ constexpr unsigned kTypeMask = 0x3f;
 constexpr int64_t kLongestTime = int64_t{1} << 60;
 
 int64_t time_of_frame(uint32_t number, Fraction rate) {
-  constexpr int64_t kSecond = 1'000'000'000;
   if (rate.numerator == 0) return 0;
   const auto time = static_cast<__int128>(number) * rate.denominator * kSecond / rate.numerator;
   return static_cast<int64_t>(std::min<__int128>(time, kLongestTime));
@@ -41,8 +42,7 @@ int64_t read_time(ByteReader& in) {
 
 void write_unit(ByteWriter& out, const Unit& unit) {
   const bool addressed = unit.view != 0 || unit.layer != 0;
-  out.byte(static_cast<unsigned>(unit.type) | (addressed ? kAddressFlag : 0) |
-           (unit.type == UnitType::Padding ? kOptionalFlag : 0));
+  out.byte(static_cast<unsigned>(unit.type) | (addressed ? kAddressFlag : 0) | (unit.optional ? kOptionalFlag : 0));
   if (addressed) {
     out.byte(unit.view);
     out.byte(unit.layer);
@@ -59,11 +59,10 @@ std::optional<Unit> read_unit(ByteReader& in) {
     require(unit.view < kMaxViews, Fault::Damaged, "a unit belongs to view ", unit.view);
   }
   const ByteSpan payload = in.block();
-  if (unit.type > UnitType::PictureCheck) {
-    require(tag & kOptionalFlag, Fault::Unsupported, "The stream needs unit type ", tag & kTypeMask,
-            ", which this release does not know. Update gst-mvd.");
-    return std::nullopt;
-  }
+  unit.optional = tag & kOptionalFlag;
+  require(unit.optional || unit.type <= kLastUnitType, Fault::Unsupported, "The stream needs unit type ",
+          tag & kTypeMask, ", which this release does not know. Update gst-mvd.");
+  if (unit.type == UnitType::Padding) return std::nullopt;
   unit.payload.assign(payload.begin(), payload.end());
   return unit;
 }
@@ -79,6 +78,7 @@ AccessUnit read_fields(ByteReader& in) {
   in.varint();
   in.byte();
   AccessUnit unit{(flags & kKeyFlag) != 0, static_cast<uint32_t>(in.varint())};
+  unit.depth_key = !unit.key && flags & kDepthKeyFlag;
   unit.timing_offset.pts = read_time(in);
   if (flags & kDurationFlag) unit.timing_offset.duration = read_time(in);
   return unit;
@@ -136,7 +136,8 @@ Bytes write_access_unit(const AccessUnit& unit) {
 
   ByteWriter out;
   out.raw(kSync);
-  out.byte(kFormatVersion << kVersionShift | (unit.key ? kKeyFlag : 0) | (has_duration ? kDurationFlag : 0));
+  out.byte(kFormatVersion << kVersionShift | (unit.key ? kKeyFlag : 0) | (unit.depth_key ? kDepthKeyFlag : 0) |
+           (has_duration ? kDurationFlag : 0));
   out.varint(body.bytes().size());
   out.byte(checksum(out.bytes()));
   out.raw(body.bytes());
@@ -186,7 +187,7 @@ size_t distance_to_next_sync(ByteSpan bytes) {
 Head read_head(ByteSpan first_bytes) {
   ByteReader in(first_bytes);
   Head head{read_fields(in)};
-  if (head.fields.key) {
+  if (head.fields.starts_depth()) {
     require(in.byte() == static_cast<unsigned>(UnitType::Description), Fault::Damaged,
             "a key frame does not start with its description");
     in.varint();

@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
 // Access units: all that is coded for one instant. docs/format.md gives the bytes.
 #pragma once
 
@@ -6,6 +7,7 @@
 #include <vector>
 
 #include "common/base/bytes.h"
+#include "common/base/timing.h"
 
 namespace mvd {
 
@@ -20,7 +22,16 @@ enum class UnitType : uint8_t {
   Depth = 5,         // depth in the codec's own format
   PictureCheck = 6,  // stands in for BasePicture inside an SEI message
   Padding = 7,       // optional, and left out when it is read; see least_key_bytes()
+  CaptureTimes = 8,  // stamp_units.h
+  Repeats = 9,       // stamp_units.h
+  Infrared = 10,     // session/extra_units.h, as are the next three
+  Confidence = 11,
+  ExactTexture = 12,
+  FullScaleMarks = 13,
+  Index = 14,  // session/index_unit.h; in a finished file's last access unit
 };
+/// Optional units of later types are kept as they are.
+inline constexpr UnitType kLastUnitType = UnitType::Index;
 
 struct Unit {
   UnitType type = UnitType::Depth;
@@ -28,24 +39,10 @@ struct Unit {
   /// Layer 0 decodes alone; each further layer needs those before it.
   int layer = 0;
   Bytes payload;
+  /// A reader that does not know the type may pass over it.
+  bool optional = false;
 
   bool operator==(const Unit&) const = default;
-};
-
-/// 0/1 where it is unknown or variable.
-struct Fraction {
-  int numerator = 0;
-  int denominator = 1;
-
-  bool operator==(const Fraction&) const = default;
-};
-
-/// In nanoseconds. A duration of 0 is unknown.
-struct Timing {
-  int64_t pts = 0;
-  int64_t duration = 0;
-
-  bool operator==(const Timing&) const = default;
 };
 
 struct AccessUnit {
@@ -55,7 +52,10 @@ struct AccessUnit {
   /// How far the timing lies from that of frame `number` at the stream's frame rate: mostly nothing.
   Timing timing_offset;
   std::vector<Unit> units;
+  /// It is no key frame, yet its depth needs no frame before it and no texture. It repeats the description.
+  bool depth_key = false;
 
+  bool starts_depth() const { return key || depth_key; }
   Timing timing(Fraction frame_rate) const;
   void set_timing(Timing timing, Fraction frame_rate);
   bool operator==(const AccessUnit&) const = default;
@@ -67,7 +67,7 @@ const Unit* find_unit(const std::vector<Unit>& units, UnitType type, int view = 
 ByteSpan required_payload(const std::vector<Unit>& units, UnitType type, int view = 0, int layer = 0);
 
 Bytes write_access_unit(const AccessUnit& unit);
-/// `bytes` is exactly one access unit. Unknown optional units are left out.
+/// `bytes` is exactly one access unit.
 AccessUnit read_access_unit(ByteSpan bytes);
 
 /// What the first bytes of an access unit say, with a check of their own.
@@ -90,7 +90,7 @@ size_t distance_to_next_sync(ByteSpan bytes);
 
 /// Enough bytes for read_head().
 inline constexpr size_t kHeadBytes = 64;
-/// The fields before the units, unchecked, and a key frame's rate: what an index needs.
+/// The fields before the units, unchecked, and a description's rate: what an index needs.
 struct Head {
   AccessUnit fields;
   std::optional<Fraction> frame_rate;

@@ -1,8 +1,10 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
 #include "common/stream/carriage.h"
 
 #include <algorithm>
 #include <array>
 
+#include "common/base/advice.h"
 #include "common/stream/nal.h"
 
 namespace mvd {
@@ -30,7 +32,7 @@ size_t size_of_slices(const std::vector<Nal>& nals) {
 }
 
 size_t least_bytes(const AccessUnit& unit) {
-  return unit.key ? least_key_bytes(description_of(unit).layout) : 0;
+  return unit.starts_depth() ? least_key_bytes(description_of(unit).layout) : 0;
 }
 
 // `outside` is the size of the slices that carry the access unit.
@@ -39,7 +41,7 @@ Bytes write_padded(AccessUnit unit, size_t outside) {
   const size_t least = least_bytes(unit);
   if (bytes.size() + outside >= least) return bytes;
   // Zeros would need escapes in an SEI message.
-  unit.units.push_back({UnitType::Padding, 0, 0, Bytes(least - outside - bytes.size(), UINT8_MAX)});
+  unit.units.push_back({UnitType::Padding, 0, 0, Bytes(least - outside - bytes.size(), UINT8_MAX), true});
   return write_access_unit(unit);
 }
 
@@ -90,7 +92,11 @@ void unpack_carried(ByteSpan bytes, Carriage carriage, Unpacked& result) {
 
   AccessUnit unit = read_padded(*message, size_of_slices(nals));
   if (Unit* check = unit_of_type(unit, UnitType::PictureCheck)) {
-    require(check->payload == check_of_slices(nals), Fault::Damaged, "a picture fails its checksum");
+    if (check->payload != check_of_slices(nals)) {
+      result.damage = "a picture fails its checksum";
+      result.unit_without_picture = std::move(unit);
+      return;
+    }
     *check = {UnitType::BasePicture, check->view, check->layer, result.picture};
   } else {
     result.picture.clear();
@@ -112,8 +118,8 @@ Bytes pack(AccessUnit unit, Carriage carriage, ByteSpan preview) {
   message.raw(write_padded(std::move(unit), size_of_slices(nals)));
 
   const auto first_slice = std::find_if(nals.begin(), nals.end(), [](const Nal& nal) { return nal.is_slice; });
-  require(first_slice != nals.end(), Fault::Input,
-          "A video buffer holds no slice. Put h264parse or h265parse upstream, so that each buffer is one picture.");
+  require(first_slice != nals.end(), {Fault::Input, Advice::ParseVideo},
+          "A video buffer holds no slice; each must be one picture.");
   ByteWriter out;
   for (auto nal = nals.begin(); nal != nals.end(); ++nal) {
     if (nal == first_slice) append_nal(out, write_sei({kUserDataUnregistered, message.take()}, carriage, *nal));

@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
 // How an access unit travels: as itself, or inside the H.264 or H.265 picture that stock players show.
 #pragma once
 
@@ -20,11 +21,14 @@ Bytes pack(AccessUnit unit, Carriage carriage, ByteSpan preview = {});
 struct Unpacked {
   /// Absent from plain video, and after damage. A key frame has a description that can be read.
   std::optional<AccessUnit> unit;
+  /// In place of `unit`, if only the base picture is damaged.
+  std::optional<AccessUnit> unit_without_picture;
   /// What was wrong, if anything.
   std::string damage;
   /// The base picture, even a damaged one, or the plain video. Empty for an intact preview.
   Bytes picture;
 
+  const AccessUnit* any_unit() const { return unit ? &*unit : unit_without_picture ? &*unit_without_picture : nullptr; }
   /// For a stream that should have had a unit here.
   std::string why_no_unit() const { return damage.empty() ? "a picture came without its depth" : damage; }
 };

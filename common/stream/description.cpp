@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
 #include "common/stream/description.h"
 
 #include <climits>
@@ -25,7 +26,8 @@ enum ViewFlag : unsigned {
   kNewTextureSize = 1 << 3,
   kNewDepthSize = 1 << 4,
   kNewColorimetry = 1 << 5,
-  kKnownViewFlags = (1 << 6) - 1,
+  kFloatDepth = 1 << 6,
+  kKnownViewFlags = (1 << 7) - 1,
 };
 
 constexpr int kMaxDecoderDelay = 64;
@@ -66,8 +68,8 @@ void write_view(ByteWriter& out, const ViewLayout& view, Previous& previous) {
     previous = {view.texture, view.colorimetry};
   }
   if (!view.depth.empty()) {
-    flags |=
-        kHasDepth | flag_if(view.depth != previous.size, kNewDepthSize) | flag_if(view.depth_bits == 8, kEightBitDepth);
+    flags |= kHasDepth | flag_if(view.depth != previous.size, kNewDepthSize) |
+             flag_if(view.depth_bits == 8, kEightBitDepth) | flag_if(view.depth_bits == kFloatBits, kFloatDepth);
     previous.size = view.depth;
   }
   out.varint(flags);
@@ -95,7 +97,7 @@ ViewLayout read_view(ByteReader& in, Previous& previous) {
   if (flags & kNewDepthSize) previous.size = read_size(in);
   if (flags & kHasDepth) {
     view.depth = previous.size;
-    view.depth_bits = flags & kEightBitDepth ? 8 : 16;
+    view.depth_bits = flags & kFloatDepth ? kFloatBits : flags & kEightBitDepth ? 8 : 16;
   }
   return view;
 }

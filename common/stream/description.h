@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
 // The description of a stream, repeated on every key frame.
 #pragma once
 
@@ -35,6 +36,8 @@ struct Structure {
   /// The most frames by which decoding holds pictures back.
   int decoder_delay = 0;
 
+  /// The depth decodes with no work on any texture.
+  bool depth_stands_alone() const { return !own_texture && !depth_needs_texture; }
   bool operator==(const Structure&) const = default;
 };
 
@@ -49,6 +52,8 @@ struct Description {
   /// The codec's own, for what holds over a whole key-frame interval.
   Bytes parameters;
 
+  /// Of view 0's texture, or else of its depth.
+  Size base_size() const { return layout.views[0].texture.empty() ? layout.views[0].depth : layout.views[0].texture; }
   bool operator==(const Description&) const = default;
 };
 

@@ -1,26 +1,36 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
 #include "common/stream/extraction.h"
 
+#include "common/base/advice.h"
 #include "common/stream/geometry_unit.h"
 
 namespace mvd {
+namespace {
+
+bool is_of_depth(UnitType type) {
+  return type == UnitType::Depth || type == UnitType::FullScaleMarks;
+}
+
+}  // namespace
 
 Description extract(Description description, const Extraction& extraction) {
   std::vector<ViewLayout>& views = description.layout.views;
   const Structure& structure = description.structure;
   if (extraction.views > 0 && static_cast<size_t>(extraction.views) < views.size()) {
-    require(!structure.joint_views, Fault::Settings, "views=", extraction.views,
-            " is impossible: this stream's views are coded jointly. Decode it and encode the views that you need.");
+    require(
+        !structure.joint_views, {Fault::Settings, Advice::KeepViews},
+        "No view can be dropped: this stream's views are coded jointly. Decode it and encode the views that you need.");
     views.resize(extraction.views);
   }
   if (!extraction.depth) {
     // A base picture always decodes alone.
     const bool base_alone = views.size() == 1 && structure.base_picture != PictureCodec::None;
     require(
-        !structure.texture_needs_depth || base_alone, Fault::Settings,
-        "depth=false is impossible: this stream's texture is predicted through its depth. Keep the depth, or encode "
+        !structure.texture_needs_depth || base_alone, {Fault::Settings, Advice::KeepDepth},
+        "The depth cannot be dropped: this stream's texture is predicted through its depth. Keep the depth, or encode "
         "the texture independently of it.");
-    require(!views[0].texture.empty(), Fault::Settings,
-            "depth=false is impossible: view 0 has no texture, so no picture would be left.");
+    require(!views[0].texture.empty(), {Fault::Settings, Advice::KeepDepth},
+            "The depth cannot be dropped: view 0 has no texture, so no picture would be left.");
     for (ViewLayout& view : views) view = {view.texture, view.colorimetry};
   }
   return description;
@@ -29,8 +39,8 @@ Description extract(Description description, const Extraction& extraction) {
 AccessUnit extract(AccessUnit unit, const Description& extracted, const Extraction& extraction) {
   const size_t views = extracted.layout.views.size();
   std::erase_if(unit.units, [&](const Unit& part) {
-    return static_cast<size_t>(part.view) >= views || (part.type == UnitType::Depth && !extraction.depth) ||
-           (extraction.layers > 0 && part.layer >= extraction.layers);
+    return static_cast<size_t>(part.view) >= views || (is_of_depth(part.type) && !extraction.depth) ||
+           part.type == UnitType::Index || (extraction.layers > 0 && part.layer >= extraction.layers);
   });
   for (Unit& part : unit.units) {
     if (part.type == UnitType::Description) part = write_description(extracted);

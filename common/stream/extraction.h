@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
 // Dropping views, depth or layers from a stream without decoding it.
 #pragma once
 

@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
 #include "common/stream/geometry_unit.h"
 
 #include <bit>
@@ -12,7 +13,9 @@ enum Flag : unsigned {
   kWorldZ = 1 << 2,
   kTextureCameraShift = 3,
   kDepthCameraShift = 5,
-  kKnownFlags = (1 << 7) - 1,
+  kTextureFisheye = 1 << 7,
+  kDepthFisheye = 1 << 8,
+  kKnownFlags = (1 << 9) - 1,
 };
 constexpr unsigned kHasIntrinsics = 1;
 constexpr unsigned kHasPose = 2;
@@ -72,6 +75,10 @@ unsigned flags_of(const Camera& camera) {
   return (camera.intrinsics ? kHasIntrinsics : 0) | (camera.pose ? kHasPose : 0);
 }
 
+bool is_fisheye(const Camera& camera) {
+  return camera.intrinsics && camera.intrinsics->model == LensModel::Fisheye;
+}
+
 void write_camera(ByteWriter& out, const Camera& camera, Previous& previous) {
   if (camera.intrinsics) {
     write_changes(out, *camera.intrinsics, previous.intrinsics);
@@ -81,11 +88,12 @@ void write_camera(ByteWriter& out, const Camera& camera, Previous& previous) {
   if (camera.pose) write_changes(out, *camera.pose, previous.pose);
 }
 
-Camera read_camera(ByteReader& in, unsigned flags, Previous& previous) {
+Camera read_camera(ByteReader& in, unsigned flags, bool fisheye, Previous& previous) {
   Camera camera;
   if (flags & kHasIntrinsics) {
     camera.intrinsics = read_changes(in, previous.intrinsics);
     camera.intrinsics->size = {in.ranged(1, kMaxSide, "a camera's width"), in.ranged(1, kMaxSide, "a camera's height")};
+    camera.intrinsics->model = fisheye ? LensModel::Fisheye : LensModel::Perspective;
   }
   if (flags & kHasPose) camera.pose = read_changes(in, previous.pose);
   validate(camera, Fault::Damaged);
@@ -106,7 +114,9 @@ Unit write_geometry(const std::vector<ViewGeometry>& geometry) {
   Previous previous;
   for (const ViewGeometry& view : geometry) {
     out.varint(static_cast<unsigned>(view.depth_format.kind) | (view.depth_format.world_z ? kWorldZ : 0U) |
-               flags_of(view.texture_camera) << kTextureCameraShift | flags_of(view.depth_camera) << kDepthCameraShift);
+               flags_of(view.texture_camera) << kTextureCameraShift | flags_of(view.depth_camera) << kDepthCameraShift |
+               (is_fisheye(view.texture_camera) ? kTextureFisheye : 0U) |
+               (is_fisheye(view.depth_camera) ? kDepthFisheye : 0U));
     write_changes(out, view.depth_format, previous.format);
     write_camera(out, view.texture_camera, previous);
     write_camera(out, view.depth_camera, previous);
@@ -126,8 +136,8 @@ std::vector<ViewGeometry> read_geometry(ByteSpan payload, size_t views) {
     view.depth_format.kind = static_cast<DepthKind>(flags & kKindMask);
     view.depth_format.world_z = flags & kWorldZ;
     validate(view.depth_format, Fault::Damaged);
-    view.texture_camera = read_camera(in, flags >> kTextureCameraShift, previous);
-    view.depth_camera = read_camera(in, flags >> kDepthCameraShift, previous);
+    view.texture_camera = read_camera(in, flags >> kTextureCameraShift, flags & kTextureFisheye, previous);
+    view.depth_camera = read_camera(in, flags >> kDepthCameraShift, flags & kDepthFisheye, previous);
   }
   return geometry;
 }

@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
 // The unit that carries depth formats and cameras, bit for bit.
 #pragma once
 

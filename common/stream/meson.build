@@ -1,10 +1,12 @@
-common_sources += files(
+decoder_sources += files(
   'access_unit.cpp',
   'carriage.cpp',
   'description.cpp',
-  'embedding.cpp',
-  'extraction.cpp',
-  'file_index.cpp',
   'geometry_unit.cpp',
   'nal.cpp',
+  'picture_decoder.cpp',
+  'stamp_units.cpp',
+)
+encoder_sources += files(
+  'extraction.cpp',
 )

@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
 // Just enough of the H.264 and H.265 byte stream (Annex B) to put a message in and take it out.
 #pragma once
 

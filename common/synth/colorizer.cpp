@@ -1,6 +1,9 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
 #include "common/synth/colorizer.h"
 
-#include <opencv2/imgproc.hpp>
+#include <cmath>
+
+#include "common/base/advice.h"
 
 namespace mvd {
 namespace {
@@ -8,20 +11,17 @@ namespace {
 using Pixel = std::array<uint8_t, 4>;
 constexpr int kShades = 256;
 
-std::array<Pixel, kShades> shades_of(Colormap colormap) {
+std::array<Pixel, kShades> shades_of(Colormap colormap, const Backends& backends) {
   // Gray and Inferno start at black, which is kept for holes.
   const int darkest = colormap == Colormap::Gray || colormap == Colormap::Inferno ? 32 : 0;
-  cv::Mat1b ramp(1, kShades);
-  for (int i = 0; i < kShades; ++i) ramp(i) = static_cast<uint8_t>(darkest + i * (kShades - darkest) / kShades);
-  cv::Mat3b colours;
-  if (colormap == Colormap::Gray) {
-    cv::cvtColor(ramp, colours, cv::COLOR_GRAY2BGR);
-  } else {
-    constexpr std::array kMaps = {cv::COLORMAP_TURBO, cv::COLORMAP_VIRIDIS, cv::COLORMAP_INFERNO};
-    cv::applyColorMap(ramp, colours, kMaps.at(static_cast<size_t>(colormap)));
-  }
+  const std::optional<ColourTable> table =
+      colormap == Colormap::Gray ? std::nullopt : std::optional(backends.colour_table(colormap));
   std::array<Pixel, kShades> shades{};
-  for (int i = 0; i < kShades; ++i) shades[i] = {colours(i)[2], colours(i)[1], colours(i)[0], UINT8_MAX};
+  for (int i = 0; i < kShades; ++i) {
+    const auto grey = static_cast<uint8_t>(darkest + i * (kShades - darkest) / kShades);
+    const auto [red, green, blue] = table ? (*table)[grey] : std::array{grey, grey, grey};
+    shades[i] = {red, green, blue, UINT8_MAX};
+  }
   return shades;
 }
 
@@ -51,10 +51,11 @@ void Colorizer::follow_scene(const DepthMap& depth, const std::vector<float>& in
 }
 
 Plane<Pixel> Colorizer::colorize(const Frame& frame, const ColorizeSettings& settings) {
-  require(settings.view < std::ssize(frame.views) && !frame.views[settings.view].depth.empty(), Fault::Input, "View ",
-          settings.view, " has no depth to show. Give GRAY16_LE or GRAY8 depth, or choose another view.");
-  require(settings.near == 0 || settings.far == 0 || settings.near < settings.far, Fault::Settings, "near is ",
-          settings.near, " and far is ", settings.far, ". Make near the smaller, or 0 for automatic.");
+  require(settings.view < std::ssize(frame.views) && !frame.views[settings.view].depth.empty(),
+          {Fault::Input, Advice::GiveDepth}, "View ", settings.view, " has no depth to show.");
+  require(settings.near == 0 || settings.far == 0 || settings.near < settings.far, Fault::Settings,
+          "The near end is at ", settings.near, " and the far end at ", settings.far,
+          ". Make the first the smaller, or 0 for automatic.");
   const View& view = frame.views[settings.view];
   const auto& inverse =
       inverse_distances_.of(view.geometry.depth_format, view.depth.bits, Rig(frame).focal_baseline(settings.view));
@@ -65,7 +66,7 @@ Plane<Pixel> Colorizer::colorize(const Frame& frame, const ColorizeSettings& set
 
   constexpr float kNarrowest = 1e-9F;
   const float shades_per_unit = kShades / std::max(range.near - range.far, kNarrowest);
-  const auto shades = shades_of(settings.colormap);
+  const auto shades = shades_of(settings.colormap, backends_);
   auto picture = Plane<Pixel>::uninitialised(view.depth.size());
   for (int y = 0; y < picture.height(); ++y) {
     for (int x = 0; x < picture.width(); ++x) {

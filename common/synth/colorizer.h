@@ -1,8 +1,10 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
 // Depth as a picture for people.
 #pragma once
 
 #include <optional>
 
+#include "common/base/backends.h"
 #include "common/geometry/rig.h"
 
 namespace mvd {
@@ -19,6 +21,8 @@ struct ColorizeSettings {
 
 class Colorizer {
  public:
+  explicit Colorizer(const Backends& backends) : backends_(backends) {}
+
   /// Four bytes a pixel: red, green, blue and 255. Holes are black, and no reading is.
   Plane<std::array<uint8_t, 4>> colorize(const Frame& frame, const ColorizeSettings& settings);
 
@@ -31,6 +35,7 @@ class Colorizer {
 
   void follow_scene(const DepthMap& depth, const std::vector<float>& inverse);
 
+  Backends backends_;
   InverseDistances inverse_distances_;
   std::optional<Range> range_;
 };

@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
 // Making real depth fit to warp: steady in time, without holes, and as large as its texture.
 #pragma once
 

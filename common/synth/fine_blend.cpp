@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
 #include "common/synth/fine_blend.h"
 
 #include "common/base/rgb.h"

@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
 // The slower ways from layers to a picture.
 #pragma once
 

@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
 // One reference as the new camera sees it, row by row.
 #pragma once
 

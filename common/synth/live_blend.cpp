@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
 #include "common/synth/live_blend.h"
 
 namespace mvd::synth {

@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
 // The fast way from layers to a picture: one pass over the rows, which stay in the cache.
 #pragma once
 

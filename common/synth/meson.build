@@ -1,4 +1,4 @@
-common_sources += files(
+tool_sources += files(
   'arrangement.cpp',
   'colorizer.cpp',
   'depth_repair.cpp',

@@ -1,6 +1,7 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
 #include "common/synth/renderer.h"
 
-#include "common/base/heap.h"
+#include "common/base/advice.h"
 #include "common/geometry/registration.h"
 #include "common/synth/fine_blend.h"
 
@@ -49,9 +50,8 @@ Scene::Scene(const Frame& frame, double baseline, SpeedPreset preset, std::vecto
       steadiers_(steadiers),
       workers_(workers),
       references_(frame.views.size()) {
-  require(layout_of(frame).has_texture(), Fault::Input,
-          "No view has texture to render. Join colour to the depth with mvdmux, or show the depth with depthcolorize.");
-  if (steadiers.empty()) keep_freed_planes();
+  require(layout_of(frame).has_texture(), {Fault::Input, Advice::GiveTextureToRender},
+          "No view has texture to render.");
   steadiers.resize(frame.views.size());
 }
 

@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
 // New viewpoints from any number of views and their depth. docs/synthesis.md has the method.
 #pragma once
 

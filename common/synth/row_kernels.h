@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
 // The renderer's inner loops. Rows are those of PaddedRows, or have as much padding.
 //
 // In the new view, depth is "nearness": 1/z in sixteenths of a pixel of parallax, at least 1, with 0 for a hole.

@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
 #include "gst/mvd/mvd.h"
 
 void gst_mvd_caps_set_views(GstCaps* caps, guint n_views, GstMvdRole base) {

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* libgstmvd-1.0: multi-view video plus depth on ordinary GStreamer video buffers.
  *
  * A raw MVD buffer is video/x-raw whose picture is view 0's texture, or its depth if it has no texture. That picture

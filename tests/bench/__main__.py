@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: LGPL-2.1-or-later
 """Measures the elements and their peers in one run, and writes the tables and plots of docs/benchmarks.md."""
 import argparse
 import importlib

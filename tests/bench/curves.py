@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: LGPL-2.1-or-later
 """Quality, rate-distortion curves, and how far two curves lie apart."""
 import math
 from collections.abc import Iterable

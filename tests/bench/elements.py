@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: LGPL-2.1-or-later
 """Drives the real elements through gst-launch-1.0.
 
 A `Source` is footage, a coded stream, or the start of a pipeline that gives raw MVD, such as mvdtestsrc with its

@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: LGPL-2.1-or-later
 """Recordings for fakenect, which replays them through libfreenect's own interface."""
 import os
 import sysconfig

@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: LGPL-2.1-or-later
 """Pictures in memory. Frames are stacked along the first axis.
 
 Depth is (frames, height, width) of uint8 or uint16. Texture is I420 as (frames, height * 3 / 2, width) of uint8, with

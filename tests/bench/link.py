@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: LGPL-2.1-or-later
 """A fake Kinect in one process, RTP over loopback, and a decoder in another."""
 import random
 import re

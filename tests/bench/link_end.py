@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: LGPL-2.1-or-later
 """One end of examples/rtp.py, printing a line for each frame: nanoseconds on the monotonic clock, and a number."""
 import sys
 import time

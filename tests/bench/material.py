@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: LGPL-2.1-or-later
 """What the sections measure on: a data folder where it has the kind that is asked for, and else the test scene."""
 import json
 from dataclasses import dataclass, replace

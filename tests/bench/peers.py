@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: LGPL-2.1-or-later
 """The codecs that ours are measured against, all on one thread."""
 import shlex
 from dataclasses import dataclass

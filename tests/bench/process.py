@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: LGPL-2.1-or-later
 """Runs programs, and measures what they use."""
 import itertools
 import os

@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: LGPL-2.1-or-later
 """The page of results: Markdown tables and plots, a section at a time."""
 import math
 import os

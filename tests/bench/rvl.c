@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
 // RVL, as a peer: Wilson, "Fast Lossless Depth Image Compression", 2017.
 //
 // A frame is runs of zeros and of readings in turn. Run lengths, and the differences between readings, are written

@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
 // libgstmvd-1.0, as programs use it.
 #include <gtest/gtest.h>
 

@@ -1,8 +1,10 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
 // What every codec in the table must do, as an element.
 #include <gtest/gtest.h>
 
 #include <set>
 
+#include "gst/codec_elements.h"
 #include "gst/coded.h"
 #include "tests/check/harness.h"
 
@@ -24,7 +26,7 @@ class Conformance : public testing::TestWithParam<Codec> {
   }
 
   static std::string encoder(const std::string& options = "") {
-    return text(GetParam().encoder_element, " key-int-max=", kKeyInterval, " ", options);
+    return text(gst::elements_of(GetParam()).encoder, " key-int-max=", kKeyInterval, " ", options);
   }
 
   static Stream encode(const std::vector<Frame>& frames, const std::string& options = "", bool carried = false) {
@@ -79,7 +81,7 @@ TEST_P(Conformance, RoundTripsInEveryPreset) {
   const auto frames = scene({80, 56}, 6);
   for (const char* preset : {"fast", "medium", "best"}) {
     SCOPED_TRACE(preset);
-    expect_near(decode(encode(frames, text("speed-preset=", preset)), GetParam().decoder_element), frames);
+    expect_near(decode(encode(frames, text("speed-preset=", preset)), gst::elements_of(GetParam()).decoder), frames);
   }
 }
 
@@ -216,7 +218,7 @@ TEST_P(Conformance, SeeksToTheVeryFrameInJoinedFiles) {
 
 TEST_P(Conformance, PlaysTheSameAfterEachStateCycle) {
   Pipeline pipeline(text("mvdtestsrc views=2 num-buffers=5 ! video/x-raw,width=64,height=48 ! ", encoder(), " ! ",
-                         GetParam().decoder_element));
+                         gst::elements_of(GetParam()).decoder));
   const std::vector<Frame> first = pipeline.play();
   EXPECT_EQ(first.size(), 5U) << pipeline.error;
   ASSERT_TRUE(pipeline.pause());
@@ -292,7 +294,7 @@ TEST_P(Conformance, SurvivesDamageBehindTheChecksum) {
 }
 
 INSTANTIATE_TEST_SUITE_P(Codecs, Conformance, testing::ValuesIn(all_codecs().begin(), all_codecs().end()),
-                         [](const auto& entry) { return entry.param.encoder_element; });
+                         [](const auto& entry) { return gst::elements_of(entry.param).encoder; });
 
 }  // namespace
 }  // namespace mvd::test

@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
 // Driving elements from tests: a GstHarness for one element, and whole pipelines.
 #pragma once
 

@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
 // GStreamer's leak tracer, as a judge of every test.
 #pragma once
 

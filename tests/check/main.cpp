@@ -1,7 +1,8 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
 #include <gst/gst.h>
 #include <gtest/gtest.h>
 
-#include "test_files.h"
+#include "plugin_files.h"
 #include "tests/check/leaks.h"
 
 int main(int argc, char** argv) {

@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
 // Seeks, state changes and changed properties, in the elements that are no codec.
 #include <gtest/gtest.h>
 

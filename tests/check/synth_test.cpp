@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
 #include <gst/video/navigation.h>
 #include <gtest/gtest.h>
 
@@ -62,7 +63,7 @@ TEST(Synth, TilesRunFromTheFirstViewToTheLast) {
   const Texture tiles = shown(synth, frame);
   ASSERT_EQ(tiles.size(), (Size{7 * 64, 4 * 48}));
   EXPECT_TRUE(same_samples(tiles.luma().window(6 * 64, 3 * 48, {64, 48}), frame.views[1].texture.luma()));
-  const Texture ninth = render_view(frame, {.position = 9. / 27}, SpeedPreset::Fast, Workers(1));
+  const Texture ninth = render_view(frame, {.position = 9. / 27}, SpeedPreset::Fast, Workers());
   EXPECT_TRUE(same_samples(tiles.luma().window(2 * 64, 48, {64, 48}), ninth.luma()));
 }
 

@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
 // Changes to a stream that get past its checksums.
 #pragma once
 

@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
 // libFuzzer's entry points. MVD_FUZZ names the target.
 #include <cstdlib>
 

@@ -1,12 +1,13 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
 // What the fuzzers run. On any bytes each returns: it catches mvd::Error, and any other exception is a finding.
 #pragma once
 
 #include <stdexcept>
 
-#include "common/codecs/stream_extractor.h"
 #include "common/codecs/wynerziv/feedback.h"
 #include "common/geometry/calibration/calibration.h"
-#include "common/stream/file_index.h"
+#include "common/session/file_index.h"
+#include "common/session/stream_extractor.h"
 #include "tests/support/stream_files.h"
 
 namespace mvd::fuzz {
@@ -47,9 +48,9 @@ inline size_t check_frames(const DecodeResult& result) {
 inline size_t decode(ByteSpan bytes, Carriage carriage) {
   size_t frames = 0;
   try {
-    StreamDecoder decoder({.threads = 1}, carriage);
+    StreamDecoder decoder({.threads = 1}, carriage, test::backends());
     int64_t id = 0;
-    for (const Bytes& packet : test::access_units_in(bytes, carriage)) {
+    for (const ByteSpan packet : split_stream(bytes, carriage)) {
       if (!is_small(packet, carriage)) break;
       frames += check_frames(decoder.decode(packet, id++));
     }
@@ -66,8 +67,8 @@ inline size_t extract(ByteSpan bytes, Carriage carriage) {
   constexpr size_t kCarriedOneIn = 16;
   size_t units = 0;
   try {
-    StreamExtractor extractor(carriage, [bytes](PictureCodec) { return bytes.size() % kCarriedOneIn == 0; });
-    for (const Bytes& packet : test::access_units_in(bytes, carriage)) {
+    StreamExtractor extractor(carriage, test::audience(bytes.size() % kCarriedOneIn == 0), test::backends());
+    for (const ByteSpan packet : split_stream(bytes, carriage)) {
       if (!is_small(packet, carriage)) break;
       units += !extractor.extract(packet, {.views = static_cast<int>(bytes.size() % 3), .layers = 2}).bytes.empty();
     }
@@ -82,7 +83,7 @@ inline size_t payload(ByteSpan bytes) {
 }
 
 inline size_t access_units(ByteSpan bytes) {
-  FileIndex().scan(test::reader_of(bytes), bytes.size());
+  FileIndex().scan(*borrow_bytes(bytes));
   return extract(bytes, Carriage::None);
 }
 

@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: LGPL-2.1-or-later
 """Runs the plugin as users do, through gst-launch-1.0."""
 import os
 import shlex

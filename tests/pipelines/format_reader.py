@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: LGPL-2.1-or-later
 """A reader of the stream format that follows docs/format.md, and shares no code with the plugin."""
 import re
 import struct

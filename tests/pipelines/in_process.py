@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: LGPL-2.1-or-later
 """Pipelines in the test's own process, as an application runs them."""
 import gi
 

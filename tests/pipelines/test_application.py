@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: LGPL-2.1-or-later
 """What docs/applications.md promises."""
 import pytest
 from in_process import Gst, GstController, play

@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: LGPL-2.1-or-later
 """Every gst-launch line of the manual is run, in its page's order. The elements' opening comments are a page of it."""
 import re
 from pathlib import Path

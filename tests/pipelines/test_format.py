@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: LGPL-2.1-or-later
 """docs/format.md is enough to read streams from: format_reader.py follows it, and finds what the plugin wrote."""
 import json
 from fractions import Fraction

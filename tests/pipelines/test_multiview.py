@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: LGPL-2.1-or-later
 """Streams with B pictures, through stock parsers, muxers and players."""
 import pytest
 

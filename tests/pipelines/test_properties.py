@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: LGPL-2.1-or-later
 """Every property changes what comes out, and one name has one meaning."""
 import functools
 from collections import defaultdict

@@ -1,20 +1,34 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
 // Frames for tests, and measures of how far two are apart.
 #pragma once
 
 #include <cmath>
 
+#include "common/backends/linked.h"
 #include "common/base/random.h"
-#include "common/codecs/stream_decoder.h"
-#include "common/codecs/stream_encoder.h"
 #include "common/scene/test_scene.h"
+#include "common/session/stream_decoder.h"
+#include "common/session/stream_encoder.h"
 
 namespace mvd::test {
 
 inline constexpr Fraction kRate = {30, 1};
 
+inline const Backends& backends() {
+  return pipeline_backends();
+}
+
+inline Workers threads(int count) {
+  return {count, backends().thread_pool};
+}
+
+inline Audience audience(bool carried) {
+  return {[carried](PictureCodec) { return carried; }};
+}
+
 inline std::vector<Frame> scene_frames(const SceneSettings& settings, Size size, int count) {
   TestScene scene;
-  const Workers workers(1);
+  const Workers workers;
   std::vector<Frame> frames;
   for (int index = 0; index < count; ++index) {
     frames.push_back(scene.render(settings, size, index / 30.0, workers));
@@ -36,12 +50,12 @@ Frame depth_frame(Size size, int bits, Value value) {
 /// Numbers the frames, and gives their packets in coding order.
 inline std::vector<Packet> encode_all(const Codec& codec, const EncoderSettings& settings, std::vector<Frame> frames,
                                       bool carried = false) {
-  StreamEncoder encoder(codec, settings, {kRate, {1, 1}, [carried](PictureCodec) { return carried; }});
+  StreamEncoder encoder(codec, settings, {kRate, {1, 1}, audience(carried)}, backends());
   std::vector<Packet> packets;
   for (int64_t id = 0; id < std::ssize(frames); ++id) {
     frames[id].id = id;
-    std::ranges::move(encoder.encode(frames[id], {id * 1'000'000'000 / 30, 1'000'000'000 / 30}),
-                      std::back_inserter(packets));
+    frames[id].timing = {id * kSecond / 30, kSecond / 30};
+    std::ranges::move(encoder.encode(frames[id]), std::back_inserter(packets));
   }
   std::ranges::move(encoder.drain(), std::back_inserter(packets));
   return packets;
@@ -49,7 +63,7 @@ inline std::vector<Packet> encode_all(const Codec& codec, const EncoderSettings&
 
 /// The whole frames, each with the id of its packet.
 inline std::vector<Frame> decode_all(const std::vector<Packet>& packets, const DecoderSettings& settings = {}) {
-  StreamDecoder decoder(settings, packets.at(0).carriage);
+  StreamDecoder decoder(settings, packets.at(0).carriage, backends());
   std::vector<Frame> frames;
   const auto keep = [&](const DecodeResult& result) {
     for (const DecodedFrame& decoded : result.frames) {

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* Preloaded, it is a Kinect for the depth modes that fakenect lacks. The table of modes stays libfreenect's own.
  * Every depth sample is 2000 plus the number of the mode that was set, so a wall stands about two metres away. */
 #include <libfreenect.h>

@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
 // What becomes of packets on their way: they are measured, extracted from, and forged.
 #pragma once
 

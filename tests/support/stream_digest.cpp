@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
 // Prints the line of tests/streams/digests.txt for each stream that is named.
 #include <cstdio>
 

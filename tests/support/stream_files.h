@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
 // Reading stored streams, without GStreamer.
 #pragma once
 
@@ -5,10 +6,12 @@
 #include <fstream>
 #include <utility>
 
-#include "common/codecs/stream_decoder.h"
-#include "common/stream/file_index.h"
+#include "common/session/file_index.h"
+#include "common/session/framing.h"
+#include "common/session/stream_decoder.h"
 #include "common/stream/geometry_unit.h"
 #include "common/stream/nal.h"
+#include "tests/support/frames.h"
 
 namespace mvd::test {
 
@@ -17,41 +20,37 @@ inline Bytes file_bytes(const std::filesystem::path& path) {
   return {std::istreambuf_iterator<char>(file), {}};
 }
 
-/// `bytes` outlive it.
-inline FileIndex::Reader reader_of(ByteSpan bytes) {
-  return [bytes](uint64_t offset, size_t count) {
-    const ByteSpan rest = bytes.subspan(std::min<uint64_t>(offset, bytes.size()));
-    return Bytes(rest.data(), rest.data() + std::min(count, rest.size()));
-  };
-}
+/// Bytes in memory, which outlive it, and how many of them were asked for.
+class CountingSource final : public ByteSource {
+ public:
+  explicit CountingSource(ByteSpan bytes) : source_(borrow_bytes(bytes)) {}
+
+  uint64_t size() const override { return source_->size(); }
+  Bytes read(uint64_t offset, size_t count) const override {
+    bytes_read += count;
+    return source_->read(offset, count);
+  }
+
+  mutable size_t bytes_read = 0;
+
+ private:
+  std::shared_ptr<const ByteSource> source_;
+};
 
 inline Carriage carriage_of_file(const std::filesystem::path& path) {
   return path.extension() == ".h264" ? Carriage::H264 : path.extension() == ".h265" ? Carriage::H265 : Carriage::None;
 }
 
-/// Our pictures have one slice each. What is left of an .mvd file after its last prefix is one more access unit.
-inline std::vector<Bytes> access_units_in(ByteSpan bytes, Carriage carriage) {
-  std::vector<Bytes> units;
-  if (carriage == Carriage::None) {
-    while (!bytes.empty()) {
-      const size_t size = std::min(bytes.size(), read_prefix(bytes).value_or(Prefix{bytes.size()}).size);
-      units.emplace_back(bytes.data(), bytes.data() + size);
-      bytes = bytes.subspan(size);
-    }
-    return units;
-  }
-  ByteWriter unit;
-  for (const Nal& nal : split_nals(bytes, carriage)) {
-    append_nal(unit, nal.bytes);
-    if (nal.is_slice) units.push_back(std::exchange(unit, {}).take());
-  }
-  return units;
+inline std::vector<Bytes> packets_in(ByteSpan bytes, Carriage carriage) {
+  std::vector<Bytes> packets;
+  for (const ByteSpan packet : split_stream(bytes, carriage)) packets.emplace_back(packet.begin(), packet.end());
+  return packets;
 }
 
 /// "FRAMES CHECKSUM" of what a stream decodes to: its pictures and cameras, or for Wyner-Ziv its indices.
 inline std::string digest_of(const std::filesystem::path& path, int threads) {
   const Carriage carriage = carriage_of_file(path);
-  StreamDecoder decoder({threads}, carriage);
+  StreamDecoder decoder({threads}, carriage, backends());
   int frames = 0;
   uint32_t sum = 0;
   const auto add_plane = [&sum](const auto& plane) {
@@ -70,7 +69,8 @@ inline std::string digest_of(const std::filesystem::path& path, int threads) {
     }
   };
   int64_t id = 0;
-  for (const Bytes& unit : access_units_in(file_bytes(path), carriage)) add(decoder.decode(unit, id++));
+  const Bytes bytes = file_bytes(path);
+  for (const ByteSpan unit : split_stream(bytes, carriage)) add(decoder.decode(unit, id++));
   add(decoder.drain());
   const auto indices = decoder.statistics().find("index-checksum");
   return text(frames, " ", indices == decoder.statistics().end() ? sum : indices->second);

@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
 // How near the syndrome code comes to the Slepian-Wolf bound.
 #pragma once
 

@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
 // Running a test on every Highway target that this processor has.
 #pragma once
 

@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
 // Runs the parallel loops of common/ on pictures that have several slices and bands, for ThreadSanitizer to watch.
 #include <cstdio>
 
@@ -15,18 +16,20 @@ constexpr int kThreads = 4;
 
 std::vector<Frame> frames_of(const SceneSettings& settings, Size size, int count) {
   TestScene scene;
-  const Workers workers(kThreads);
+  const Workers workers = test::threads(kThreads);
   std::vector<Frame> frames;
   for (int index = 0; index < count; ++index) frames.push_back(scene.render(settings, size, index / 30.0, workers));
   return frames;
 }
 
-void round_trip(const Codec& codec, SpeedPreset preset, const std::vector<Frame>& frames, const std::any& options = {},
-                const std::any& decoder_options = {}) {
+void round_trip(const Codec& codec, SpeedPreset preset, const std::vector<Frame>& frames,
+                const OptionValues& options = {}, const std::shared_ptr<wynerziv::SyndromeStore>& store = nullptr) {
   std::printf("%s, preset %d\n", codec.name, static_cast<int>(preset));
-  const auto packets = test::encode_all(codec, {.preset = preset, .threads = kThreads, .options = options}, frames);
-  require(test::decode_all(packets, {kThreads, decoder_options}).size() == frames.size(), Fault::Damaged,
-          "frames were lost");
+  const auto packets =
+      test::encode_all(codec, {.preset = preset, .threads = kThreads, .options = options, .feedback = store}, frames);
+  DecoderSettings settings = {kThreads, wynerziv::DecoderOptions{.preset = preset}};
+  if (store) settings.back_channel = [&](ByteSpan request) { return store->answer(request); };
+  require(test::decode_all(packets, settings).size() == frames.size(), Fault::Damaged, "frames were lost");
 }
 
 void probe(SpeedPreset preset, Size size, SceneSettings scene) {
@@ -34,11 +37,9 @@ void probe(SpeedPreset preset, Size size, SceneSettings scene) {
   for (const Codec& codec : all_codecs()) round_trip(codec, preset, frames);
   round_trip(lossless::kCodec, preset, frames, lossless::Options{.progressive = true});
   round_trip(warpstack::kCodec, preset, frames, warpstack::Options{.coder = warpstack::StackCoder::Dct3d});
-  const auto store = std::make_shared<wynerziv::SyndromeStore>();
-  round_trip(wynerziv::kDepthCodec, preset, frames, wynerziv::Options{.feedback = store},
-             wynerziv::DecoderOptions{.preset = preset, .channel = [&](ByteSpan ask) { return store->answer(ask); }});
+  round_trip(wynerziv::kDepthCodec, preset, frames, {}, std::make_shared<wynerziv::SyndromeStore>());
   for (const Viewpoint& viewpoint : {Viewpoint{.position = 0.5}, Viewpoint{.position = -1, .yaw = 5}}) {
-    render_view(frames[0], viewpoint, preset, Workers(kThreads));
+    render_view(frames[0], viewpoint, preset, test::threads(kThreads));
   }
 }
 

@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
 // Gives Python three parts of the Wyner-Ziv codec.
 //
 //   wyner-ziv-probe flow WIDTH HEIGHT <two pictures >x and y     all as 32-bit floats
@@ -8,7 +9,6 @@
 #include <fstream>
 #include <string>
 
-#include "common/base/heap.h"
 #include "common/codecs/wynerziv/frame_encoder.h"
 #include "common/codecs/wynerziv/optical_flow.h"
 #include "tests/support/syndrome_rate.h"
@@ -40,8 +40,9 @@ View read_view(std::istream& file, Size size) {
 
 // Each map is coded between its two neighbours. Reading it counts, as it does for the peer.
 int print_encoding_time(Size size, int bits, std::ifstream file) {
-  keep_freed_planes();
-  FrameEncoder encoder(Medium::Depth);
+  const PlanePool planes;
+  const PlanePool::Scope scope(planes);
+  FrameEncoder encoder(Medium::Depth, nullptr);
   std::vector<View> views;
   int frames = 0;
   const std::clock_t start = std::clock();

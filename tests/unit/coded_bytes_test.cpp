@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
 // What each encoder writes for fixed input. A change that is meant to alter a codec's bytes records them here anew.
 #include <gtest/gtest.h>
 

@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
 // The edge codec, and the block coder beneath it.
 #include "common/codecs/edge/edge.h"
 
@@ -24,8 +25,8 @@ std::vector<Frame> lasting(const std::vector<Frame>& frames, size_t count) {
 }
 
 Statistics statistics_of(const std::vector<Frame>& frames, const EncoderSettings& settings) {
-  StreamEncoder encoder(edge::kCodec, settings, {kRate});
-  for (const Frame& frame : frames) encoder.encode(frame, {});
+  StreamEncoder encoder(edge::kCodec, settings, {kRate}, backends());
+  for (const Frame& frame : frames) encoder.encode(frame);
   return encoder.statistics();
 }
 
@@ -34,10 +35,9 @@ TEST(Edge, DecodesJustWhatTheEncoderReconstructedOver300Frames) {
   for (const auto& [preset, tune, count] :
        {std::tuple{SpeedPreset::Fast, edge::Tune::Depth, 300}, {SpeedPreset::Best, edge::Tune::Synthesis, 20}}) {
     std::vector<DepthMap> reconstructed;
-    const edge::Options options{
-        .qp = 24, .tune = tune, .on_reconstructed = [&](const DepthMap& map) { reconstructed.push_back(map); }};
-    const auto decoded =
-        decode_all(encode_all(edge::kCodec, {preset, 1000, 1, 23, options}, {frames.begin(), frames.begin() + count}));
+    EncoderSettings settings = {preset, 1000, 1, 23, edge::Options{.qp = 24, .tune = tune}};
+    settings.on_reconstructed = [&](const Frame& frame) { reconstructed.push_back(frame.views[0].depth); };
+    const auto decoded = decode_all(encode_all(edge::kCodec, settings, {frames.begin(), frames.begin() + count}));
     ASSERT_EQ(std::ssize(decoded), count);
     for (int i = 0; i < count; ++i) {
       ASSERT_TRUE(same_samples(decoded[i].views[0].depth.samples, reconstructed[i].samples)) << i;
@@ -75,7 +75,7 @@ TEST(Edge, EachToolIsChosenWhenOnAndNeverWhenOff) {
 }
 
 TEST(Edge, KeepsHolesAndReadingsApartInEveryFormat) {
-  const Workers workers(1);
+  const Workers workers;
   Random random(7);
   for (const DepthKind kind : {DepthKind::Metric, DepthKind::Inverse, DepthKind::Disparity, DepthKind::KinectRaw}) {
     for (const int bits : {8, 16}) {
@@ -95,7 +95,7 @@ TEST(Edge, KeepsHolesAndReadingsApartInEveryFormat) {
 }
 
 TEST(Edge, SpendsLessErrorNearThanFar) {
-  const Workers workers(1);
+  const Workers workers;
   const auto error_at = [&](int distance) {
     Random random(1);
     const DepthMap map =
@@ -111,13 +111,13 @@ TEST(Edge, LeavesNoSampleBetweenTheSidesOfAnEdge) {
                   [](int x, int y) { return (x - 60) * (x - 60) + (y - 50) * (y - 50) < 1300 ? 1000 : 3000; })
           .views[0]
           .depth;
-  const CodedStill coded = encode_still(map, {}, 36, SpeedPreset::Fast, Workers(1));
+  const CodedStill coded = encode_still(map, {}, 36, SpeedPreset::Fast, Workers());
   EXPECT_LT(rms_error(coded.decoded.samples, map.samples), 20);
   EXPECT_LT(coded.bytes.size(), 120U);
 }
 
 TEST(DepthStill, CodesOnlyWantedSamplesAndLeansOnAPrediction) {
-  const Workers workers(1);
+  const Workers workers;
   const DepthMap map = scene_frames({}, {128, 96}, 1)[0].views[0].depth;
   const Plane<uint8_t> wanted(map.size());
   wanted.window(10, 10, {50, 40}).fill(1);
@@ -132,7 +132,7 @@ TEST(DepthStill, CodesOnlyWantedSamplesAndLeansOnAPrediction) {
 }
 
 TEST(DepthMapCoder, DecodesOrRefusesAnyBytes) {
-  const Workers workers(1);
+  const Workers workers;
   const View view = scene_frames({}, {70, 66}, 1)[0].views[0];
   const DepthGuides guides = {
       {{view.depth}, {view.depth}}, view.texture.luma(), Plane<BlockMotion>({9, 9}, {-900, 32000, 8, 8})};
@@ -159,13 +159,13 @@ TEST(Edge, HoldsItsBitrateOverAnyTwoSecondsAndFollowsAChange) {
   constexpr int kStretch = 130;
   const auto frames = lasting(scene_frames({.noise = SceneNoise::Kinect}, {160, 120}, 24), size_t{2} * kStretch);
   for (const int key_interval : {30, 100}) {
-    StreamEncoder encoder(edge::kCodec, {}, {kRate});
+    StreamEncoder encoder(edge::kCodec, {}, {kRate}, backends());
     for (const int stretch : {0, 1}) {
       const int bitrate = stretch == 0 ? 400 : 180;
       encoder.set_settings({.key_interval = key_interval, .options = edge::Options{.bitrate = bitrate}});
       std::vector<double> sizes;
       for (int i = 0; i < kStretch; ++i)
-        sizes.push_back(encoder.encode(frames[stretch * kStretch + i], {}).at(0).bytes.size());
+        sizes.push_back(encoder.encode(frames[stretch * kStretch + i]).at(0).bytes.size());
       for (auto first = sizes.begin(); first + kWindow <= sizes.end(); ++first) {
         ASSERT_NEAR(std::accumulate(first, first + kWindow, 0.0) * 8 / 2000, bitrate, 0.1 * bitrate)
             << key_interval << " " << first - sizes.begin();

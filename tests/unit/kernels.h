@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
 // The table of vector kernels. A test file adds its own with a `const Kernel` at namespace scope.
 #pragma once
 

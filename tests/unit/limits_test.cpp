@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
 // Tiny streams that claim much are turned away, or decoded, within a gigabyte.
 #include <gtest/gtest.h>
 #include <hwy/base.h>
@@ -5,8 +6,8 @@
 
 #include "common/base/limits.h"
 #include "common/codecs/lossless/lossless.h"
-#include "common/codecs/stream_extractor.h"
 #include "common/geometry/warp.h"
+#include "common/session/stream_extractor.h"
 #include "test_files.h"
 #include "tests/support/frames.h"
 #include "tests/support/stream_files.h"
@@ -34,7 +35,7 @@ class Limits : public testing::Test {
 std::vector<AccessUnit> stored(const std::filesystem::path& path) {
   std::vector<AccessUnit> frames;
   const Carriage carriage = carriage_of_file(path);
-  for (const Bytes& bytes : access_units_in(file_bytes(path), carriage))
+  for (const Bytes& bytes : packets_in(file_bytes(path), carriage))
     frames.push_back(unpack(bytes, carriage).unit.value());
   return frames;
 }
@@ -80,7 +81,7 @@ Outcome decoded(const std::vector<Bytes>& packets, Carriage carriage = Carriage:
     if (outcome.message.empty()) outcome.message = result.warning;
   };
   try {
-    StreamDecoder decoder({.threads = 1}, carriage);
+    StreamDecoder decoder({.threads = 1}, carriage, backends());
     for (int id = 0; id < std::ssize(packets); ++id) note(decoder.decode(packets[id], id));
     note(decoder.drain());
   } catch (const Error& error) {
@@ -221,7 +222,7 @@ Bytes h264_claiming(int side, bool cropped) {
   ByteWriter out;
   append_nal(out, set);
   const Bytes picture =
-      make_h264_encoder({{16, 16}}, SpeedPreset::Fast)->encode(Canvas({16, 16}).finished({}), 30, true);
+      backends().h264_encoder({{16, 16}}, SpeedPreset::Fast)->encode(Canvas({16, 16}).finished({}), 30, true);
   for (const Nal& nal : split_nals(picture, Carriage::H264)) {
     if ((nal.bytes[0] & 0x1f) != (set[0] & 0x1f)) append_nal(out, nal.bytes);
   }
@@ -262,7 +263,7 @@ TEST_F(Limits, AnEncoderPadsWhatWouldBeTooShort) {
     ASSERT_LT(write_access_unit(unpack(packets[0].bytes, carriage).unit.value()).size(),
               least_key_bytes(layout_of(frame)));
     EXPECT_TRUE(same_pictures(decode_all(packets, {.threads = 1}).at(0), frame));
-    StreamExtractor extractor(carriage, [carried](PictureCodec) { return !carried; });
+    StreamExtractor extractor(carriage, audience(!carried), backends());
     const Bytes fewer = extractor.extract(packets[0].bytes, {.views = 3}).bytes;
     EXPECT_EQ(decoded({fewer}, carried ? Carriage::None : Carriage::H264).whole_frames, 1);
   }
@@ -276,16 +277,11 @@ TEST_F(Limits, ForgedPrefixesDoNotMakeAFileBeReadAgainAndAgain) {
   while (file.bytes().size() < 2 * kClaimed) file.raw(ByteSpan(unit).first(Prefix::kMaxBytes));
   file.raw(Bytes(2 * kClaimed));
   file.raw(intact);
-  size_t bytes_read = 0;
+  const CountingSource source(file.bytes());
   FileIndex index;
-  index.scan(
-      [&](uint64_t offset, size_t count) {
-        bytes_read += count;
-        return reader_of(file.bytes())(offset, count);
-      },
-      file.bytes().size());
+  index.scan(source);
   EXPECT_EQ(index.keys().size(), 1U);
-  EXPECT_LT(bytes_read, 2 * file.bytes().size());
+  EXPECT_LT(source.bytes_read, 2 * file.bytes().size());
 }
 
 TEST(EightBitDepth, StaysWithinItsBitsThoughItsFormatsHoleDoesNot) {

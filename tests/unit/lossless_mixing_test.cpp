@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
 // The lossless codec beyond its fast method: the other presets, views, layers and bounded error.
 #include <gtest/gtest.h>
 
@@ -117,14 +118,14 @@ TEST(Lossless, KeepsItsBoundAtAnySizeDepthHolesAndPreset) {
   for (int trial = 0; trial < 120; ++trial) {
     SCOPED_TRACE(trial);
     const std::vector<Frame> frames = random_clip(random);
-    const Options options = {random.below(2) ? 0 : 1 << random.below(random.below(4) ? 4 : 16),
+    const Options options = {random.below(2) ? 0. : 1 << random.below(random.below(4) ? 4 : 16),
                              random.below(3) ? 0 : 1.0 / (1 << random.below(10)), random.below(4) == 0};
     const std::vector<Frame> decoded = decode_all(encode(frames, kPresets[trial % 3], options, 2 + trial % 2));
     ASSERT_EQ(decoded.size(), frames.size());
     for (size_t index = 0; index < frames.size(); ++index) {
       for (size_t view = 0; view < frames[index].views.size(); ++view) {
         ASSERT_TRUE(within(decoded[index].views[view], frames[index].views[view],
-                           {options.max_error, options.max_relative_error}));
+                           {static_cast<int>(options.max_error), options.max_relative_error}));
       }
     }
   }

@@ -1,9 +1,10 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
 #include "common/codecs/multiview/multiview.h"
 
 #include <gtest/gtest.h>
 
-#include "common/codecs/stream_extractor.h"
 #include "common/hybrid/texture/view_coder.h"
+#include "common/session/stream_extractor.h"
 #include "tests/support/frames.h"
 
 namespace mvd::test {
@@ -17,7 +18,7 @@ std::vector<Packet> encode(const std::vector<Frame>& frames, SpeedPreset preset,
 }
 
 std::vector<Packet> extracted(std::vector<Packet> packets, const Extraction& extraction) {
-  StreamExtractor extractor(Carriage::None, [](PictureCodec) { return false; });
+  StreamExtractor extractor(Carriage::None, audience(false), backends());
   for (Packet& packet : packets) packet.bytes = extractor.extract(packet.bytes, extraction).bytes;
   return packets;
 }
@@ -27,8 +28,10 @@ TEST(Multiview, DecodesJustWhatTheEncoderReconstructedFromAnyKeyFrame) {
   for (const auto& [preset, count] :
        {std::pair{SpeedPreset::Fast, 100}, {SpeedPreset::Medium, 100}, {SpeedPreset::Best, 21}}) {
     std::map<int64_t, Frame> reconstructed;
-    const Options options{.on_reconstructed = [&](const Frame& frame) { reconstructed[frame.id] = frame; }};
-    const auto packets = encode({frames.begin(), frames.begin() + count}, preset, options, 19);
+    const EncoderSettings settings = {.preset = preset,
+                                      .key_interval = 19,
+                                      .on_reconstructed = [&](const Frame& frame) { reconstructed[frame.id] = frame; }};
+    const auto packets = encode_all(multiview::kCodec, settings, {frames.begin(), frames.begin() + count});
     for (const int start : {0, 19}) {
       const auto decoded = decode_all({packets.begin() + start, packets.end()});
       ASSERT_EQ(std::ssize(decoded), count - start);
@@ -43,12 +46,12 @@ TEST(Multiview, DecodesJustWhatTheEncoderReconstructedFromAnyKeyFrame) {
 TEST(Multiview, HoldsBackNoMoreFramesThanItSays) {
   const auto frames = scene_frames({.views = 2}, {32, 32}, 30);
   for (const SpeedPreset preset : {SpeedPreset::Fast, SpeedPreset::Medium, SpeedPreset::Best}) {
-    StreamEncoder encoder(multiview::kCodec, {.preset = preset, .key_interval = 22}, {kRate});
-    StreamDecoder decoder({}, Carriage::None);
+    StreamEncoder encoder(multiview::kCodec, {.preset = preset, .key_interval = 22}, {kRate}, backends());
+    StreamDecoder decoder({}, Carriage::None, backends());
     int64_t coded = 0;
     int64_t shown = 0;
     for (const Frame& frame : frames) {
-      for (const Packet& packet : encoder.encode(frame, {})) {
+      for (const Packet& packet : encoder.encode(frame)) {
         EXPECT_LE(coded - packet.id, encoder.reordering());
         shown += std::ssize(decoder.decode(packet.bytes, coded++).frames);
         EXPECT_LE(coded - shown, decoder.delay());
@@ -68,8 +71,8 @@ TEST(Multiview, EachTextureToolIsChosenWhenOnAndNeverWhenOff) {
   const auto frames = scene_frames({.views = 2}, {160, 120}, 4);
   for (const auto& [off, unused] : counters) {
     StreamEncoder encoder(multiview::kCodec, {.options = Options{.qp = 22, .tools = multiview::kAllTools & ~off}},
-                          {kRate});
-    for (const Frame& frame : frames) encoder.encode(frame, {});
+                          {kRate}, backends());
+    for (const Frame& frame : frames) encoder.encode(frame);
     for (const auto& [tool, name] : counters)
       EXPECT_EQ(encoder.statistics().at(name) > 0, tool != off) << name << " without " << off;
   }
@@ -112,7 +115,7 @@ TEST(Multiview, TakesViewsThatLackAPictureOrDifferInSize) {
 }
 
 TEST(ViewCoder, DecodesAnyBytes) {
-  const Workers workers(1);
+  const Workers workers;
   const hybrid::ColourPicture picture(scene_frames({}, {71, 66}, 1)[0].views[0].texture);
   const hybrid::VectorField far = Plane<hybrid::Vector>({5, 5}, {-4000, 4000});
   const hybrid::ViewGuides guides = {

@@ -1,6 +1,8 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
 // The segment and silhouette coders, and the segmentation that they share.
 #include <gtest/gtest.h>
 
+#include "common/base/advice.h"
 #include "common/codecs/segment/colour_segments.h"
 #include "common/codecs/segment/segment.h"
 #include "common/codecs/silhouette/objects.h"
@@ -38,7 +40,7 @@ DepthMap star() {
 const DepthFormat kInverse = DepthFormat::plain(8);
 
 TEST(Segmentation, FollowsAnOutlineAcrossTilesAndSplitsAtWindows) {
-  const Workers workers(1);
+  const Workers workers;
   Random random(1);
   const Texture texture =
       texture_of({160, 120}, [&](int x, int y) { return (in_star(x, y) ? 200 : 50) + random.below(3); });
@@ -55,9 +57,9 @@ TEST(Segmentation, FollowsAnOutlineAcrossTilesAndSplitsAtWindows) {
 
 TEST(Segmentation, IsTheSameOnEveryTargetAndThreadCount) {
   const Texture texture = scene_frames({}, {150, 100}, 1)[0].views[0].texture;
-  const segment::ColourSegments expected(texture, texture.size(), Workers(1));
+  const segment::ColourSegments expected(texture, texture.size(), Workers());
   on_every_target([&] {
-    const segment::ColourSegments found(texture, texture.size(), Workers(3));
+    const segment::ColourSegments found(texture, texture.size(), threads(3));
     EXPECT_TRUE(same_samples(found.fine().labels, expected.fine().labels));
     EXPECT_EQ(found.merged({5, 2}).regions(), expected.merged({5, 2}).regions());
   });
@@ -91,7 +93,7 @@ TEST(Silhouettes, ClustersAreNumberedFromTheHighestAndNoneIsEmpty) {
 }
 
 TEST(Segments, AnOutlineThatTheTextureShowsCostsNothing) {
-  const Workers workers(1);
+  const Workers workers;
   const Texture texture = texture_of({160, 120}, [](int x, int y) { return in_star(x, y) ? 200 : 50; });
   const segment::CodedMap with = segment::encode_map(star(), kInverse, texture, 30, SpeedPreset::Fast, workers);
   const segment::CodedMap without = segment::encode_map(star(), kInverse, {}, 30, SpeedPreset::Fast, workers);
@@ -105,23 +107,23 @@ TEST(Segments, ASegmentThatNoPlaneFitsIsLeftToTheBlocks) {
       depth_frame({64, 64}, 8, [](int x, int y) { return 128 + 90 * std::sin(x / 4.0) * std::sin(y / 4.0); })
           .views[0]
           .depth;
-  const segment::CodedMap coded = segment::encode_map(waves, kInverse, {}, 24, SpeedPreset::Fast, Workers(1));
+  const segment::CodedMap coded = segment::encode_map(waves, kInverse, {}, 24, SpeedPreset::Fast, Workers());
   EXPECT_EQ(coded.plane_segments, 0);
   EXPECT_EQ(coded.block_segments, 1);
   EXPECT_LT(rms_error(coded.decoded.samples, waves.samples), 4);
 }
 
-TEST(Segments, DepthAloneIsRefusedWithTheNameOfAnotherElement) {
+TEST(Segments, DepthAloneIsRefusedWithAdvice) {
   try {
     encode_all(segment::kCodec, {}, scene_frames({.texture = false}, {16, 16}, 1));
     FAIL();
   } catch (const Error& error) {
-    EXPECT_NE(std::string(error.what()).find("depthedgeenc"), std::string::npos);
+    EXPECT_EQ(error.cause().advice, Advice::GiveTexture);
   }
 }
 
 TEST(Silhouettes, TheFirstLayerHasTheOutlines) {
-  const Workers workers(1);
+  const Workers workers;
   const silhouette::CodedMap coded = silhouette::encode_map(star(), kInverse, {.qp = 45}, SpeedPreset::Fast, workers);
   EXPECT_EQ(coded.objects, 2);
   const DepthMap first = silhouette::decode_map(std::array{ByteSpan(coded.layers[0])}, {160, 120}, 8, workers);
@@ -148,7 +150,7 @@ TEST(Silhouettes, EveryPrefixIsAValidAndBetterMap) {
 }
 
 TEST(RegionCoders, DecodeWhatTheirEncodersSawOnFlatNoisyAndTinyMaps) {
-  const Workers workers(2);
+  const Workers workers = threads(2);
   Random random(2);
   for (int trial = 0; trial < 72; ++trial) {
     SCOPED_TRACE(trial);
@@ -181,7 +183,7 @@ TEST(RegionCoders, DecodeWhatTheirEncodersSawOnFlatNoisyAndTinyMaps) {
 }
 
 TEST(RegionCoders, FastGainsWithEachFinerQpOnALargeMapOfOddSize) {
-  const Workers workers(2);
+  const Workers workers = threads(2);
   const Size size = {643, 411};
   const View view = scene_frames({.depth_kind = DepthKind::Inverse}, size, 1)[0].views[0];
   const DepthFormat& format = view.geometry.depth_format;

@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
 #include <gtest/gtest.h>
 
 #include "common/geometry/rig_settings.h"
@@ -40,7 +41,7 @@ TEST(Colorizer, HolesAloneAreBlackAndOneFrameHardlyMovesTheRange) {
   const auto ramp = [](int nearest) {
     return depth_frame({64, 8}, 16, [=](int x, int) { return x == 0 ? 0 : x > 55 ? nearest : 1000 + 30 * x; });
   };
-  Colorizer colorizer;
+  Colorizer colorizer(backends());
   const auto first = colorizer.colorize(ramp(1000), {Colormap::Gray});
   EXPECT_EQ(first.at(0, 0)[0], 0);
   EXPECT_GT(first.at(55, 0)[0], 0);

@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
 #include <set>
 
 #include "test_files.h"
@@ -29,8 +30,8 @@ TEST(StoredStreams, CoverEveryCodec) {
   std::set<CodecId> seen;
   for (const auto& [name, digest] : stored_digests()) {
     const Carriage carriage = carriage_of_file(name);
-    const Bytes first = access_units_in(file_bytes(kTests / "streams" / name), carriage).at(0);
-    seen.insert(description_of(unpack(first, carriage).unit.value()).codec);
+    const Bytes bytes = file_bytes(kTests / "streams" / name);
+    seen.insert(description_of(unpack(split_stream(bytes, carriage).at(0), carriage).unit.value()).codec);
   }
   EXPECT_EQ(seen.size(), all_codecs().size());
 }

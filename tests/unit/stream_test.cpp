@@ -1,7 +1,8 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
 #include <gtest/gtest.h>
 
 #include "common/codecs/lossless/lossless.h"
-#include "common/codecs/stream_extractor.h"
+#include "common/session/stream_extractor.h"
 #include "tests/support/frames.h"
 
 namespace mvd::test {
@@ -17,7 +18,7 @@ Bytes resealed(Bytes bytes) {
 
 std::string refusal_of(const Bytes& bytes) {
   try {
-    StreamDecoder({}, Carriage::None).decode(bytes, 0);
+    StreamDecoder({}, Carriage::None, backends()).decode(bytes, 0);
   } catch (const Error& error) {
     return error.what();
   }
@@ -36,11 +37,11 @@ TEST(AccessUnit, ReadsBackAsWrittenAndNoticesEveryFlippedBit) {
   }
 }
 
-TEST(AccessUnit, SkipsAnUnknownOptionalUnitAndRefusesARequiredOne) {
+TEST(AccessUnit, KeepsAnUnknownOptionalUnitAndRefusesARequiredOne) {
   Bytes bytes = write_access_unit(kSample);
   uint8_t& last_tag = bytes[bytes.size() - 6];
   last_tag = 0x80 | 40;
-  EXPECT_EQ(read_access_unit(resealed(bytes)).units.size(), 1U);
+  EXPECT_EQ(write_access_unit(read_access_unit(resealed(bytes))), resealed(bytes));
   last_tag = 40;
   EXPECT_NE(refusal_of(resealed(bytes)).find("unit type 40"), std::string::npos);
 }
@@ -57,7 +58,7 @@ TEST(Description, ALaterVersionAndAHugePictureAreRefusedByName) {
 TEST(StreamDecoder, KeepsThePictureGoingButGivesNoDepthUntilTheNextKeyFrame) {
   auto packets = encode_all(lossless::kCodec, {.key_interval = 4}, scene_frames({}, {64, 48}, 8), true);
   packets[1].bytes[60] ^= 0x55;
-  StreamDecoder decoder({}, Carriage::H264);
+  StreamDecoder decoder({}, Carriage::H264, backends());
   for (int index = 0; index < 8; ++index) {
     const DecodeResult result = decoder.decode(packets[index].bytes, index);
     const bool damaged = index >= 1 && index < 4;
@@ -73,7 +74,7 @@ TEST(StreamExtractor, DropsAViewAndChangesTheCarriage) {
     auto packets = encode_all(lossless::kCodec, {}, scene_frames({.views = 2, .texture = texture}, {65, 47}, 3));
     std::vector<Frame> expected = decode_all(packets);
     for (Frame& frame : expected) frame.views.resize(1);
-    StreamExtractor extractor(Carriage::None, [](PictureCodec) { return true; });
+    StreamExtractor extractor(Carriage::None, audience(true), backends());
     for (Packet& packet : packets) {
       packet.bytes = extractor.extract(packet.bytes, {.views = 1}).bytes;
       packet.carriage = Carriage::H264;

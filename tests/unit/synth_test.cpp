@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
 #include <gtest/gtest.h>
 
 #include "common/geometry/registration.h"
@@ -43,7 +44,7 @@ Frame scene(const SceneSettings& settings, Size size = kSize) {
 
 Texture rendered(const Frame& frame, const Viewpoint& viewpoint, SpeedPreset preset = SpeedPreset::Fast,
                  int threads = 1) {
-  return render_view(frame, viewpoint, preset, Workers(threads));
+  return render_view(frame, viewpoint, preset, test::threads(threads));
 }
 
 TEST(Renderer, MatchesTheGroundTruthOnALineAndOnAnArc) {
@@ -94,7 +95,7 @@ TEST(Renderer, HolesTakeTheBackgroundAndIgnoreOneStrayRow) {
   const Plane<float> depth({4, 7});
   for (int y = 0; y < depth.height(); ++y)
     std::ranges::copy(std::array{y == 3 ? 1.F : 2.F, 0.F, 0.F, 5.F}, depth.row(y));
-  synth::close_holes(depth, Workers(1));
+  synth::close_holes(depth, Workers());
   for (int y = 0; y < depth.height(); ++y) {
     EXPECT_EQ(std::vector(depth.row(y), depth.row(y) + 4), (std::vector{y == 3 ? 1.F : 2.F, 2.F, 2.F, 5.F})) << y;
   }
@@ -111,7 +112,7 @@ TEST(Renderer, NoisyDepthOfAStillSceneDoesNotFlicker) {
   const Plane<const uint16_t> exact = frames[0].views[0].depth.samples;
   const auto flicker = [&](bool remember) {
     Random random(1);
-    const Workers workers(1);
+    const Workers workers;
     std::vector<synth::DepthSteadier> steadiers;
     std::vector<Texture> views;
     for (int index = 0; index < 8; ++index) {
@@ -166,7 +167,7 @@ TEST(Registration, MovesDepthToWhereTheColourCameraSeesIt) {
   const View aside = scene({.texture = false, .viewpoint = {.position = 0.5, .yaw = 1}}, {200, 150}).views[0];
   frame.views[0].depth = aside.depth;
   frame.views[0].geometry.depth_camera = aside.geometry.texture_camera;
-  const View moved = registered(frame, Rig(frame), 0, Workers(1));
+  const View moved = registered(frame, Rig(frame), 0, Workers());
   ASSERT_EQ(moved.depth.size(), kSize);
   EXPECT_EQ(moved.geometry.depth_camera, Camera{});
   int holes = 0, wrong = 0, cracks = 0;

@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
 #include "common/geometry/warp.h"
 
 #include <gtest/gtest.h>
@@ -73,7 +74,7 @@ TEST(Warp, GivesTheSameDepthOnEveryTarget) {
     Plane<float> first;
     on_every_target([&] {
       const Plane<float> warped = warp_depth(inverse_depth(frame, rig, 0), rig.depth_cameras()[0],
-                                             camera_at(rig.depth_cameras(), viewpoint), Workers(1));
+                                             camera_at(rig.depth_cameras(), viewpoint), Workers());
       if (first.empty()) first = warped;
       EXPECT_TRUE(same_samples(warped, first));
     });
@@ -81,7 +82,7 @@ TEST(Warp, GivesTheSameDepthOnEveryTarget) {
 }
 
 TEST(Warp, PredictsTheNextViewWhereItIsSeen) {
-  const Workers workers(2);
+  const Workers workers = threads(2);
   for (const SceneRig kind : {SceneRig::Line, SceneRig::Arc}) {
     const Frame frame = scene_frames({.views = 2, .rig = kind}, {320, 240}, 1)[0];
     const Rig rig(frame);
@@ -117,7 +118,7 @@ TEST(Warp, AMagnifiedSlantedPlaneHasNoCracks) {
   const PlacedCamera from = {default_intrinsics({80, 60})};
   PlacedCamera to = camera_at({from}, {.translate_x = 0.1, .translate_z = 0.7, .roll = 20});
   to.intrinsics = to.intrinsics.scaled({200, 150});
-  const Plane<float> warped = warp_depth(depth, from, to, Workers(1));
+  const Plane<float> warped = warp_depth(depth, from, to, Workers());
   for (int y = 0; y < 150; ++y) EXPECT_EQ(std::count(warped.row(y), warped.row(y) + 200, 0.F), 0) << y;
 }
 
@@ -125,7 +126,7 @@ TEST(Warp, EveryRowOfATallMapLandsWhenTheCameraTurnsOver) {
   const Plane<float> depth({6, 777});
   for (int y = 0; y < depth.height(); ++y) std::fill_n(depth.row(y), depth.width(), 1 + 0.001F * y);
   const PlacedCamera from = {default_intrinsics(depth.size())};
-  const Plane<float> warped = warp_depth(depth, from, camera_at({from}, {.roll = 180}), Workers(2));
+  const Plane<float> warped = warp_depth(depth, from, camera_at({from}, {.roll = 180}), threads(2));
   for (int y = 0; y < depth.height(); ++y) EXPECT_NEAR(warped.at(3, y), depth.at(2, depth.height() - 1 - y), 1e-5) << y;
 }
 

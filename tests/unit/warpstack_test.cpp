@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
 #include "common/codecs/warpstack/warpstack.h"
 
 #include <gtest/gtest.h>
@@ -41,11 +42,11 @@ struct Coded {
 
 Coded coded(const std::vector<Frame>& frames, const Options& options, SpeedPreset preset = SpeedPreset::Fast) {
   StreamEncoder encoder(warpstack::kCodec, {.preset = preset, .threads = 1, .options = options},
-                        {kRate, {1, 1}, [](PictureCodec) { return false; }});
+                        {kRate, {1, 1}, audience(false)}, backends());
   Coded result;
   std::vector<Packet> packets;
   for (const Frame& frame : frames) {
-    packets.push_back(encoder.encode(frame, {}).at(0));
+    packets.push_back(encoder.encode(frame).at(0));
     result.bytes.push_back(packets.back().bytes.size());
   }
   result.statistics = encoder.statistics();
@@ -70,9 +71,9 @@ TEST(WarpStack, AStockDecoderShowsOneCleanViewWithEitherCoder) {
   const Frame frame = scene_frames({.views = 3}, {320, 240}, 1)[0];
   for (const StackCoder coder : kCoders) {
     StreamEncoder encoder(warpstack::kCodec, {.threads = 1, .options = Options{.coder = coder}},
-                          {kRate, {1, 1}, [](PictureCodec) { return true; }});
-    const Bytes packet = encoder.encode(frame, {}).at(0).bytes;
-    const Texture shown = PictureDecoder(PictureCodec::H264, {}).decode_now(packet, {320, 240}).texture;
+                          {kRate, {1, 1}, audience(true)}, backends());
+    const Bytes packet = encoder.encode(frame).at(0).bytes;
+    const Texture shown = backends().picture_decoder(PictureCodec::H264, {})->decode_now(packet, {320, 240}).texture;
     EXPECT_GT(psnr(shown, frame.views[coder == StackCoder::H264 ? 1 : 0].texture), 33);
   }
 }
@@ -124,7 +125,7 @@ TEST(WarpStack, BuildsTheCentralDepthFromOtherViewsReadyForRendering) {
   EXPECT_EQ(decoded.views[2].geometry.depth_format, whole.views[2].geometry.depth_format);
   EXPECT_LT(rms_error(decoded.views[2].depth.samples, whole.views[2].depth.samples), 6);
   const Texture truth = scene_frames({.viewpoint = {.position = 0.5}}, kSize, 1)[0].views[0].texture;
-  EXPECT_GT(psnr(render_view(decoded, {.position = 0.5}, SpeedPreset::Fast, Workers(1)), truth), 27);
+  EXPECT_GT(psnr(render_view(decoded, {.position = 0.5}, SpeedPreset::Fast, Workers()), truth), 27);
 }
 
 TEST(WarpStack, WrongDepthCostsBytesAndSharingSavesHoleBlocks) {

@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
 #include <gtest/gtest.h>
 
 #include "common/codecs/wynerziv/kernels.h"
@@ -61,8 +62,8 @@ struct Decoded {
   Statistics statistics;
 };
 
-Decoded decode(const std::vector<Packet>& packets, const DecoderOptions& options = {}) {
-  StreamDecoder decoder({.options = options}, Carriage::None);
+Decoded decode(const std::vector<Packet>& packets, const DecoderSettings& settings = {}) {
+  StreamDecoder decoder(settings, Carriage::None, backends());
   std::vector<Frame> frames;
   const auto keep = [&](const DecodeResult& result) {
     for (const DecodedFrame& frame : result.frames) frames.push_back(frame.frame);
@@ -73,9 +74,10 @@ Decoded decode(const std::vector<Packet>& packets, const DecoderOptions& options
 }
 
 Decoded with_feedback(const Codec& codec, const std::vector<Frame>& frames, Options options, SideInfo method) {
-  const auto store = options.feedback = std::make_shared<SyndromeStore>();
-  Decoded decoded = decode(encode_all(codec, {.options = options}, frames),
-                           {.side_info = method, .channel = [&](ByteSpan request) { return store->answer(request); }});
+  const auto store = std::make_shared<SyndromeStore>();
+  Decoded decoded = decode(
+      encode_all(codec, {.options = options, .feedback = store}, frames),
+      {.options = DecoderOptions{method}, .back_channel = [&](ByteSpan request) { return store->answer(request); }});
   EXPECT_TRUE(store->is_empty());
   return decoded;
 }
@@ -146,8 +148,7 @@ TEST(WynerZiv, ASceneCutAnEndMidGroupAndALostIntraFrameGiveEveryFrameThatCanBeHa
 
 TEST(WynerZiv, ADeadBackChannelLeavesTheSideInformation) {
   const auto frames = scene_frames({.depth_kind = DepthKind::Inverse}, {96, 72}, 3);
-  const Decoded decoded =
-      decode(encode_all(kDepthCodec, {.options = Options{.feedback = std::make_shared<SyndromeStore>()}}, frames));
+  const Decoded decoded = decode(encode_all(kDepthCodec, {.feedback = std::make_shared<SyndromeStore>()}, frames));
   EXPECT_EQ(decoded.statistics.at("failed-planes"), decoded.statistics.at("planes"));
   EXPECT_LT(depth_error(decoded.frames.at(1), frames[1]), 12);
 }

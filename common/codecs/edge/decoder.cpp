@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
 #include "common/codecs/edge/edge.h"
 #include "common/codecs/edge/history.h"
 
@@ -12,7 +13,7 @@ class EdgeDecoder final : public Decoder {
   std::vector<Frame> decode(DecoderInput input) override {
     workers_.for_each(static_cast<int>(views_.size()), [&](int index) {
       const ViewLayout& shape = description_.layout.views[index];
-      if (shape.depth.empty()) return;
+      if (shape.depth.empty() || input.skips(index)) return;
       History& history = views_[index];
       View& view = input.frame.views[index];
       if (input.key) history = {};

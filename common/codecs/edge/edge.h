@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
 // Lossy depth video that keeps its edges.
 #pragma once
 
@@ -14,14 +15,19 @@ struct Options {
   int bitrate = 0;
   unsigned tools = hybrid::kAllDepthTools;
   Tune tune = Tune::Depth;
-  /// If set, it is shown the depth of each view as a decoder will have it.
-  std::function<void(const DepthMap&)> on_reconstructed;
+  bool independent_depth = false;
+
+  static const OptionList& declared();
 };
 
 std::unique_ptr<Encoder> make_encoder(const EncoderSetup& setup);
 std::unique_ptr<Decoder> make_decoder(const DecoderSetup& setup);
 
-inline constexpr Codec kCodec = {CodecId::Edge,  "edge",       1,           Needs::Depth, "depthedgeenc",
-                                 "depthedgedec", make_encoder, make_decoder};
+inline constexpr Codec kCodec = {.id = CodecId::Edge,
+                                 .name = "edge",
+                                 .version = 1,
+                                 .needs = Needs::Depth,
+                                 .make_decoder = make_decoder,
+                                 .encoder_options = Options::declared};
 
 }  // namespace mvd::edge

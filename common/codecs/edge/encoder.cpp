@@ -1,6 +1,7 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
 #include <cmath>
 
-#include "common/base/limits.h"
+#include "common/base/advice.h"
 #include "common/codecs/edge/edge.h"
 #include "common/codecs/edge/history.h"
 #include "common/codecs/edge/rate_control.h"
@@ -11,6 +12,13 @@ namespace {
 
 bool is_registered(const ViewLayout& view) {
   return !view.depth.empty() && view.texture == view.depth;
+}
+
+// Depth that has key frames of its own cannot lean on the texture, which has none there.
+Options options_of(const EncoderSettings& settings) {
+  auto options = settings.options.as<Options>();
+  if (options.independent_depth || settings.depth_key_interval > 0) options.tools &= ~hybrid::kTextureTools;
+  return options;
 }
 
 // Typical of a key frame at these quantisers; rate control corrects it from the first frame on.
@@ -27,20 +35,20 @@ class EdgeEncoder final : public Encoder {
  public:
   explicit EdgeEncoder(const EncoderSetup& setup)
       : setup_(setup),
-        options_(options_as<Options>(setup.settings.options)),
+        options_(options_of(setup.settings)),
         views_(setup.layout.views.size()),
         rate_control_(guess_key_bytes(setup.layout, options_.qp, setup.settings.texture_qp)) {
-    require(options_.tune == Tune::Depth || has_registered_view(), Fault::Settings,
-            "tune=synthesis needs a texture of the depth's size. Join one to it with mvdmux (and mvdregister), or use "
-            "tune=depth.");
+    require(options_.tune == Tune::Depth || has_registered_view(), {Fault::Settings, Advice::RegisterDepth},
+            "Tuning for synthesis needs a texture of the depth's size.");
   }
 
   EncoderTraits traits() const override {
-    return {{.depth_needs_texture = has_registered_view() && options_.tools & hybrid::kTextureTools}};
+    return {.structure = {.depth_needs_texture = has_registered_view() && options_.tools & hybrid::kTextureTools},
+            .skips_maps = true};
   }
 
   bool reconfigure(const EncoderSettings& settings) override {
-    const auto options = options_as<Options>(settings.options);
+    const auto options = options_of(settings);
     if (options.tools != options_.tools || options.tune != options_.tune) return false;
     options_ = options;
     return true;
@@ -70,12 +78,14 @@ class EdgeEncoder final : public Encoder {
       if (!input.frame.views[view].depth.empty()) coded[view] = encode_view(input, view);
     });
     std::vector<Unit> units;
+    Frame decoded = input.frame;
     for (int view = 0; view < std::ssize(coded); ++view) {
       if (coded[view].bytes.empty()) continue;
       units.push_back({UnitType::Depth, view, 0, std::move(coded[view].bytes)});
-      if (options_.on_reconstructed) options_.on_reconstructed(coded[view].decoded.map);
+      decoded.views[view].depth = coded[view].decoded.map;
       for (const auto& [name, count] : coded[view].blocks) setup_.statistics[name] += count;
     }
+    if (setup_.settings.on_reconstructed) setup_.settings.on_reconstructed(decoded);
     return {{input.frame.id, std::move(units)}};
   }
 
@@ -92,7 +102,7 @@ class EdgeEncoder final : public Encoder {
       guides.luma = input.decoded_textures[index].texture.luma();
       guides.motion = input.decoded_textures[index].motion;
     }
-    hybrid::DepthSettings settings{shifted(options_.qp), setup_.settings.preset, options_.tools, thrift()};
+    hybrid::DepthSettings settings{shifted(options_.qp), setup_.settings.preset, options_.tools, lambda_scale()};
     if (options_.tune == Tune::Synthesis && is_registered(setup_.layout.views[index])) {
       settings.rendering = hybrid::rendering_of(input.frame, index, view.texture.luma());
     }
@@ -102,10 +112,10 @@ class EdgeEncoder final : public Encoder {
     return coded;
   }
 
-  // What a key frame gets right, the frames after it inherit, so its bits are cheaper than theirs.
-  double thrift() const {
-    constexpr double kPredictedThrift = 1.6;
-    return since_key_ == 0 ? 1 : kPredictedThrift;
+  // What a key frame gets right, the frames after it inherit, so they weigh their bits more than it does.
+  double lambda_scale() const {
+    constexpr double kPredictedLambdaScale = 1.6;
+    return since_key_ == 0 ? 1 : kPredictedLambdaScale;
   }
 
   EncoderSetup setup_;

@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
 // What the edge codec keeps of a view from frame to frame, alike at both ends.
 #pragma once
 

@@ -1,5 +1,8 @@
-common_sources += files(
+decoder_sources += files(
   'decoder.cpp',
+  'options.cpp',
+)
+encoder_sources += files(
   'encoder.cpp',
   'rate_control.cpp',
 )

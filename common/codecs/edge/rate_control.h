@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
 // Keeps a live stream's rate steady over any two seconds, with no look-ahead.
 #pragma once
 

@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
 #include "common/codecs/lossless/fast_coder.h"
 #include "common/codecs/lossless/lossless.h"
 #include "common/codecs/lossless/mixing_coder.h"
@@ -10,19 +11,19 @@ namespace {
 
 class LosslessDecoder final : public Decoder {
  public:
-  explicit LosslessDecoder(const DecoderSetup& setup)
-      : layout_(setup.description.layout), workers_(setup.workers), views_(layout_.views.size()) {}
+  LosslessDecoder(const Layout& layout, const Workers& workers)
+      : layout_(layout), workers_(workers), views_(layout_.views.size()) {}
 
   std::vector<Frame> decode(DecoderInput input) override {
     const int count = static_cast<int>(views_.size());
     std::vector<Job> jobs(count);
     for (int view = 0; view < count; ++view) {
       if (input.key) views_[view].restart();
-      if (layout_.views[view].depth.empty()) continue;
+      if (layout_.views[view].depth.empty() || input.skips(view)) continue;
       Job& job = jobs[view];
       job.in.emplace(required_payload(input.units, UnitType::Depth, view));
       job.header = read_header(*job.in);
-      require(!job.header.warped || (view > 0 && !layout_.views[0].depth.empty()), Fault::Damaged,
+      require(!job.header.warped || (view > 0 && jobs[0].in), Fault::Damaged,
               "a map draws on a view that is not there");
     }
 
@@ -113,8 +114,14 @@ class LosslessDecoder final : public Decoder {
 
 }  // namespace
 
-std::unique_ptr<Decoder> make_decoder(const DecoderSetup& setup) {
-  return std::make_unique<LosslessDecoder>(setup);
+std::unique_ptr<Decoder> make_integer_decoder(const Layout& layout, const Workers& workers) {
+  return std::make_unique<LosslessDecoder>(layout, workers);
+}
+
+DepthMap decode_plane(ByteSpan bytes, Size size, int bits, const Workers& workers) {
+  const Layout layout = {{{.depth = size, .depth_bits = bits}}};
+  DecoderInput input = {{std::vector<View>(1)}, true, {{UnitType::Depth, 0, 0, {bytes.begin(), bytes.end()}}}};
+  return LosslessDecoder(layout, workers).decode(std::move(input))[0].views[0].depth;
 }
 
 }  // namespace mvd::lossless

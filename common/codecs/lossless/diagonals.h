@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
 // A picture stored diagonal by diagonal.
 //
 // Diagonal t holds the samples with x + 2y = t, from the top down. A sample's left, upper-left, upper and upper-right

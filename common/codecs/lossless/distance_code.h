@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
 // A sample's distance from where it was expected, as yes-or-no questions.
 #pragma once
 

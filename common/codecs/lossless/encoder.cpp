@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
 #include "common/codecs/lossless/fast_coder.h"
 #include "common/codecs/lossless/lossless.h"
 #include "common/codecs/lossless/mixing_coder.h"
@@ -10,12 +11,10 @@ namespace {
 
 class LosslessEncoder final : public Encoder {
  public:
-  explicit LosslessEncoder(const EncoderSetup& setup)
-      : options_(options_as<Options>(setup.settings.options)),
-        preset_(setup.settings.preset),
-        layout_(setup.layout),
-        workers_(setup.workers),
-        views_(layout_.views.size()) {}
+  LosslessEncoder(const Options& options, SpeedPreset preset, const Layout& layout, const Workers& workers)
+      : options_(options), preset_(preset), layout_(layout), workers_(workers), views_(layout.views.size()) {}
+
+  EncoderTraits traits() const override { return {.exact_depth = options_.exact(), .skips_maps = true}; }
 
   std::vector<CodedFrame> encode(const EncoderInput& input) override {
     const Frame& frame = input.frame;
@@ -34,14 +33,13 @@ class LosslessEncoder final : public Encoder {
     return {{frame.id, std::move(units)}};
   }
 
-  bool reconfigure(const EncoderSettings& settings) override {
-    return options_as<Options>(settings.options) == options_;
-  }
+  bool reconfigure(const EncoderSettings& settings) override { return settings.options.as<Options>() == options_; }
 
  private:
   struct ViewState {
     FastCoder fast;
     std::optional<MixingCoder> mixing;
+    ErrorBound bound;
     std::optional<Ladder> ladder;
     // As the mixing method's decoder has it.
     Plane<const uint16_t> decoded;
@@ -53,12 +51,21 @@ class LosslessEncoder final : public Encoder {
     }
   };
 
+  ErrorBound bound_for(const DepthFormat& format) const {
+    const double of_metres = format.kind == DepthKind::Metric ? options_.max_error_metres * format.scale : 0;
+    // A product such as 0.003 x 1000 may fall a rounding error short of the whole number that was meant.
+    constexpr double kRoundingError = 1e-9;
+    const double units = std::min<double>(std::max(options_.max_error, of_metres + kRoundingError), UINT16_MAX);
+    return {static_cast<int>(units), options_.max_relative_error};
+  }
+
   // Null where depth must be exact.
   const Ladder* ladder_for(const View& view, ViewState& state) const {
-    const ErrorBound bound = {options_.max_error, options_.max_relative_error};
+    const ErrorBound bound = bound_for(view.geometry.depth_format);
     if (bound.exact()) return nullptr;
     const std::optional<uint16_t> hole = view.geometry.depth_format.hole(view.depth.bits);
-    if (!state.ladder || state.ladder->hole() != hole) {
+    if (!state.ladder || state.ladder->hole() != hole || state.bound != bound) {
+      state.bound = bound;
       state.ladder.emplace(bound, view.depth.bits, hole, preset_ != SpeedPreset::Fast && !options_.progressive);
     }
     return &*state.ladder;
@@ -67,7 +74,7 @@ class LosslessEncoder final : public Encoder {
   // Empty unless it helps.
   Plane<const uint16_t> helpful_warp(const Frame& frame, const PlaneView<const uint16_t>& samples,
                                      const Plane<const uint16_t>& first, int view) const {
-    if (view == 0 || first.empty()) return {};
+    if (view == 0 || first.empty() || frame.views[0].depth.empty()) return {};
     Plane<const uint16_t> warped =
         warped_to(frame, {first, layout_.views[0].depth_bits}, view, layout_.views[view], workers_);
     return warp_helps(samples, warped, views_[view].decoded) ? warped : Plane<const uint16_t>();
@@ -149,8 +156,15 @@ class LosslessEncoder final : public Encoder {
 
 }  // namespace
 
-std::unique_ptr<Encoder> make_encoder(const EncoderSetup& setup) {
-  return std::make_unique<LosslessEncoder>(setup);
+std::unique_ptr<Encoder> make_integer_encoder(const Options& options, SpeedPreset preset, const Layout& layout,
+                                              const Workers& workers) {
+  return std::make_unique<LosslessEncoder>(options, preset, layout, workers);
+}
+
+Bytes encode_plane(const DepthMap& plane, SpeedPreset preset, const Workers& workers) {
+  const Frame frame = {{View{.depth = plane, .geometry = {DepthFormat::of(DepthKind::Inverse)}}}};
+  const Layout layout = layout_of(frame);
+  return std::move(LosslessEncoder({}, preset, layout, workers).encode({frame, true})[0].units[0].payload);
 }
 
 }  // namespace mvd::lossless

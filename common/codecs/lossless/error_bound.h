@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
 // Bounded error: the encoder picks values within the bound that are cheap to code, and codes those exactly.
 //
 // The decoder knows nothing of it, and as each map is held to its own original, no error can build up.
@@ -19,6 +20,7 @@ struct ErrorBound {
 
   bool exact() const { return absolute == 0 && relative == 0; }
   int of(int value) const { return std::max(absolute, static_cast<int>(relative * value)); }
+  bool operator==(const ErrorBound&) const = default;
 };
 
 /// A few values that stand for all: each reading has a rung within its bound, and the hole is a rung of its own.

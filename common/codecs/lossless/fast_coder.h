@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
 // The method for live use: a palette, then slices that are coded side by side.
 #pragma once
 

@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
 // All arithmetic is in 16 bits and wraps, as the ranks do.
 #include "common/codecs/lossless/fast_model.h"
 

@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
 // The fast method's prediction and context for each sample of a diagonal.
 #pragma once
 

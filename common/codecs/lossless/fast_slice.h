@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
 // One slice of the fast method: palette ranks, predicted diagonal by diagonal, under adaptive rANS.
 #pragma once
 

@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
 // A linear prediction of a sample from the lanes on its surface, learnt by normalised least mean squares.
 #pragma once
 

@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
 // Depth that is exact, or within a stated error.
 #pragma once
 
@@ -7,18 +8,34 @@ namespace mvd::lossless {
 
 struct Options {
   /// In stored units, and as a fraction of the value. The larger applies.
-  int max_error = 0;
+  double max_error = 0;
   double max_relative_error = 0;
   bool progressive = false;
+  /// As max_error, whatever the stored unit. Only metric depth has it.
+  double max_error_metres = 0;
 
+  static const OptionList& declared();
+  bool exact() const { return max_error == 0 && max_relative_error == 0 && max_error_metres == 0; }
   bool operator==(const Options&) const = default;
 };
 
 std::unique_ptr<Encoder> make_encoder(const EncoderSetup& setup);
 std::unique_ptr<Decoder> make_decoder(const DecoderSetup& setup);
+/// For layouts with no floats. The references outlive the result.
+std::unique_ptr<Encoder> make_integer_encoder(const Options& options, SpeedPreset preset, const Layout& layout,
+                                              const Workers& workers);
+std::unique_ptr<Decoder> make_integer_decoder(const Layout& layout, const Workers& workers);
 
-inline constexpr Codec kCodec = {
-    CodecId::Lossless,      "lossless",   1,           Needs::Depth, "disparitylosslessenc",
-    "disparitylosslessdec", make_encoder, make_decoder};
+/// One plane of 8 or 16 bits, exactly and by itself. No value of it is special.
+Bytes encode_plane(const DepthMap& plane, SpeedPreset preset, const Workers& workers);
+DepthMap decode_plane(ByteSpan bytes, Size size, int bits, const Workers& workers);
+
+inline constexpr Codec kCodec = {.id = CodecId::Lossless,
+                                 .name = "lossless",
+                                 .version = 1,
+                                 .needs = Needs::Depth,
+                                 .make_decoder = make_decoder,
+                                 .encoder_options = Options::declared,
+                                 .takes_floats = true};
 
 }  // namespace mvd::lossless

@@ -1,13 +1,12 @@
-common_sources += files(
+decoder_sources += files(
   'decoder.cpp',
-  'encoder.cpp',
-  'error_bound.cpp',
   'fast_coder.cpp',
   'fast_model.cpp',
   'fast_slice.cpp',
   'linear_predictor.cpp',
   'mixing_coder.cpp',
   'mixing_slice.cpp',
+  'options.cpp',
   'palette.cpp',
   'progressive.cpp',
   'residual_model.cpp',
@@ -17,3 +16,8 @@ common_sources += files(
   'view_prediction.cpp',
   'window.cpp',
 )
+encoder_sources += files(
+  'encoder.cpp',
+  'error_bound.cpp',
+)
+subdir('floats')

@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
 // The method of the medium and best presets: a palette, then slices that are coded by context mixing.
 #pragma once
 

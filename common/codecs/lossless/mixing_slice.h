@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
 // A band of rows of the mixing method, with the model that it has learnt.
 #pragma once
 

@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
 // The values that a sensor really gives. Ranks among them differ by one where the values differ by tens.
 #pragma once
 

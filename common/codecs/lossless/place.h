@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
 // What both models of the mixing method know of a sample beside its window, and the measures that they share.
 #pragma once
 

@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
 // The progressive method: Gray-coded bit planes, a layer each, after Zamarin and Forchhammer.
 #pragma once
 

@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
 // The medium preset's model of a sample. It asks what ThoroughModel asks, but of fewer lanes and contexts.
 #pragma once
 

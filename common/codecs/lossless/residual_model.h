@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
 // Codes a sample's distance from the prediction with a context network.
 #pragma once
 

@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
 // Predicts whether a sample belongs to a region, such as the holes or a surface, from the lanes that do.
 #pragma once
 

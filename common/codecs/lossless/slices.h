@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
 // How the fast and the mixing method cut a map into bands of rows, which are coded side by side.
 #pragma once
 

@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
 // The first byte of a lossless depth unit, and the method that needs no model.
 #pragma once
 

@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
 // The greedy choice of a bit plane's template.
 #pragma once
 

@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
 // The best preset's model of a sample: is it a hole, which surface is it on, and where on that surface?
 #pragma once
 

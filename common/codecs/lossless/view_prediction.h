@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
 // View 0's map as a further view would see it.
 #pragma once
 

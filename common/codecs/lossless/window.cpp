@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
 // These loops have fixed lengths, so most are just compiled again for each target, and the compiler vectorises them.
 #include "common/codecs/lossless/window.h"
 

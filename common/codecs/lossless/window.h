@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
 // The samples around the one that is being coded, and what the mixing method reads from them.
 #pragma once
 

@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
 // How the encoder answers the questions about a sample that may take any of several ranks.
 #pragma once
 

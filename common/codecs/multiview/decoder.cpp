@@ -1,14 +1,10 @@
-#include <deque>
-
-#include "common/base/heap.h"
+// SPDX-License-Identifier: LGPL-2.1-or-later
 #include "common/codecs/multiview/predictor.h"
-#include "common/texture/hevc_encoder.h"
+#include "common/stream/hevc_encoder.h"
+#include "common/stream/pairing_decoder.h"
 
 namespace mvd::multiview {
 namespace {
-
-// H.265 holds back at most 16 pictures.
-constexpr size_t kMostHeld = 16;
 
 unsigned tools_of(const Description& description) {
   require(!description.layout.views[0].texture.empty(), Fault::Damaged, "the base view has no texture");
@@ -25,52 +21,57 @@ class MultiviewDecoder final : public Decoder {
   explicit MultiviewDecoder(const DecoderSetup& setup)
       : layout_(setup.description.layout),
         workers_(setup.workers),
-        base_(PictureCodec::H265, {}),
+        base_(setup.backends.picture_decoder(PictureCodec::H265, {})),
         predictor_(layout_, tools_of(setup.description), setup.description.structure.texture_needs_depth, workers_) {}
 
   std::vector<Frame> decode(DecoderInput input) override {
     // Groups of pictures are closed, so all before a key frame can go.
-    std::vector<Frame> frames = input.key && !waiting_.empty() ? drain() : std::vector<Frame>();
+    std::vector<Frame> frames = input.key && base_.first_awaited() ? drain() : std::vector<Frame>();
+    require(showing_.size() < kMostAwaitedPictures, Fault::Damaged, "a base picture does not decode");
     const int64_t id = input.frame.id;
-    waiting_.push_back({std::move(input)});
-    require(waiting_.size() + showing_.size() <= 2 * kMostHeld, Fault::Damaged, "a base picture does not decode");
-    const ByteSpan picture = required_payload(waiting_.back().input.units, UnitType::BasePicture);
-    take(base_.decode(picture, id, layout_.views[0].texture), frames);
+    const ByteSpan picture = required_payload(input.units, UnitType::BasePicture);
+    take(base_.decode(picture, id, layout_.views[0].texture, std::move(input)), false, frames);
     return frames;
   }
 
   std::vector<Frame> drain() override {
     std::vector<Frame> frames;
-    if (intact_) take(base_.drain(), frames);
+    if (intact_) take(base_.drain(), true, frames);
+    base_.give_up();
     waiting_.clear();
     showing_.clear();
     return frames;
   }
 
  private:
+  using Base = PairingDecoder<DecoderInput>;
+
   struct Waiting {
     DecoderInput input;
-    // In display order; known once the base picture is there.
-    std::optional<int64_t> turn;
+    // In display order.
+    int64_t turn;
   };
 
-  void take(const std::vector<DecodedPicture>& pictures, std::vector<Frame>& frames) {
+  // At the end of a cut stream, what was coded before the first missing picture is still good.
+  void take(std::vector<Base::Pair> pairs, bool at_end, std::vector<Frame>& frames) {
     intact_ = false;
     const ViewLayout& shape = layout_.views[0];
-    for (const DecodedPicture& picture : pictures) {
-      const auto own =
-          std::ranges::find(waiting_, picture.id, [](const Waiting& waiting) { return waiting.input.frame.id; });
-      require(own != waiting_.end() && !own->turn && !picture.concealed &&
-                  picture.texture.size() == hevc_coded_size(shape.texture),
+    int64_t first_missing = base_.first_awaited().value_or(INT64_MAX);
+    for (auto& [id, input, picture] : pairs) {
+      if (!picture && at_end) {
+        first_missing = std::min(first_missing, id);
+        continue;
+      }
+      require(picture && !picture->concealed && picture->texture.size() == hevc_coded_size(shape.texture),
               Fault::Damaged, "a base picture is not as the stream describes");
-      own->input.frame.views[0].texture = {picture.texture.cropped(shape.texture).planes, shape.colorimetry};
-      own->turn = turns_++;
-      showing_[*own->turn];
+      input.frame.views[0].texture = {picture->texture.cropped(shape.texture).planes, shape.colorimetry};
+      showing_[turns_];
+      waiting_[id] = {std::move(input), turns_++};
     }
-    for (; !waiting_.empty() && waiting_.front().turn; waiting_.pop_front()) {
-      Waiting& next = waiting_.front();
-      decode_instant(next.input, *next.turn);
-      showing_[*next.turn] = std::move(next.input.frame);
+    for (; !waiting_.empty() && waiting_.begin()->first < first_missing; waiting_.erase(waiting_.begin())) {
+      Waiting& next = waiting_.begin()->second;
+      decode_instant(next.input, next.turn);
+      showing_[next.turn] = std::move(next.input.frame);
     }
     while (!showing_.empty() && showing_.begin()->second) {
       frames.push_back(std::move(*showing_.extract(showing_.begin()).mapped()));
@@ -93,10 +94,10 @@ class MultiviewDecoder final : public Decoder {
 
   const Layout& layout_;
   const Workers& workers_;
-  PictureDecoder base_;
+  Base base_;
   Predictor predictor_;
-  // In coding order.
-  std::deque<Waiting> waiting_;
+  // By id, which is coding order.
+  std::map<int64_t, Waiting> waiting_;
   // By turn; empty until decoded.
   std::map<int64_t, std::optional<Frame>> showing_;
   int64_t turns_ = 0;
@@ -107,7 +108,6 @@ class MultiviewDecoder final : public Decoder {
 }  // namespace
 
 std::unique_ptr<Decoder> make_decoder(const DecoderSetup& setup) {
-  keep_freed_planes();
   return std::make_unique<MultiviewDecoder>(setup);
 }
 

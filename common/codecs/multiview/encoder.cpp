@@ -1,9 +1,10 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
 #include <cmath>
 
-#include "common/base/limits.h"
+#include "common/base/advice.h"
 #include "common/codecs/multiview/predictor.h"
 #include "common/hybrid/depth/rendering.h"
-#include "common/texture/hevc_encoder.h"
+#include "common/stream/hevc_encoder.h"
 
 namespace mvd::multiview {
 namespace {
@@ -21,10 +22,16 @@ int b_frames_of(SpeedPreset preset) {
   return preset == SpeedPreset::Fast ? 0 : preset == SpeedPreset::Medium ? 3 : 7;
 }
 
+Options options_of(const EncoderSettings& settings) {
+  auto options = settings.options.as<Options>();
+  if (settings.depth_key_interval == 1) options.tools &= ~kDepthFromTexture;
+  return options;
+}
+
 PictureFormat base_format(const EncoderSetup& setup) {
   const ViewLayout& base = setup.layout.views[0];
-  require(!base.texture.empty(), Fault::Input,
-          "View 0 has no texture, and mvdhevcenc makes its base view from that. Link a picture to mvdmux's texture_0.");
+  require(!base.texture.empty(), {Fault::Input, Advice::GiveTexture},
+          "View 0 has no texture, and the base view is made from that.");
   return {base.texture, base.colorimetry, setup.frame_rate, setup.pixel_aspect};
 }
 
@@ -32,8 +39,9 @@ class MultiviewEncoder final : public Encoder {
  public:
   explicit MultiviewEncoder(const EncoderSetup& setup)
       : setup_(setup),
-        options_(options_as<Options>(setup.settings.options)),
-        base_(base_format(setup), setup.settings.preset, options_.qp, b_frames_of(setup.settings.preset)),
+        options_(options_of(setup.settings)),
+        base_(setup.backends.hevc_encoder(base_format(setup), setup.settings.preset, options_.qp,
+                                          b_frames_of(setup.settings.preset))),
         predictor_(setup.layout, stream_tools(), through_depth(), setup.workers) {}
 
   EncoderTraits traits() const override {
@@ -57,13 +65,13 @@ class MultiviewEncoder final : public Encoder {
 
   std::vector<CodedFrame> encode(const EncoderInput& input) override {
     waiting_[turns_] = input.frame;
-    auto base = base_.encode(input.frame.views[0].texture, turns_++, input.key);
+    auto base = base_->encode(input.frame.views[0].texture, turns_++, input.key);
     return base ? std::vector{code_instant(*base)} : std::vector<CodedFrame>();
   }
 
   std::vector<CodedFrame> drain() override {
     std::vector<CodedFrame> frames;
-    while (auto base = base_.drain()) frames.push_back(code_instant(*base));
+    while (auto base = base_->drain()) frames.push_back(code_instant(*base));
     return frames;
   }
 
@@ -114,13 +122,13 @@ class MultiviewEncoder final : public Encoder {
       return send(UnitType::Depth, view, coder.encode(own.depth, own.geometry.depth_format, settings, guides, workers));
     };
     predictor_.code(decoded, base.id, base.tier == 0, {code_texture, code_depth});
-    if (options_.on_reconstructed) options_.on_reconstructed(decoded);
+    if (setup_.settings.on_reconstructed) setup_.settings.on_reconstructed(decoded);
     return coded;
   }
 
   EncoderSetup setup_;
   Options options_;
-  HevcEncoder base_;
+  std::unique_ptr<HevcEncoder> base_;
   Predictor predictor_;
   // By turn.
   std::map<int64_t, Frame> waiting_;

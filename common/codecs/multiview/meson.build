@@ -1,5 +1,8 @@
-common_sources += files(
+decoder_sources += files(
   'decoder.cpp',
-  'encoder.cpp',
+  'options.cpp',
   'predictor.cpp',
+)
+encoder_sources += files(
+  'encoder.cpp',
 )

@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
 // Several views and their depth, on an H.265 base view.
 #pragma once
 
@@ -27,14 +28,19 @@ struct Options {
   unsigned tools = kAllTools;
   /// No texture is predicted through depth, so the depth can be dropped.
   bool independent_texture = false;
-  /// If set, it is shown each frame as a decoder will have it, in coding order.
-  std::function<void(const Frame&)> on_reconstructed;
+
+  static const OptionList& declared();
 };
 
 std::unique_ptr<Encoder> make_encoder(const EncoderSetup& setup);
 std::unique_ptr<Decoder> make_decoder(const DecoderSetup& setup);
 
-inline constexpr Codec kCodec = {CodecId::Multiview, "multiview",  1,           Needs::Texture, "mvdhevcenc",
-                                 "mvdhevcdec",       make_encoder, make_decoder};
+inline constexpr Codec kCodec = {.id = CodecId::Multiview,
+                                 .name = "multiview",
+                                 .version = 1,
+                                 .needs = Needs::Texture,
+                                 .make_decoder = make_decoder,
+                                 .encoder_options = Options::declared,
+                                 .has_texture_qp = false};
 
 }  // namespace mvd::multiview

@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
 // What each picture of an instant is predicted from, worked out alike at both ends.
 #pragma once
 

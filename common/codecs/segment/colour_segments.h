@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
 // The segments of a decoded texture, which both ends find alike.
 #pragma once
 

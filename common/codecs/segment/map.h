@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
 // One depth map, coded as planes over the segments of its texture. docs/regions.md gives the method and the bytes.
 #pragma once
 

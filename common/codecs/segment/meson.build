@@ -1,6 +1,10 @@
-common_sources += files(
+decoder_sources += files(
   'colour_segments.cpp',
-  'map.cpp',
-  'segment.cpp',
+  'decoder.cpp',
+  'options.cpp',
   'surfaces.cpp',
+)
+encoder_sources += files(
+  'encoder.cpp',
+  'map_encoder.cpp',
 )

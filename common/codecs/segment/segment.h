@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
 // Depth as planes over the segments of its decoded texture.
 #pragma once
 
@@ -8,13 +9,18 @@ namespace mvd::segment {
 
 struct Options {
   int qp = 30;
+
+  static const OptionList& declared();
 };
 
 std::unique_ptr<Encoder> make_encoder(const EncoderSetup& setup);
 std::unique_ptr<Decoder> make_decoder(const DecoderSetup& setup);
 
-inline constexpr Codec kCodec = {CodecId::Segment,       "segment",         1,
-                                 Needs::DepthAndTexture, "depthsegmentenc", "depthsegmentdec",
-                                 make_encoder,           make_decoder};
+inline constexpr Codec kCodec = {.id = CodecId::Segment,
+                                 .name = "segment",
+                                 .version = 1,
+                                 .needs = Needs::DepthAndTexture,
+                                 .make_decoder = make_decoder,
+                                 .encoder_options = Options::declared};
 
 }  // namespace mvd::segment

@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
 // The surfaces of a map: groups of neighbouring segments that share a plane, or that have none.
 #pragma once
 

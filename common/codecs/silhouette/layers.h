@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
 // A map as far as its silhouette layers have described it. docs/regions.md gives the method and the bytes.
 #pragma once
 

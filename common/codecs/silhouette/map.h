@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
 // One depth map, coded as layers of silhouettes and then a residual.
 #pragma once
 
@@ -6,6 +7,7 @@
 
 #include "common/base/bytes.h"
 #include "common/base/frame.h"
+#include "common/base/options.h"
 #include "common/base/speed_preset.h"
 #include "common/base/workers.h"
 
@@ -20,6 +22,8 @@ struct Options {
   /// chooses.
   int objects = 0;
   int layers = 0;
+
+  static const OptionList& declared();
 };
 
 struct CodedMap {

@@ -1,7 +1,12 @@
-common_sources += files(
+decoder_sources += files(
+  'decoder.cpp',
   'layers.cpp',
-  'map.cpp',
+  'options.cpp',
+  'residual_decoder.cpp',
+)
+encoder_sources += files(
+  'encoder.cpp',
+  'map_encoder.cpp',
   'objects.cpp',
-  'residual.cpp',
-  'silhouette.cpp',
+  'residual_encoder.cpp',
 )

@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
 // How the encoder finds objects: it oversegments the map, joins what no edge parts, and clusters the rest by depth.
 #pragma once
 

@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
 // The last layer: the inside of each object through the block coder, which so never meets an outline.
 #pragma once
 

@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
 // The reference's H.264 picture, smoothed before anything is predicted from it.
 #pragma once
 

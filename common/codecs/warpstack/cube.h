@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
 // The quantised coefficients of one 8x8xk block of the 3D-DCT.
 #pragma once
 

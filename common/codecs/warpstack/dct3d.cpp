@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
 // Intra prediction is linear and uses one mode for all views, so the transform along the view axis can come first, for
 // whole pictures. Its results are "bands": the mean of the layers, and k - 1 differences that are mostly nothing.
 #include "common/codecs/warpstack/dct3d.h"

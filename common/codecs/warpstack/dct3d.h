@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
 // The stack under a separable 8x8xk DCT.
 #pragma once
 

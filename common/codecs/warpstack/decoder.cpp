@@ -1,4 +1,4 @@
-#include "common/base/heap.h"
+// SPDX-License-Identifier: LGPL-2.1-or-later
 #include "common/codecs/warpstack/base_picture.h"
 #include "common/codecs/warpstack/dct3d.h"
 #include "common/codecs/warpstack/depth_track.h"
@@ -12,12 +12,15 @@ namespace {
 class StackDecoder final : public Decoder {
  public:
   explicit StackDecoder(const DecoderSetup& setup)
-      : layout_(setup.description.layout), workers_(setup.workers), parameters_(Parameters::read(setup.description)) {}
+      : layout_(setup.description.layout),
+        workers_(setup.workers),
+        backends_(setup.backends),
+        parameters_(Parameters::read(setup.description)) {}
 
   std::vector<Frame> decode(DecoderInput input) override {
     if (input.key) {
       history_ = {};
-      depth_.emplace(parameters_.depth_coder, layout_.views[reference_], workers_);
+      depth_.emplace(parameters_.depth_coder, layout_.views[reference_], workers_, backends_);
     }
     Frame& frame = input.frame;
     View& centre = frame.views[reference_];
@@ -25,7 +28,7 @@ class StackDecoder final : public Decoder {
     BinaryDecoder coder(in.block());
     Texture base;
     if (parameters_.has_base_picture()) {
-      base = base_decoder_.decode_now(required_payload(input.units, UnitType::BasePicture), size_).texture;
+      base = base_decoder_->decode_now(required_payload(input.units, UnitType::BasePicture), size_).texture;
       base = decode_base_smoothing(coder, base, workers_);
     }
     adopt_depth_format(frame, parameters_.depth_donor);
@@ -48,7 +51,7 @@ class StackDecoder final : public Decoder {
     Stack stack(views_, base);
     if (in.at_end()) return stack;
     for (const int view : layer_order(views_))
-      stack[view] = sum(base, layer_decoder_.decode_now(in.block(), size_).texture);
+      stack[view] = sum(base, layer_decoder_->decode_now(in.block(), size_).texture);
     return stack;
   }
 
@@ -60,12 +63,13 @@ class StackDecoder final : public Decoder {
 
   const Layout& layout_;
   const Workers& workers_;
+  const Backends& backends_;
   const Parameters parameters_;
   const int views_ = static_cast<int>(layout_.views.size());
   const int reference_ = reference_of(layout_.views.size());
   const Size size_ = layout_.views[0].texture;
-  PictureDecoder base_decoder_{PictureCodec::H264, {}};
-  PictureDecoder layer_decoder_{PictureCodec::H264, {}};
+  std::unique_ptr<PictureDecoder> base_decoder_ = backends_.picture_decoder(PictureCodec::H264, {});
+  std::unique_ptr<PictureDecoder> layer_decoder_ = backends_.picture_decoder(PictureCodec::H264, {});
   std::optional<DepthTrackDecoder> depth_;
   History history_;
 };
@@ -73,7 +77,6 @@ class StackDecoder final : public Decoder {
 }  // namespace
 
 std::unique_ptr<Decoder> make_decoder(const DecoderSetup& setup) {
-  keep_freed_planes();
   return std::make_unique<StackDecoder>(setup);
 }
 

@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
 // The stack's one depth map, as a stream of another codec inside ours. A track lasts from one key frame to the next.
 #pragma once
 
@@ -6,9 +7,15 @@
 
 namespace mvd::warpstack {
 
+const Codec& codec_of(DepthCoder coder);
+/// What a coder is given of a view. All but the segment coder go without the texture, which the 3D-DCT has only after
+/// the depth.
+Layout layout_for(DepthCoder coder, const ViewLayout& shape);
+Frame frame_for(DepthCoder coder, View view);
+
 class DepthTrackDecoder {
  public:
-  DepthTrackDecoder(DepthCoder coder, const ViewLayout& shape, const Workers& workers);
+  DepthTrackDecoder(DepthCoder coder, const ViewLayout& shape, const Workers& workers, const Backends& backends);
 
   /// `view` has its geometry, and for DepthCoder::Segment its decoded texture.
   DepthMap decode(ByteSpan payload, const View& view);
@@ -16,6 +23,7 @@ class DepthTrackDecoder {
  private:
   DepthCoder coder_;
   const Workers& workers_;
+  const Backends& backends_;
   DecoderSettings settings_;
   Description description_;
   Statistics statistics_;
@@ -29,7 +37,8 @@ struct CodedDepth {
 
 class DepthTrackEncoder {
  public:
-  DepthTrackEncoder(DepthCoder coder, const ViewLayout& shape, int qp, SpeedPreset preset, const Workers& workers);
+  DepthTrackEncoder(DepthCoder coder, const ViewLayout& shape, int qp, SpeedPreset preset, const Workers& workers,
+                    const Backends& backends);
 
   /// For DepthCoder::Segment, `view` has its decoded texture.
   CodedDepth encode(const View& view);

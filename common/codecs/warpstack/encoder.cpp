@@ -1,4 +1,5 @@
-#include "common/base/heap.h"
+// SPDX-License-Identifier: LGPL-2.1-or-later
+#include "common/base/advice.h"
 #include "common/codecs/warpstack/base_picture.h"
 #include "common/codecs/warpstack/cube.h"
 #include "common/codecs/warpstack/dct3d.h"
@@ -7,21 +8,21 @@
 #include "common/codecs/warpstack/syntax.h"
 #include "common/codecs/warpstack/view_coder.h"
 #include "common/codecs/warpstack/warpstack.h"
-#include "common/texture/picture_encoder.h"
+#include "common/stream/picture_encoder.h"
 
 namespace mvd::warpstack {
 namespace {
 
 void check_input(const Layout& layout) {
-  require(layout.views.size() > 1, Fault::Input,
-          "The input has a single view, and mvdwarpstack needs 2 to 64. Join more with mvdmux, or use depthedgeenc.");
+  require(layout.views.size() > 1, {Fault::Input, Advice::GiveMoreViews},
+          "The input has a single view, and a warp stack needs 2 to 64.");
   const Size size = layout.views[0].texture;
   for (size_t view = 0; view < layout.views.size(); ++view) {
     const Size own = layout.views[view].texture;
-    require(!own.empty(), Fault::Input, "View ", view,
-            " has no texture, and mvdwarpstack needs one for every view. Link texture_", view, " of mvdmux.");
-    require(own == size, Fault::Input, "View ", view, " is ", own.width, "x", own.height, " and view 0 is ", size.width,
-            "x", size.height, ", but mvdwarpstack needs views of one size. Scale them alike before mvdmux.");
+    require(!own.empty(), {Fault::Input, Advice::GiveTexture}, "View ", view,
+            " has no texture, and a warp stack needs one for every view.");
+    require(own == size, {Fault::Input, Advice::ScaleViewsAlike}, "View ", view, " is ", own.width, "x", own.height,
+            " and view 0 is ", size.width, "x", size.height, ", but a warp stack needs views of one size.");
   }
 }
 
@@ -57,9 +58,10 @@ int hole_blocks(const PlaneView<const Sight>& sight, bool with_sharing) {
 class StackEncoder final : public Encoder {
  public:
   explicit StackEncoder(const EncoderSetup& setup)
-      : options_(options_as<Options>(setup.settings.options)),
+      : options_(setup.settings.options.as<Options>()),
         preset_(setup.settings.preset),
         workers_(setup.workers),
+        backends_(setup.backends),
         statistics_(setup.statistics),
         donors_(donors_of(setup.layout)),
         decoded_layout_(setup.layout),
@@ -70,7 +72,9 @@ class StackEncoder final : public Encoder {
     centre.depth = donor.depth;
     centre.depth_bits = donor.depth_bits;
     format_ = {centre.texture, centre.colorimetry, setup.frame_rate, setup.pixel_aspect};
-    if (parameters_.has_base_picture()) base_encoder_ = make_h264_encoder(format_, preset_);
+    PictureFormat shown = format_;
+    shown.profile = setup.base_profile;
+    if (parameters_.has_base_picture()) base_encoder_ = backends_.h264_encoder(shown, preset_);
     for (const char* name :
          {"stack-bytes", "hole-bytes", "residual-bytes", "hole-blocks", "unshared-hole-blocks", "layered-frames"})
       statistics_.try_emplace(name, 0);
@@ -100,7 +104,7 @@ class StackEncoder final : public Encoder {
                                                     base_encoder_->encode(centre.texture, split.stack_qp, input.key)})
                                  .payload;
       statistics_["stack-bytes"] += picture.size();
-      base = encode_base_smoothing(coder, centre.texture, base_decoder_.decode_now(picture, format_.size).texture,
+      base = encode_base_smoothing(coder, centre.texture, base_decoder_->decode_now(picture, format_.size).texture,
                                    split.stack_qp, preset_, workers_);
     }
     CodedDepth depth = depth_->encode({base, centre.depth, centre.geometry});
@@ -161,7 +165,7 @@ class StackEncoder final : public Encoder {
     const int qp = options_.depth_qp == Options::kAutomatic
                        ? depth_qp_for(frame, reference_, options_.qp, options_.depth_coder)
                        : options_.depth_qp;
-    depth_.emplace(options_.depth_coder, decoded_layout_.views[reference_], qp, preset_, workers_);
+    depth_.emplace(options_.depth_coder, decoded_layout_.views[reference_], qp, preset_, workers_, backends_);
   }
 
   // Layers pay where the views differ in exposure or colour. What else they hold, a view's own blocks code for less.
@@ -193,11 +197,11 @@ class StackEncoder final : public Encoder {
     ++statistics_["layered-frames"];
     for (const int view : layer_order(views_)) {
       const bool first = !layer_encoder_;
-      if (first) layer_encoder_ = make_h264_encoder(format_, preset_);
+      if (first) layer_encoder_ = backends_.h264_encoder(format_, preset_);
       // From the reference before its loss, which every layer would otherwise mend again.
       const Bytes picture = layer_encoder_->encode(difference(stack[view], stack[reference_]), split.layer_qp, first);
       out.block(picture);
-      decoded[view] = sum(base, layer_decoder_.decode_now(picture, format_.size).texture);
+      decoded[view] = sum(base, layer_decoder_->decode_now(picture, format_.size).texture);
     }
     return decoded;
   }
@@ -232,6 +236,7 @@ class StackEncoder final : public Encoder {
   const Options options_;
   const SpeedPreset preset_;
   const Workers& workers_;
+  const Backends& backends_;
   Statistics& statistics_;
   const std::vector<int> donors_;
   Layout decoded_layout_;
@@ -241,8 +246,8 @@ class StackEncoder final : public Encoder {
   PictureFormat format_;
   std::unique_ptr<PictureEncoder> base_encoder_;
   std::unique_ptr<PictureEncoder> layer_encoder_;
-  PictureDecoder base_decoder_{PictureCodec::H264, {}};
-  PictureDecoder layer_decoder_{PictureCodec::H264, {}};
+  std::unique_ptr<PictureDecoder> base_decoder_ = backends_.picture_decoder(PictureCodec::H264, {});
+  std::unique_ptr<PictureDecoder> layer_decoder_ = backends_.picture_decoder(PictureCodec::H264, {});
   std::optional<DepthTrackEncoder> depth_;
   History history_;
 };
@@ -251,7 +256,6 @@ class StackEncoder final : public Encoder {
 
 std::unique_ptr<Encoder> make_encoder(const EncoderSetup& setup) {
   check_input(setup.layout);
-  keep_freed_planes();
   return std::make_unique<StackEncoder>(setup);
 }
 

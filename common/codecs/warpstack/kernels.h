@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
 // The warp stack's smoothing kernel. With `plain`, it runs one lane at a time, which is its definition.
 #pragma once
 

@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
 // 8-bit pictures as the hybrid core's levels, and the quantiser that goes with a qp.
 #pragma once
 

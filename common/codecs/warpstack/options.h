@@ -1,7 +1,10 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
 // What a user chooses of the warp stack.
 #pragma once
 
 #include <cstdint>
+
+#include "common/base/options.h"
 
 namespace mvd::warpstack {
 
@@ -22,6 +25,8 @@ struct Options {
   Layers layers = Layers::WhereTheyPay;
   /// Of the 3D-DCT's quantisation matrix: 0 is flat, and 1 is the paper's.
   double matrix = 0.125;
+
+  static const OptionList& declared();
 };
 
 }  // namespace mvd::warpstack

@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
 // How the encoder shares the rate out among depth, stack and views.
 #pragma once
 

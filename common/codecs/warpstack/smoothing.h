@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
 // Removing blocking and ringing: the picture is transformed on shifted grids, small coefficients are dropped, and the
 // results are averaged.
 #pragma once

@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
 // Between views and the stack: all views as the reference camera would see them.
 #pragma once
 

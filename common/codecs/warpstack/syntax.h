@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
 // What the encoder and the decoder share: the stream's parameters, and the walk over a frame's views.
 #pragma once
 

@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
 // Coding what a view needs beyond its warped picture.
 #pragma once
 

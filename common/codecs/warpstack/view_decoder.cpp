@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
 #include "common/codecs/warpstack/view_coder.h"
 
 namespace mvd::warpstack {

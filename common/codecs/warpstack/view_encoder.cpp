@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
 // Chooses a view's blocks by error plus bits, from the largest square down.
 #include "common/codecs/warpstack/view_coder.h"
 

@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
 // The blocks that finish a view: they fill its holes, and correct its warped picture where that pays.
 #pragma once
 

@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
 // The syntax of a view's blocks, once for writing, reading and costing. Any bytes read as valid blocks.
 #pragma once
 

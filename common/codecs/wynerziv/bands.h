@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
 // Pictures as sixteen frequency bands of 4x4 blocks, and how each band is quantised.
 #pragma once
 

@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
 // Decoding one bit plane from its syndrome, by sum-product belief propagation.
 //
 // Beliefs are odds, the chance of 0 over the chance of 1, so that no logarithm or exponential is needed.

@@ -1,8 +1,9 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
 #include "common/codecs/wynerziv/block_motion.h"
 
 #include <cmath>
 
-#include "common/codecs/wynerziv/matrices.h"
+#include "common/codecs/wynerziv/float_planes.h"
 #include "common/hybrid/kernels.h"
 #include "common/hybrid/motion_search.h"
 
@@ -69,15 +70,14 @@ Motion block_motion(const Match& match) {
     motion.x.row(0)[i] = vector.x;
     motion.y.row(0)[i] = vector.y;
   }
-  for (const Plane<float>& part : {motion.x, motion.y}) cv::medianBlur(matrix_of(part).clone(), matrix_of(part), 3);
+  for (const Plane<float>& part : {motion.x, motion.y}) median_filter(part);
   return motion;
 }
 
 Plane<float> compensate_overlapped(const Plane<float>& picture, const Motion& blocks, float step, int side) {
   const Plane<float> blend(picture.size());
-  cv::Mat1f x(picture.height(), picture.width());
-  cv::Mat1f y(x.size());
-  cv::Mat1f weights(x.size());
+  const auto x = Plane<float>::uninitialised(picture.size());
+  const auto y = Plane<float>::uninitialised(picture.size());
   // Along one side: the earlier or the later of the two nearest blocks, and its share.
   const auto nearest = [side](int length, int count, bool later) {
     std::vector<std::pair<int, float>> found;
@@ -88,16 +88,18 @@ Plane<float> compensate_overlapped(const Plane<float>& picture, const Motion& bl
     return found;
   };
   for (int corner = 0; corner < 4; ++corner) {
-    const auto columns = nearest(x.cols, blocks.x.width(), corner & 1);
-    const auto rows = nearest(x.rows, blocks.x.height(), corner & 2);
-    for (int v = 0; v < x.rows; ++v) {
-      for (int u = 0; u < x.cols; ++u) {
-        x(v, u) = blocks.x.at(columns[u].first, rows[v].first);
-        y(v, u) = blocks.y.at(columns[u].first, rows[v].first);
-        weights(v, u) = columns[u].second * rows[v].second;
+    const auto columns = nearest(x.width(), blocks.x.width(), corner & 1);
+    const auto rows = nearest(x.height(), blocks.x.height(), corner & 2);
+    for (int v = 0; v < x.height(); ++v) {
+      for (int u = 0; u < x.width(); ++u) {
+        x.at(u, v) = blocks.x.at(columns[u].first, rows[v].first);
+        y.at(u, v) = blocks.y.at(columns[u].first, rows[v].first);
       }
     }
-    cv::accumulateProduct(moved(matrix_of(picture), x, y, step), weights, matrix_of(blend));
+    const Plane<float> part = moved(picture, x, y, step);
+    for (int v = 0; v < x.height(); ++v) {
+      for (int u = 0; u < x.width(); ++u) blend.at(u, v) += columns[u].second * rows[v].second * part.at(u, v);
+    }
   }
   return blend;
 }

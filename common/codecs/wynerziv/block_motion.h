@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
 // Motion by blocks, and overlapped compensation with it.
 #pragma once
 

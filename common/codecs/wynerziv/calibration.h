@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
 // Learning how far the noise model can be trusted.
 #pragma once
 

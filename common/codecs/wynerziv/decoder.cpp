@@ -1,7 +1,8 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
 #include <cmath>
 #include <utility>
 
-#include "common/base/heap.h"
+#include "common/base/advice.h"
 #include "common/codecs/wynerziv/levels.h"
 #include "common/codecs/wynerziv/picture_decoder.h"
 #include "common/codecs/wynerziv/syntax.h"
@@ -50,7 +51,7 @@ class WynerZivDecoder final : public Decoder {
       : setup_(setup),
         layout_(setup.description.layout),
         medium_(medium),
-        options_(options_as<DecoderOptions>(setup.settings.options)),
+        options_(setup.settings.options.as<DecoderOptions>()),
         views_(layout_.views.size()) {
     require(setup.description.structure.own_texture == (medium == Medium::Texture), Fault::Damaged,
             "the description does not fit the codec");
@@ -131,7 +132,7 @@ class WynerZivDecoder final : public Decoder {
       return;
     }
     auto& decoder = views_[index].intra_texture;
-    if (!decoder) decoder = std::make_unique<PictureDecoder>(PictureCodec::H264, PictureDecoder::Options{});
+    if (!decoder) decoder = setup_.backends.picture_decoder(PictureCodec::H264, {});
     view.texture = {decoder->decode_now(bytes, shape.texture).texture.planes, shape.colorimetry};
   }
 
@@ -173,8 +174,9 @@ class WynerZivDecoder final : public Decoder {
     Neighbourhood near = {{components_of(before, medium_, coded.range), components_of(after, medium_, coded.range)}};
     const Medium guide = medium_ == Medium::Depth ? Medium::Texture : Medium::Depth;
     if (view.texture.empty() && view.depth.empty()) {
-      require(!needs_guide(options_.side_info), Fault::Settings, "That side-info follows the motion of the ",
-              guide == Medium::Depth ? "depth" : "texture", ", and the stream has none. Use fused, obmc or key-flow.");
+      require(!needs_guide(options_.side_info), {Fault::Settings, Advice::UseSelfGuidedSideInfo},
+              "That side information follows the motion of the ", guide == Medium::Depth ? "depth" : "texture",
+              ", and the stream has none.");
       return near;
     }
     const SampleRange range =
@@ -199,8 +201,8 @@ class WynerZivDecoder final : public Decoder {
           hypotheses.push_back(hypothesis_of(moved[0][part], moved[1][part], share, coded.holes));
         auto& decoder = views_[index].syndromes.at(part);
         if (!decoder) {
-          decoder = std::make_unique<SyndromeDecoder>(size, options_.preset, options_.channel, setup_.workers,
-                                                      setup_.statistics);
+          decoder = std::make_unique<SyndromeDecoder>(size, options_.preset, setup_.settings.back_channel,
+                                                      setup_.workers, setup_.statistics);
         }
         const Plane<float> levels = decoder->decode(coded.pictures[part], hypotheses);
         if (medium_ == Medium::Depth) {
@@ -224,9 +226,12 @@ class WynerZivDecoder final : public Decoder {
 
 }  // namespace
 
-std::unique_ptr<Decoder> make_decoder(const DecoderSetup& setup, Medium medium) {
-  keep_freed_planes();
-  return std::make_unique<WynerZivDecoder>(setup, medium);
+std::unique_ptr<Decoder> make_depth_decoder(const DecoderSetup& setup) {
+  return std::make_unique<WynerZivDecoder>(setup, Medium::Depth);
+}
+
+std::unique_ptr<Decoder> make_texture_decoder(const DecoderSetup& setup) {
+  return std::make_unique<WynerZivDecoder>(setup, Medium::Texture);
 }
 
 }  // namespace mvd::wynerziv

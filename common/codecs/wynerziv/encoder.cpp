@@ -1,10 +1,10 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
 #include <utility>
 
-#include "common/base/heap.h"
 #include "common/codecs/wynerziv/frame_encoder.h"
 #include "common/codecs/wynerziv/syntax.h"
 #include "common/hybrid/depth_still.h"
-#include "common/texture/picture_encoder.h"
+#include "common/stream/picture_encoder.h"
 
 namespace mvd::wynerziv {
 namespace {
@@ -16,16 +16,19 @@ constexpr std::array<int, kBestQuality> kIntraQps = {40, 39, 38, 37, 35, 33, 31,
 class WynerZivEncoder final : public Encoder {
  public:
   WynerZivEncoder(const EncoderSetup& setup, Medium medium)
-      : setup_(setup), medium_(medium), options_(options_as<Options>(setup.settings.options)) {
+      : setup_(setup),
+        medium_(medium),
+        options_(setup.settings.options.as<Options>()),
+        feedback_(setup.settings.feedback) {
     require(options_.gop == 2 || options_.gop == 4 || options_.gop == kLongestGroup, Fault::Settings, "gop is ",
             options_.gop, ". It must be 2, 4 or 8.");
     for (const ViewLayout& view : setup.layout.views) {
       const bool coded = medium == Medium::Texture && !view.texture.empty();
       const PictureFormat format = {view.texture, view.colorimetry, setup.frame_rate, setup.pixel_aspect};
-      intra_textures_.push_back(coded ? make_h264_encoder(format, setup.settings.preset) : nullptr);
+      intra_textures_.push_back(coded ? setup.backends.h264_encoder(format, setup.settings.preset) : nullptr);
     }
     setup.statistics.try_emplace("wz-bytes");
-    answered_bytes_ = options_.feedback ? options_.feedback->answered_bytes() : 0;
+    answered_bytes_ = feedback_ ? feedback_->answered_bytes() : 0;
   }
 
   EncoderTraits traits() const override {
@@ -47,8 +50,8 @@ class WynerZivEncoder final : public Encoder {
   }
 
   bool reconfigure(const EncoderSettings& settings) override {
-    const auto options = options_as<Options>(settings.options);
-    if (options.gop != options_.gop || options.feedback != options_.feedback) return false;
+    const auto options = settings.options.as<Options>();
+    if (options.gop != options_.gop || settings.feedback != feedback_) return false;
     options_ = options;
     return true;
   }
@@ -56,8 +59,8 @@ class WynerZivEncoder final : public Encoder {
  private:
   // The group's first frame is already coded. Its last becomes an intra frame, and the first of the next group.
   std::vector<CodedFrame> close_group() {
-    if (options_.feedback) {
-      const uint64_t answered = options_.feedback->answered_bytes();
+    if (feedback_) {
+      const uint64_t answered = feedback_->answered_bytes();
       setup_.statistics["wz-bytes"] += answered - std::exchange(answered_bytes_, answered);
     }
     const int last = static_cast<int>(group_.size()) - 1;
@@ -103,17 +106,21 @@ class WynerZivEncoder final : public Encoder {
   const EncoderSetup setup_;
   const Medium medium_;
   Options options_;
+  const std::shared_ptr<SyndromeStore> feedback_;
   std::vector<std::unique_ptr<PictureEncoder>> intra_textures_;
-  FrameEncoder between_{medium_};
+  FrameEncoder between_{medium_, feedback_.get()};
   std::vector<Frame> group_;
   uint64_t answered_bytes_ = 0;
 };
 
 }  // namespace
 
-std::unique_ptr<Encoder> make_encoder(const EncoderSetup& setup, Medium medium) {
-  keep_freed_planes();
-  return std::make_unique<WynerZivEncoder>(setup, medium);
+std::unique_ptr<Encoder> make_depth_encoder(const EncoderSetup& setup) {
+  return std::make_unique<WynerZivEncoder>(setup, Medium::Depth);
+}
+
+std::unique_ptr<Encoder> make_texture_encoder(const EncoderSetup& setup) {
+  return std::make_unique<WynerZivEncoder>(setup, Medium::Texture);
 }
 
 }  // namespace mvd::wynerziv

@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
 // The back channel: a decoder asks for more bits of a plane, and the encoder answers from what it kept.
 #pragma once
 
@@ -7,6 +8,7 @@
 #include <mutex>
 #include <optional>
 
+#include "common/codecs/settings.h"
 #include "common/codecs/wynerziv/syndrome_code.h"
 
 namespace mvd::wynerziv {
@@ -25,9 +27,6 @@ struct Request {
   /// Throws Fault::Damaged.
   static Request read(ByteSpan bytes);
 };
-
-/// Takes a request's bytes to the encoder, from any thread. Gives the answer, or nothing if none came in time.
-using BackChannel = std::function<std::optional<Bytes>(ByteSpan)>;
 
 /// A picture's bit planes, ready to be sent in part.
 class CodedPlanes {

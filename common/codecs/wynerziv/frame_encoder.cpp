@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
 #include "common/codecs/wynerziv/frame_encoder.h"
 
 #include "common/codecs/wynerziv/levels.h"
@@ -24,7 +25,7 @@ void FrameEncoder::write_picture(ByteWriter& out, Size size, const std::array<Le
                                  const Options& options) {
   const Size blocks = blocks_of(size);
   SyndromeEncoder& encoder = encoders_.try_emplace(blocks.area(), static_cast<int>(blocks.area())).first->second;
-  if (options.feedback) return encoder.encode_on_request(out, blocks, pictures[0], options.quality, *options.feedback);
+  if (feedback_) return encoder.encode_on_request(out, blocks, pictures[0], options.quality, *feedback_);
   const Levels later({padded(size).width, kBlockSide});
   encoder.encode_in_stream(out, blocks, pictures[0], options.quality, [&](int top, const PlaneView<int16_t>& mean) {
     pictures[1](top, mean);

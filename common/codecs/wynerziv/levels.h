@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
 // Between depth or texture samples and the levels that are transformed.
 #pragma once
 

@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
 // What the decoder believes about each coefficient: a mixture of Laplacians, one around each side information.
 #pragma once
 

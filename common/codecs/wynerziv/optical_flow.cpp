@@ -1,8 +1,10 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
 #include "common/codecs/wynerziv/optical_flow.h"
 
 #include <cmath>
+#include <functional>
 
-#include "common/codecs/wynerziv/matrices.h"
+#include "common/codecs/wynerziv/float_planes.h"
 
 namespace mvd::wynerziv {
 namespace {
@@ -16,23 +18,41 @@ constexpr float kPyramidRatio = 0.6F;
 
 // A match near the present motion (x, y): its mismatch is rest + by_x * x + by_y * y.
 struct Linearised {
-  cv::Mat1f rest;
-  cv::Mat1f by_x;
-  cv::Mat1f by_y;
+  Plane<float> rest;
+  Plane<float> by_x;
+  Plane<float> by_y;
   float weight;
 };
 
-Linearised linearise(const Match& match, const cv::Mat1f& x, const cv::Mat1f& y) {
-  const cv::Mat1f first = moved(matrix_of(match.first), x, y, match.first_step);
-  const cv::Mat1f second = moved(matrix_of(match.second), x, y, match.second_step);
-  // The two pictures should look alike, so a fixed one lends its slope too.
-  cv::Mat1f both;
-  const float apart = match.second_step - match.first_step;
-  cv::addWeighted(second, apart / 2, first, apart / 2, 0, both);
-  Linearised term = {{}, {}, {}, match.weight};
-  cv::Sobel(both, term.by_x, CV_32F, 1, 0, 1, 0.5, 0, cv::BORDER_REPLICATE);
-  cv::Sobel(both, term.by_y, CV_32F, 0, 1, 1, 0.5, 0, cv::BORDER_REPLICATE);
-  term.rest = second - first - term.by_x.mul(x) - term.by_y.mul(y);
+Linearised linearise(const Match& match, const Motion& motion) {
+  const Plane<float> first = moved(match.first, motion.x, motion.y, match.first_step);
+  const Plane<float> second = moved(match.second, motion.x, motion.y, match.second_step);
+  const Size size = first.size();
+  // The two pictures should look alike, so a fixed one lends its slope too. The sum has a border of one column.
+  const auto both = Plane<float>::uninitialised({size.width + 2, size.height});
+  for (int y = 0; y < size.height; ++y) {
+    float* row = both.row(y);
+    std::transform(first.row(y), first.row(y) + size.width, second.row(y), row + 1, std::plus());
+    row[0] = row[1];
+    row[size.width + 1] = row[size.width];
+  }
+  // A half for the mean of the two, and a half for a difference over two samples.
+  const float scale = (match.second_step - match.first_step) / 4;
+  const auto blank = [size] { return Plane<float>::uninitialised(size); };
+  const Linearised term = {blank(), blank(), blank(), match.weight};
+  for (int y = 0; y < size.height; ++y) {
+    const float* row = both.row(y);
+    const float* above = &both.clamped(1, y - 1);
+    const float* below = &both.clamped(1, y + 1);
+    float* __restrict by_x = term.by_x.row(y);
+    float* __restrict by_y = term.by_y.row(y);
+    float* __restrict rest = term.rest.row(y);
+    for (int x = 0; x < size.width; ++x) by_x[x] = scale * (row[x + 2] - row[x]);
+    for (int x = 0; x < size.width; ++x) by_y[x] = scale * (below[x] - above[x]);
+    for (int x = 0; x < size.width; ++x) {
+      rest[x] = second.at(x, y) - first.at(x, y) - by_x[x] * motion.x.at(x, y) - by_y[x] * motion.y.at(x, y);
+    }
+  }
   return term;
 }
 
@@ -40,10 +60,10 @@ Linearised linearise(const Match& match, const cv::Mat1f& x, const cv::Mat1f& y)
 void fit_data(const Linearised& term, float* __restrict x, float* __restrict y) {
   constexpr float kFlat = 1e-6F;
   const float most = term.weight * kTheta;
-  const float* rest = term.rest[0];
-  const float* by_x = term.by_x[0];
-  const float* by_y = term.by_y[0];
-  for (size_t i = 0, count = term.rest.total(); i < count; ++i) {
+  const float* rest = term.rest.row(0);
+  const float* by_x = term.by_x.row(0);
+  const float* by_y = term.by_y.row(0);
+  for (size_t i = 0, count = term.rest.size().area(); i < count; ++i) {
     const float wanted = (rest[i] + by_x[i] * x[i] + by_y[i] * y[i]) / (by_x[i] * by_x[i] + by_y[i] * by_y[i] + kFlat);
     const float taken = (std::abs(wanted + most) - std::abs(wanted - most)) / 2;
     x[i] -= taken * by_x[i];
@@ -55,24 +75,23 @@ void fit_data(const Linearised& term, float* __restrict x, float* __restrict y) 
 class Smoother {
  public:
   // A zero column and row come first, and those for the last column and row stay zero.
-  explicit Smoother(cv::Size size)
-      : across_(size.height, size.width + 1, 0.F), down_(size.height + 1, size.width, 0.F) {}
+  explicit Smoother(Size size) : across_({size.width + 1, size.height}), down_({size.width, size.height + 1}) {}
 
-  void smooth(cv::Mat1f& field) {
-    const int width = field.cols;
-    for (int y = 0; y < field.rows; ++y) {
-      float* __restrict row = field[y];
-      const float* across = across_[y];
-      const float* above = down_[y];
-      const float* below = down_[y + 1];
+  void smooth(const PlaneView<float>& field) {
+    const int width = field.width();
+    for (int y = 0; y < field.height(); ++y) {
+      float* __restrict row = field.row(y);
+      const float* across = across_.row(y);
+      const float* above = down_.row(y);
+      const float* below = down_.row(y + 1);
       for (int x = 0; x < width; ++x) row[x] += kTheta * (across[x + 1] - across[x] + below[x] - above[x]);
     }
     constexpr float kRate = kTau / kTheta;
-    for (int y = 0; y < field.rows; ++y) {
-      const float* row = field[y];
-      const float* next = field[std::min(y + 1, field.rows - 1)];
-      float* __restrict across = across_[y] + 1;
-      float* __restrict down = down_[y + 1];
+    for (int y = 0; y < field.height(); ++y) {
+      const float* row = field.row(y);
+      const float* next = &field.clamped(0, y + 1);
+      float* __restrict across = across_.row(y) + 1;
+      float* __restrict down = down_.row(y + 1);
       for (int x = 0; x + 1 < width; ++x) {
         const float dx = row[x + 1] - row[x];
         const float dy = next[x] - row[x];
@@ -84,8 +103,8 @@ class Smoother {
   }
 
  private:
-  cv::Mat1f across_;
-  cv::Mat1f down_;
+  Plane<float> across_;
+  Plane<float> down_;
 };
 
 Motion starting_motion(std::vector<Match> matches, int warps) {
@@ -100,8 +119,12 @@ Motion starting_motion(std::vector<Match> matches, int warps) {
   // Coarse levels are cheap, and set what the finer can find.
   const Motion small = optical_flow(matches, warps + 1);
   const Motion motion = {resized(small.x, size), resized(small.y, size)};
-  matrix_of(motion.x) *= 1.0 * size.width / coarse.width;
-  matrix_of(motion.y) *= 1.0 * size.height / coarse.height;
+  const auto stretch = [](const Plane<float>& part, int to, int from) {
+    const float ratio = static_cast<float>(to) / static_cast<float>(from);
+    std::for_each(part.row(0), part.row(part.height()), [ratio](float& length) { length *= ratio; });
+  };
+  stretch(motion.x, size.width, coarse.width);
+  stretch(motion.y, size.height, coarse.height);
   return motion;
 }
 
@@ -109,20 +132,20 @@ Motion starting_motion(std::vector<Match> matches, int warps) {
 
 Motion optical_flow(const std::vector<Match>& matches, int warps) {
   Motion motion = starting_motion(matches, warps);
-  cv::Mat1f x = matrix_of(motion.x);
-  cv::Mat1f y = matrix_of(motion.y);
+  const Plane<float>& x = motion.x;
+  const Plane<float>& y = motion.y;
   Smoother smooth_x(x.size());
   Smoother smooth_y(x.size());
   for (int warp = 0; warp < warps; ++warp) {
     std::vector<Linearised> terms;
-    for (const Match& match : matches) terms.push_back(linearise(match, x, y));
+    for (const Match& match : matches) terms.push_back(linearise(match, motion));
     for (int iteration = 0; iteration < kIterations; ++iteration) {
-      for (const Linearised& term : terms) fit_data(term, x[0], y[0]);
+      for (const Linearised& term : terms) fit_data(term, x.row(0), y.row(0));
       smooth_x.smooth(x);
       smooth_y.smooth(y);
     }
-    cv::medianBlur(x.clone(), x, 3);
-    cv::medianBlur(y.clone(), y, 3);
+    median_filter(x);
+    median_filter(y);
   }
   return motion;
 }

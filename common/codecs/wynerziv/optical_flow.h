@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
 // TV-L1 optical flow (Zach, Pock and Bischof, 2007), with any number of data terms.
 #pragma once
 

@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
 // Side information that improves as a picture is decoded.
 //
 // Motion is a pixel or two out at just the edges that cost the most. So every moved frame, and the best of them

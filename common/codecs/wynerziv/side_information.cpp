@@ -1,7 +1,8 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
 #include "common/codecs/wynerziv/side_information.h"
 
 #include "common/codecs/wynerziv/block_motion.h"
-#include "common/codecs/wynerziv/matrices.h"
+#include "common/codecs/wynerziv/float_planes.h"
 #include "common/codecs/wynerziv/optical_flow.h"
 
 namespace mvd::wynerziv {
@@ -59,10 +60,8 @@ class Mover {
         continue;
       }
       const float scale = static_cast<float>(picture.width()) / static_cast<float>(flow_size_.width);
-      components.push_back(Plane<float>::uninitialised(picture.size()));
-      moved(matrix_of(picture), matrix_of(resized(motion.x, picture.size())),
-            matrix_of(resized(motion.y, picture.size())), step * scale)
-          .copyTo(matrix_of(components.back()));
+      components.push_back(
+          moved(picture, resized(motion.x, picture.size()), resized(motion.y, picture.size()), step * scale));
     }
     return components;
   }

@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
 // Guesses at a Wyner-Ziv frame, from the frames around it. The same methods serve depth and texture: the *own* pictures
 // are of the kind that is being decoded, and the *guide* is the other kind, which the decoder has for this frame too.
 #pragma once

@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
 // A rate-adaptive LDPC-accumulate code (Varodayan, Aaron and Girod, 2006) of any length.
 //
 // The edges of the graph stand in one long row, and each names a source bit. Running parities along the row are the

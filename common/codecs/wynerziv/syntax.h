@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
 // What the encoder and the decoder agree on about a group of frames.
 #pragma once
 

@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
 // Wyner-Ziv coding of depth and of texture: the encoder sends parity bits, and the decoder does the searching.
 #pragma once
 
@@ -16,37 +17,43 @@ struct Options {
   int gop = 2;
   /// Of the depth that goes with Wyner-Ziv texture.
   int depth_qp = 30;
-  /// With this, the bits stay here until the decoder asks for them.
-  std::shared_ptr<SyndromeStore> feedback;
+
+  static const OptionList& declared();
 };
 
 struct DecoderOptions {
   SideInfo side_info = SideInfo::Fused;
   SpeedPreset preset = SpeedPreset::Fast;
-  BackChannel channel;
+
+  static const OptionList& declared();
 };
 
 /// Which kind of picture is Wyner-Ziv coded.
 enum class Medium { Depth, Texture };
 
-std::unique_ptr<Encoder> make_encoder(const EncoderSetup& setup, Medium medium);
-std::unique_ptr<Decoder> make_decoder(const DecoderSetup& setup, Medium medium);
+/// The options of the depth codec: all but the last.
+const OptionList& depth_options();
 
-template <Medium kMedium>
-constexpr Codec codec_of(CodecId id, const char* name, Needs needs, const char* encoder, const char* decoder) {
-  return {id,
-          name,
-          1,
-          needs,
-          encoder,
-          decoder,
-          [](const EncoderSetup& setup) { return make_encoder(setup, kMedium); },
-          [](const DecoderSetup& setup) { return make_decoder(setup, kMedium); }};
-}
+std::unique_ptr<Encoder> make_depth_encoder(const EncoderSetup& setup);
+std::unique_ptr<Encoder> make_texture_encoder(const EncoderSetup& setup);
+std::unique_ptr<Decoder> make_depth_decoder(const DecoderSetup& setup);
+std::unique_ptr<Decoder> make_texture_decoder(const DecoderSetup& setup);
 
-inline constexpr Codec kDepthCodec =
-    codec_of<Medium::Depth>(CodecId::WynerZivDepth, "wyner-ziv-depth", Needs::Depth, "wzdepthenc", "wzdepthdec");
-inline constexpr Codec kTextureCodec = codec_of<Medium::Texture>(CodecId::WynerZivTexture, "wyner-ziv-texture",
-                                                                 Needs::Texture, "wztextureenc", "wztexturedec");
+inline constexpr Codec kDepthCodec = {.id = CodecId::WynerZivDepth,
+                                      .name = "wyner-ziv-depth",
+                                      .version = 1,
+                                      .needs = Needs::Depth,
+                                      .make_decoder = make_depth_decoder,
+                                      .encoder_options = depth_options,
+                                      .decoder_options = DecoderOptions::declared,
+                                      .guided_by_texture = true};
+inline constexpr Codec kTextureCodec = {.id = CodecId::WynerZivTexture,
+                                        .name = "wyner-ziv-texture",
+                                        .version = 1,
+                                        .needs = Needs::Texture,
+                                        .make_decoder = make_texture_decoder,
+                                        .encoder_options = Options::declared,
+                                        .decoder_options = DecoderOptions::declared,
+                                        .has_texture_qp = false};
 
 }  // namespace mvd::wynerziv

@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
 #include "common/geometry/calibration/calibration.h"
 
 #include <filesystem>
@@ -151,7 +152,7 @@ const CalibratedCamera& Calibration::camera(const std::string& name, int64_t fra
   }
   // Where no camera has a number for a name, a number is a place in the file.
   const bool numbered =
-      std::ranges::any_of(names_, [](const std::string& known) { return number_in(known).has_value(); });
+      std::ranges::any_of(names_, [](const std::string& known) { return calibration::number_in(known).has_value(); });
   for (size_t index = 0; !numbered && index < names_.size(); ++index) {
     if (name == text(index)) return camera(names_[index], frame);
   }

@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
 // Calibration files, recognised by their content. docs/calibration.md lists the formats.
 #pragma once
 

@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
 // The YAML, JSON, XML and key=value files that calibration tools write, as one kind of tree.
 //
 // OpenCV's own reader is not used, because a malformed file can crash it.

@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
 // The cameras in each kind of calibration file.
 #pragma once
 

@@ -1,4 +1,4 @@
-common_sources += files(
+tool_sources += files(
   'calibration.cpp',
   'document.cpp',
   'named_values.cpp',

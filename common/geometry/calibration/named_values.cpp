@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
 // The calibration files that name their values: OpenCV, ROS, Open3D and Middlebury.
 #include "common/base/limits.h"
 #include "common/geometry/calibration/formats.h"

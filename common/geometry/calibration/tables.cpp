@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
 // The calibration files that are rows of numbers: VSRS, MSR and HTM.
 #include "common/geometry/calibration/formats.h"
 #include "common/geometry/matrix.h"

@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
 // Text files as people save them, and messages about their lines.
 #pragma once
 

@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
 // All that is coded for one block of depth, and the contexts that it is coded with.
 #pragma once
 

@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
 // Between stored depth values and the levels that are coded.
 #pragma once
 

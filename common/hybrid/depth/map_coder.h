@@ -1,15 +1,16 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
 // Whole depth maps through the block coder. docs/edge.md gives the method and the bytes.
 #pragma once
 
 #include <map>
 #include <string>
 
+#include "common/base/motion_field.h"
 #include "common/base/speed_preset.h"
 #include "common/base/workers.h"
 #include "common/hybrid/depth/level_map.h"
 #include "common/hybrid/depth/target.h"
 #include "common/hybrid/depth/tools.h"
-#include "common/texture/picture_decoder.h"
 
 namespace mvd::hybrid {
 
@@ -38,8 +39,8 @@ struct DepthSettings {
   int qp = 30;
   SpeedPreset preset = SpeedPreset::Fast;
   unsigned tools = kAllDepthTools;
-  /// Above 1, bits are dearer than the qp alone makes them.
-  double thrift = 1;
+  /// Multiplies the lambda that the qp gives: above 1, bits weigh more against errors.
+  double lambda_scale = 1;
   Rendering rendering;
 };
 

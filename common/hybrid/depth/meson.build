@@ -1,12 +1,15 @@
-common_sources += files(
+decoder_sources += files(
   'level_map.cpp',
-  'map_coder.cpp',
+  'map_decoder.cpp',
   'prediction.cpp',
   'regions.cpp',
+  'syntax.cpp',
+  'wedgelet.cpp',
+)
+encoder_sources += files(
+  'map_encoder.cpp',
   'rendering.cpp',
   'search.cpp',
   'shape_search.cpp',
-  'syntax.cpp',
   'target.cpp',
-  'wedgelet.cpp',
 )

@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
 // What a depth block's neighbours and references predict for it.
 #include <numeric>
 

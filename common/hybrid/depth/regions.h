@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
 // A block cut into regions, and the smooth surface of each.
 #pragma once
 

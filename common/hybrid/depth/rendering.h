@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
 // How a view's depth moves its texture in rendered views.
 #pragma once
 

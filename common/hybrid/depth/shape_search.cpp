@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
 // The encoder's search for the regions of a depth block.
 #include "common/hybrid/depth/search.h"
 

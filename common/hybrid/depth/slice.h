@@ -1,9 +1,10 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
 // The syntax and the reconstruction of depth blocks: what the encoder and the decoder share.
 #pragma once
 
+#include "common/base/motion_field.h"
 #include "common/hybrid/depth/leaf.h"
 #include "common/hybrid/depth/tools.h"
-#include "common/texture/picture_decoder.h"
 
 namespace mvd::hybrid {
 

@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
 // The syntax of depth blocks, written once for writing, reading and costing.
 #include "common/hybrid/depth/slice.h"
 

@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
 // What the depth encoder aims at: the source, and what an error in it costs.
 #pragma once
 

@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
 // The depth tools that can be switched off.
 #pragma once
 

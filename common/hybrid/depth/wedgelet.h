@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
 // Wedgelets: a block cut in two by a straight line.
 #pragma once
 

@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
 // Texture as levels, and the motion that both ends find in it.
 #pragma once
 

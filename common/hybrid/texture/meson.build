@@ -1,8 +1,11 @@
-common_sources += files(
+decoder_sources += files(
   'colour_picture.cpp',
   'deblock.cpp',
   'samples.cpp',
-  'search.cpp',
   'slice.cpp',
-  'view_coder.cpp',
+  'view_decoder.cpp',
+)
+encoder_sources += files(
+  'search.cpp',
+  'view_encoder.cpp',
 )

@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
 // 8-bit samples as levels, and levels between whole positions.
 #pragma once
 

@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
 // The encoder's choice of each texture block's mode, by distortion plus rate.
 #pragma once
 

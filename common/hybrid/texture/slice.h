@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
 // The syntax and the reconstruction of texture blocks: what the encoder and the decoder share.
 #pragma once
 

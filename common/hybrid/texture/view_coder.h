@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
 // The texture of a view, predicted from its own past and future and from a neighbouring view.
 #pragma once
 

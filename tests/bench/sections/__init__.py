@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: LGPL-2.1-or-later
 """One module a section of docs/benchmarks.md. Each is found by itself, and defines:
 
     TITLE: str    its heading

@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: LGPL-2.1-or-later
 """Depth within a stated error, beside JPEG XL on depth that is quantised to the same error."""
 import numpy as np
 

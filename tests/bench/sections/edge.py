@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: LGPL-2.1-or-later
 """Lossy depth video: size beside x264, x265 and AV1, what each tool saves, rendered views, and sensor depth."""
 from dataclasses import replace
 

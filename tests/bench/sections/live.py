@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: LGPL-2.1-or-later
 """A Kinect over RTP: delay, and what is left after faults."""
 import numpy as np
 

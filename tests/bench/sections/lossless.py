@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: LGPL-2.1-or-later
 """Exact sensor depth: size, time and memory beside the general lossless codecs."""
 from dataclasses import replace
 

@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: LGPL-2.1-or-later
 """Multi-view video plus depth: size beside x265 coding every picture alone, what each tool saves, and speed."""
 from dataclasses import replace
 

@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: LGPL-2.1-or-later
 """The segment and silhouette coders on stills, beside x264 intra, JBIG and their papers."""
 from dataclasses import replace
 

@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: LGPL-2.1-or-later
 """Memory over a long run."""
 from ..fake_kinect import RATE, record
 from ..link import transfer

@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: LGPL-2.1-or-later
 """What loading the plugin and its libraries costs."""
 from ..material import Material
 from ..process import least_cost

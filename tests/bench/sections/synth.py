@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: LGPL-2.1-or-later
 """Rendered views against real cameras and ground truth; time beside cv::remap."""
 import timeit
 from dataclasses import replace

@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: LGPL-2.1-or-later
 """Rows of cameras at low rates, beside x264 predicting each view from the others."""
 import math
 from dataclasses import dataclass, replace

@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: LGPL-2.1-or-later
 """Wyner-Ziv coding: what each side information saves, and what the two ends cost."""
 from pathlib import Path
 

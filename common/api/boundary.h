@@ -1,0 +1,70 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
+// What every function of the C API does on its way in and out.
+#pragma once
+
+#include <map>
+#include <optional>
+#include <string>
+
+#include "common/api/mvd/mvd.h"
+#include "common/codecs/codec.h"
+
+struct mvd_frame {
+  mvd::Frame frame;
+  bool timed = false;
+};
+
+namespace mvd::api {
+
+/// Those of the library that this is linked into.
+const Backends& backends();
+
+/// Describes the exception that is being handled.
+mvd_status report_exception(mvd_error* error) noexcept;
+
+template <class Action>
+mvd_status guarded(mvd_error* error, Action action) noexcept {
+  try {
+    action();
+  } catch (...) {
+    return report_exception(error);
+  }
+  if (error) {
+    error->status = MVD_OK;
+    error->message[0] = '\0';
+  }
+  return MVD_OK;
+}
+
+template <class T>
+T& given(T* pointer, const char* name) {
+  require(pointer != nullptr, Fault::Settings, "The argument ", name, " is NULL.");
+  return *pointer;
+}
+
+/// Sets `*out` to what `make` returns, or to null if that throws.
+template <class Handle, class Make>
+mvd_status create(Handle** out, mvd_error* error, Make make) noexcept {
+  return guarded(error, [&] {
+    given(out, "for the result") = nullptr;
+    *out = make();
+  });
+}
+
+/// A caller's options, to be taken one by one.
+class GivenOptions {
+ public:
+  explicit GivenOptions(mvd_options options);
+
+  std::optional<std::string> take(const std::string& name);
+  /// All that are left, over `values`. Throws Fault::Settings for one that is not `known`.
+  OptionValues rest(const OptionList& known, OptionValues values = {}) const;
+
+ private:
+  std::map<std::string, std::string> left_;
+};
+
+/// What mvd_frame_describe_picture() gives.
+mvd_picture describe(const ViewLayout& shape, Role role);
+
+}  // namespace mvd::api

@@ -1,0 +1,140 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
+// Frames, but for their pictures.
+#include "common/api/boundary.h"
+#include "common/api/frame_parts.h"
+#include "common/geometry/distances.h"
+
+using namespace mvd;
+using namespace mvd::api;
+
+namespace {
+
+template <class Geometry>
+auto& camera_of(Geometry& geometry, mvd_role role) {
+  require(role == MVD_TEXTURE || role == MVD_DEPTH, Fault::Settings, "Only the texture and the depth have a camera.");
+  return role == MVD_DEPTH ? geometry.depth_camera : geometry.texture_camera;
+}
+
+std::span<float> room_for(const View& view, float* into, size_t count, int floats_per_sample) {
+  require(!view.depth.empty(), Fault::Input, "The view has no depth.");
+  const auto needed = static_cast<size_t>(view.depth.size().area() * floats_per_sample);
+  require(count >= needed, Fault::Settings, "There is room for ", count, " floats, and ", needed, " are needed.");
+  return {&given(into, "into"), needed};
+}
+
+}  // namespace
+
+mvd_status mvd_frame_new(int views, mvd_frame** frame, mvd_error* error) {
+  return create(frame, error, [&] {
+    require(views >= 1 && views <= kMaxViews, Fault::Settings, "A frame has 1 to ", kMaxViews, " views, not ", views,
+            ".");
+    return new mvd_frame{{std::vector<View>(views)}};
+  });
+}
+
+void mvd_frame_free(mvd_frame* frame) {
+  delete frame;
+}
+
+int mvd_frame_views(const mvd_frame* frame) {
+  return frame ? static_cast<int>(frame->frame.views.size()) : 0;
+}
+
+void mvd_frame_set_timing(mvd_frame* frame, int64_t pts_ns, int64_t duration_ns) {
+  if (!frame) return;
+  frame->frame.timing = {pts_ns, std::max<int64_t>(duration_ns, 0)};
+  frame->timed = true;
+}
+
+void mvd_frame_get_timing(const mvd_frame* frame, int64_t* pts_ns, int64_t* duration_ns) {
+  const Timing timing = frame ? frame->frame.timing : Timing{};
+  if (pts_ns) *pts_ns = timing.pts;
+  if (duration_ns) *duration_ns = timing.duration;
+}
+
+mvd_status mvd_frame_copy_metres(const mvd_frame* frame, int view, float* into, size_t count, mvd_error* error) {
+  return guarded(error, [&] {
+    const View& own = view_of(frame, view);
+    write_metres(frame->frame, view, {room_for(own, into, count, 1).data(), own.depth.size(), own.depth.size().width});
+  });
+}
+
+mvd_status mvd_frame_copy_points(const mvd_frame* frame, int view, float* into, size_t count, mvd_error* error) {
+  return guarded(error, [&] {
+    const std::span<float> room = room_for(view_of(frame, view), into, count, 3);
+    write_points(frame->frame, view, room);
+  });
+}
+
+mvd_status mvd_frame_set_stamp(mvd_frame* frame, int view, mvd_role role, const mvd_stamp* stamp, mvd_error* error) {
+  return guarded(error, [&] {
+    const mvd_stamp& from = given(stamp, "stamp");
+    view_of(frame, view).stamp(role_of(role)) = {from.has_time ? std::optional(from.time_ns) : std::nullopt,
+                                                 from.repeat != 0};
+  });
+}
+
+mvd_status mvd_frame_get_stamp(const mvd_frame* frame, int view, mvd_role role, mvd_stamp* stamp, mvd_error* error) {
+  return guarded(error, [&] {
+    const Stamp& own = view_of(frame, view).stamp(role_of(role));
+    given(stamp, "stamp") = {own.captured.has_value(), own.captured.value_or(0), own.repeat};
+  });
+}
+
+mvd_status mvd_frame_set_depth_format(mvd_frame* frame, int view, const mvd_depth_format* format, mvd_error* error) {
+  return guarded(error, [&] {
+    const mvd_depth_format& from = given(format, "format");
+    const DepthFormat own = {static_cast<DepthKind>(from.kind), from.scale, from.z_near, from.z_far, from.world_z != 0};
+    validate(own, Fault::Settings);
+    view_of(frame, view).geometry.depth_format = own;
+  });
+}
+
+mvd_status mvd_frame_get_depth_format(const mvd_frame* frame, int view, mvd_depth_format* format, mvd_error* error) {
+  return guarded(error, [&] {
+    const DepthFormat& own = view_of(frame, view).geometry.depth_format;
+    given(format, "format") = {static_cast<mvd_depth_kind>(own.kind), own.scale, own.z_near, own.z_far, own.world_z};
+  });
+}
+
+mvd_status mvd_frame_set_camera(mvd_frame* frame, int view, mvd_role role, const mvd_camera* camera, mvd_error* error) {
+  return guarded(error, [&] {
+    const mvd_camera& c = given(camera, "camera");
+    Camera own;
+    if (c.has_intrinsics) {
+      own.intrinsics = {c.fx,
+                        c.fy,
+                        c.cx,
+                        c.cy,
+                        c.skew,
+                        std::to_array(c.distortion),
+                        {c.width, c.height},
+                        c.fisheye ? LensModel::Fisheye : LensModel::Perspective};
+    }
+    if (c.has_pose) own.pose = {std::to_array(c.rotation), std::to_array(c.centre)};
+    validate(own, Fault::Settings);
+    camera_of(view_of(frame, view).geometry, role) = own;
+  });
+}
+
+mvd_status mvd_frame_get_camera(const mvd_frame* frame, int view, mvd_role role, mvd_camera* camera, mvd_error* error) {
+  return guarded(error, [&] {
+    const Camera& own = camera_of(view_of(frame, view).geometry, role);
+    const Intrinsics lens = own.intrinsics.value_or(Intrinsics{});
+    const Pose pose = own.pose.value_or(Pose{});
+    given(camera, "camera") = {own.intrinsics.has_value(),
+                               lens.fx,
+                               lens.fy,
+                               lens.cx,
+                               lens.cy,
+                               lens.skew,
+                               lens.model == LensModel::Fisheye,
+                               {},
+                               lens.size.width,
+                               lens.size.height,
+                               own.pose.has_value()};
+    std::ranges::copy(lens.distortion, camera->distortion);
+    std::ranges::copy(pose.rotation, camera->rotation);
+    std::ranges::copy(pose.centre, camera->centre);
+  });
+}

@@ -1,0 +1,273 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+/* libmvd: depth maps and video plus depth, to bytes and files and back. docs/c-api.md is the manual.
+ *
+ * Errors. A call that can fail returns a status, and fills `error` unless that is NULL. Nothing is thrown or printed.
+ * Options. A list of "name=value" strings that ends with NULL, or NULL for none. An unknown name is an error.
+ * Threads. There is no global state. A handle serves one thread at a time; a frame that nobody changes serves any
+ *   number. No thread outlives the call that started it.
+ * Later releases keep every function, value and structure. They may add functions, options and values.
+ */
+#ifndef MVD_MVD_H
+#define MVD_MVD_H
+
+#include <stddef.h>
+#include <stdint.h>
+
+#ifdef __cplusplus
+extern "C" {
+#endif
+
+#define MVD_API __attribute__((visibility("default")))
+
+typedef enum {
+  MVD_OK = 0,
+  MVD_ERROR_ARGUMENT = 1,    /* an argument, an option or a calibration makes no sense */
+  MVD_ERROR_INPUT = 2,       /* the codec cannot take such frames */
+  MVD_ERROR_DAMAGED = 3,     /* the data is damaged or cut off */
+  MVD_ERROR_UNSUPPORTED = 4, /* not ours, from a later release, or beyond this build's back ends */
+  MVD_ERROR_LIMIT = 5,
+  MVD_ERROR_RESOURCE = 6, /* a file or a library failed */
+  MVD_ERROR_MEMORY = 7
+} mvd_status;
+
+typedef struct {
+  mvd_status status;
+  char message[1020]; /* what was wrong, and what to do about it */
+} mvd_error;
+
+typedef const char* const* mvd_options;
+
+MVD_API const char* mvd_version(void);
+
+/* ---- Frames: one instant of one or more views ---- */
+
+typedef struct mvd_frame mvd_frame;
+
+typedef enum { MVD_TEXTURE = 0, MVD_DEPTH = 1, MVD_INFRARED = 2, MVD_CONFIDENCE = 3 } mvd_role;
+
+/* Texture is MVD_RGB or MVD_I420, depth is any of the first three, and the other planes are MVD_U8 or MVD_U16. */
+typedef enum {
+  MVD_ABSENT = 0,
+  MVD_U8 = 1,
+  MVD_U16 = 2, /* in the machine's byte order, as are floats */
+  MVD_F32 = 3,
+  MVD_RGB = 4, /* three bytes a pixel */
+  MVD_I420 = 5 /* three planes, the last two of half the size, rounded up */
+} mvd_format;
+
+typedef struct {
+  mvd_format format;
+  int width, height;
+  void* planes[3];
+  ptrdiff_t strides[3]; /* in bytes; 0 means that rows follow each other with no gap */
+  int matrix;           /* of MVD_I420, as in H.273: 1 is BT.709; 0 is taken for BT.601 */
+  int full_range;
+} mvd_picture;
+
+typedef enum {
+  MVD_METRIC = 0,    /* value / scale metres; 0 and 65535 are no reading */
+  MVD_INVERSE = 1,   /* 1/z runs from 1/z_far at 0 to 1/z_near at full scale */
+  MVD_DISPARITY = 2, /* value / scale pixels between neighbouring views; 0 is no reading */
+  MVD_KINECT_RAW = 3 /* 2047 is no reading */
+} mvd_depth_kind;
+
+typedef struct {
+  mvd_depth_kind kind;
+  double scale, z_near, z_far;
+  int world_z; /* distances are the world's z coordinate, not the camera's */
+} mvd_depth_format;
+
+/* Axes: x right, y down, z forward. The centre of the top-left pixel is (0, 0). */
+typedef struct {
+  int has_intrinsics;
+  double fx, fy, cx, cy, skew; /* in pixels */
+  int fisheye;
+  double distortion[14]; /* in OpenCV's order; a fisheye has four terms */
+  int width, height;     /* the picture size that the intrinsics belong to */
+  int has_pose;
+  double rotation[9]; /* row by row: a world point p lies at rotation * (p - centre) */
+  double centre[3];
+} mvd_camera;
+
+typedef struct {
+  int has_time;
+  int64_t time_ns; /* when the picture was taken, since 1970 */
+  int repeat;      /* the frame before had this very picture */
+} mvd_stamp;
+
+MVD_API mvd_status mvd_frame_new(int views, mvd_frame** frame, mvd_error* error);
+/* Each _free function takes NULL too. */
+MVD_API void mvd_frame_free(mvd_frame* frame);
+MVD_API int mvd_frame_views(const mvd_frame* frame);
+
+/* When the frame is shown. Until it is set, an encoder spaces frames by its fps. A duration of 0 is one such space. */
+MVD_API void mvd_frame_set_timing(mvd_frame* frame, int64_t pts_ns, int64_t duration_ns);
+MVD_API void mvd_frame_get_timing(const mvd_frame* frame, int64_t* pts_ns, int64_t* duration_ns);
+
+/* Copies the samples. Until its format is set, depth is millimetres at 16 bits, inverse at 8, and metres as floats. */
+MVD_API mvd_status mvd_frame_set_picture(mvd_frame* frame, int view, mvd_role role, const mvd_picture* picture,
+                                         mvd_error* error);
+/* Uses the samples where they are, if their format allows. They must not change until release(user) is called, which
+ * happens once, on any thread, and also if this call fails. An encoder keeps a frame's samples past its call. */
+MVD_API mvd_status mvd_frame_lend_picture(mvd_frame* frame, int view, mvd_role role, const mvd_picture* picture,
+                                          void (*release)(void* user), void* user, mvd_error* error);
+/* Fills in the format, size and colorimetry, and no planes. The format is MVD_ABSENT if there is no such picture. */
+MVD_API void mvd_frame_describe_picture(const mvd_frame* frame, int view, mvd_role role, mvd_picture* picture);
+/* Into the caller's planes. `into` has the picture's size and format; a texture comes as either of its two. */
+MVD_API mvd_status mvd_frame_copy_picture(const mvd_frame* frame, int view, mvd_role role, const mvd_picture* into,
+                                          mvd_error* error);
+/* Of the depth map, row by row: one float a sample, or its x, y and z in the depth camera's frame. NaN is no reading.
+ * `count` is the number of floats that `into` holds. Points need intrinsics. */
+MVD_API mvd_status mvd_frame_copy_metres(const mvd_frame* frame, int view, float* into, size_t count, mvd_error* error);
+MVD_API mvd_status mvd_frame_copy_points(const mvd_frame* frame, int view, float* into, size_t count, mvd_error* error);
+
+MVD_API mvd_status mvd_frame_set_stamp(mvd_frame* frame, int view, mvd_role role, const mvd_stamp* stamp,
+                                       mvd_error* error);
+MVD_API mvd_status mvd_frame_get_stamp(const mvd_frame* frame, int view, mvd_role role, mvd_stamp* stamp,
+                                       mvd_error* error);
+/* Set it after the depth map. */
+MVD_API mvd_status mvd_frame_set_depth_format(mvd_frame* frame, int view, const mvd_depth_format* format,
+                                              mvd_error* error);
+MVD_API mvd_status mvd_frame_get_depth_format(const mvd_frame* frame, int view, mvd_depth_format* format,
+                                              mvd_error* error);
+/* `role` is MVD_TEXTURE or MVD_DEPTH. Whatever a depth camera lacks is its texture camera's. */
+MVD_API mvd_status mvd_frame_set_camera(mvd_frame* frame, int view, mvd_role role, const mvd_camera* camera,
+                                        mvd_error* error);
+MVD_API mvd_status mvd_frame_get_camera(const mvd_frame* frame, int view, mvd_role role, mvd_camera* camera,
+                                        mvd_error* error);
+
+/* ---- Decoding ---- */
+
+typedef struct {
+  char codec[32];
+  int views;
+  int fps_numerator, fps_denominator; /* 0/1 where it is unknown */
+  int depth_needs_texture;            /* the depth cannot be had without decoding texture */
+} mvd_stream_info;
+
+/* Calls back once for each counter: frames, key-frames, depth-bytes, texture-bytes, total-bytes and others. */
+typedef void (*mvd_counter_callback)(void* user, const char* name, uint64_t value);
+
+/* The bytes of mvd_encode() as a frame of one view. Options: threads, max-samples. */
+MVD_API mvd_status mvd_decode(const uint8_t* bytes, size_t size, mvd_options options, mvd_frame** frame,
+                              mvd_error* error);
+
+/* A recording: .mvd, or with the container back end MP4, Matroska or MPEG-TS. Options: threads, max-samples. */
+typedef struct mvd_reader mvd_reader;
+
+/* Any source of bytes. read() fills `into` with the `count` bytes at `offset`, and returns 0, or else -1. */
+typedef struct {
+  uint64_t size;
+  int (*read)(void* user, uint64_t offset, uint8_t* into, size_t count);
+  void* user;
+} mvd_source;
+
+enum { MVD_WANT_TEXTURE = 1, MVD_WANT_DEPTH = 2, MVD_WANT_EXTRAS = 4, MVD_WANT_ALL = 7 };
+
+MVD_API mvd_status mvd_reader_open(const char* path, mvd_options options, mvd_reader** reader, mvd_error* error);
+/* The structure is copied; what it refers to must outlive the reader. */
+MVD_API mvd_status mvd_reader_open_source(const mvd_source* source, mvd_options options, mvd_reader** reader,
+                                          mvd_error* error);
+MVD_API void mvd_reader_free(mvd_reader* reader);
+MVD_API int64_t mvd_reader_frames(const mvd_reader* reader);
+MVD_API void mvd_reader_info(const mvd_reader* reader, mvd_stream_info* info);
+/* The shapes of the first frame's texture and depth, as mvd_frame_describe_picture() gives them. Decodes nothing. */
+MVD_API void mvd_reader_describe_picture(const mvd_reader* reader, int view, mvd_role role, mvd_picture* picture);
+/* What was found damaged or cut off on opening; "" if nothing was. It lives as long as the reader. */
+MVD_API const char* mvd_reader_damage(const mvd_reader* reader);
+/* Times count from the first frame. Decodes nothing. */
+MVD_API mvd_status mvd_reader_timing(const mvd_reader* reader, int64_t index, int64_t* pts_ns, int64_t* duration_ns,
+                                     mvd_error* error);
+/* Frames are numbered in display order, and may be read in any. `wanted` is a sum of MVD_WANT_ values; with 0, the
+ * frame has only its stamps, depth formats and cameras. It is never given with a picture that differs from what was
+ * coded: that is MVD_ERROR_DAMAGED, after which other frames can still be read. */
+MVD_API mvd_status mvd_reader_read(mvd_reader* reader, int64_t index, unsigned wanted, mvd_frame** frame,
+                                   mvd_error* error);
+/* Goes through the whole file and checks its checksums, decoding nothing. One more counter is damaged-frames. */
+MVD_API mvd_status mvd_reader_count(mvd_reader* reader, mvd_counter_callback callback, void* user, mvd_error* error);
+
+/* For a transport of your own. Options: carriage (mvd, h264 or h265), texture, depth and extras (false leaves those
+ * pictures out), threads, max-samples. */
+typedef struct mvd_decoder mvd_decoder;
+
+typedef enum {
+  MVD_WHOLE = 0,
+  MVD_PLAIN_VIDEO = 1,   /* ordinary H.264 or H.265: one texture */
+  MVD_PICTURE_ONLY = 2,  /* after damage: view 0's texture, perhaps with faults, and nothing else */
+  MVD_FAULTY_TEXTURE = 3 /* after damage: all is right but the textures */
+} mvd_frame_state;
+
+MVD_API mvd_status mvd_decoder_new(mvd_options options, mvd_decoder** decoder, mvd_error* error);
+MVD_API void mvd_decoder_free(mvd_decoder* decoder);
+/* One packet, or NULL at the end. MVD_ERROR_DAMAGED comes once for each run of damage; go on, and receive as usual. */
+MVD_API mvd_status mvd_decoder_send(mvd_decoder* decoder, const uint8_t* bytes, size_t size, mvd_error* error);
+/* The next frame in display order, for the caller to free, or NULL until more is sent. `state` and `packet` may be
+ * NULL; the second gets the number of the packet that held the frame, from 0. */
+MVD_API mvd_frame* mvd_decoder_receive(mvd_decoder* decoder, mvd_frame_state* state, int64_t* packet);
+/* Whether to ask the sender for a key frame. */
+MVD_API int mvd_decoder_wants_key(const mvd_decoder* decoder);
+
+/* ---- Encoding and tools: not in libmvd-decoders ---- */
+
+/* From index 0 on, until NULL. */
+MVD_API const char* mvd_codec_name(int index);
+/* Calls back for each of a codec's encoding options, with its default as an option would spell it. */
+typedef void (*mvd_option_callback)(void* user, const char* name, const char* initial, const char* help);
+MVD_API mvd_status mvd_codec_options(const char* codec, mvd_option_callback callback, void* user, mvd_error* error);
+
+/* One depth map to bytes, which are also an .mvd file of one frame. Options: codec (lossless), and its own. */
+MVD_API mvd_status mvd_encode(const mvd_picture* depth, mvd_options options, uint8_t** bytes, size_t* size,
+                              mvd_error* error);
+MVD_API void mvd_bytes_free(uint8_t* bytes);
+
+/* Options: codec and its own, fps (30; "30000/1001" too), and container (mvd, mp4 or mkv; by default the name's
+ * ending). With the lossless codec, depth-key-int-max is 1 unless it is given. It replaces the file. */
+typedef struct mvd_writer mvd_writer;
+
+MVD_API mvd_status mvd_writer_open(const char* path, mvd_options options, mvd_writer** writer, mvd_error* error);
+/* All frames have the same textures and depth maps, in size and format. */
+MVD_API mvd_status mvd_writer_write(mvd_writer* writer, const mvd_frame* frame, mvd_error* error);
+/* Completes the file. Freeing a writer does so too, but cannot say whether it worked. */
+MVD_API mvd_status mvd_writer_finish(mvd_writer* writer, mvd_error* error);
+MVD_API void mvd_writer_free(mvd_writer* writer);
+
+/* For a transport of your own. Options: codec and its own, fps, and carriage (mvd, or video for H.264 or H.265). */
+typedef struct mvd_encoder mvd_encoder;
+
+typedef struct {
+  const uint8_t* bytes; /* valid until the next call on the encoder */
+  size_t size;
+  int key;
+  int64_t pts_ns, duration_ns;
+  const char* carriage; /* for the decoder's option of that name */
+} mvd_packet;
+
+MVD_API mvd_status mvd_encoder_new(mvd_options options, mvd_encoder** encoder, mvd_error* error);
+MVD_API void mvd_encoder_free(mvd_encoder* encoder);
+/* Changes some of the codec's options from the next frame on. */
+MVD_API mvd_status mvd_encoder_configure(mvd_encoder* encoder, mvd_options options, mvd_error* error);
+/* One frame, or NULL at the end. */
+MVD_API mvd_status mvd_encoder_send(mvd_encoder* encoder, const mvd_frame* frame, int force_key, mvd_error* error);
+/* Gives 1 and the next packet in coding order, or 0 until more is sent. */
+MVD_API int mvd_encoder_receive(mvd_encoder* encoder, mvd_packet* packet);
+
+/* A frame of one texture, as seen from a new viewpoint. Options: position, baseline, translate-x, translate-y,
+ * translate-z, yaw, pitch, roll, speed-preset, threads. */
+MVD_API mvd_status mvd_frame_render(const mvd_frame* frame, mvd_options options, mvd_frame** view, mvd_error* error);
+
+/* Cameras from a file, or from several with commas between. `cameras` names them by view, or is NULL. */
+typedef struct mvd_calibration mvd_calibration;
+
+MVD_API mvd_status mvd_calibration_open(const char* paths, const char* cameras, mvd_calibration** calibration,
+                                        mvd_error* error);
+MVD_API void mvd_calibration_free(mvd_calibration* calibration);
+/* Gives a frame that has its pictures the cameras, and whatever the file says of the depth. `number` is the frame's,
+ * for cameras that change. */
+MVD_API mvd_status mvd_calibration_apply(const mvd_calibration* calibration, mvd_frame* frame, int64_t number,
+                                         mvd_error* error);
+
+#ifdef __cplusplus
+}
+#endif
+
+#endif

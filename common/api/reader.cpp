@@ -1,0 +1,131 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
+// Recordings and single maps, read.
+#include <cstdio>
+
+#include "common/api/frame_parts.h"
+#include "common/session/recording_reader.h"
+
+using namespace mvd;
+using namespace mvd::api;
+
+struct mvd_reader {
+  mvd_reader(std::shared_ptr<const ByteSource> source, mvd_options options)
+      : recording(std::move(source), DecoderSettings::of(GivenOptions(options).rest(decoder_options(nullptr))),
+                  backends()) {}
+
+  RecordingReader recording;
+  const std::string damage = recording.damage();
+  const Codec& codec = find_codec(recording.description().codec);
+};
+
+namespace {
+
+class CallerSource final : public ByteSource {
+ public:
+  explicit CallerSource(const mvd_source& source) : source_(source) {
+    require(source.read != nullptr, Fault::Settings, "The source's read function is NULL.");
+  }
+
+  uint64_t size() const override { return source_.size; }
+
+  Bytes read(uint64_t offset, size_t count) const override {
+    Bytes bytes(std::min<uint64_t>(count, size() - std::min(offset, size())));
+    require(bytes.empty() || source_.read(source_.user, offset, bytes.data(), bytes.size()) == 0, Fault::Resource,
+            "The source failed to give ", bytes.size(), " bytes at ", offset, ".");
+    return bytes;
+  }
+
+ private:
+  mvd_source source_;
+};
+
+size_t checked(const mvd_reader* reader, int64_t index) {
+  const size_t count = given(reader, "reader").recording.size();
+  require(index >= 0 && static_cast<uint64_t>(index) < count, Fault::Settings, "There is no frame ", index,
+          ": the recording has ", count, ".");
+  return static_cast<size_t>(index);
+}
+
+}  // namespace
+
+mvd_status mvd_decode(const uint8_t* bytes, size_t size, mvd_options options, mvd_frame** frame, mvd_error* error) {
+  return create(frame, error, [&] {
+    StreamDecoder decoder(DecoderSettings::of(GivenOptions(options).rest(decoder_options(nullptr))), Carriage::None,
+                          backends());
+    DecodeResult result = decoder.decode({size ? &given(bytes, "bytes") : nullptr, size}, 0);
+    require(result.warning.empty(), Fault::Damaged, result.warning);
+    if (result.frames.empty()) result = decoder.drain();
+    require(!result.frames.empty() && result.frames[0].state == DecodedFrame::State::Whole, Fault::Damaged,
+            "it is no whole map");
+    return new mvd_frame{std::move(result.frames[0].frame)};
+  });
+}
+
+mvd_status mvd_reader_open(const char* path, mvd_options options, mvd_reader** reader, mvd_error* error) {
+  return create(reader, error, [&] { return new mvd_reader(open_file(&given(path, "path")), options); });
+}
+
+mvd_status mvd_reader_open_source(const mvd_source* source, mvd_options options, mvd_reader** reader,
+                                  mvd_error* error) {
+  return create(reader, error,
+                [&] { return new mvd_reader(std::make_shared<CallerSource>(given(source, "source")), options); });
+}
+
+void mvd_reader_free(mvd_reader* reader) {
+  delete reader;
+}
+
+int64_t mvd_reader_frames(const mvd_reader* reader) {
+  return reader ? static_cast<int64_t>(reader->recording.size()) : 0;
+}
+
+void mvd_reader_info(const mvd_reader* reader, mvd_stream_info* info) {
+  if (!reader || !info) return;
+  const Description& description = reader->recording.description();
+  *info = {{},
+           static_cast<int>(description.layout.views.size()),
+           description.frame_rate.numerator,
+           description.frame_rate.denominator,
+           !description.structure.depth_stands_alone()};
+  std::snprintf(info->codec, sizeof info->codec, "%s", reader->codec.name);
+}
+
+void mvd_reader_describe_picture(const mvd_reader* reader, int view, mvd_role role, mvd_picture* picture) {
+  if (!picture) return;
+  *picture = {};
+  guarded(nullptr, [&] {
+    *picture = describe(given(reader, "reader").recording.description().layout.views.at(view), role_of(role));
+  });
+}
+
+const char* mvd_reader_damage(const mvd_reader* reader) {
+  return reader ? reader->damage.c_str() : "";
+}
+
+mvd_status mvd_reader_timing(const mvd_reader* reader, int64_t index, int64_t* pts_ns, int64_t* duration_ns,
+                             mvd_error* error) {
+  return guarded(error, [&] {
+    const size_t place = checked(reader, index);
+    const Timing timing = reader->recording.timing(place);
+    if (pts_ns) *pts_ns = timing.pts;
+    if (duration_ns) *duration_ns = timing.duration;
+  });
+}
+
+mvd_status mvd_reader_read(mvd_reader* reader, int64_t index, unsigned wanted, mvd_frame** frame, mvd_error* error) {
+  return create(frame, error, [&] {
+    const size_t place = checked(reader, index);
+    require(wanted <= MVD_WANT_ALL, Fault::Settings, wanted, " is no sum of MVD_WANT_ values.");
+    const Parts parts = {(wanted & MVD_WANT_TEXTURE) != 0, (wanted & MVD_WANT_DEPTH) != 0,
+                         (wanted & MVD_WANT_EXTRAS) != 0};
+    return new mvd_frame{reader->recording.read(place, parts).frame, true};
+  });
+}
+
+mvd_status mvd_reader_count(mvd_reader* reader, mvd_counter_callback callback, void* user, mvd_error* error) {
+  return guarded(error, [&] {
+    for (const auto& [name, value] : given(reader, "reader").recording.count_bytes()) {
+      given(callback, "callback")(user, name.c_str(), value);
+    }
+  });
+}

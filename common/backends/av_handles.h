@@ -1,0 +1,21 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
+// Owning pointers to FFmpeg's objects.
+#pragma once
+
+extern "C" {
+#include <libavcodec/avcodec.h>
+}
+
+#include <memory>
+
+namespace mvd {
+
+template <class T, void (*Free)(T**)>
+struct FreeByAddress {
+  void operator()(T* object) const { Free(&object); }
+};
+using AvFrame = std::unique_ptr<AVFrame, FreeByAddress<AVFrame, av_frame_free>>;
+using AvPacket = std::unique_ptr<AVPacket, FreeByAddress<AVPacket, av_packet_free>>;
+using AvContext = std::unique_ptr<AVCodecContext, FreeByAddress<AVCodecContext, avcodec_free_context>>;
+
+}  // namespace mvd

@@ -1,0 +1,184 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
+extern "C" {
+#include <libavcodec/avcodec.h>
+#include <libavutil/motion_vector.h>
+#include <libswscale/swscale.h>
+}
+
+#include <cstring>
+#include <optional>
+#include <span>
+#include <utility>
+
+#include "common/backends/av_handles.h"
+#include "common/backends/factories.h"
+#include "common/base/limits.h"
+#include "common/stream/picture_decoder.h"
+
+namespace mvd {
+namespace {
+
+// The library stores whatever number a stream gives, and C++ may not read that as an enumerator.
+template <class Enum>
+uint8_t code_in(const Enum& field) {
+  std::underlying_type_t<Enum> number = 0;
+  std::memcpy(&number, &field, sizeof number);
+  return static_cast<uint8_t>(number);
+}
+
+Colorimetry colorimetry_of(const AVFrame& frame) {
+  return {code_in(frame.color_primaries), code_in(frame.color_trc), code_in(frame.colorspace),
+          code_in(frame.color_range) == AVCOL_RANGE_JPEG, code_in(frame.chroma_location) != AVCHROMA_LOC_CENTER};
+}
+
+MotionField motion_of(const AVFrame& frame) {
+  constexpr int kSide = BlockMotion::kBlockSide;
+  const Plane<BlockMotion> field({divide_up(frame.width, kSide), divide_up(frame.height, kSide)});
+  const AVFrameSideData* data = av_frame_get_side_data(&frame, AV_FRAME_DATA_MOTION_VECTORS);
+  if (!data) return field;
+  for (const AVMotionVector& vector :
+       std::span(reinterpret_cast<const AVMotionVector*>(data->data), data->size / sizeof(AVMotionVector))) {
+    if (vector.source > 0) continue;
+    const BlockMotion motion{static_cast<int16_t>(vector.motion_x), static_cast<int16_t>(vector.motion_y), vector.w,
+                             vector.h};
+    // The destination is the partition's centre.
+    for (int y = (vector.dst_y - vector.h / 2) / kSide; y < (vector.dst_y + vector.h / 2) / kSide; ++y) {
+      for (int x = (vector.dst_x - vector.w / 2) / kSide; x < (vector.dst_x + vector.w / 2) / kSide; ++x) {
+        if (field.contains(x, y)) field.at(x, y) = motion;
+      }
+    }
+  }
+  return field;
+}
+
+Texture share_planes(AvFrame frame) {
+  const std::shared_ptr<AVFrame> owner = std::move(frame);
+  const Size size{owner->width, owner->height};
+  Texture texture{{}, colorimetry_of(*owner)};
+  for (size_t i = 0; i < texture.planes.size(); ++i) {
+    texture.planes[i] = {{owner->data[i], i == 0 ? size : chroma_size(size), owner->linesize[i]}, owner};
+  }
+  return texture;
+}
+
+class AvDecoder final : public PictureDecoder {
+ public:
+  AvDecoder(PictureCodec codec, const PictureDecoderOptions& options) : motion_(options.motion) {
+    const AVCodec* decoder = avcodec_find_decoder(codec == PictureCodec::H264 ? AV_CODEC_ID_H264 : AV_CODEC_ID_HEVC);
+    context_.reset(avcodec_alloc_context3(decoder));
+    AVCodecContext* context = context_.get();
+    require(decoder && context, Fault::Resource,
+            "libavcodec has no decoder for this video. Install a full build of it.");
+    // Frame threads would delay every picture.
+    context->thread_type = FF_THREAD_SLICE;
+    context->thread_count = options.threads;
+    // The first comes before the library sizes its tables, and the second before each picture.
+    context->opaque = this;
+    context->get_format = [](AVCodecContext* own, const AVPixelFormat* formats) {
+      return admits(own) ? avcodec_default_get_format(own, formats) : AV_PIX_FMT_NONE;
+    };
+    context->get_buffer2 = [](AVCodecContext* own, AVFrame* frame, int flags) {
+      return admits(own) ? avcodec_default_get_buffer2(own, frame, flags) : AVERROR(ENOMEM);
+    };
+    // Damage is reported through the results; the library would print it to the application's terminal.
+    context->log_level_offset = AV_LOG_TRACE;
+    if (options.motion) context->export_side_data |= AV_CODEC_EXPORT_DATA_MVS;
+    require(avcodec_open2(context, decoder, nullptr) == 0, Fault::Resource, "libavcodec failed to start its decoder.");
+  }
+
+  std::vector<DecodedPicture> decode(ByteSpan bytes, int64_t id, Size described) override {
+    if (bytes.empty()) return {};
+    const AvPacket packet(av_packet_alloc());
+    if (!packet || av_new_packet(packet.get(), static_cast<int>(bytes.size())) < 0) throw std::bad_alloc();
+    std::copy(bytes.begin(), bytes.end(), packet->data);
+    packet->pts = id;
+    described_ = described;
+    // A packet that the library cannot read shows as a picture that never comes.
+    avcodec_send_packet(context_.get(), packet.get());
+    report_refusal();
+    return receive();
+  }
+
+  std::vector<DecodedPicture> drain() override {
+    avcodec_send_packet(context_.get(), nullptr);
+    std::vector<DecodedPicture> pictures = receive();
+    avcodec_flush_buffers(context_.get());
+    return pictures;
+  }
+
+  int delay() const override { return context_->has_b_frames; }
+
+ private:
+  // The library's own limit, max_pixels, counts a picture as it is cropped.
+  static bool admits(AVCodecContext* context) {
+    // Encoders fill pictures up to whole blocks.
+    constexpr int kMostCropped = 256;
+    AvDecoder& self = *static_cast<AvDecoder*>(context->opaque);
+    const Size size = {context->coded_width, context->coded_height};
+    const bool fits = self.described_.empty()
+                          ? std::max(size.width, size.height) <= kMaxSide && size.area() <= kMaxPlainPictureArea
+                          : size.width <= self.described_.width + kMostCropped &&
+                                size.height <= self.described_.height + kMostCropped;
+    if (!fits) self.refused_ = size;
+    return fits;
+  }
+
+  void report_refusal() {
+    const std::optional<Size> size = std::exchange(refused_, std::nullopt);
+    if (!size) return;
+    require(described_.empty(), Fault::Damaged, "a picture of ", size->width, "x", size->height,
+            " is larger than the stream describes");
+    fail(Fault::Limit, "A picture of ", size->width, "x", size->height,
+         " passes the limits for plain video: ", kMaxSide, " pixels a side, and ", kMaxPlainPictureArea,
+         " in all. Use a stock decoder for it.");
+  }
+
+  Texture as_420(AvFrame frame) {
+    if (frame->format == AV_PIX_FMT_YUV420P || frame->format == AV_PIX_FMT_YUVJ420P)
+      return share_planes(std::move(frame));
+    AvFrame converted(av_frame_alloc());
+    converter_.reset(sws_getCachedContext(converter_.release(), frame->width, frame->height,
+                                          static_cast<AVPixelFormat>(frame->format), frame->width, frame->height,
+                                          AV_PIX_FMT_YUV420P, SWS_BILINEAR, nullptr, nullptr, nullptr));
+    if (!converted) throw std::bad_alloc();
+    converted->format = AV_PIX_FMT_YUV420P;
+    converted->width = frame->width;
+    converted->height = frame->height;
+    if (av_frame_get_buffer(converted.get(), 0) < 0) throw std::bad_alloc();
+    require(converter_ && sws_scale(converter_.get(), frame->data, frame->linesize, 0, frame->height, converted->data,
+                                    converted->linesize) >= 0,
+            Fault::Unsupported, "The video's pixel format cannot be converted to I420. Use a stock decoder for it.");
+    Texture texture = share_planes(std::move(converted));
+    const Colorimetry before = colorimetry_of(*frame);
+    texture.colorimetry.primaries = before.primaries;
+    texture.colorimetry.transfer = before.transfer;
+    texture.colorimetry.matrix = before.matrix == AVCOL_SPC_RGB ? uint8_t{AVCOL_SPC_SMPTE170M} : before.matrix;
+    return texture;
+  }
+
+  std::vector<DecodedPicture> receive() {
+    std::vector<DecodedPicture> pictures;
+    for (AvFrame frame(av_frame_alloc()); frame && avcodec_receive_frame(context_.get(), frame.get()) == 0;
+         frame.reset(av_frame_alloc())) {
+      DecodedPicture& picture = pictures.emplace_back(DecodedPicture{frame->pts});
+      picture.concealed = frame->decode_error_flags != 0 || (frame->flags & AV_FRAME_FLAG_CORRUPT);
+      if (motion_) picture.motion = motion_of(*frame);
+      picture.texture = as_420(std::move(frame));
+    }
+    return pictures;
+  }
+
+  AvContext context_;
+  std::unique_ptr<SwsContext, decltype(&sws_freeContext)> converter_{nullptr, sws_freeContext};
+  bool motion_;
+  Size described_;
+  std::optional<Size> refused_;
+};
+
+}  // namespace
+
+std::unique_ptr<PictureDecoder> make_avcodec_decoder(PictureCodec codec, const PictureDecoderOptions& options) {
+  return std::make_unique<AvDecoder>(codec, options);
+}
+
+}  // namespace mvd

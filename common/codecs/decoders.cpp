@@ -1,0 +1,40 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
+#include <cfloat>
+
+#include "common/codecs/table.h"
+
+#if FLT_EVAL_METHOD != 0 || defined(__FAST_MATH__)
+#error "This build would decode streams wrongly. Drop -ffast-math; on 32-bit x86, add -msse2 -mfpmath=sse."
+#endif
+
+namespace mvd {
+
+std::span<const Codec> all_codecs() {
+  static constexpr auto kCodecs = std::apply([](auto... rows) { return std::array{rows.codec...}; }, codec_table());
+  return kCodecs;
+}
+
+const Codec& find_codec(CodecId id) {
+  for (const Codec& codec : all_codecs()) {
+    if (codec.id == id) return codec;
+  }
+  fail(Fault::Unsupported, "The stream uses codec number ", static_cast<int>(id),
+       ", which this release does not know. Update gst-mvd.");
+}
+
+const Codec& find_codec(std::string_view name) {
+  std::string names;
+  for (const Codec& codec : all_codecs()) {
+    if (codec.name == name) return codec;
+    names += text(names.empty() ? "" : ", ", codec.name);
+  }
+  fail(Fault::Settings, "There is no codec \"", name, "\". There are ", names, ".");
+}
+
+OptionList decoder_options(const Codec* codec) {
+  OptionList options = DecoderSettings::declared();
+  if (codec && codec->decoder_options) std::ranges::copy(codec->decoder_options(), std::back_inserter(options));
+  return options;
+}
+
+}  // namespace mvd

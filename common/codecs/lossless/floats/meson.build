@@ -1,0 +1,2 @@
+decoder_sources += files('decoder.cpp')
+encoder_sources += files('encoder.cpp')

@@ -1,0 +1,34 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
+#include "common/codecs/segment/segment.h"
+#include "common/codecs/still_codec.h"
+
+namespace mvd::segment {
+namespace {
+
+class SegmentEncoder final : public StillEncoder {
+ public:
+  using StillEncoder::StillEncoder;
+
+  EncoderTraits traits() const override { return {.structure = {.depth_needs_texture = true}, .skips_maps = true}; }
+
+ private:
+  CodedStillMap encode_map(const EncoderInput& input, int index, const EncoderSettings& settings,
+                           const Workers& workers) const override {
+    const View& view = input.frame.views[index];
+    const CodedMap coded =
+        segment::encode_map(view.depth, view.geometry.depth_format, input.decoded_textures[index].texture,
+                            settings.options.as<Options>().qp, settings.preset, workers);
+    return {{coded.bytes},
+            {{"plane-segments", coded.plane_segments},
+             {"block-segments", coded.block_segments},
+             {"plane-bytes", coded.plane_bytes}}};
+  }
+};
+
+}  // namespace
+
+std::unique_ptr<Encoder> make_encoder(const EncoderSetup& setup) {
+  return std::make_unique<SegmentEncoder>(setup);
+}
+
+}  // namespace mvd::segment

@@ -1,0 +1,187 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
+#include "common/codecs/segment/map.h"
+
+#include "common/codecs/padding.h"
+#include "common/codecs/segment/colour_segments.h"
+#include "common/codecs/segment/surfaces.h"
+#include "common/codecs/segment/syntax.h"
+#include "common/entropy/mask_coder.h"
+#include "common/regions/facets.h"
+
+namespace mvd::segment {
+namespace {
+
+using regions::Ramp;
+using regions::RegionGraph;
+using regions::Sums;
+
+// A fine segment within so many quantiser steps of its plane has no outliers.
+constexpr double kInlierSteps = 0.2;
+// A segment whose mean squared error is worth more than so many bits has no plane.
+constexpr double kWorstFit = 0.5;
+// About what the block coder spends on a smooth surface.
+constexpr double kSamplesPerBit = 150;
+// With a higher lambda the block coder searches less, which suits a trial.
+constexpr double kFastLambdaScale = 2;
+
+// The fast preset halves a texture while it has more samples than this.
+constexpr int64_t kMostUnhalved = 65536;
+
+// One choice of parameters, coded up to the block coder.
+struct Attempt {
+  Parameters parameters;
+  RegionGraph segments;
+  Surfaces surfaces;
+  Bytes bytes;
+  double estimate = 0;
+};
+
+class MapEncoder {
+ public:
+  MapEncoder(const regions::Source& source, const Texture& texture, int method, const Workers& workers)
+      : source_(source),
+        method_(method),
+        workers_(workers),
+        colour_(texture, source.map.size(), workers, halvings_of(method)),
+        data_(regions::sums_of(colour_.fine(), source.levels, source.counted())),
+        shapes_(source.has_holes ? regions::sums_of(colour_.fine()) : data_) {
+    data_ = regions::trimmed(std::move(data_), colour_.fine(), source.levels, source.counted(),
+                             source.scale.step() * kInlierSteps);
+  }
+
+  Attempt attempt(Parameters parameters) const {
+    Attempt made{parameters, colour_.merged(parameters)};
+    const RegionGraph& segments = made.segments;
+    BinaryEncoder coder;
+    made.surfaces = code_surfaces(coder, segments, regions::sums_by(segments.regions(), segments.count(), shapes_),
+                                  source_.scale.plane_step(), plan(segments));
+    made.bytes = coder.finish();
+    made.estimate = source_.price_of(made.bytes.size());
+    for (size_t fine = 0; fine < data_.size(); ++fine) {
+      made.estimate +=
+          std::min(data_[fine].misfit(made.surfaces.planes[segments.regions()[fine]]), repair_cost(data_[fine]));
+    }
+    return made;
+  }
+
+  CodedMap finish(const Attempt& attempt, SpeedPreset preset) const {
+    hybrid::DepthSettings settings = regions::block_settings(source_.scale, preset);
+    if (preset == SpeedPreset::Fast) settings.lambda_scale = kFastLambdaScale;
+    const hybrid::CodedDepth blocks = hybrid::DepthMapCoder().encode(
+        source_.map, source_.format, settings,
+        guides_of(colour_, attempt.segments, attempt.surfaces, source_.scale.levels, source_.map.bits), workers_);
+    return packed(attempt, blocks.bytes, blocks.decoded.map);
+  }
+
+  CodedMap finish_with_facets(const Attempt& attempt) const {
+    BinaryEncoder coder;
+    if (source_.scale.levels.hole && coder.code(source_.has_holes, kEvenChance))
+      MaskCoder().encode(coder, source_.readings);
+    const hybrid::Picture picture = painted(colour_, attempt.segments, attempt.surfaces);
+    regions::encode_facets(coder, source_, objects_of(source_.readings), picture);
+    return packed(attempt, coder.finish(),
+                  regions::reference_of(picture, source_.scale.levels, source_.map.bits, source_.readings).map);
+  }
+
+ private:
+  CodedMap packed(const Attempt& attempt, ByteSpan rest, const DepthMap& decoded) const {
+    ByteWriter out;
+    source_.scale.write(out);
+    out.byte(method_);
+    attempt.parameters.write(out);
+    out.block(attempt.bytes);
+    out.raw(rest);
+    pad(out, source_.map.size());
+    return {out.take(), decoded, attempt.surfaces.fitted, attempt.segments.count() - attempt.surfaces.fitted,
+            attempt.bytes.size()};
+  }
+
+  // Roughly what the block coder would spend on a fine segment that a plane misses.
+  double repair_cost(const Sums& data) const { return source_.scale.lambda() * (1 + data.n / kSamplesPerBit); }
+
+  // By segment, its samples less those of the fine segments that lie off its plane.
+  std::vector<Sums> inliers(const RegionGraph& segments) const {
+    std::vector<Sums> sums = regions::sums_by(segments.regions(), segments.count(), data_);
+    for (int pass = 0; pass < 3; ++pass) {
+      std::vector<Ramp> planes;
+      for (const Sums& each : sums) planes.push_back(each.plane());
+      std::vector<Sums> kept(sums.size());
+      for (size_t fine = 0; fine < data_.size(); ++fine) {
+        const int32_t segment = segments.regions()[fine];
+        const double usual = sums[segment].misfit(planes[segment]) / std::max(sums[segment].n, 1.0);
+        if (data_[fine].misfit(planes[segment]) <= usual * data_[fine].n + repair_cost(data_[fine]))
+          kept[segment] += data_[fine];
+      }
+      sums = std::move(kept);
+    }
+    return sums;
+  }
+
+  // Neighbours share a plane where a second would not be worth its bits.
+  SurfacePlan plan(const RegionGraph& segments) const {
+    const double lambda = source_.scale.lambda();
+    constexpr double kPlaneBits = 24;
+    std::vector<Sums> data = inliers(segments);
+    std::vector<double> misfits;
+    const auto measure = [&] {
+      misfits.clear();
+      for (const Sums& each : data) misfits.push_back(each.misfit(each.plane()));
+    };
+    for (Sums& each : data) {
+      if (each.misfit(each.plane()) > kWorstFit * lambda * each.n) each = {};
+    }
+    measure();
+    RegionGraph surfaces = segments;
+    surfaces.merge(
+        [&](const regions::Border& border) {
+          Sums both = data[border.first];
+          both += data[border.second];
+          const double loss = both.misfit(both.plane()) - misfits[border.first] - misfits[border.second];
+          return static_cast<int64_t>(kCostPerBit * (loss / lambda - kPlaneBits));
+        },
+        [&](const std::vector<int32_t>& numbers, int count) {
+          data = regions::sums_by(numbers, count, data);
+          measure();
+        });
+    SurfacePlan made{std::vector<int32_t>(segments.count()), std::move(data), lambda};
+    for (int segment = 0; segment < segments.count(); ++segment)
+      made.surfaces[segment] = surfaces.regions()[segments.member(segment)];
+    return made;
+  }
+
+  const regions::Source& source_;
+  int method_;
+  const Workers& workers_;
+  ColourSegments colour_;
+  // By fine segment: its readings that lie near one plane, and all its samples.
+  std::vector<Sums> data_;
+  std::vector<Sums> shapes_;
+};
+
+}  // namespace
+
+CodedMap encode_map(const DepthMap& map, const DepthFormat& format, const Texture& texture, int qp, SpeedPreset preset,
+                    const Workers& workers) {
+  const regions::Source source(map, format, qp);
+  if (preset == SpeedPreset::Fast) {
+    int halvings = 0;
+    while (halvings < kMostHalvings && map.size().area() >> (2 * halvings) > kMostUnhalved) ++halvings;
+    const MapEncoder encoder(source, texture, kFacets + halvings, workers);
+    return encoder.finish_with_facets(encoder.attempt({6, 4}));
+  }
+  const MapEncoder encoder(source, texture, kBlocks, workers);
+  const std::vector<Parameters> choices = {{4, 4}, {5, 4}, {5, 2}, {6, 4}, {6, 2}, {8, 2}};
+  // The best preset judges a choice by coding the whole map with it, quickly.
+  std::vector<double> costs(choices.size());
+  std::vector<std::optional<Attempt>> attempts(choices.size());
+  workers.for_each(static_cast<int>(choices.size()), [&](int index) {
+    costs[index] = attempts[index].emplace(encoder.attempt(choices[index])).estimate;
+    if (preset != SpeedPreset::Best) return;
+    const CodedMap trial = encoder.finish(*attempts[index], SpeedPreset::Fast);
+    costs[index] = source.error_of(source.scale.levels.to_levels(trial.decoded.samples), source.readings) +
+                   source.price_of(trial.bytes.size());
+  });
+  return encoder.finish(*attempts[std::ranges::min_element(costs) - costs.begin()], preset);
+}
+
+}  // namespace mvd::segment

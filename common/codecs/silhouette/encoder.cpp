@@ -1,0 +1,31 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
+#include "common/codecs/silhouette/silhouette.h"
+#include "common/codecs/still_codec.h"
+
+namespace mvd::silhouette {
+namespace {
+
+class SilhouetteEncoder final : public StillEncoder {
+ public:
+  using StillEncoder::StillEncoder;
+
+ private:
+  CodedStillMap encode_map(const EncoderInput& input, int index, const EncoderSettings& settings,
+                           const Workers& workers) const override {
+    const View& view = input.frame.views[index];
+    const CodedMap coded = silhouette::encode_map(view.depth, view.geometry.depth_format,
+                                                  settings.options.as<Options>(), settings.preset, workers);
+    return {coded.layers,
+            {{"objects", coded.objects},
+             {"silhouette-layers", coded.layers.size() - 1},
+             {"residual-bytes", coded.layers.back().size()}}};
+  }
+};
+
+}  // namespace
+
+std::unique_ptr<Encoder> make_encoder(const EncoderSetup& setup) {
+  return std::make_unique<SilhouetteEncoder>(setup);
+}
+
+}  // namespace mvd::silhouette

@@ -1,0 +1,32 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
+// The H.264 picture that carries a stream which has no base picture of its own.
+#pragma once
+
+#include <memory>
+
+#include "common/base/backends.h"
+#include "common/base/frame.h"
+#include "common/stream/description.h"
+#include "common/stream/picture_encoder.h"
+
+namespace mvd {
+
+class PreviewEncoder {
+ public:
+  /// Shows view 0 of such a stream: its texture if it has one, or else its depth in grey, nearer being brighter.
+  /// The picture is small, unless the stream's views are coded jointly.
+  PreviewEncoder(const Description& description, H264Profile profile, const Backends& backends);
+
+  Size size() const { return size_; }
+  /// An empty `view` repeats the last picture.
+  Bytes encode(const View& view, bool key);
+
+ private:
+  int step_;
+  int qp_;
+  Size size_;
+  Texture picture_;
+  std::unique_ptr<PictureEncoder> encoder_;
+};
+
+}  // namespace mvd

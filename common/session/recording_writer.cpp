@@ -1,0 +1,77 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
+#include "common/session/recording_writer.h"
+
+#include <cctype>
+#include <utility>
+
+namespace mvd {
+namespace {
+
+EncoderSettings for_a_file(EncoderSettings settings) {
+  settings.repeats_refer_back = true;
+  return settings;
+}
+
+std::string shape_of(const Layout& layout) {
+  std::string shape;
+  for (const ViewLayout& view : layout.views) {
+    shape += shape.empty() ? "" : "; ";
+    shape += view.depth.empty()
+                 ? "no depth"
+                 : text(view.depth.width, "x", view.depth.height, " depth of ", view.depth_bits, " bits");
+    shape += view.texture.empty() ? " and no colour"
+                                  : text(" and ", view.texture.width, "x", view.texture.height, " colour");
+  }
+  return shape;
+}
+
+}  // namespace
+
+Container container_for(std::string_view path) {
+  std::string ending(path.substr(std::min(path.size(), path.rfind('.'))));
+  for (char& letter : ending) letter = static_cast<char>(std::tolower(static_cast<unsigned char>(letter)));
+  if (ending == ".mvd") return Container::Mvd;
+  if (ending == ".mkv") return Container::Matroska;
+  require(ending == ".mp4", Fault::Settings, "The name ", path,
+          " does not say what to write. End it in .mp4, .mkv or .mvd.");
+  return Container::Mp4;
+}
+
+RecordingWriter::RecordingWriter(const std::string& path, Container container, const Codec& codec,
+                                 EncoderSettings settings, Fraction frame_rate, const Backends& backends)
+    : frame_rate_(frame_rate),
+      encoder_(codec, for_a_file(std::move(settings)),
+               {frame_rate, {1, 1}, {[container](PictureCodec) { return container != Container::Mvd; }}}, backends),
+      track_(create_track(path, container, backends)) {}
+
+void RecordingWriter::write(Frame frame) {
+  require(track_ && !failed_, Fault::Settings, "The recording is closed, or has failed; it takes no more frames.");
+  check_limits(frame);
+  const Layout layout = layout_of(frame);
+  if (layout_ && layout != layout_) {
+    fail(Fault::Input, "Frame ", frames_, " has ", shape_of(layout), ", but those before it have ", shape_of(*layout_),
+         ". All frames of a recording have the same pictures.");
+  }
+  frame.id = frames_;
+  // A codec that refuses the first frame has not started, and may be given another.
+  failed_ = layout_.has_value();
+  const std::vector<Packet> packets = encoder_.encode(frame);
+  failed_ = true;
+  put(packets, encoder_.reordering());
+  failed_ = false;
+  layout_ = layout;
+  ++frames_;
+}
+
+void RecordingWriter::finish() {
+  if (!track_) return;
+  const int reordering = encoder_.reordering();
+  if (!std::exchange(failed_, true)) put(encoder_.drain(), reordering);
+  std::exchange(track_, nullptr)->finish();
+}
+
+void RecordingWriter::put(const std::vector<Packet>& packets, int reordering) {
+  for (const Packet& packet : packets) track_->write(packet, frame_rate_, reordering);
+}
+
+}  // namespace mvd

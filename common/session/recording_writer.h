@@ -1,0 +1,35 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
+// Frames to a file.
+#pragma once
+
+#include "common/session/stream_encoder.h"
+#include "common/session/track.h"
+
+namespace mvd {
+
+/// By a file name's ending. Throws Fault::Settings for any other.
+Container container_for(std::string_view path);
+
+class RecordingWriter {
+ public:
+  RecordingWriter(const std::string& path, Container container, const Codec& codec, EncoderSettings settings,
+                  Fraction frame_rate, const Backends& backends);
+
+  /// After any error but a refusal of the frame itself, only finish() is of use.
+  void write(Frame frame);
+  /// Writes what is held back, and closes the file.
+  void finish();
+  const Statistics& statistics() const { return encoder_.statistics(); }
+
+ private:
+  void put(const std::vector<Packet>& packets, int reordering);
+
+  Fraction frame_rate_;
+  StreamEncoder encoder_;
+  std::unique_ptr<TrackWriter> track_;
+  std::optional<Layout> layout_;
+  int64_t frames_ = 0;
+  bool failed_ = false;
+};
+
+}  // namespace mvd

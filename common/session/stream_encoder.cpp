@@ -1,0 +1,44 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
+#include "common/session/stream_encoder.h"
+
+#include "common/session/byte_counts.h"
+
+namespace mvd {
+
+StreamEncoder::StreamEncoder(const Codec& codec, EncoderSettings settings, StreamFormat format,
+                             const Backends& backends)
+    : state_{codec, std::move(settings), std::move(format), backends, empty_statistics()} {}
+
+std::vector<Packet> StreamEncoder::encode(const Frame& frame, bool force_key) {
+  const PlanePool::Scope scope(planes_);
+  check_limits(frame);
+  std::vector<Packet> packets;
+  Layout layout = layout_of(frame);
+  if (frames_ && frames_->layout() != layout) packets = drain();
+  if (!frames_) frames_ = std::make_unique<FrameEncoder>(state_, std::move(layout));
+  std::ranges::move(frames_->encode(frame, force_key), std::back_inserter(packets));
+  return packets;
+}
+
+std::vector<Packet> StreamEncoder::drain() {
+  const PlanePool::Scope scope(planes_);
+  const std::unique_ptr<FrameEncoder> ending = std::move(frames_);
+  return ending ? ending->drain() : std::vector<Packet>();
+}
+
+std::vector<Packet> StreamEncoder::set_settings(EncoderSettings settings) {
+  const EncoderSettings& before = state_.settings;
+  const bool continues = frames_ && settings.preset == before.preset && settings.threads == before.threads &&
+                         settings.texture_exact == before.texture_exact && frames_->reconfigure(settings);
+  std::vector<Packet> packets = continues ? std::vector<Packet>() : drain();
+  state_.settings = std::move(settings);
+  return packets;
+}
+
+std::vector<Packet> StreamEncoder::set_format(StreamFormat format) {
+  std::vector<Packet> packets = drain();
+  state_.format = std::move(format);
+  return packets;
+}
+
+}  // namespace mvd

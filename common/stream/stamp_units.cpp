@@ -1,0 +1,57 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
+#include "common/stream/stamp_units.h"
+
+namespace mvd {
+namespace {
+
+// A picture's address is one byte: its view, and below that its role.
+constexpr int kRoleBits = 2;
+static_assert(kRoles.size() == 1 << kRoleBits);
+
+Stamp* stamp_at(Frame& frame, unsigned address) {
+  const size_t view = address >> kRoleBits;
+  return view < frame.views.size() ? &frame.views[view].stamps[address % kRoles.size()] : nullptr;
+}
+
+}  // namespace
+
+// Differences wrap around, so that any two times have one.
+std::vector<Unit> write_stamps(const Frame& frame, bool omits_depth) {
+  ByteWriter times;
+  ByteWriter repeats;
+  uint64_t previous = 0;
+  for (size_t view = 0; view < frame.views.size(); ++view) {
+    for (const Role role : kRoles) {
+      if (!frame.views[view].has(role)) continue;
+      const Stamp& stamp = frame.views[view].stamp(role);
+      const auto address = static_cast<unsigned>(view << kRoleBits | static_cast<unsigned>(role));
+      if (stamp.repeat) repeats.byte(address);
+      if (!stamp.captured) continue;
+      times.byte(address);
+      times.signed_varint(static_cast<int64_t>(*stamp.captured - previous));
+      previous = *stamp.captured;
+    }
+  }
+  std::vector<Unit> units;
+  if (!times.bytes().empty()) units.push_back({UnitType::CaptureTimes, 0, 0, times.take(), true});
+  if (!repeats.bytes().empty()) units.push_back({UnitType::Repeats, 0, 0, repeats.take(), !omits_depth});
+  return units;
+}
+
+void read_stamps(const std::vector<Unit>& units, Frame& frame) {
+  if (const Unit* times = find_unit(units, UnitType::CaptureTimes)) {
+    uint64_t time = 0;
+    for (ByteReader in(times->payload); !in.at_end();) {
+      Stamp* stamp = stamp_at(frame, in.byte());
+      time += in.signed_varint();
+      if (stamp) stamp->captured = static_cast<int64_t>(time);
+    }
+  }
+  if (const Unit* repeats = find_unit(units, UnitType::Repeats)) {
+    for (const uint8_t address : repeats->payload) {
+      if (Stamp* stamp = stamp_at(frame, address)) stamp->repeat = true;
+    }
+  }
+}
+
+}  // namespace mvd
