@@ -42,12 +42,16 @@ foreach name : ['gstreamer-1.0', 'gstreamer-base-1.0', 'gstreamer-video-1.0']
   has_gstreamer = has_gstreamer and gst_libraries[-1].found()
 endforeach
 
+# What users run, without the tests and examples.
+product = []
 subdir('common')
 configure_file(output: 'mvd_features.h', configuration: features)
 if has_gstreamer
   subdir('gst')
   subdir('elements')
 endif
+subdir('bindings/python')
+alias_target('product', product)
 subdir('examples')
 if get_option('tests').allowed()
   subdir('tests')

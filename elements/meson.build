@@ -47,3 +47,4 @@ plugin = shared_module('gstmvd', element_sources,
   link_args: [guest_link_args, '-Wl,--version-script=' + meson.current_source_dir() / 'exports.map'],
   dependencies: gst_dep, override_options: glue_options,
   install: true, install_dir: get_option('libdir') / 'gstreamer-1.0')
+product += plugin

@@ -10,12 +10,17 @@ libmvd_static_dep = declare_dependency(link_whole: [api_decoding, api_encoding],
   dependencies: common_dep)
 
 libmvd = shared_library('mvd', dependencies: libmvd_static_dep, link_args: api_link_args,
-  version: meson.project_version(), install: true)
+  version: meson.project_version(), install: not get_option('wheel'))
 libmvd_dep = declare_dependency(link_with: libmvd, include_directories: api_include)
 libmvd_decoders = shared_library('mvd-decoders', 'decoder_backends.cpp', '../backends/transient_threads.cpp',
   link_whole: api_decoding, dependencies: [decoders_dep, dependency('threads')], link_args: api_link_args,
-  version: meson.project_version(), install: true)
+  version: meson.project_version(), install: not get_option('wheel'))
 
+product += [libmvd, libmvd_decoders]
+
+if get_option('wheel')
+  subdir_done()
+endif
 install_headers('mvd/mvd.h', subdir: 'mvd')
 pkgconfig.generate(name: 'mvd', libraries: ['-L${libdir}', '-lmvd'], description: 'Depth and video plus depth codecs')
 pkgconfig.generate(name: 'mvd-decoders', libraries: ['-L${libdir}', '-lmvd-decoders'],

@@ -4,6 +4,8 @@ backends = {
   'x265': [['x265_encoder.cpp'], {'x265': '3.5'}],
   # These are FFmpeg 4.4's.
   'avcodec': [['avcodec_decoder.cpp'], {'libavcodec': '58.134', 'libavutil': '56.70', 'libswscale': '5.9'}],
+  'avformat': [['avformat_handles.cpp', 'avformat_reader.cpp', 'avformat_writer.cpp'],
+    {'libavformat': '58.76', 'libavcodec': '58.134', 'libavutil': '56.70'}],
   'tbb': [['tbb_threads.cpp'], {'tbb': '2021.1'}],
   'zlib': [['zlib_gunzip.cpp'], {'zlib': '1.2'}],
   'freenect': [['kinect.cpp'], {'libfreenect': '0.5'}],
@@ -44,7 +46,6 @@ if found
     include_directories: include_directories(get_option('opencv_headers'), is_system: true))
 endif
 
-has += {'avformat': false}
 foreach feature, present : has
   features.set10('MVD_HAS_' + feature.to_upper(), present)
 endforeach

@@ -97,6 +97,7 @@ ViewLayout read_view(ByteReader& in, Previous& previous) {
   if (flags & kNewDepthSize) previous.size = read_size(in);
   if (flags & kHasDepth) {
     view.depth = previous.size;
+    require(!previous.size.empty(), Fault::Damaged, "a depth map has no size");
     view.depth_bits = flags & kFloatDepth ? kFloatBits : flags & kEightBitDepth ? 8 : 16;
   }
   return view;

@@ -3,6 +3,7 @@ decoder_sources += files(
   'carriage.cpp',
   'description.cpp',
   'geometry_unit.cpp',
+  'length_prefixed.cpp',
   'nal.cpp',
   'picture_decoder.cpp',
   'stamp_units.cpp',

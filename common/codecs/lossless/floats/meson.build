@@ -1,2 +1,2 @@
-decoder_sources += files('decoder.cpp')
-encoder_sources += files('encoder.cpp')
+decoder_sources += files('decoder.cpp', 'dense.cpp', 'lattice.cpp')
+encoder_sources += files('encoder.cpp', 'lattice_search.cpp')

@@ -1,0 +1,31 @@
+python = import('python').find_installation(required: get_option('python'))
+if not python.found()
+  subdir_done()
+endif
+python_headers = python.dependency(include_type: 'system', required: get_option('python'))
+pybind11 = dependency('pybind11', include_type: 'system', required: get_option('python'))
+if not python_headers.found() or not pybind11.found()
+  subdir_done()
+endif
+
+# By folder of the package.
+modules = {
+  '.': ['__init__.py', '_native.pyi', 'arguments.py', 'camera.py', 'clip.py', 'errors.py', 'frame.py', 'maps.py',
+    'py.typed', 'writer.py'],
+}
+
+# It holds libmvd, so that a wheel is one object.
+native = python.extension_module('_native', 'native.cpp', dependencies: [libmvd_static_dep, python_headers, pybind11],
+  link_args: [guest_link_args, '-Wl,--version-script=' + meson.current_source_dir() / 'exports.map'],
+  override_options: ['optimization=1'], subdir: 'mvd', install: true)
+foreach folder, names : modules
+  sources = []
+  foreach name : names
+    sources += 'mvd' / folder / name
+  endforeach
+  python.install_sources(sources, subdir: folder == '.' ? 'mvd' : 'mvd' / folder, pure: false)
+endforeach
+
+product += custom_target('python-package', output: 'staged', input: native, build_by_default: true,
+  build_always_stale: true,
+  command: [python, files('stage.py'), meson.current_source_dir() / 'mvd', '@INPUT@', meson.project_build_root() / 'python', '@OUTPUT@'])

@@ -1,0 +1,46 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
+#include "common/stream/length_prefixed.h"
+
+#include "common/stream/nal.h"
+
+namespace mvd {
+namespace {
+
+uint32_t big_endian(ByteReader& in, int bytes) {
+  uint32_t value = 0;
+  for (const uint8_t byte : in.raw(bytes)) value = value << 8 | byte;
+  return value;
+}
+
+}  // namespace
+
+LengthPrefixed::LengthPrefixed(ByteSpan configuration, PictureCodec codec) {
+  constexpr int kBeforeLengthInAvc = 4;
+  constexpr int kBeforeLengthInHevc = 21;
+  ByteReader in(configuration);
+  in.raw(codec == PictureCodec::H264 ? kBeforeLengthInAvc : kBeforeLengthInHevc);
+  length_bytes_ = (in.byte() & 3) + 1;
+  ByteWriter sets;
+  const auto copy_sets = [&](uint32_t count) {
+    while (count-- > 0) append_nal(sets, in.raw(big_endian(in, 2)));
+  };
+  if (codec == PictureCodec::H264) {
+    copy_sets(in.byte() & 0x1f);
+    copy_sets(in.byte());
+  } else {
+    for (int types = in.byte(); types > 0; --types) {
+      in.byte();
+      copy_sets(big_endian(in, 2));
+    }
+  }
+  parameter_sets_ = sets.take();
+}
+
+Bytes LengthPrefixed::annex_b(ByteSpan sample, bool with_parameter_sets) const {
+  ByteWriter out;
+  if (with_parameter_sets) out.raw(parameter_sets_);
+  for (ByteReader in(sample); !in.at_end();) append_nal(out, in.raw(big_endian(in, length_bytes_)));
+  return out.take();
+}
+
+}  // namespace mvd
