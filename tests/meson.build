@@ -11,6 +11,7 @@ quick_to_build = ['optimization=0']
 configure_file(output: 'test_files.h', configuration: {'TESTS_FOLDER': '"@0@"'.format(meson.current_source_dir())})
 
 unit_sources = files(
+  'unit/c_api_test.cpp',
   'unit/calibration_test.cpp',
   'unit/coded_bytes_test.cpp',
   'unit/edge_test.cpp',
@@ -20,9 +21,11 @@ unit_sources = files(
   'unit/lossless_mixing_test.cpp',
   'unit/lossless_test.cpp',
   'unit/multiview_test.cpp',
+  'unit/plane_pool_test.cpp',
   'unit/rans_test.cpp',
   'unit/regions_test.cpp',
   'unit/rig_test.cpp',
+  'unit/session_test.cpp',
   'unit/stored_streams_test.cpp',
   'unit/stream_test.cpp',
   'unit/synth_test.cpp',
@@ -31,7 +34,7 @@ unit_sources = files(
   'unit/wyner_ziv_test.cpp',
 )
 unit_tests = executable('unit-tests', unit_sources, override_options: quick_to_build,
-    dependencies: [common_dep, gtest, dependency('gtest_main', include_type: 'system')])
+    dependencies: [libmvd_static_dep, gtest, dependency('gtest_main', include_type: 'system')])
 test('unit', unit_tests, timeout: 600)
 
 executable('wyner-ziv-probe', 'support/wyner_ziv_probe.cpp', dependencies: common_dep)

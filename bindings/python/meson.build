@@ -26,6 +26,11 @@ foreach folder, names : modules
   python.install_sources(sources, subdir: folder == '.' ? 'mvd' : 'mvd' / folder, pure: false)
 endforeach
 
+# A wheel makes its own.
+if not get_option('wheel')
+  install_data('bin/mvd', install_dir: get_option('bindir'))
+endif
+
 product += custom_target('python-package', output: 'staged', input: native, build_by_default: true,
   build_always_stale: true,
   command: [python, files('stage.py'), meson.current_source_dir() / 'mvd', '@INPUT@', meson.project_build_root() / 'python', '@OUTPUT@'])

@@ -61,6 +61,8 @@ Demuxer::Demuxer(std::shared_ptr<const ByteSource> source)
   if (!context) throw std::bad_alloc();
   silence(*context);
   context->pb = io_.get();
+  // Only a transport stream needs a parser to find its frames.
+  if (kind_ != Kind::TransportStream) context->flags |= AVFMT_FLAG_NOPARSE | AVFMT_FLAG_NOFILLIN;
   // An edit list would hide frames.
   AVDictionary* options = nullptr;
   av_dict_set(&options, "ignore_editlist", "1", 0);

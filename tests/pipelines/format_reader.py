@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from fractions import Fraction
 
 DESCRIPTION, GEOMETRY, BASE_PICTURE, PICTURE, TEXTURE, DEPTH, PICTURE_CHECK = range(7)
+CAPTURE_TIMES, REPEATS = 8, 9
 UUID = bytes.fromhex("6d76649c41e74b52a31f8e27d560bb94")
 
 
@@ -63,7 +64,7 @@ def read_access_unit(stream):
     start = stream.at
     assert stream.take(2) == b"\xd7\x4d"
     flags, size = stream.byte(), stream.varint()
-    assert flags >> 2 == 1 << 2
+    assert flags >> 3 == 1 << 1
     assert zlib.crc32(stream.data[start:stream.at]) & 255 == stream.byte()
     body = Reader(stream.take(size))
     assert zlib.crc32(stream.data[start:stream.at]) == int.from_bytes(stream.take(4), "little")
@@ -71,7 +72,7 @@ def read_access_unit(stream):
     while body.left():
         tag = body.byte()
         view, layer = body.take(2) if bit(tag, 6) else (0, 0)
-        assert tag & 63 <= PICTURE_CHECK or bit(tag, 7)
+        assert tag & 63 <= PICTURE_CHECK or tag & 63 == REPEATS or bit(tag, 7)
         unit.units[tag & 63, view, layer] = body.take(body.varint())
     return unit
 
@@ -97,7 +98,7 @@ def read_description(payload):
             view |= {"texture": size, "colorimetry": colorimetry}
         size = fields.pair() if bit(has, 4) else size
         if bit(has, 1):
-            view |= {"depth": size, "bits": 8 if bit(has, 2) else 16}
+            view |= {"depth": size, "bits": 32 if bit(has, 6) else 8 if bit(has, 2) else 16}
         description["views"].append(view)
     return description | {"parameters": fields.take(fields.left())}
 
@@ -122,6 +123,15 @@ def read_geometry(payload, views):
                          "format": group("format"), "texture": camera(flags >> 3), "depth": camera(flags >> 5)})
     assert not fields.left()
     return geometry
+
+
+def read_capture_times(payload):
+    """By view and role."""
+    fields, time, times = Reader(payload), 0, {}
+    while fields.left():
+        address = fields.byte()
+        times[address // 4, address % 4] = time = time + fields.signed()
+    return times
 
 
 def sei_messages(body):

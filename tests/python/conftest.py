@@ -1,0 +1,11 @@
+# SPDX-License-Identifier: LGPL-2.1-or-later
+"""The package is imported from the build folder, here and in the processes that tests start."""
+import os
+import sys
+from pathlib import Path
+
+ROOT = Path(__file__).resolve().parents[2]
+sys.path.insert(0, str(ROOT / "build" / "python"))
+os.environ["PYTHONPATH"] = sys.path[0]
+os.environ["GST_PLUGIN_PATH"] = str(ROOT / "build" / "elements")
+os.environ["GST_REGISTRY"] = str(ROOT / "build" / "registry.bin")

@@ -1,0 +1,178 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
+// The parts of the C API that the Python package's tests do not reach.
+#include <gtest/gtest.h>
+#include <mvd/mvd.h>
+
+#include <cstring>
+
+#include "tests/support/frames.h"
+
+namespace mvd::test {
+namespace {
+
+using FrameHandle = std::unique_ptr<mvd_frame, decltype(&mvd_frame_free)>;
+using Samples = std::vector<uint16_t>;
+constexpr int kWidth = 21;
+constexpr int kHeight = 10;
+
+Samples map_of(int number) {
+  Samples samples(size_t{kWidth} * kHeight);
+  for (size_t i = 0; i < samples.size(); ++i) samples[i] = static_cast<uint16_t>(700 + 31 * number + i * i % 97);
+  return samples;
+}
+
+mvd_picture picture_of(Samples& samples) {
+  return {MVD_U16, kWidth, kHeight, {samples.data()}};
+}
+
+FrameHandle new_frame() {
+  mvd_frame* frame = nullptr;
+  EXPECT_EQ(mvd_frame_new(1, &frame, nullptr), MVD_OK);
+  return {frame, mvd_frame_free};
+}
+
+Samples depth_of(const mvd_frame* frame) {
+  Samples samples(size_t{kWidth} * kHeight);
+  const mvd_picture into = picture_of(samples);
+  EXPECT_EQ(mvd_frame_copy_picture(frame, 0, MVD_DEPTH, &into, nullptr), MVD_OK);
+  return samples;
+}
+
+std::vector<Bytes> packets_of(int count, mvd_options options) {
+  mvd_encoder* encoder = nullptr;
+  EXPECT_EQ(mvd_encoder_new(options, &encoder, nullptr), MVD_OK);
+  std::vector<Bytes> packets;
+  for (int number = 0; number <= count; ++number) {
+    Samples samples = map_of(number);
+    const mvd_picture picture = picture_of(samples);
+    const FrameHandle frame = new_frame();
+    EXPECT_EQ(mvd_frame_set_picture(frame.get(), 0, MVD_DEPTH, &picture, nullptr), MVD_OK);
+    EXPECT_EQ(mvd_encoder_send(encoder, number < count ? frame.get() : nullptr, number == 4, nullptr), MVD_OK);
+    for (mvd_packet packet; mvd_encoder_receive(encoder, &packet);) {
+      EXPECT_EQ(packet.pts_ns, std::ssize(packets) * kSecond / 25);
+      EXPECT_EQ(packet.key, packets.size() % 4 == 0);
+      packets.emplace_back(packet.bytes, packet.bytes + packet.size);
+    }
+  }
+  mvd_encoder_free(encoder);
+  return packets;
+}
+
+TEST(CApi, AStreamReportsALossOnceAndResumesAtAKeyFrame) {
+  const std::vector<Bytes> packets =
+      packets_of(7, std::to_array<const char*>({"fps=25", "carriage=video", nullptr}).data());
+  mvd_decoder* decoder = nullptr;
+  ASSERT_EQ(mvd_decoder_new(std::to_array<const char*>({"carriage=h264", nullptr}).data(), &decoder, nullptr), MVD_OK);
+  for (const int number : {0, 2, 3, 4, 5, 6}) {
+    EXPECT_EQ(mvd_decoder_send(decoder, packets[number].data(), packets[number].size(), nullptr),
+              number == 2 ? MVD_ERROR_DAMAGED : MVD_OK);
+    const FrameHandle frame(mvd_decoder_receive(decoder, nullptr, nullptr), mvd_frame_free);
+    const bool lost = number == 2 || number == 3;
+    EXPECT_EQ(mvd_decoder_wants_key(decoder), lost);
+    ASSERT_EQ(!frame, lost);
+    EXPECT_TRUE(lost || depth_of(frame.get()) == map_of(number));
+  }
+  mvd_decoder_free(decoder);
+}
+
+TEST(CApi, AReaderTakesAnySourceAndReportsItsFailure) {
+  struct File {
+    Bytes bytes;
+    bool broken = false;
+  } file;
+  for (const Bytes& packet : packets_of(6, std::to_array<const char*>({"fps=25/1", nullptr}).data())) {
+    std::ranges::copy(packet, std::back_inserter(file.bytes));
+  }
+  const mvd_source source = {file.bytes.size(),
+                             [](void* user, uint64_t offset, uint8_t* into, size_t count) {
+                               const File& own = *static_cast<File*>(user);
+                               std::memcpy(into, &own.bytes.at(offset + count - 1) + 1 - count, count);
+                               return own.broken ? -1 : 0;
+                             },
+                             &file};
+  mvd_reader* reader = nullptr;
+  ASSERT_EQ(mvd_reader_open_source(&source, nullptr, &reader, nullptr), MVD_OK);
+  for (const bool broken : {false, true, false}) {
+    file.broken = broken;
+    mvd_frame* frame = nullptr;
+    EXPECT_EQ(mvd_reader_read(reader, 5, MVD_WANT_ALL, &frame, nullptr), broken ? MVD_ERROR_RESOURCE : MVD_OK);
+    EXPECT_TRUE(broken ? !frame : depth_of(frame) == map_of(5));
+    mvd_frame_free(frame);
+  }
+  mvd_reader_free(reader);
+}
+
+TEST(CApi, ALentPictureIsReleasedOnceWhenNothingNeedsIt) {
+  Samples samples = map_of(0);
+  int releases = 0;
+  const auto release = [](void* count) { ++*static_cast<int*>(count); };
+  const mvd_picture picture = picture_of(samples);
+  FrameHandle frame = new_frame();
+  EXPECT_EQ(mvd_frame_lend_picture(frame.get(), 3, MVD_DEPTH, &picture, release, &releases, nullptr),
+            MVD_ERROR_ARGUMENT);
+  EXPECT_EQ(releases, 1);
+  EXPECT_EQ(mvd_frame_lend_picture(frame.get(), 0, MVD_DEPTH, &picture, release, &releases, nullptr), MVD_OK);
+  EXPECT_EQ(releases, 1);
+  frame.reset();
+  EXPECT_EQ(releases, 2);
+}
+
+TEST(CApi, AnyStrideAndAlignmentGoesInAndComesOut) {
+  Random random(1);
+  for (int trial = 0; trial < 200; ++trial) {
+    const auto format = static_cast<mvd_format>(MVD_U8 + random.below(3));
+    const Size size = {1 + random.below(40), 1 + random.below(20)};
+    const int row_bytes = size.width << (format - MVD_U8);
+    const auto place = [&](Bytes& memory) {
+      const int stride = row_bytes + random.below(4);
+      memory.resize(size_t{1} * stride * size.height + 1);
+      const bool upward = random.below(2);
+      return mvd_picture{format,
+                         size.width,
+                         size.height,
+                         {&memory[random.below(2) + (upward ? stride * (size.height - 1) : 0)]},
+                         {upward ? -stride : stride}};
+    };
+    Bytes before;
+    Bytes after;
+    const mvd_picture from = place(before);
+    const mvd_picture into = place(after);
+    for (uint8_t& byte : before) byte = static_cast<uint8_t>(random.below(trial % 2 ? 256 : 3));
+    uint8_t* bytes = nullptr;
+    size_t count = 0;
+    mvd_frame* frame = nullptr;
+    ASSERT_EQ(mvd_encode(&from, nullptr, &bytes, &count, nullptr), MVD_OK);
+    ASSERT_EQ(mvd_decode(bytes, count, nullptr, &frame, nullptr), MVD_OK);
+    ASSERT_EQ(mvd_frame_copy_picture(frame, 0, MVD_DEPTH, &into, nullptr), MVD_OK);
+    const auto rows = [&](const mvd_picture& picture) {
+      return PlaneView(static_cast<uint8_t*>(picture.planes[0]), {row_bytes, size.height}, picture.strides[0]);
+    };
+    EXPECT_TRUE(same_samples(rows(from), rows(into))) << trial;
+    mvd_frame_free(frame);
+    mvd_bytes_free(bytes);
+  }
+}
+
+TEST(CApi, WrongArgumentsAreErrorsWithAMessage) {
+  mvd_error error;
+  const auto refused = [&error](mvd_status status, const char* words) {
+    return status == MVD_ERROR_ARGUMENT && error.status == status && std::strstr(error.message, words);
+  };
+  Samples samples = map_of(0);
+  mvd_picture picture = picture_of(samples);
+  const FrameHandle frame = new_frame();
+  mvd_encoder* encoder = nullptr;
+  EXPECT_TRUE(refused(mvd_reader_open(nullptr, nullptr, nullptr, &error), "NULL"));
+  EXPECT_TRUE(refused(mvd_writer_write(nullptr, frame.get(), &error), "writer"));
+  EXPECT_TRUE(
+      refused(mvd_encoder_new(std::to_array<const char*>({"qp", nullptr}).data(), &encoder, &error), "name=value"));
+  EXPECT_TRUE(refused(mvd_frame_set_picture(frame.get(), 0, MVD_TEXTURE, &picture, &error), "texture"));
+  ASSERT_EQ(mvd_frame_set_picture(frame.get(), 0, MVD_DEPTH, &picture, &error), MVD_OK);
+  std::array<float, 4> little{};
+  EXPECT_TRUE(refused(mvd_frame_copy_metres(frame.get(), 0, little.data(), little.size(), &error), "room"));
+  picture.strides[0] = kWidth;
+  EXPECT_TRUE(refused(mvd_frame_copy_picture(frame.get(), 0, MVD_DEPTH, &picture, &error), "stride"));
+}
+
+}  // namespace
+}  // namespace mvd::test
