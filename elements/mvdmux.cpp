@@ -101,7 +101,7 @@ class Mux : public Element {
 
   bool start() {
     settings.take_changed();
-    rig_.emplace(settings.get<RigSettings>());
+    rig_.emplace(settings.get<RigSettings>(), pipeline_backends());
     return true;
   }
 
@@ -146,7 +146,7 @@ class Mux : public Element {
   }
 
   GstFlowReturn push(const std::map<Address, Ref<GstPad>>& inputs, GstClockTime running_time) {
-    if (settings.take_changed()) rig_.emplace(settings.get<RigSettings>());
+    if (settings.take_changed()) rig_.emplace(settings.get<RigSettings>(), pipeline_backends());
     std::map<Address, RawPicture> pictures;
     std::vector<ViewGeometry> geometry(inputs.rbegin()->first.view + 1);
     Layout layout = {std::vector<ViewLayout>(geometry.size())};

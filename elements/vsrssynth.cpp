@@ -67,7 +67,8 @@ class Synth : public FilterElement {
   }
 
   void load_calibration(const SynthSettings& wanted) {
-    if (!rig_ || wanted.calibration != loaded_) rig_.emplace(RigSettings{.calibration = wanted.calibration});
+    if (!rig_ || wanted.calibration != loaded_)
+      rig_.emplace(RigSettings{.calibration = wanted.calibration}, pipeline_backends());
     loaded_ = wanted.calibration;
     if (wanted.camera.empty()) return;
     require(rig_->calibration() != nullptr, Fault::Settings,

@@ -49,7 +49,7 @@ mvd_status mvd_calibration_open(const char* paths, const char* cameras, mvd_cali
                                 mvd_error* error) {
   return create(calibration, error, [&] {
     require(given(paths, "paths") != '\0', Fault::Settings, "The calibration's path is empty.");
-    return new mvd_calibration{RigOverrides({.calibration = paths, .cameras = cameras ? cameras : ""})};
+    return new mvd_calibration{RigOverrides({.calibration = paths, .cameras = cameras ? cameras : ""}, backends())};
   });
 }
 

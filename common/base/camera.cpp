@@ -23,13 +23,9 @@ Intrinsics Intrinsics::scaled(Size to) const {
   if (to == size) return *this;
   const double x_scale = static_cast<double>(to.width) / size.width;
   const double y_scale = static_cast<double>(to.height) / size.height;
-  return {fx * x_scale,
-          fy * y_scale,
-          (cx + 0.5) * x_scale - 0.5,
-          (cy + 0.5) * y_scale - 0.5,
-          skew * x_scale,
-          distortion,
-          to};
+  return {
+      fx * x_scale, fy * y_scale, (cx + 0.5) * x_scale - 0.5, (cy + 0.5) * y_scale - 0.5, skew * x_scale, distortion,
+      to,           model};
 }
 
 void validate(const Camera& camera, Fault fault) {

@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
-// Lens distortion, in OpenCV's model: rational radial, tangential and thin-prism terms, and a tilted sensor.
+// Lens distortion, in OpenCV's two models: the perspective one, with rational radial, tangential and thin-prism terms
+// and a tilted sensor, and the fisheye one.
 #pragma once
 
 #include <algorithm>
@@ -21,6 +22,12 @@ class Lens {
 
   explicit Lens(const Intrinsics& intrinsics);
   bool ideal() const { return ideal_; }
+  /// Such a lens takes to_fisheye() and from_fisheye() in place of the functions after them.
+  bool fisheye() const { return fisheye_; }
+
+  Point to_fisheye(Point p) const;
+  /// NaN for a place that the lens does not reach, or whose ray does not meet the plane.
+  Point from_fisheye(Point p) const;
 
   Point distort(Point p) const {
     const Terms terms = terms_at(p);
@@ -42,6 +49,12 @@ class Lens {
     float x;
     float y;
   };
+
+  // The distance from the axis at which a fisheye lens shows a ray at `angle`, divided by that angle.
+  float stretch_at(float angle) const {
+    const float a2 = angle * angle;
+    return 1 + a2 * (k_[0] + a2 * (k_[1] + a2 * (k_[2] + a2 * k_[3])));
+  }
 
   float radial_at(float r2) const {
     return (1 + r2 * (k_[0] + r2 * (k_[1] + r2 * k_[4]))) / (1 + r2 * (k_[5] + r2 * (k_[6] + r2 * k_[7])));
@@ -65,6 +78,9 @@ class Lens {
   std::array<float, 9> untilt_{};
   // Beyond this squared radius the polynomial turns back, and would fold the world outside the picture into it.
   float widest_r2_ = 0;
+  // The same limit for a fisheye lens, in radians and short of a right angle.
+  float widest_angle_ = 0;
+  bool fisheye_;
   bool ideal_;
 };
 

@@ -53,6 +53,16 @@ inline Matrix3 transposed(const Matrix3& m) {
   return {m[0], m[3], m[6], m[1], m[4], m[7], m[2], m[5], m[8]};
 }
 
+/// Where the world's own frame stands, seen from a camera at `pose`.
+inline Pose inverse(const Pose& pose) {
+  return {transposed(pose.rotation), -1 * (pose.rotation * pose.centre)};
+}
+
+/// The pose in the world of a camera that stands at `relative` in the frame of one at `base`.
+inline Pose composed(const Pose& base, const Pose& relative) {
+  return {relative.rotation * base.rotation, base.centre + transposed(base.rotation) * relative.centre};
+}
+
 /// The rotation by `angle` radians about a unit vector.
 inline Matrix3 turned_about(const Vector3& axis, double angle) {
   const Matrix3 cross = {0, -axis[2], axis[1], axis[2], 0, -axis[0], -axis[1], axis[0], 0};

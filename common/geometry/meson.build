@@ -11,6 +11,7 @@ decoder_sources += files(
   'splats.cpp',
 )
 tool_sources += files(
+  'rig_doubts.cpp',
   'rig_settings.cpp',
 )
 subdir('calibration')

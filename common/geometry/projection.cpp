@@ -19,7 +19,9 @@ void project_row(const Projection& shared, int row, const float* HWY_RESTRICT fr
     ys[x] = p.y;
   };
   for (int x = 0; x < count; ++x) store(x, projection.to_ray(static_cast<float>(x), y));
-  if (const Lens& lens = projection.from_lens(); !lens.ideal()) {
+  if (const Lens& lens = projection.from_lens(); lens.fisheye()) {
+    for (int x = 0; x < count; ++x) store(x, lens.from_fisheye({xs[x], ys[x]}));
+  } else if (!lens.ideal()) {
     for (int x = 0; x < count; ++x) {
       const Lens::Point untilted = lens.untilt({xs[x], ys[x]});
       Lens::Point guess = untilted;
@@ -33,7 +35,9 @@ void project_row(const Projection& shared, int row, const float* HWY_RESTRICT fr
     store(x, {p.x, p.y});
     to[x] = p.inverse_distance;
   }
-  if (const Lens& lens = projection.to_lens(); !lens.ideal()) {
+  if (const Lens& lens = projection.to_lens(); lens.fisheye()) {
+    for (int x = 0; x < count; ++x) store(x, lens.to_fisheye({xs[x], ys[x]}));
+  } else if (!lens.ideal()) {
     for (int x = 0; x < count; ++x) store(x, lens.distort({xs[x], ys[x]}));
   }
   for (int x = 0; x < count; ++x) store(x, projection.to_pixel({xs[x], ys[x]}));
@@ -74,7 +78,7 @@ float parallax(const PlacedCamera& from, const PlacedCamera& to) {
 PlacedCamera chroma_camera(const PlacedCamera& luma, const Colorimetry& colorimetry) {
   const Intrinsics& lens = luma.intrinsics;
   return {{lens.fx / 2, lens.fy / 2, (lens.cx - (colorimetry.chroma_cosited ? 0 : 0.5)) / 2, (lens.cy - 0.5) / 2,
-           lens.skew / 2, lens.distortion, chroma_size(lens.size)},
+           lens.skew / 2, lens.distortion, chroma_size(lens.size), lens.model},
           luma.pose};
 }
 
@@ -90,13 +94,16 @@ Projection::Projection(const PlacedCamera& from, const PlacedCamera& to)
 
 ImagePoint Projection::operator()(const ImagePoint& point) const {
   Lens::Point ray = to_ray(point.x, point.y);
-  if (!from_lens_.ideal()) {
+  if (from_lens_.fisheye()) {
+    ray = from_lens_.from_fisheye(ray);
+  } else if (!from_lens_.ideal()) {
     const Lens::Point untilted = ray = from_lens_.untilt(ray);
     for (int step = 0; step < Lens::kRefinements; ++step) ray = from_lens_.refine(ray, untilted);
   }
   const ImagePoint there = moved({ray.x, ray.y, point.inverse_distance});
   ray = {there.x, there.y};
-  const Lens::Point pixel = to_pixel(to_lens_.ideal() ? ray : to_lens_.distort(ray));
+  if (!to_lens_.ideal()) ray = to_lens_.fisheye() ? to_lens_.to_fisheye(ray) : to_lens_.distort(ray);
+  const Lens::Point pixel = to_pixel(ray);
   return {pixel.x, pixel.y, there.inverse_distance};
 }
 

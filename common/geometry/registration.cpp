@@ -7,7 +7,7 @@ bool is_registered(const PlacedCamera& depth, const PlacedCamera& texture) {
   constexpr double kPixelTolerance = 0.01;
   const Intrinsics a = depth.intrinsics.scaled(texture.intrinsics.size);
   const Intrinsics& b = texture.intrinsics;
-  return depth.pose == texture.pose && a.distortion == b.distortion &&
+  return depth.pose == texture.pose && a.distortion == b.distortion && a.model == b.model &&
          std::max({std::abs(a.fx - b.fx), std::abs(a.fy - b.fy), std::abs(a.cx - b.cx), std::abs(a.cy - b.cy),
                    std::abs(a.skew - b.skew)}) < kPixelTolerance;
 }

@@ -23,9 +23,12 @@ PlacedCamera camera_between(const PlacedCamera& a, const PlacedCamera& b, double
   for (const auto field : {&Intrinsics::fx, &Intrinsics::fy, &Intrinsics::cx, &Intrinsics::cy, &Intrinsics::skew}) {
     camera.intrinsics.*field = std::lerp(camera.intrinsics.*field, other.*field, share);
   }
+  // The terms of different models cannot be blended: the nearer camera gives its own.
+  const double terms_share = other.model == camera.intrinsics.model ? std::clamp(share, 0., 1.) : share > 0.5 ? 1 : 0;
+  if (terms_share == 1) camera.intrinsics.model = other.model;
   for (size_t i = 0; i < other.distortion.size(); ++i) {
     double& coefficient = camera.intrinsics.distortion[i];
-    coefficient = std::lerp(coefficient, other.distortion[i], std::clamp(share, 0., 1.));
+    coefficient = std::lerp(coefficient, other.distortion[i], terms_share);
   }
   camera.pose = {rotation_between(a.pose.rotation, b.pose.rotation, share),
                  a.pose.centre + share * (b.pose.centre - a.pose.centre)};
@@ -38,6 +41,13 @@ Intrinsics default_intrinsics(Size size) {
   constexpr double kFocalPerWidth = 525.0 / 640;
   const double focal = kFocalPerWidth * size.width;
   return {.fx = focal, .fy = focal, .cx = (size.width - 1) / 2.0, .cy = (size.height - 1) / 2.0, .size = size};
+}
+
+bool same_field_of_view(const Intrinsics& a, const Intrinsics& b) {
+  constexpr double kTolerance = 0.01;
+  const Intrinsics other = b.scaled(a.size);
+  return std::max({std::abs(a.fx - other.fx), std::abs(a.fy - other.fy), std::abs(a.cx - other.cx),
+                   std::abs(a.cy - other.cy)}) < kTolerance * a.size.width;
 }
 
 PlacedCamera camera_at(const std::vector<PlacedCamera>& cameras, const Viewpoint& viewpoint) {

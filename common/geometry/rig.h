@@ -38,6 +38,9 @@ struct Viewpoint {
 /// A Kinect's field of view, about 63 degrees across.
 Intrinsics default_intrinsics(Size size);
 
+/// Whether both see the same rays at their edges, to within a hundredth of the picture.
+bool same_field_of_view(const Intrinsics& a, const Intrinsics& b);
+
 /// The camera at `viewpoint` among `cameras`, with intrinsics for the picture size of the first.
 PlacedCamera camera_at(const std::vector<PlacedCamera>& cameras, const Viewpoint& viewpoint);
 

@@ -29,6 +29,15 @@ Intrinsics parse_intrinsics(const std::string& list) {
   return lens;
 }
 
+// The raw cameras that film that.
+std::vector<std::string> names_with(const Calibration& calibration, CameraRole role) {
+  std::vector<std::string> names = calibration.names();
+  std::erase_if(names, [&](const std::string& name) {
+    return calibration.camera(name).role != role || name.find("-rectified") != name.npos;
+  });
+  return names;
+}
+
 }  // namespace
 
 Pose mirrored(const Pose& pose) {
@@ -48,12 +57,12 @@ bool stands_mirrored(const Frame& frame, const Calibration& calibration) {
   return !all_in_file(false) && all_in_file(true);
 }
 
-RigOverrides::RigOverrides(RigSettings settings) : settings_(std::move(settings)) {
+RigOverrides::RigOverrides(RigSettings settings, const Backends& backends) : settings_(std::move(settings)) {
   if (!settings_.intrinsics.empty()) intrinsics_ = parse_intrinsics(settings_.intrinsics);
   require(settings_.cameras.empty() || !settings_.calibration.empty(), {Fault::Settings, Advice::GiveCalibration},
           "Cameras are named, but there is no file to find them in.");
   if (settings_.calibration.empty()) return;
-  calibration_ = Calibration::load(settings_.calibration);
+  calibration_ = Calibration::load(settings_.calibration, backends);
   choose_cameras();
 }
 
@@ -67,32 +76,69 @@ void RigOverrides::choose_cameras() {
     cameras_.push_back({known(entry.substr(0, plus)), known(plus == entry.npos ? entry : entry.substr(plus + 1))});
   }
   if (!cameras_.empty()) return;
-  if (all.size() == 2 && std::ranges::count(all, "depth") == 1) {
-    cameras_ = {{all[all[0] == "depth"], "depth"}};
-  } else {
-    for (const std::string& name : all) cameras_.push_back({name, name});
+  std::vector<std::string> colour = names_with(*calibration_, CameraRole::Colour);
+  if (colour.empty()) colour = names_with(*calibration_, CameraRole::Unknown);
+  const std::vector<std::string> depth = names_with(*calibration_, CameraRole::Depth);
+  const std::vector<std::string> infrared = names_with(*calibration_, CameraRole::Infrared);
+  if (!depth.empty() && depth.size() == colour.size()) {
+    for (size_t view = 0; view < depth.size(); ++view) cameras_.push_back({colour[view], depth[view]});
+    return;
   }
+  // Depth is measured from the first infrared camera, unless that is a view of its own.
+  if (colour.size() == 1 && !infrared.empty()) pair_ = {colour[0], infrared[0]};
+  for (const std::string& name : all) cameras_.push_back({name, name});
 }
 
-void RigOverrides::calibrate(size_t index, const ViewLayout& shape, ViewGeometry& view, int64_t frame) const {
+const RigOverrides::Names& RigOverrides::names_for(size_t index, size_t views) const {
+  if (pair_ && views == 1) return *pair_;
   // The one lens of a file that places nothing serves every view.
   const bool shared = cameras_.size() == 1 && !calibration_->camera(cameras_[0].texture).pose;
   require(shared || index < cameras_.size(), Fault::Settings, "View ", index,
           " has no camera: ", settings_.cameras.empty() ? calibration_->source() : "the list of cameras",
           " gives only ", cameras_.size(), ". Give one for each view.");
-  const Names& names = cameras_[shared ? 0 : index];
+  return cameras_[shared ? 0 : index];
+}
+
+// What the file does not say stays as the view had it: one lens does not undo a rig.
+void RigOverrides::place_cameras(const Names& names, const ViewLayout& shape, ViewGeometry& view, int64_t frame) const {
   const Size size = shape.texture.empty() ? shape.depth : shape.texture;
-  if (size.empty()) return;
   const CalibratedCamera& depth = calibration_->camera(names.depth, frame);
+  const bool one = names.depth == names.texture;
+  if (one && depth.role == CameraRole::Depth && !shape.texture.empty() && !shape.depth.empty()) {
+    const Camera own = depth.for_picture(shape.depth);
+    view.depth_camera.intrinsics = own.intrinsics;
+    if (view.texture_camera.intrinsics) return;
+  }
   Camera placed = calibration_->camera(names.texture, frame).for_picture(size);
   if (looks_backward() && placed.pose && !depth.z_range) placed.pose = mirrored(*placed.pose);
+  const Pose before = view.texture_camera.pose.value_or(Pose{});
+  std::optional<Pose>& depth_pose = view.depth_camera.pose;
+  if (depth_pose && placed.pose && *placed.pose != before)
+    depth_pose = composed(*placed.pose, composed(inverse(before), *depth_pose));
   view.texture_camera = {placed.intrinsics, placed.pose ? placed.pose : view.texture_camera.pose};
-  view.depth_camera =
-      names.depth == names.texture ? Camera{} : depth.for_picture(shape.depth.empty() ? size : shape.depth);
+  if (one) {
+    if (shape.texture.empty()) view.depth_camera = {{}, placed.pose ? std::nullopt : depth_pose};
+    return;
+  }
+  const Camera own = depth.for_picture(shape.depth.empty() ? size : shape.depth);
+  // ROS puts every camera that is not one of a pair at the origin.
+  const bool unplaced = !own.pose || (depth_pose && own.pose == placed.pose);
+  view.depth_camera = {own.intrinsics, unplaced ? depth_pose : own.pose};
+}
+
+void RigOverrides::calibrate(const Names& names, const ViewLayout& shape, ViewGeometry& view, int64_t frame) const {
+  if (shape.texture.empty() && shape.depth.empty()) return;
+  place_cameras(names, shape, view, frame);
   if (shape.depth.empty()) return;
-  if (depth.z_range || depth.msr_axes) view.depth_format = DepthFormat::of(DepthKind::Inverse);
-  if (depth.z_range) std::tie(view.depth_format.z_near, view.depth_format.z_far) = *depth.z_range;
-  view.depth_format.world_z = depth.msr_axes;
+  const CalibratedCamera& depth = calibration_->camera(names.depth, frame);
+  DepthFormat& format = view.depth_format;
+  if (depth.z_range || depth.msr_axes) format = DepthFormat::of(DepthKind::Inverse);
+  if (depth.z_range) std::tie(format.z_near, format.z_far) = *depth.z_range;
+  format.world_z = depth.msr_axes;
+  // A file's scale is that of 16-bit pictures. A small one is meant for floats, or counts millimetres to the unit.
+  constexpr double kSmallestScale = 50;
+  if (format.kind == DepthKind::Metric && shape.depth_bits == 16 && depth.depth_scale >= kSmallestScale)
+    format.scale = depth.depth_scale;
 }
 
 DepthFormat RigOverrides::overridden(DepthFormat format) const {
@@ -107,16 +153,11 @@ DepthFormat RigOverrides::overridden(DepthFormat format) const {
   return format;
 }
 
-std::vector<std::string> RigOverrides::doubts(const Layout& /*layout*/,
-                                              const std::vector<ViewGeometry>& /*geometry*/) const {
-  return {};
-}
-
 void RigOverrides::apply(const Layout& layout, std::vector<ViewGeometry>& geometry, int64_t frame) const {
   for (size_t index = 0; index < geometry.size(); ++index) {
     const ViewLayout& shape = layout.views[index];
     ViewGeometry& view = geometry[index];
-    if (calibration_) calibrate(index, shape, view, frame);
+    if (calibration_) calibrate(names_for(index, geometry.size()), shape, view, frame);
     if (!shape.depth.empty()) view.depth_format = overridden(view.depth_format);
     const Size size = shape.texture.empty() ? shape.depth : shape.texture;
     if (!intrinsics_ || size.empty()) continue;

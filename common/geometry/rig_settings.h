@@ -35,7 +35,7 @@ bool stands_mirrored(const Frame& frame, const Calibration& calibration);
 class RigOverrides {
  public:
   /// Throws Fault::Settings for what cannot be read.
-  explicit RigOverrides(RigSettings settings);
+  RigOverrides(RigSettings settings, const Backends& backends);
   /// `frame` counts from 0, for cameras that change.
   void apply(const Layout& layout, std::vector<ViewGeometry>& geometry, int64_t frame = 0) const;
   /// What is doubtful about such cameras, as sentences for the user. `geometry` comes from apply().
@@ -50,14 +50,19 @@ class RigOverrides {
   };
 
   void choose_cameras();
+  const Names& names_for(size_t index, size_t views) const;
   bool looks_backward() const { return settings_.z_near < 0 && settings_.z_far < 0; }
   DepthFormat overridden(DepthFormat format) const;
-  void calibrate(size_t index, const ViewLayout& shape, ViewGeometry& view, int64_t frame) const;
+  void place_cameras(const Names& names, const ViewLayout& shape, ViewGeometry& view, int64_t frame) const;
+  void calibrate(const Names& names, const ViewLayout& shape, ViewGeometry& view, int64_t frame) const;
+  std::vector<std::string> doubts_of_file(const Names& names, const ViewLayout& shape, const ViewGeometry& view) const;
 
   RigSettings settings_;
   std::optional<Intrinsics> intrinsics_;
   std::optional<Calibration> calibration_;
   std::vector<Names> cameras_;
+  // For a single view, where the file has a colour and a depth camera and the user names none.
+  std::optional<Names> pair_;
 };
 
 }  // namespace mvd

@@ -162,7 +162,7 @@ TEST(Register, ShiftsAWallByItsParallaxAndLeavesHolesWhereNothingWasSeen) {
   Frame wall = depth_frame({32, 24}, 16, [](int, int) { return 2570; });
   wall.views[0].texture = pair_of({64, 48}).views[0].texture;
   std::vector<ViewGeometry> geometry = geometry_of(wall);
-  RigOverrides({.calibration = file.path}).apply(layout_of(wall), geometry);
+  RigOverrides({.calibration = file.path}, {}).apply(layout_of(wall), geometry);
   wall.views[0].geometry = geometry[0];
   Harness element("mvdregister");
   element.push(wall);

@@ -1,10 +1,12 @@
 # SPDX-License-Identifier: LGPL-2.1-or-later
+import gzip
 import os
 
 import pytest
 
 # Under tests/fuzz/corpus/calibration: a file of each format.
-FILES = ["htm", "json", "middlebury", "msr", "open3d", "rectified", "ros", "vsrs", "xml", "yaml"]
+FILES = ["bare", "base64", "colmap", "htm", "json", "middlebury", "msr", "open3d", "rectified", "ros", "vsrs", "xml",
+         "yaml", "zed"]
 
 
 @pytest.fixture
@@ -30,3 +32,12 @@ def test_a_file_reads_the_same_in_a_locale_with_decimal_commas(launch, root, tmp
         return (tmp_path / "a.mvd").read_bytes()
     options = f"calibration={root}/tests/fuzz/corpus/calibration/{name}"
     assert stream(options, with_commas) == stream(options) != stream("")
+
+
+def test_a_gzipped_file_reads_as_the_plain_one(launch, root, tmp_path):
+    plain = root / "tests/fuzz/corpus/calibration/yaml"
+    (tmp_path / "rig.yml.gz").write_bytes(gzip.compress(plain.read_bytes()))
+    for name, path in (("a", plain), ("b", "rig.yml.gz")):
+        launch(f"mvdtestsrc num-buffers=1 texture=false ! video/x-raw,width=16,height=12 ! m.depth_0 mvdmux name=m "
+               f"calibration={path} ! disparitylosslessenc ! filesink location={name}.mvd")
+    assert (tmp_path / "a.mvd").read_bytes() == (tmp_path / "b.mvd").read_bytes()

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 #include <gtest/gtest.h>
 
+#include "common/geometry/projection.h"
 #include "common/geometry/rig_settings.h"
 #include "common/synth/colorizer.h"
 #include "tests/support/frames.h"
@@ -30,11 +31,33 @@ TEST(Rig, EveryDepthFormatOfTheSceneGivesTheSameDistances) {
 
 TEST(Rig, IntrinsicsAreFourNumbers) {
   std::vector<ViewGeometry> geometry(1);
-  RigOverrides({.intrinsics = "517.3, 516.5,318.6,255.3"}).apply({{{.depth = {640, 480}}}}, geometry);
+  RigOverrides({.intrinsics = "517.3, 516.5,318.6,255.3"}, {}).apply({{{.depth = {640, 480}}}}, geometry);
   EXPECT_EQ(geometry[0].texture_camera.intrinsics, (Intrinsics{517.3, 516.5, 318.6, 255.3, 0, {}, {640, 480}}));
   for (const char* wrong : {"1,2,3", "1,2,3,4,5", "1,2,3,x", ",,,", "1;2;3;4"}) {
-    EXPECT_THROW(RigOverrides({.intrinsics = wrong}), Error) << wrong;
+    EXPECT_THROW(RigOverrides({.intrinsics = wrong}, {}), Error) << wrong;
   }
+}
+
+TEST(Rig, AFisheyeLensShowsARayAtThePolynomialOfItsAngle) {
+  const PlacedCamera fisheye = {{300, 300, 0, 0, 0, {-0.04, 0.03, -0.02, 0.004}, {640, 480}, LensModel::Fisheye}};
+  const PlacedCamera rays = {{.fx = 1, .fy = 1}};
+  for (int degrees = 0; degrees <= 85; degrees += 5) {
+    const double a = degrees * std::numbers::pi / 180;
+    const double radius =
+        300 * (a - 0.04 * std::pow(a, 3) + 0.03 * std::pow(a, 5) - 0.02 * std::pow(a, 7) + 0.004 * std::pow(a, 9));
+    const ImagePoint pixel = Projection(rays, fisheye)({to_float(0.6 * std::tan(a)), to_float(0.8 * std::tan(a)), 1});
+    EXPECT_NEAR(pixel.x, 0.6 * radius, 1e-3);
+    EXPECT_NEAR(pixel.y, 0.8 * radius, 1e-3);
+    EXPECT_NEAR(std::atan(Projection(fisheye, rays)(pixel).y / 0.8), a, 1e-5);
+  }
+  EXPECT_TRUE(std::isnan(Projection(fisheye, rays)({1000, 0, 1}).x));
+
+  const PlacedCamera moved = {fisheye.intrinsics, {.centre = {0.1, 0, 0}}};
+  const Projection projection(fisheye, moved);
+  PointRow row(200);
+  projection.row(70, std::vector(200, 0.5F).data(), row);
+  for (int x = 0; x < 200; ++x) EXPECT_EQ(row.x[x], projection({static_cast<float>(x), 70, 0.5F}).x);
+  EXPECT_FALSE(row_shift(fisheye, moved));
 }
 
 TEST(Colorizer, HolesAloneAreBlackAndOneFrameHardlyMovesTheRange) {

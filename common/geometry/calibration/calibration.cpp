@@ -6,41 +6,13 @@
 #include <set>
 
 #include "common/geometry/calibration/formats.h"
-#include "common/geometry/matrix.h"
 
 namespace mvd {
-namespace calibration {
-
-Intrinsics intrinsics_of(std::span<const double> m, const Place& place) {
-  if (m[0] == 0 || m[4] == 0) place.expected("an intrinsic matrix", "a singular one, with a focal length of 0");
-  if (m[3] != 0 || m[6] != 0 || m[7] != 0 || m[8] != 1) {
-    place.expected("an intrinsic matrix of the form fx s cx, 0 fy cy, 0 0 1", "another matrix");
-  }
-  return {.fx = m[0], .fy = m[4], .cx = m[2], .cy = m[5], .skew = m[1]};
-}
-
-Matrix3 rotation_of(const Matrix3& matrix, const Place& place) {
-  // Files round to as few as three decimals.
-  constexpr double kTolerance = 0.02;
-  const Matrix3 square = matrix * transposed(matrix);
-  for (size_t i = 0; i < square.size(); ++i) {
-    if (!(std::abs(square[i] - kIdentity[i]) < kTolerance))
-      place.expected("a rotation matrix", "one that is singular or not orthonormal");
-  }
-  return matrix;
-}
-
-Pose pose_of(const Matrix3& rotation, const Vector3& translation) {
-  return {rotation, Vector3{} - transposed(rotation) * translation};
-}
-
-}  // namespace calibration
-
 namespace {
 
 using namespace calibration;
 
-Bytes contents_of(const std::string& path) {
+Bytes contents_of(const std::string& path, const Backends& backends) {
   std::error_code ignored;
   std::ifstream file(path, std::ios::binary);
   require(file && !std::filesystem::is_directory(path, ignored), Fault::Resource, "The calibration file ", path,
@@ -49,49 +21,22 @@ Bytes contents_of(const std::string& path) {
   for (std::istreambuf_iterator<char> next(file), end; next != end && bytes.size() <= Calibration::kMostBytes; ++next) {
     bytes.push_back(static_cast<uint8_t>(*next));
   }
-  return bytes;
+  if (bytes.size() < 2 || bytes[0] != 0x1F || bytes[1] != 0x8B) return bytes;
+  try {
+    return backends.gunzip(bytes, Calibration::kMostBytes);
+  } catch (const Error& error) {
+    fail(Fault::Settings, "The calibration file ", path, " cannot be unzipped. ", error.what());
+  }
 }
 
-// OpenCV's stereo sample writes a pair's lenses into one file and their poses into another. The second has no camera
-// matrix, and does not repeat the first one's first name.
-bool continues(const Node& before, const Node& next) {
-  if (next.find({"cameramatrix", "intrinsicmatrix", "k"})) return false;
-  return std::ranges::none_of(
-      next.children, [&](const Node& node) { return before.children.empty() || node.key == before.children[0].key; });
-}
-
-std::vector<CalibratedCamera> cameras_in(const std::vector<CalibrationFile>& files) {
-  std::vector<std::string> texts;
-  texts.reserve(files.size());
-  std::vector<CalibratedCamera> cameras;
-  std::vector<Node> documents;
-  for (const CalibrationFile& file : files) {
-    require(file.bytes.size() <= Calibration::kMostBytes, Fault::Settings, file.name,
-            " passes the limit of 16 MB for a calibration file.");
-    const std::string& content = texts.emplace_back(plain_text(file.bytes));
-    if (auto root = read_document(content, file.name)) {
-      if (!documents.empty() && continues(documents.back(), *root)) {
-        std::ranges::move(root->children, std::back_inserter(documents.back().children));
-      } else {
-        documents.push_back(std::move(*root));
-      }
-    } else {
-      std::ranges::move(read_table(content, file.name), std::back_inserter(cameras));
-    }
-  }
-  for (const Node& root : documents) {
-    std::vector<CalibratedCamera> found = read_named_values(root);
-    if (found.empty())
-      root.place.expected("a camera matrix (camera_matrix, K, M1 and M2, P1 and P2, intrinsic_matrix or cam0)",
-                          "none in the file");
-    // Files of one camera each often give them all the same name.
-    for (CalibratedCamera& camera : found) {
-      if (documents.size() > 1 && std::ranges::count(cameras, camera.name, &CalibratedCamera::name) > 0)
-        camera.name += text("-", &root - documents.data());
-    }
-    std::ranges::move(found, std::back_inserter(cameras));
-  }
-  return cameras;
+// The mode of that size, or else the first of that shape.
+const Camera* mode_for(const std::vector<Camera>& modes, Size picture) {
+  const auto size = [](const Camera& mode) { return mode.intrinsics->size; };
+  auto found = std::ranges::find(modes, picture, size);
+  if (found == modes.end())
+    found = std::ranges::find_if(
+        modes, [&](Size own) { return same_shape(own, picture); }, size);
+  return found == modes.end() ? nullptr : &*found;
 }
 
 auto order_of(const CalibratedCamera& camera) {
@@ -100,8 +45,14 @@ auto order_of(const CalibratedCamera& camera) {
 
 }  // namespace
 
+bool same_shape(Size a, Size b) {
+  constexpr double kTolerance = 0.025;
+  return std::abs(static_cast<double>(a.width) * b.height / (static_cast<double>(a.height) * b.width) - 1) < kTolerance;
+}
+
 Camera CalibratedCamera::for_picture(Size picture) const {
   Camera camera = {intrinsics, pose};
+  if (const Camera* mode = mode_for(modes, picture)) camera = {mode->intrinsics, mode->pose ? mode->pose : pose};
   Intrinsics& lens = *camera.intrinsics;
   if (lens.size.empty()) lens.size = picture;
   if (centred_rows) lens.cy = (lens.size.height - 1) / 2.0;
@@ -118,8 +69,12 @@ Camera CalibratedCamera::for_picture(Size picture) const {
 
 Calibration Calibration::parse(const std::vector<CalibrationFile>& files) {
   Calibration result;
-  for (const CalibrationFile& file : files) result.source_ += (result.source_.empty() ? "" : ",") + file.name;
-  result.entries_ = cameras_in(files);
+  for (const CalibrationFile& file : files) {
+    require(file.bytes.size() <= kMostBytes, Fault::Settings, file.name,
+            " passes the limit of 16 MB for a calibration file.");
+    result.source_ += (result.source_.empty() ? "" : ",") + file.name;
+  }
+  result.entries_ = read_files(files);
   std::set<std::string> named;
   for (const CalibratedCamera& camera : result.entries_) {
     if (named.insert(camera.name).second) result.names_.push_back(camera.name);
@@ -131,7 +86,7 @@ Calibration Calibration::parse(const std::vector<CalibrationFile>& files) {
   return result;
 }
 
-Calibration Calibration::load(const std::string& paths) {
+Calibration Calibration::load(const std::string& paths, const Backends& backends) {
   std::error_code ignored;
   std::vector<std::string_view> parts = split(paths, ",");
   if (parts.empty() || std::filesystem::exists(paths, ignored)) parts = {paths};
@@ -139,7 +94,7 @@ Calibration Calibration::load(const std::string& paths) {
   contents.reserve(parts.size());
   std::vector<CalibrationFile> files;
   for (const std::string_view path : parts)
-    files.push_back({std::string(path), contents.emplace_back(contents_of(std::string(path)))});
+    files.push_back({std::string(path), contents.emplace_back(contents_of(std::string(path), backends))});
   return parse(files);
 }
 
@@ -155,6 +110,12 @@ const CalibratedCamera& Calibration::camera(const std::string& name, int64_t fra
       std::ranges::any_of(names_, [](const std::string& known) { return calibration::number_in(known).has_value(); });
   for (size_t index = 0; !numbered && index < names_.size(); ++index) {
     if (name == text(index)) return camera(names_[index], frame);
+  }
+  // "color" and "depth" find the cameras that say what they film in another way.
+  if (const CameraRole role = role_named(name); is_spelled(name, {"color", "colour", "rgb", "depth", "ir"})) {
+    for (const std::string& known : names_) {
+      if (camera(known).role == role) return camera(known, frame);
+    }
   }
   constexpr size_t kMostListed = 100;
   std::string list;

@@ -5,10 +5,17 @@
 #include <string>
 #include <vector>
 
+#include "common/base/backends.h"
 #include "common/base/bytes.h"
 #include "common/base/frame.h"
 
 namespace mvd {
+
+/// What a file says that a camera films.
+enum class CameraRole { Unknown, Colour, Depth, Infrared };
+
+/// Whether one picture can be the other scaled, give or take the rounding of its sides.
+bool same_shape(Size a, Size b);
 
 /// A camera as a file gives it.
 struct CalibratedCamera {
@@ -24,8 +31,16 @@ struct CalibratedCamera {
   std::optional<std::pair<double, double>> z_range;
   /// It holds from this frame until the next entry of the same name.
   int64_t first_frame = 0;
+  CameraRole role = CameraRole::Unknown;
+  /// Of a camera that has several picture sizes: its lens at each, and its pose where that differs too.
+  std::vector<Camera> modes;
+  /// Stored units per metre; 0 if the file does not say.
+  double depth_scale = 0;
+  /// A sentence on what had to be assumed or left out; mostly empty.
+  std::string doubt;
 
-  /// In our axes. Intrinsics without a size are taken to belong to `picture`.
+  /// In our axes, and in the mode that suits `picture` best. Intrinsics without a size are taken to belong to
+  /// `picture`.
   Camera for_picture(Size picture) const;
   bool operator==(const CalibratedCamera&) const = default;
 };
@@ -43,8 +58,9 @@ class Calibration {
   /// Safe on any bytes. Throws Fault::Settings with the file, the line and what was expected there.
   static Calibration parse(const std::vector<CalibrationFile>& files);
   static Calibration parse(ByteSpan bytes, const std::string& name = "calibration") { return parse({{name, bytes}}); }
-  /// One path, or several with commas between them. Throws Fault::Resource for a file that cannot be read.
-  static Calibration load(const std::string& paths);
+  /// One path, or several with commas between them; each may be gzipped. Throws Fault::Resource for a file that cannot
+  /// be read.
+  static Calibration load(const std::string& paths, const Backends& backends);
 
   /// In the order of the files.
   const std::vector<std::string>& names() const { return names_; }

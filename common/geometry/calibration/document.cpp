@@ -2,6 +2,7 @@
 #include "common/geometry/calibration/document.h"
 
 #include <algorithm>
+#include <map>
 #include <span>
 
 namespace mvd::calibration {
@@ -27,6 +28,20 @@ class Builder {
 std::string_view unquoted(std::string_view word) {
   const bool quoted = word.size() >= 2 && (word[0] == '"' || word[0] == '\'') && word.back() == word[0];
   return quoted ? word.substr(1, word.size() - 2) : word;
+}
+
+// JSON has no tags, so OpenCV marks its base64 in the string.
+void set_value(Node& node, std::string_view value) {
+  constexpr std::string_view kMark = "$base64$";
+  node.base64 = value.starts_with(kMark);
+  node.value = value.substr(node.base64 ? kMark.size() : 0);
+}
+
+// Where the name ends. Some of KITTI's files leave out the colon before numbers.
+size_t end_of_name(std::string_view text) {
+  if (const size_t colon = text.find(':'); colon != kNowhere) return colon;
+  const std::vector<std::string_view> words = split(text, " \t");
+  return words.size() > 2 && !number_in(words[0]) && number_in(words[1]) ? words[0].size() : kNowhere;
 }
 
 // YAML in blocks and in brackets. JSON is the second alone.
@@ -58,12 +73,16 @@ class YamlReader {
       return read_flow(parent, depth);
     while (!ended() && line().indent >= indent && (!items_only || is_item(line().text))) {
       const Line head = line();
-      const size_t colon = is_item(head.text) ? 0 : head.text.find(':');
+      const size_t colon = is_item(head.text) ? 0 : end_of_name(head.text);
       if (colon == kNowhere) head.place.expected("\"name: value\"", excerpt(head.text));
       Node child = builder_.node(head.place, depth, unquoted(trimmed(head.text.substr(0, colon))));
       const size_t own_line = next_;
       advance(colon + 1);
-      if (next_ == own_line && line().text[0] == '!') advance(std::min(line().text.find(' '), line().text.size()));
+      // Tags and anchors.
+      while (next_ == own_line && (line().text[0] == '!' || line().text[0] == '&')) {
+        child.base64 = line().text.starts_with("!!binary");
+        advance(std::min(line().text.find_first_of(" \t"), line().text.size()));
+      }
       if (next_ == own_line) {
         read_value(child, head.indent, depth + 1);
       } else if (!ended()) {
@@ -82,11 +101,12 @@ class YamlReader {
     if (node.key.empty() && (is_item(text) || text.find(": ") != kNowhere || text.ends_with(':'))) {
       return read_block(node, line().indent, false, depth);
     }
-    node.value = unquoted(text);
     ++next_;
-    // The further lines of a long text.
     const bool folded = text[0] == '|' || text[0] == '>';
-    while (folded && !ended() && line().indent > indent) ++next_;
+    if (!folded) node.value = unquoted(text);
+    // The further lines of a long text.
+    for (; folded && !ended() && line().indent > indent; ++next_)
+      node.children.push_back(builder_.node(line().place, depth, {}, line().text));
   }
 
   char peek(const Place& opened) {
@@ -120,7 +140,7 @@ class YamlReader {
       if (peek(opened) == '[' || peek(opened) == '{') {
         read_flow(child, depth + 1);
       } else {
-        child.value = read_word();
+        set_value(child, read_word());
       }
       node.children.push_back(std::move(child));
       if (peek(opened) == closing) break;
@@ -174,6 +194,7 @@ class XmlReader {
       if (closes && depth > 0 && name == parent.key) return;
       if (closes) place.expected(depth > 0 ? text("the end of ", excerpt(parent.key)) : "an element", excerpt(tag));
       Node child = builder_.node(place, depth, name);
+      child.base64 = tag.find("\"binary\"") != kNowhere;
       if (!tag.ends_with("/>")) read_content(child, depth + 1);
       parent.children.push_back(std::move(child));
     }
@@ -185,60 +206,65 @@ class XmlReader {
   Builder builder_;
 };
 
-Node read_assignments(std::span<const Line> lines) {
+bool is_section(std::string_view text) {
+  return text.size() > 2 && text[0] == '[' && text.ends_with(']') && lower_case(text[1]) >= 'a' &&
+         lower_case(text[1]) <= 'z';
+}
+
+// Lines of name=value, perhaps in [sections]. ROS puts a name on one line and its numbers on the next ones.
+Node read_ini(std::span<const Line> lines) {
   Builder builder;
   Node root = builder.node(lines[0].place, 0);
+  Node* section = &root;
   for (const Line& line : lines) {
+    if (is_section(line.text)) {
+      section = &root.children.emplace_back(builder.node(line.place, 1, line.text.substr(1, line.text.size() - 2)));
+      continue;
+    }
     const size_t sign = line.text.find('=');
-    if (sign == kNowhere) line.place.expected("\"name=value\"", excerpt(line.text));
-    Node& node = root.children.emplace_back(builder.node(line.place, 1, trimmed(line.text.substr(0, sign))));
-    for (const std::string_view word : split(line.text.substr(sign + 1), " \t[];")) {
-      node.children.push_back(builder.node(line.place, 2, {}, word));
+    const bool numbers =
+        sign == kNowhere && !section->children.empty() && line.text.find_first_of("[-+.0123456789") == 0;
+    if (sign == kNowhere && !numbers && section == &root) line.place.expected("\"name=value\"", excerpt(line.text));
+    if (!numbers) section->children.push_back(builder.node(line.place, 1, trimmed(line.text.substr(0, sign))));
+    if (sign == kNowhere && !numbers) continue;
+    for (const std::string_view word : split(line.text.substr(numbers ? 0 : sign + 1), " \t[];")) {
+      if (word != ",") section->children.back().children.push_back(builder.node(line.place, 2, {}, unquoted(word)));
     }
   }
   return root;
 }
 
-bool is_spelled(std::string_view written, std::string_view key) {
-  for (const char letter : written) {
-    if (letter == '_' || letter == ' ' || letter == '-') continue;
-    if (!key.starts_with(letter >= 'A' && letter <= 'Z' ? static_cast<char>(letter - 'A' + 'a') : letter)) return false;
-    key.remove_prefix(1);
+Node with_dotted_names_grouped(Node flat) {
+  Node root = {flat.place};
+  std::map<std::string_view, size_t> groups;
+  for (Node& node : flat.children) {
+    const size_t dot = node.key.find('.');
+    if (dot == kNowhere) {
+      root.children.push_back(std::move(node));
+      continue;
+    }
+    const auto [group, fresh] = groups.try_emplace(node.key.substr(0, dot), root.children.size());
+    if (fresh) root.children.push_back({node.place, group->first});
+    node.key.remove_prefix(dot + 1);
+    root.children[group->second].children.push_back(std::move(node));
   }
-  return key.empty();
-}
-
-void collect(const Node& node, const std::string& what, std::vector<double>& numbers) {
-  if (!node.value.empty()) numbers.push_back(node.place.number(node.value, what));
-  for (const Node& child : node.children) collect(child, what, numbers);
+  return root;
 }
 
 }  // namespace
 
-const Node* Node::find(std::initializer_list<std::string_view> keys) const {
-  for (const std::string_view wanted : keys) {
-    const auto found = std::ranges::find_if(children, [&](const Node& child) { return is_spelled(child.key, wanted); });
-    if (found != children.end()) return &*found;
-  }
-  return nullptr;
-}
-
-std::vector<double> Node::numbers() const {
-  std::vector<double> all;
-  const Node* data = find({"data"});
-  collect(data ? *data : *this, text("a number in ", excerpt(key)), all);
-  return all;
-}
-
 std::optional<Node> read_document(std::string_view text, std::string_view file) {
   std::vector<Line> lines = lines_of(text, file);
   if (!lines.empty() && lines[0].text[0] == '<') return XmlReader(text, file).read();
-  std::erase_if(lines,
-                [](const Line& line) { return line.text[0] == '%' || line.text == "---" || line.text == "..."; });
+  std::erase_if(lines, [](const Line& line) {
+    return line.text[0] == '%' || line.text[0] == ';' || line.text == "---" || line.text == "...";
+  });
   if (lines.empty()) return std::nullopt;
-  const size_t sign = lines[0].text.find_first_of("{:=");
+  if (is_section(lines[0].text)) return read_ini(lines);
+  const bool list_of_groups = lines[0].text == "[" && lines.size() > 1 && lines[1].text[0] == '{';
+  const size_t sign = list_of_groups ? 0 : lines[0].text.find_first_of("{:=");
   if (sign == kNowhere) return std::nullopt;
-  return lines[0].text[sign] == '=' ? read_assignments(lines) : YamlReader(std::move(lines)).read();
+  return with_dotted_names_grouped(lines[0].text[sign] == '=' ? read_ini(lines) : YamlReader(std::move(lines)).read());
 }
 
 }  // namespace mvd::calibration

@@ -1,22 +1,49 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
-// The cameras in each kind of calibration file.
+// The readers of each kind of calibration file. One that does not know its input gives no cameras; one that knows it
+// and finds it wrong throws.
 #pragma once
 
-#include "common/geometry/calibration/calibration.h"
-#include "common/geometry/calibration/document.h"
+#include "common/geometry/calibration/values.h"
 
 namespace mvd::calibration {
 
-/// VSRS, MSR or HTM: rows of numbers.
-std::vector<CalibratedCamera> read_table(std::string_view text, std::string_view file);
-/// OpenCV, ROS, Open3D or Middlebury: named values. Empty if there are none that it knows.
-std::vector<CalibratedCamera> read_named_values(const Node& root);
+using Cameras = std::vector<CalibratedCamera>;
+using Lines = std::span<const Line>;
 
-/// Of a 3x3 matrix, row by row.
-Intrinsics intrinsics_of(std::span<const double> matrix, const Place& place);
-/// Checks that `matrix` is a rotation.
-Matrix3 rotation_of(const Matrix3& matrix, const Place& place);
-/// Of the camera that has a world point p at rotation * p + translation.
-Pose pose_of(const Matrix3& rotation, const Vector3& translation);
+/// Tries the readers below in turn.
+Cameras read_files(const std::vector<CalibrationFile>& files);
+
+// Named values.
+Cameras read_azure_kinect(const Node& root);
+Cameras read_groups(const Node& root);
+Cameras read_kalibr(const Node& root);
+Cameras read_kitti(const Node& root);
+Cameras read_middlebury(const Node& root);
+Cameras read_miv(const Node& root);
+Cameras read_one_camera(const Node& root);
+Cameras read_open3d_parameters(const Node& root);
+Cameras read_opencv_rgbd(const Node& root);
+Cameras read_opencv_stereo(const Node& root);
+Cameras read_orb_slam(const Node& root);
+Cameras read_ros_ini(const Node& root);
+Cameras read_scannet(const Node& root);
+Cameras read_zed(const Node& root);
+/// Its rig takes several files.
+Cameras read_kinect_2(std::span<const Node> roots);
+
+// Rows of numbers.
+Cameras read_bare_matrices(Lines lines);
+Cameras read_colmap(Lines lines);
+/// COLMAP's images.txt, which places the cameras of `lenses`.
+Cameras read_colmap_images(Lines lines, const Cameras& lenses);
+/// VSRS, MSR or HTM.
+Cameras read_table(Lines lines);
+
+Cameras read_colmap_binary(const CalibrationFile& file);
+
+/// Gives `cameras` the depth scale that `root` states, if it states one.
+void read_depth_scale(const Node& root, Cameras& cameras);
+/// "color" at the origin, and "depth". `depth_to_colour` is the colour camera's pose in the depth camera's frame.
+Cameras colour_and_depth(CalibratedCamera colour, CalibratedCamera depth, const std::optional<Pose>& depth_to_colour);
 
 }  // namespace mvd::calibration

@@ -1,7 +1,17 @@
 tool_sources += files(
+  'bare_matrices.cpp',
   'calibration.cpp',
+  'colmap.cpp',
+  'depth_scale.cpp',
+  'devices.cpp',
   'document.cpp',
-  'named_values.cpp',
+  'formats.cpp',
+  'miv.cpp',
+  'node.cpp',
+  'one_camera.cpp',
+  'opencv.cpp',
+  'slam.cpp',
   'tables.cpp',
   'text.cpp',
+  'values.cpp',
 )

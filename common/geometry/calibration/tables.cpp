@@ -1,7 +1,6 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 // The calibration files that are rows of numbers: VSRS, MSR and HTM.
 #include "common/geometry/calibration/formats.h"
-#include "common/geometry/matrix.h"
 
 namespace mvd::calibration {
 namespace {
@@ -16,7 +15,7 @@ std::vector<std::string_view> words_of(const Line& line) {
 
 class Rows {
  public:
-  explicit Rows(std::vector<Line> lines) : lines_(std::move(lines)) {}
+  explicit Rows(Lines lines) : lines_(lines) {}
 
   bool ended() const { return next_ == lines_.size(); }
   size_t next_width() const { return ended() ? 0 : words_of(lines_[next_]).size(); }
@@ -39,7 +38,7 @@ class Rows {
   }
 
  private:
-  std::vector<Line> lines_;
+  Lines lines_;
   size_t next_ = 0;
 };
 
@@ -86,16 +85,32 @@ CalibratedCamera read_htm_row(Rows& rows) {
           .first_frame = static_cast<int64_t>(row[1])};
 }
 
+// From the name of the first camera, where a title or a table of depth ranges stands above it. Otherwise all of them.
+Lines from_first_camera(Lines lines) {
+  constexpr size_t kRowsAfterName = 3;
+  for (size_t index = 0; index < lines.size(); ++index) {
+    const std::vector<std::string_view> words = words_of(lines[index]);
+    if (words.size() != 3 || number_in(words[0]) != 0 || number_in(words[1]) != 0 || number_in(words[2]) != 1) continue;
+    const bool named = index >= kRowsAfterName && words_of(lines[index - kRowsAfterName]).size() == 1;
+    return named ? lines.subspan(index - kRowsAfterName) : lines;
+  }
+  return lines;
+}
+
 }  // namespace
 
-std::vector<CalibratedCamera> read_table(std::string_view text, std::string_view file) {
-  const std::vector<Line> lines = lines_of(text, file);
-  const char* const formats = "a VSRS, MSR, HTM, OpenCV, ROS, Open3D or Middlebury calibration";
-  if (lines.empty()) Place{file}.expected(formats, "nothing");
+Cameras read_table(Lines lines) {
+  lines = from_first_camera(lines);
   const std::vector<std::string_view> first = words_of(lines[0]);
   const bool htm = first.size() > 1;
-  if (htm && !number_in(first[0])) lines[0].place.expected(formats, excerpt(lines[0].text));
-  std::vector<CalibratedCamera> cameras;
+  if (htm && first[0].find_first_of("+-.0123456789") != 0) return {};
+  if (first.size() == 3 || first.size() == 4) {
+    for (const Line& line : lines) {
+      for (const std::string_view word : words_of(line)) line.place.number(word, "a number of a camera matrix");
+    }
+    lines[0].place.expected("a camera matrix of 3x3, 3x4 or 4x4 numbers", "another count");
+  }
+  Cameras cameras;
   for (Rows rows(lines); !rows.ended();) cameras.push_back(htm ? read_htm_row(rows) : read_matrices(rows));
   return cameras;
 }

@@ -68,6 +68,12 @@ std::string plain_text(ByteSpan bytes) {
   return out;
 }
 
+uint64_t little_endian(ByteSpan bytes) {
+  uint64_t value = 0;
+  for (size_t i = bytes.size(); i-- > 0;) value = value << 8 | bytes[i];
+  return value;
+}
+
 std::string_view trimmed(std::string_view text) {
   text.remove_prefix(std::min(text.find_first_not_of(kSpaces), text.size()));
   return text.substr(0, text.find_last_not_of(kSpaces) + 1);
@@ -110,15 +116,21 @@ double Place::number(std::string_view word, const std::string& what) const {
 
 std::vector<Line> lines_of(std::string_view text, std::string_view file) {
   std::vector<Line> lines;
+  bool base64 = false;
   for (int number = 1; !text.empty(); ++number) {
     std::string_view line = text.substr(0, text.find('\n'));
     text.remove_prefix(std::min(line.size() + 1, text.size()));
+    const std::string_view first_word = trimmed(line).substr(0, trimmed(line).find_first_of(" \t="));
+    base64 = base64 && first_word.find_first_not_of(kBase64Digits) == line.npos;
     bool quoted = false;
     for (size_t i = 0; i < line.size(); ++i) {
       quoted ^= line[i] == '"';
-      if (!quoted && (line[i] == '#' || line.substr(i).starts_with("//"))) line = line.substr(0, i);
+      if (!quoted && (line[i] == '#' || (!base64 && line.substr(i).starts_with("//")))) line = line.substr(0, i);
     }
-    if (!trimmed(line).empty()) lines.push_back({{file, number}, line.find_first_not_of(kSpaces), trimmed(line)});
+    base64 = base64 || line.find("!!binary") != line.npos;
+    // A copy from a web page may bring its fences.
+    if (!trimmed(line).empty() && !line.starts_with("```"))
+      lines.push_back({{file, number}, line.find_first_not_of(kSpaces), trimmed(line)});
   }
   return lines;
 }
