@@ -5,6 +5,6 @@ decoder_sources += files(
   'mask_model.cpp',
   'mixing.cpp',
   'network_kernels.cpp',
-  'rans.cpp',
-  'symbol_table.cpp',
+  'vector_rans.cpp',
+  'vector_rans_kernels.cpp',
 )

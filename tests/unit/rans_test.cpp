@@ -1,61 +1,124 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
-#include "common/entropy/rans.h"
+#include "common/codecs/lossless/v1/rans.h"
 
 #include <gtest/gtest.h>
 
+#include <cmath>
+
+#include "common/entropy/vector_rans.h"
 #include "tests/unit/kernels.h"
 
 namespace mvd::test {
 namespace {
 
-struct Message {
+// Any bytes decode to something, so the twins need no encoder.
+const Kernel kDecodeV1("version 1 rANS decode", [](Random& random, bool plain) {
+  using namespace lossless::v1;
   std::vector<SymbolTable> tables;
-  std::vector<uint16_t> contexts;
-  std::vector<uint16_t> symbols;
-
-  explicit Message(Random& random) {
-    for (int context = 0; context < 4; ++context) {
-      SymbolTable::Counts counts{};
-      for (uint16_t& count : counts) count = random.below(1 << random.below(3 * context + 1));
-      counts[0] = 1000;
-      tables.emplace_back(counts);
-    }
-    for (int left = random.below(700); left > 0; --left) {
-      contexts.push_back(random.below(4));
-      symbols.push_back(random.below(3) ? 0 : random.below(SymbolTable::kSymbols));
-    }
+  for (int context = 0; context < 4; ++context) {
+    SymbolTable::Counts counts{};
+    for (uint16_t& count : counts) count = random.below(1 << random.below(3 * context + 1));
+    counts[0] = 1000;
+    tables.emplace_back(counts);
   }
-
-  Bytes encode(bool plain) const {
-    RansEncoder encoder;
-    encoder.put(tables, contexts, symbols.data());
-    return plain ? encoder.finish_plain() : encoder.finish();
-  }
+  std::vector<uint16_t> contexts(random.below(700));
+  for (uint16_t& context : contexts) context = random.below(4);
+  ByteWriter out;
+  for (size_t lane = 0; lane < kRansStates; ++lane) out.varint(uint64_t{1} * random.below(1 << 30) << random.below(16));
+  for (size_t i = 0; i < 3 * contexts.size(); ++i) out.byte(random.below(256));
 
   // In two calls, so that the second starts in the middle of a turn.
-  std::vector<uint16_t> decode(const Bytes& bytes, bool plain) const {
-    RansDecoder decoder(bytes);
-    std::vector<uint16_t> decoded(symbols.size());
-    const auto get = plain ? &RansDecoder::get_plain : &RansDecoder::get;
-    const size_t first = symbols.size() / 3;
-    (decoder.*get)(tables, std::span(contexts).first(first), decoded.data());
-    (decoder.*get)(tables, std::span(contexts).subspan(first), decoded.data() + first);
-    decoder.finish();
-    return decoded;
-  }
+  RansDecoder decoder(out.bytes());
+  std::vector<uint16_t> decoded(contexts.size());
+  const auto get = plain ? &RansDecoder::get_plain : &RansDecoder::get;
+  const size_t first = contexts.size() / 3;
+  (decoder.*get)(tables, std::span(contexts).first(first), decoded.data());
+  (decoder.*get)(tables, std::span(contexts).subspan(first), decoded.data() + first);
+  return std::vector<int64_t>(decoded.begin(), decoded.end());
+});
+
+struct Batch {
+  BatchArray contexts{};
+  BatchArray symbols{};
+  int count = 0;
 };
 
-const Kernel kEncode("rANS encode", [](Random& random, bool plain) {
-  const Bytes bytes = Message(random).encode(plain);
+constexpr int kContexts = 4;
+
+// In context c, one symbol in 8^c is drawn evenly, and the rest are symbol 7 - c.
+std::vector<Batch> batches(Random& random, int count) {
+  std::vector<Batch> all(count);
+  for (Batch& batch : all) {
+    batch.count = random.below(kLongestBatch + 1);
+    for (int i = 0; i < batch.count; ++i) {
+      const int context = batch.contexts[i] = random.below(kContexts);
+      batch.symbols[i] = random.below(1 << 3 * context) ? 7 - context : random.below(Distributions::kSymbols);
+    }
+  }
+  return all;
+}
+
+Distributions untaught() {
+  Distributions distributions;
+  distributions.add_contexts(kContexts, {1, 0, 1, 1, 9, 1, 1, 1});
+  return distributions;
+}
+
+Bytes encode(const std::vector<Batch>& all, Kernels kernels) {
+  Distributions distributions = untaught();
+  VectorRansEncoder encoder(distributions, kernels);
+  for (const Batch& batch : all) encoder.put(batch.contexts, batch.symbols, batch.count);
+  return encoder.finish();
+}
+
+void expect_decodes(const Bytes& bytes, const std::vector<Batch>& all, Kernels kernels) {
+  Distributions distributions = untaught();
+  VectorRansDecoder decoder(distributions, bytes, kernels);
+  for (const Batch& batch : all) {
+    BatchArray symbols{};
+    decoder.get(batch.contexts, symbols, batch.count);
+    EXPECT_TRUE(std::equal(symbols.begin(), symbols.begin() + batch.count, batch.symbols.begin()));
+  }
+  decoder.finish();
+}
+
+const Kernel kVectorRans("vector rANS", [](Random& random, bool plain) {
+  const Kernels kernels = plain ? Kernels::Plain : Kernels::Vector;
+  const std::vector<Batch> all = batches(random, random.below(200));
+  const Bytes bytes = encode(all, kernels);
+  expect_decodes(bytes, all, kernels);
   return std::vector<int64_t>(bytes.begin(), bytes.end());
 });
 
-const Kernel kDecode("rANS decode", [](Random& random, bool plain) {
-  const Message message(random);
-  const auto decoded = message.decode(message.encode(true), plain);
-  EXPECT_EQ(decoded, message.symbols);
-  return std::vector<int64_t>(decoded.begin(), decoded.end());
-});
+TEST(VectorRans, ComesWithinThreePercentOfTheEntropy) {
+  Random random(1);
+  const std::vector<Batch> all = batches(random, 2000);
+  double bits = 0;
+  for (const Batch& batch : all) {
+    for (int i = 0; i < batch.count; ++i) {
+      const double drawn = 1.0 / (1 << 3 * batch.contexts[i]);
+      bits -= std::log2(drawn / Distributions::kSymbols + (batch.symbols[i] == 7 - batch.contexts[i] ? 1 - drawn : 0));
+    }
+  }
+  EXPECT_LT(8.0 * static_cast<double>(encode(all, Kernels::Vector).size()), 1.03 * bits);
+}
+
+TEST(VectorRans, RefusesTooFewWordsAndTooMany) {
+  Random random(2);
+  const std::vector<Batch> all = batches(random, 20);
+  Bytes bytes = encode(all, Kernels::Vector);
+  const auto decode = [&] {
+    Distributions distributions = untaught();
+    VectorRansDecoder decoder(distributions, bytes);
+    BatchArray symbols{};
+    for (const Batch& batch : all) decoder.get(batch.contexts, symbols, batch.count);
+    decoder.finish();
+  };
+  bytes.resize(bytes.size() + 2);
+  EXPECT_THROW(decode(), Error);
+  bytes.resize(bytes.size() / 2);
+  EXPECT_THROW(decode(), Error);
+}
 
 }  // namespace
 }  // namespace mvd::test

@@ -4,6 +4,7 @@
 #include "common/codecs/lossless/mixing_coder.h"
 #include "common/codecs/lossless/progressive.h"
 #include "common/codecs/lossless/syntax.h"
+#include "common/codecs/lossless/v1/fast_decoder.h"
 #include "common/codecs/lossless/view_prediction.h"
 
 namespace mvd::lossless {
@@ -44,10 +45,12 @@ class LosslessDecoder final : public Decoder {
  private:
   struct ViewState {
     FastCoder fast;
+    v1::FastDecoder fast_v1;
     std::optional<MixingCoder> mixing;
 
     void restart() {
-      fast.restart();
+      fast = {};
+      fast_v1.restart();
       mixing.reset();
     }
   };
@@ -88,6 +91,10 @@ class LosslessDecoder final : public Decoder {
     }
     if (method == Method::Fast) {
       job.samples = state.fast.decode(*job.in, shape.depth, shape.depth_bits, workers_);
+      return;
+    }
+    if (method == Method::FastV1) {
+      job.samples = state.fast_v1.decode(*job.in, shape.depth, shape.depth_bits, workers_);
       return;
     }
 

@@ -45,7 +45,7 @@ class LosslessEncoder final : public Encoder {
     Plane<const uint16_t> decoded;
 
     void restart() {
-      fast.restart();
+      fast = {};
       mixing.reset();
       decoded = {};
     }

@@ -6,24 +6,19 @@
 
 #include "common/base/workers.h"
 #include "common/codecs/lossless/fast_slice.h"
-#include "common/codecs/lossless/palette.h"
 
 namespace mvd::lossless {
 
-/// Codes the maps of one view, in one direction. Each map draws on the one before it.
+/// Codes the maps of one view from a key frame on, in one direction. Each map may draw on the one before it.
 class FastCoder {
  public:
-  /// Forgets all earlier maps.
-  void restart();
-
   void encode(const DepthMap& depth, std::optional<uint16_t> hole, const Workers& workers, ByteWriter& out);
-  Plane<uint16_t> decode(ByteReader& in, Size size, int bits, const Workers& workers);
+  Plane<const uint16_t> decode(ByteReader& in, Size size, int bits, const Workers& workers);
 
  private:
-  void open_slices(Size size);
-
   Palette palette_;
   std::vector<FastSlice> slices_;
+  Plane<const uint16_t> before_;
 };
 
 }  // namespace mvd::lossless

@@ -1,25 +1,166 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
-// All arithmetic is in 16 bits and wraps, as the ranks do.
+// All arithmetic is in 16 bits and wraps, as the ranks do. The plain twins come first, and are the definition.
 #include "common/codecs/lossless/fast_model.h"
 
 #include <algorithm>
+#include <bit>
 #include <cstdlib>
+
+#include "common/codecs/lossless/palette.h"
 
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "common/codecs/lossless/fast_model.cpp"
 #include <hwy/foreach_target.h>
 #include <hwy/highway.h>
 
-#ifndef MVD_FAST_MODEL_CONSTANTS
-#define MVD_FAST_MODEL_CONSTANTS
+#ifndef MVD_FAST_MODEL_PLAIN
+#define MVD_FAST_MODEL_PLAIN
 namespace mvd::lossless {
 namespace {
 
-// Steps between neighbours count up to here, so that their sums cannot overflow.
-constexpr int16_t kLargestStep = 1000;
-constexpr int16_t kCalmActivity = 3;
-constexpr std::array<int16_t, 9> kBusyLevels = {4, 6, 9, 14, 22, 36, 64, 128, 400};
-constexpr int kNearestHoles = 5;
+// Steps that add up to no more than this are a sensor's flicker between two or three values, not a slope.
+constexpr int kCalmActivity = 3;
+// Two neighbours whose changes since the map before differ by this much have not moved together.
+constexpr int kUnlikeMoves = 3;
+
+// Twice the level of a busy place, which rises by one at activities of 5, 7, 10, 15, 16, 48 and 120: the sum of the
+// first table at the activity and the second at an eighth of it. Each fits a byte shuffle.
+using LevelTable = std::array<uint8_t, 16>;
+alignas(16) constexpr LevelTable kFineLevels = {0, 0, 0, 0, 0, 2, 2, 4, 4, 4, 6, 6, 6, 6, 6, 8};
+alignas(16) constexpr LevelTable kCoarseLevels = {0, 0, 2, 2, 2, 2, 4, 4, 4, 4, 4, 4, 4, 4, 4, 6};
+static_assert(kFineLevels.back() + kCoarseLevels.back() == 2 * (kBusyLevels - 1));
+
+// The bits of a context beside a hole: three of the row above, three of this row, and three of the map before.
+constexpr int kRowHoles = 7;
+constexpr int kAdjacentHoles = 15;
+constexpr int kWasHole = 64;
+constexpr int kRightWasHole = 128;
+constexpr int kBelowWasHole = 256;
+
+// Calm variants are signed, and the busy ones follow them.
+constexpr int kFirstBusyVariant = kCalmVariants / 2 + 1;
+constexpr int kContextOfVariantZero = kHoleContexts + kCalmVariants / 2 * kPatterns;
+
+int wrap(int value) {
+  return static_cast<int16_t>(value);
+}
+
+int size_of(int value) {
+  return wrap(std::abs(wrap(value)));
+}
+
+int digit(int value, int bound) {
+  return std::clamp(wrap(value), -bound, bound);
+}
+
+int level_at(const LevelTable& table, int index) {
+  return table[std::min<size_t>(static_cast<uint16_t>(index), table.size() - 1)];
+}
+
+// A context is the shape of the neighbours around the prediction, as signed digits. A shape and its negative have
+// mirrored statistics, so they share a context, which then learns twice as fast.
+void predict_plain(const Neighbours& near, int count, Forecasts& out) {
+  for (int i = 0; i < count; ++i) {
+    const int left = near.left[i];
+    const int up = near.up[i];
+    const int up_left = near.up_left[i];
+    const int up_right = near.up_right[i];
+    const int down = wrap(left - up_left);
+    const int across = wrap(up - up_left);
+    const int onward = up_right - up;
+    const int down_before = up - near.up_up[i];
+    const int activity = wrap(size_of(down) + size_of(across) + size_of(onward));
+    const int bend =
+        wrap(size_of(across - onward) + size_of(down - down_before) + size_of(across - (left - near.left_left[i])));
+    const bool busy = activity > kCalmActivity;
+
+    // A steady slope is continued as a plane. Elsewhere the median predictor follows edges.
+    const bool smooth = busy && bend < activity;
+    int prediction = smooth ? left + (wrap(2 * (across + onward) + down_before - down + 2) >> 2)
+                            : up_left + std::clamp(wrap(down + across), std::min(down, across), std::max(down, across));
+    // Where a busy surface has moved as a whole, the map before has its shape.
+    int moved = 0;
+    if (near.before) {
+      const int left_moved = left - near.before_left[i];
+      const int up_moved = up - near.before_up[i];
+      moved = wrap(left_moved + up_moved) >> 1;
+      const int carried = near.before[i] + (wrap(left_moved + up_moved + 1) >> 1);
+      if (busy && size_of(left_moved - up_moved) < kUnlikeMoves && size_of(carried - prediction) < activity) {
+        prediction = carried;
+      }
+    }
+
+    const int to_left = wrap(left - prediction);
+    const int to_up = wrap(up - prediction);
+    const int to_up_right = wrap(up_right - prediction);
+    const auto [lowest, highest] = std::minmax({to_left, to_up, to_up_right});
+
+    int holes = near.left_holes[i] << 3 | near.up_right_holes[i];
+    int pattern = 9 * digit(to_up_right, 1) + 3 * digit(to_left, 1) + digit(to_up, 1);
+    int variant = 3 * digit(up_left - prediction, 1) + digit(near.left_left[i] + near.up_up[i] - 2 * prediction, 1);
+    if (near.before) {
+      const int before = near.before[i];
+      holes += (before == Palette::kHoleRank) * kWasHole +
+               (near.before_right[i] == Palette::kHoleRank) * kRightWasHole +
+               (near.before_down[i] == Palette::kHoleRank) * kBelowWasHole;
+      pattern += 27 * digit(before - prediction + moved + digit(before - prediction, 1), 2);
+      variant += 9 * digit(near.before_right[i] + near.before_down[i] - 2 * before, 1);
+    } else {
+      pattern += 27 * digit(to_left + to_up + 2 * to_up_right, 2);
+    }
+    if (pattern < 0) variant = -variant;
+    if (busy) {
+      variant = kFirstBusyVariant + level_at(kFineLevels, activity) + level_at(kCoarseLevels, activity >> 3) + smooth;
+    }
+
+    const bool beside_hole = (holes & (kAdjacentHoles | kWasHole)) != 0;
+    out.predictions[i] = static_cast<uint16_t>(prediction);
+    out.contexts[i] = static_cast<uint16_t>(
+        beside_hole ? 2 * holes + busy : kContextOfVariantZero + variant * kPatterns + std::abs(pattern));
+    out.mirrored[i] = pattern < 0 ? UINT16_MAX : 0;
+    out.across_edge[i] = static_cast<uint16_t>(prediction + (wrap(highest + lowest) > 0 ? highest : lowest));
+    out.activity[i] = static_cast<uint16_t>(activity);
+  }
+}
+
+void note_coded(const Forecasts& forecasts, int i, uint16_t rank, bool hole, CodedDiagonal coded) {
+  coded.ranks[i] = hole ? forecasts.predictions[i] : rank;
+  coded.holes[i] = (2 * coded.left_holes[i] + hole) & kRowHoles;
+}
+
+int to_symbols_plain(const Forecasts& forecasts, const uint16_t* ranks, int count, BatchArray& symbols,
+                     CodedDiagonal coded, BatchArray& escapes) {
+  int listed = 0;
+  for (int i = 0; i < count; ++i) {
+    const int residual = wrap(ranks[i] - forecasts.predictions[i]) * (forecasts.mirrored[i] ? -1 : 1);
+    if (ranks[i] == Palette::kHoleRank) {
+      symbols[i] = kHole;
+    } else if (std::abs(residual) <= kLargestSmall) {
+      symbols[i] = static_cast<uint16_t>(residual + kLargestSmall);
+    } else {
+      symbols[i] = ranks[i] == forecasts.across_edge[i] ? kAcrossEdge : kEscape;
+    }
+    if (symbols[i] == kEscape) escapes[listed++] = static_cast<uint16_t>(i);
+    note_coded(forecasts, i, ranks[i], symbols[i] == kHole, coded);
+  }
+  return listed;
+}
+
+int to_ranks_plain(const Forecasts& forecasts, const BatchArray& symbols, int count, uint16_t* ranks,
+                   CodedDiagonal coded, BatchArray& escapes) {
+  int listed = 0;
+  for (int i = 0; i < count; ++i) {
+    const int residual = (symbols[i] - kLargestSmall) * (forecasts.mirrored[i] ? -1 : 1);
+    ranks[i] = symbols[i] < kHole    ? static_cast<uint16_t>(forecasts.predictions[i] + residual)
+               : symbols[i] == kHole ? Palette::kHoleRank
+                                     : forecasts.across_edge[i];
+    if (symbols[i] == kEscape) escapes[listed++] = static_cast<uint16_t>(i);
+    note_coded(forecasts, i, ranks[i], symbols[i] == kHole, coded);
+  }
+  return listed;
+}
+
+constexpr FastKernels kPlainKernels = {predict_plain, to_symbols_plain, to_ranks_plain};
 
 }  // namespace
 }  // namespace mvd::lossless
@@ -27,172 +168,211 @@ constexpr int kNearestHoles = 5;
 
 HWY_BEFORE_NAMESPACE();
 namespace mvd::lossless::HWY_NAMESPACE {
+
+#if HWY_TARGET == HWY_SCALAR || HWY_TARGET == HWY_EMU128 || HWY_HAVE_SCALABLE || \
+    __BYTE_ORDER__ != __ORDER_LITTLE_ENDIAN__
+const FastKernels* choose_fast_kernels() {
+  return &kPlainKernels;
+}
+#else
 namespace hn = hwy::HWY_NAMESPACE;
-using Tag = hn::CappedTag<int16_t, 32>;
+using Tag = hn::CappedTag<int16_t, kRansLanes>;
 using Vector = hn::Vec<Tag>;
+constexpr Tag kTag;
+constexpr int kStep = static_cast<int>(hn::MaxLanes(kTag));
 
 HWY_INLINE Vector all(int value) {
-  return hn::Set(Tag(), static_cast<int16_t>(value));
+  return hn::Set(kTag, static_cast<int16_t>(value));
 }
 
 HWY_INLINE Vector load(const uint16_t* samples) {
-  return hn::LoadU(Tag(), reinterpret_cast<const int16_t*>(samples));
+  return hn::LoadU(kTag, reinterpret_cast<const int16_t*>(samples));
+}
+
+HWY_INLINE void store(Vector value, uint16_t* samples) {
+  hn::StoreU(value, kTag, reinterpret_cast<int16_t*>(samples));
+}
+
+// -1 where the mask is set, and 0 elsewhere.
+HWY_INLINE Vector ones(hn::Mask<Tag> mask) {
+  return hn::VecFromMask(kTag, mask);
 }
 
 HWY_INLINE Vector limit(Vector value, int bound) {
-  return hn::Clamp(value, all(-bound), all(bound));
+  return hn::Min(hn::Max(value, all(-bound)), all(bound));
 }
 
-HWY_INLINE Vector above(Vector value, Vector bound) {
-  return hn::IfThenElseZero(hn::Gt(value, bound), all(1));
+// Compilers turn a product with a constant into several shifts and sums, which is slower here.
+HWY_INLINE Vector factor(int value) {
+  volatile int hidden = value;
+  return all(hidden);
 }
 
-HWY_INLINE Vector add_digit(Vector context, Vector value, int bound) {
-  return context * all(2 * bound + 1) + limit(value, bound) + all(bound);
+HWY_INLINE Vector level_in(const LevelTable& table, Vector index) {
+  const hn::Repartition<uint8_t, Tag> bytes;
+  const auto bounded =
+      hn::Min(hn::BitCast(hn::RebindToUnsigned<Tag>(), index), hn::Set(hn::RebindToUnsigned<Tag>(), 15));
+  return hn::BitCast(kTag, hn::TableLookupBytes(hn::LoadDup128(bytes, table.data()), hn::BitCast(bytes, bounded)));
 }
 
-HWY_INLINE Vector side(Vector value, Vector dead_zone) {
-  return above(value, dead_zone) - above(all(0) - dead_zone, value);
+HWY_INLINE Vector with_hole(Vector left_holes, hn::Mask<Tag> hole) {
+  return hn::And(left_holes + left_holes - ones(hole), all(kRowHoles));
 }
 
-void predict_vectors(const Neighbours& near, int count, uint16_t* predictions, uint16_t* contexts) {
-  const Tag d;
-  for (int i = 0; i < count; i += static_cast<int>(hn::Lanes(d))) {
+HWY_INLINE Vector mirror(Vector value, Vector mirrored) {
+  return hn::Xor(value, mirrored) - mirrored;
+}
+
+template <bool Temporal>
+HWY_INLINE void predict_with(const Neighbours near, int count, Forecasts& out) {
+  const Vector three = factor(3);
+  const Vector nine = factor(9);
+  const Vector twenty_seven = factor(27);
+  const Vector patterns = factor(kPatterns);
+  for (int i = 0; i < count; i += kStep) {
     const Vector left = load(near.left + i);
     const Vector up = load(near.up + i);
     const Vector up_left = load(near.up_left + i);
     const Vector up_right = load(near.up_right + i);
     const Vector left_left = load(near.left_left + i);
     const Vector up_up = load(near.up_up + i);
-    const Vector down = limit(left - up_left, kLargestStep);
-    const Vector across = limit(up - up_left, kLargestStep);
-    const Vector onward = limit(up_right - up, kLargestStep);
+    const Vector down = left - up_left;
+    const Vector across = up - up_left;
+    const Vector onward = up_right - up;
+    const Vector down_before = up - up_up;
     const Vector activity = hn::Abs(down) + hn::Abs(across) + hn::Abs(onward);
-    const Vector down_before = limit(up - up_up, kLargestStep);
-    const Vector bend = hn::Abs(across - onward) + hn::Abs(down - down_before) +
-                        hn::Abs(across - limit(left - left_left, kLargestStep));
-    const auto busy = hn::Gt(activity, all(kCalmActivity));
-    const auto smooth = hn::And(busy, hn::Lt(bend, activity));
-    const Vector a = left - up_left;
-    const Vector b = up - up_left;
-    const Vector median = up_left + hn::Clamp(a + b, hn::Min(a, b), hn::Max(a, b));
-    const Vector planar = left + hn::ShiftRight<2>(across + across + onward + onward + down_before - down + all(2));
-    const Vector prediction = hn::IfThenElse(smooth, planar, median);
-
-    const Vector before = load(near.before + i);
-    const Vector moved =
-        limit(left - load(near.before_left + i), kLargestStep) + limit(up - load(near.before_up + i), kLargestStep);
-    const Vector temporal = limit(before - prediction, kLargestStep) + hn::ShiftRight<1>(moved);
-    const Vector ahead = load(near.before_right + i) + load(near.before_down + i) - before - before;
-
-    Vector holes = all(0);
-    for (const uint16_t* hole : near.holes) holes = holes + holes + load(hole + i);
-    const Vector by_holes = holes * all(3) + above(activity, all(0)) + above(activity, all(kCalmActivity));
-
-    Vector calm = all(0);
-    for (const Vector neighbour : {left, up, up_left, up_right}) calm = add_digit(calm, neighbour - prediction, 1);
-    calm = add_digit(calm, left_left + up_up - prediction - prediction, 1);
-    calm = add_digit(calm, temporal + limit(before - prediction, 1), 2);
-    calm = add_digit(calm, ahead, 1) + all(kHoleContexts);
-
-    Vector level = all(0);
-    for (const int16_t bound : kBusyLevels) level = level + above(activity, all(bound));
-    const Vector dead_zone = hn::ShiftRight<4>(activity);
-    Vector rough = level + level + hn::IfThenElseZero(smooth, all(1));
-    for (const Vector neighbour : {left, up, up_right}) {
-      rough = add_digit(rough, side(neighbour - prediction, dead_zone), 1);
+    const Vector bend = hn::Abs(across - onward) + hn::Abs(down - down_before) + hn::Abs(across - (left - left_left));
+    const auto busy = activity > all(kCalmActivity);
+    const auto smooth = hn::And(busy, bend < activity);
+    const Vector median = up_left + hn::Min(hn::Max(down + across, hn::Min(down, across)), hn::Max(down, across));
+    const Vector planar = left + hn::ShiftRight<2>(hn::ShiftLeft<1>(across + onward) + down_before - down + all(2));
+    Vector prediction = hn::IfThenElse(smooth, planar, median);
+    Vector moved = all(0);
+    if constexpr (Temporal) {
+      const Vector left_moved = left - load(near.before_left + i);
+      const Vector up_moved = up - load(near.before_up + i);
+      moved = hn::ShiftRight<1>(left_moved + up_moved);
+      const Vector carried = load(near.before + i) + hn::ShiftRight<1>(left_moved + up_moved + all(1));
+      const auto alike = hn::Abs(left_moved - up_moved) < all(kUnlikeMoves);
+      prediction =
+          hn::IfThenElse(hn::And(hn::And(busy, alike), hn::Abs(carried - prediction) < activity), carried, prediction);
     }
-    rough = add_digit(rough, side(temporal, all(0)) + side(temporal, dead_zone + all(1)), 2);
-    rough = rough + all(kHoleContexts + kCalmContexts);
+    store(prediction, &out.predictions[i]);
+    store(activity, &out.activity[i]);
 
-    const auto beside_hole = hn::Gt(holes, all((1 << (near.holes.size() - kNearestHoles)) - 1));
-    const Vector context = hn::IfThenElse(beside_hole, by_holes, hn::IfThenElse(busy, rough, calm));
-    hn::StoreU(prediction, d, reinterpret_cast<int16_t*>(predictions + i));
-    hn::StoreU(context, d, reinterpret_cast<int16_t*>(contexts + i));
+    const Vector to_left = left - prediction;
+    const Vector to_up = up - prediction;
+    const Vector to_up_right = up_right - prediction;
+    const Vector highest = hn::Max(hn::Max(to_left, to_up), to_up_right);
+    const Vector lowest = hn::Min(hn::Min(to_left, to_up), to_up_right);
+    store(prediction + hn::IfThenElse(highest + lowest > all(0), highest, lowest), &out.across_edge[i]);
+
+    Vector holes = hn::ShiftLeft<3>(load(near.left_holes + i)) + load(near.up_right_holes + i);
+    Vector near_holes = hn::And(holes, all(kAdjacentHoles));
+    Vector pattern = limit(to_up_right, 1) * nine + limit(to_left, 1) * three + limit(to_up, 1);
+    Vector variant = limit(up_left - prediction, 1) * three + limit(left_left + up_up - prediction - prediction, 1);
+    if constexpr (Temporal) {
+      const Vector before = load(near.before + i);
+      const Vector right = load(near.before_right + i);
+      const Vector below = load(near.before_down + i);
+      const Vector hole = all(Palette::kHoleRank);
+      const Vector was_hole = hn::And(ones(before == hole), all(kWasHole));
+      near_holes = near_holes + was_hole;
+      holes = holes + was_hole + hn::And(ones(right == hole), all(kRightWasHole)) +
+              hn::And(ones(below == hole), all(kBelowWasHole));
+      const Vector to_before = before - prediction;
+      pattern = pattern + limit(to_before + moved + limit(to_before, 1), 2) * twenty_seven;
+      variant = variant + limit(right + below - before - before, 1) * nine;
+    } else {
+      pattern = pattern + limit(to_left + to_up + to_up_right + to_up_right, 2) * twenty_seven;
+    }
+
+    const Vector mirrored = hn::ShiftRight<15>(pattern);
+    const Vector level = level_in(kFineLevels, activity) + level_in(kCoarseLevels, hn::ShiftRight<3>(activity));
+    variant = hn::IfThenElse(busy, level - ones(smooth) + all(kFirstBusyVariant), mirror(variant, mirrored));
+    const Vector plain = variant * patterns + hn::Abs(pattern) + all(kContextOfVariantZero);
+    store(hn::IfThenElse(near_holes == all(0), plain, holes + holes - ones(busy)), &out.contexts[i]);
+    store(mirrored, &out.mirrored[i]);
   }
 }
+
+void predict(const Neighbours& near, int count, Forecasts& forecasts) {
+  near.before ? predict_with<true>(near, count, forecasts) : predict_with<false>(near, count, forecasts);
+}
+
+class EscapeMarks {
+ public:
+  HWY_INLINE void mark(int first, Vector symbols) {
+    hn::StoreMaskBits(kTag, symbols == all(kEscape), reinterpret_cast<uint8_t*>(bits_.data()) + first / 8);
+  }
+
+  HWY_INLINE int list(int count, BatchArray& escapes) {
+    bits_[count / 64] &= (uint64_t{1} << count % 64) - 1;
+    int listed = 0;
+    for (int first = 0; first < count; first += 64) {
+      for (uint64_t left = bits_[first / 64]; left != 0; left &= left - 1) {
+        escapes[listed++] = static_cast<uint16_t>(first + std::countr_zero(left));
+      }
+    }
+    return listed;
+  }
+
+ private:
+  std::array<uint64_t, kLongestBatch / 64 + 1> bits_{};
+};
+
+int to_symbols(const Forecasts& forecasts, const uint16_t* ranks, int count, BatchArray& symbols, CodedDiagonal coded,
+               BatchArray& escapes) {
+  EscapeMarks marks;
+  for (int i = 0; i < count; i += kStep) {
+    const Vector rank = load(ranks + i);
+    const Vector prediction = load(&forecasts.predictions[i]);
+    const Vector residual = mirror(rank - prediction, load(&forecasts.mirrored[i]));
+    const Vector large = all(kEscape) + ones(rank == load(&forecasts.across_edge[i]));
+    const auto small = limit(residual, kLargestSmall) == residual;
+    const auto hole = rank == all(Palette::kHoleRank);
+    const Vector symbol = hn::IfThenElse(hole, all(kHole), hn::IfThenElse(small, residual + all(kLargestSmall), large));
+    store(symbol, &symbols[i]);
+    store(hn::IfThenElse(hole, prediction, rank), coded.ranks + i);
+    store(with_hole(load(coded.left_holes + i), hole), coded.holes + i);
+    marks.mark(i, symbol);
+  }
+  return marks.list(count, escapes);
+}
+
+int to_ranks(const Forecasts& forecasts, const BatchArray& symbols, int count, uint16_t* ranks, CodedDiagonal coded,
+             BatchArray& escapes) {
+  EscapeMarks marks;
+  for (int i = 0; i < count; i += kStep) {
+    const Vector symbol = load(&symbols[i]);
+    const Vector residual = mirror(symbol - all(kLargestSmall), load(&forecasts.mirrored[i]));
+    const auto hole = symbol == all(kHole);
+    const Vector rank = hn::IfThenElse(symbol > all(kHole), load(&forecasts.across_edge[i]),
+                                       load(&forecasts.predictions[i]) + hn::IfThenZeroElse(hole, residual));
+    store(hn::Or(rank, ones(hole)), ranks + i);
+    store(rank, coded.ranks + i);
+    store(with_hole(load(coded.left_holes + i), hole), coded.holes + i);
+    marks.mark(i, symbol);
+  }
+  return marks.list(count, escapes);
+}
+
+const FastKernels* choose_fast_kernels() {
+  static constexpr FastKernels kKernels = {predict, to_symbols, to_ranks};
+  return &kKernels;
+}
+#endif
 
 }  // namespace mvd::lossless::HWY_NAMESPACE
 HWY_AFTER_NAMESPACE();
 
 #if HWY_ONCE
 namespace mvd::lossless {
-namespace {
 
-int wrap(int value) {
-  return static_cast<int16_t>(value);
-}
+HWY_EXPORT(choose_fast_kernels);
 
-int limit(int value, int bound) {
-  return std::clamp(wrap(value), -bound, bound);
-}
-
-int add_digit(int context, int value, int bound) {
-  return context * (2 * bound + 1) + limit(value, bound) + bound;
-}
-
-int side(int value, int dead_zone) {
-  return (wrap(value) > dead_zone) - (wrap(value) < -dead_zone);
-}
-
-}  // namespace
-
-HWY_EXPORT(predict_vectors);
-
-void predict(const Neighbours& near, int count, uint16_t* predictions, uint16_t* contexts) {
-  HWY_DYNAMIC_DISPATCH(predict_vectors)(near, count, predictions, contexts);
-}
-
-void predict_plain(const Neighbours& near, int count, uint16_t* predictions, uint16_t* contexts) {
-  for (int i = 0; i < count; ++i) {
-    const int left = near.left[i];
-    const int up = near.up[i];
-    const int up_left = near.up_left[i];
-    const int up_right = near.up_right[i];
-    const int down = limit(left - up_left, kLargestStep);
-    const int across = limit(up - up_left, kLargestStep);
-    const int onward = limit(up_right - up, kLargestStep);
-    const int down_before = limit(up - near.up_up[i], kLargestStep);
-    const int activity = std::abs(down) + std::abs(across) + std::abs(onward);
-    const int bend = std::abs(across - onward) + std::abs(down - down_before) +
-                     std::abs(across - limit(left - near.left_left[i], kLargestStep));
-    const bool busy = activity > kCalmActivity;
-
-    // A steady slope is continued as a plane. Elsewhere the median predictor follows edges.
-    const bool smooth = busy && bend < activity;
-    const int a = wrap(left - up_left);
-    const int b = wrap(up - up_left);
-    const int prediction = smooth ? left + ((2 * (across + onward) + down_before - down + 2) >> 2)
-                                  : up_left + std::clamp(wrap(a + b), std::min(a, b), std::max(a, b));
-
-    // How far from the prediction the map before would put this sample, had it changed as its neighbours did.
-    const int before = near.before[i];
-    const int moved = limit(left - near.before_left[i], kLargestStep) + limit(up - near.before_up[i], kLargestStep);
-    const int temporal = limit(before - prediction, kLargestStep) + (moved >> 1);
-
-    int holes = 0;
-    for (const uint16_t* hole : near.holes) holes = 2 * holes + hole[i];
-    int context = 0;
-    if (holes >> (near.holes.size() - kNearestHoles)) {
-      context = holes * 3 + (activity > 0) + busy;
-    } else if (!busy) {
-      for (const int neighbour : {left, up, up_left, up_right}) context = add_digit(context, neighbour - prediction, 1);
-      context = add_digit(context, near.left_left[i] + near.up_up[i] - 2 * prediction, 1);
-      context = add_digit(context, temporal + limit(before - prediction, 1), 2);
-      context = add_digit(context, near.before_right[i] + near.before_down[i] - 2 * before, 1) + kHoleContexts;
-    } else {
-      const int dead_zone = activity >> 4;
-      for (const int bound : kBusyLevels) context += activity > bound;
-      context = 2 * context + smooth;
-      for (const int neighbour : {left, up, up_right}) {
-        context = add_digit(context, side(neighbour - prediction, dead_zone), 1);
-      }
-      context = add_digit(context, side(temporal, 0) + side(temporal, dead_zone + 1), 2);
-      context += kHoleContexts + kCalmContexts;
-    }
-    predictions[i] = static_cast<uint16_t>(prediction);
-    contexts[i] = static_cast<uint16_t>(context);
-  }
+const FastKernels& fast_kernels(Kernels kernels) {
+  return kernels == Kernels::Plain ? kPlainKernels : *HWY_DYNAMIC_DISPATCH(choose_fast_kernels)();
 }
 
 }  // namespace mvd::lossless

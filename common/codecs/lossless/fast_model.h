@@ -1,38 +1,76 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
-// The fast method's prediction and context for each sample of a diagonal.
+// The fast method's work on a whole diagonal: predictions and contexts, and the way from ranks to symbols and back.
 #pragma once
 
 #include <array>
 #include <cstdint>
 
+#include "common/entropy/vector_rans.h"
+
 namespace mvd::lossless {
 
-/// Each pointer gives that neighbour's rank for every sample of a diagonal. `before` is the map before this one.
+/// Each pointer gives that neighbour for every sample of a diagonal.
 struct Neighbours {
+  /// Ranks, where a hole has the rank that was predicted for it, so that predictions carry across holes.
   const uint16_t* left;
   const uint16_t* up;
   const uint16_t* up_left;
   const uint16_t* up_right;
   const uint16_t* left_left;
   const uint16_t* up_up;
+  /// Of the left and the upper-right neighbour: bit n says that the sample n places to its left is a hole, up to 2.
+  const uint16_t* left_holes;
+  const uint16_t* up_right_holes;
+  /// Ranks in the map before, with Palette::kHoleRank for a hole. Null if there is no such map.
   const uint16_t* before;
   const uint16_t* before_left;
   const uint16_t* before_up;
   const uint16_t* before_right;
   const uint16_t* before_down;
-  /// 1 for a hole, or 0: left, up, up-left, up-right and before, then four that lie farther off.
-  std::array<const uint16_t*, 9> holes;
 };
 
-/// Contexts come in three classes: beside a hole, on calm ground, and on slopes, edges and noise.
-inline constexpr int kHoleContexts = 512 * 3;
-inline constexpr int kCalmContexts = 243 * 5 * 3;
-inline constexpr int kBusyContexts = 10 * 2 * 27 * 5;
-inline constexpr int kContexts = kHoleContexts + kCalmContexts + kBusyContexts;
+/// A sample's first symbol. Below kHole it is the residual plus kLargestSmall, mirrored if its context is.
+enum FirstSymbol : uint16_t { kLargestSmall = 2, kHole = 5, kAcrossEdge, kEscape };
 
-/// Reads and writes whole vectors, so up to Diagonals::kSlack samples past `count`.
-void predict(const Neighbours& near, int count, uint16_t* predictions, uint16_t* contexts);
-/// The plain twin of predict().
-void predict_plain(const Neighbours& near, int count, uint16_t* predictions, uint16_t* contexts);
+/// Contexts come in three classes: beside a hole, on calm ground, and on slopes, edges and noise.
+inline constexpr int kHoleContexts = 512 * 2;
+/// The others are a pattern, of which only the positive half is needed, in one of so many variants.
+inline constexpr int kPatterns = (27 * 5 + 1) / 2;
+inline constexpr int kCalmVariants = 27;
+inline constexpr int kBusyLevels = 8;
+inline constexpr int kCalmContexts = kCalmVariants * kPatterns;
+inline constexpr int kBusyContexts = 2 * kBusyLevels * kPatterns;
+inline constexpr int kFirstContexts = kHoleContexts + kCalmContexts + kBusyContexts;
+
+/// What is known of each sample of a diagonal before it is coded.
+struct alignas(64) Forecasts {
+  BatchArray predictions;
+  BatchArray contexts;
+  /// All ones where the context was mirrored, or 0.
+  BatchArray mirrored;
+  /// The neighbour that lies farthest from the prediction: at an edge, the one on its other side.
+  BatchArray across_edge;
+  /// The sum of the steps between the neighbours.
+  BatchArray activity;
+};
+
+/// Where a diagonal goes once it is coded, in the form that Neighbours has.
+struct CodedDiagonal {
+  uint16_t* ranks;
+  uint16_t* holes;
+  const uint16_t* left_holes;
+};
+
+/// All may work in whole turns of kRansLanes samples, and so read and write past `count`.
+struct FastKernels {
+  void (*predict)(const Neighbours& near, int count, Forecasts& forecasts);
+  /// Both list the samples whose symbol is kEscape, and give their number. to_ranks() leaves their ranks open.
+  int (*to_symbols)(const Forecasts& forecasts, const uint16_t* ranks, int count, BatchArray& symbols,
+                    CodedDiagonal coded, BatchArray& escapes);
+  int (*to_ranks)(const Forecasts& forecasts, const BatchArray& symbols, int count, uint16_t* ranks,
+                  CodedDiagonal coded, BatchArray& escapes);
+};
+
+const FastKernels& fast_kernels(Kernels kernels);
 
 }  // namespace mvd::lossless

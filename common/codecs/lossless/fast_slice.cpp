@@ -1,211 +1,118 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 #include "common/codecs/lossless/fast_slice.h"
 
-#include <bit>
-#include <cstring>
-
-#include "common/entropy/raw_bits.h"
+#include "common/codecs/lossless/fast_escapes.h"
+#include "common/codecs/lossless/wavefront.h"
 
 namespace mvd::lossless {
 namespace {
 
-// The alphabet: small residuals, folded as 0, -1, 1, -2, ...; a hole; at an edge, the rank of a neighbour on its
-// other side; and large residuals by their length, with the remaining bits raw.
-constexpr uint16_t kSmallResiduals = 14;
-constexpr uint16_t kHole = kSmallResiduals;
-constexpr uint16_t kAsUpperRight = kHole + 1;
-constexpr uint16_t kAsOtherSide = kHole + 2;
-constexpr uint16_t kAsBefore = kHole + 3;
-constexpr uint16_t kFirstLarge = kHole + 4;
-constexpr int kShortestLarge = 4;
-constexpr uint32_t kLargeBias = (1 << kShortestLarge) - kSmallResiduals;
-// A neighbour's rank is named only where the residual would be at least this, folded.
-constexpr uint16_t kSmallestEdge = 7;
+constexpr PlaneView<const uint16_t> kNoMap;
 
-constexpr uint32_t kMapsCountedWhole = 2;
-constexpr uint32_t kCountedOneIn = 3;
+// Too large for the small stacks of WebAssembly and of some threads.
+struct Workspace {
+  Wavefront wavefront;
+  Forecasts forecasts{};
+  BatchArray symbols{};
+  EscapeCoder escapes{};
 
-constexpr SymbolTable::Counts kPrior = {8, 4, 4, 2, 2, 1, 1, 1, 1, 1, 1, 1, 1, 1, 2, 1,
-                                        1, 1, 2, 1, 1, 1, 1, 0, 0, 0, 0, 0, 0, 0, 0};
+  Workspace(Size size, const PlaneView<const uint16_t>& before, const Palette& palette)
+      : wavefront(size, before, palette) {}
+};
 
-uint16_t fold(uint16_t residual) {
-  return static_cast<uint16_t>(residual << 1) ^ static_cast<uint16_t>(static_cast<int16_t>(residual) >> 15);
-}
-
-uint16_t unfold(uint16_t folded) {
-  return static_cast<uint16_t>((folded >> 1) ^ -(folded & 1));
-}
-
-// Of the left and the upper neighbour, the one that the prediction did not follow.
-uint16_t other_side(const Neighbours& near, size_t i, uint16_t prediction) {
-  return fold(near.left[i] - prediction) > fold(near.up[i] - prediction) ? near.left[i] : near.up[i];
-}
-
-// Calls visit(i) where symbols[i] is past kHole. Those are rare, so four are tested at a time.
-template <class Visit>
-void for_each_rare(const uint16_t* symbols, size_t count, Visit visit) {
-  constexpr uint64_t kEachLane = 0x0001'0001'0001'0001;
-  for (size_t first = 0; first < count; first += 4) {
-    uint64_t four = 0;
-    std::memcpy(&four, symbols + first, sizeof four);
-    if (((four + kEachLane * (0x7fff - kHole)) & (kEachLane * 0x8000)) == 0) continue;
-    for (size_t i = first; i < std::min(first + 4, count); ++i) {
-      if (symbols[i] > kHole) visit(i);
+// Whether the map before is worth reading, which takes a quarter of the time and spreads the statistics over more
+// contexts. It is where its corners, the samples that a plane does not predict, are still in their places: as with a
+// still camera, but not a hand-held one. Those that are found with the opposite sign tell how many agree by chance.
+bool foretells(const PlaneView<const uint16_t>& before, const PlaneView<const uint16_t>& samples, bool did) {
+  constexpr int kRowStep = 16;
+  // In thousandths. The two differ so that a slice keeps to the contexts that it has learnt.
+  constexpr int kToStart = 25;
+  constexpr int kToGoOn = 10;
+  int64_t corners = 0;
+  int64_t kept = 0;
+  for (int y = 1; y < before.height(); y += kRowStep) {
+    const auto corner = [y](const PlaneView<const uint16_t>& map, int x) {
+      return static_cast<int16_t>(map.at(x, y) - map.at(x - 1, y) - map.at(x, y - 1) + map.at(x - 1, y - 1));
+    };
+    int16_t row_corners = 0;
+    int16_t row_kept = 0;
+    for (int x = 1; x < before.width(); ++x) {
+      const int16_t now = corner(samples, x);
+      const int16_t then = corner(before, x);
+      row_corners = static_cast<int16_t>(row_corners + (now != 0));
+      row_kept = static_cast<int16_t>(row_kept + (now == then) - (now == static_cast<int16_t>(-then)));
     }
+    corners += row_corners;
+    kept += row_kept;
   }
-}
-
-uint16_t write_rare(uint16_t rank, uint16_t prediction, const Neighbours& near, size_t i, RawBitWriter& raw) {
-  if (rank == near.up_right[i]) return kAsUpperRight;
-  if (rank == other_side(near, i, prediction)) return kAsOtherSide;
-  if (rank == near.before[i]) return kAsBefore;
-  const uint16_t folded = fold(rank - prediction);
-  if (folded < kSmallResiduals) return folded;
-  const uint32_t biased = folded + kLargeBias;
-  const int length = static_cast<int>(std::bit_width(biased)) - 1;
-  raw.put(biased - (1U << length), length);
-  return static_cast<uint16_t>(kFirstLarge + length - kShortestLarge);
-}
-
-uint16_t read_rare(uint16_t symbol, uint16_t prediction, const Neighbours& near, size_t i, RawBitReader& raw) {
-  if (symbol == kAsUpperRight) return near.up_right[i];
-  if (symbol == kAsOtherSide) return other_side(near, i, prediction);
-  if (symbol == kAsBefore) return near.before[i];
-  const int length = symbol - kFirstLarge + kShortestLarge;
-  return prediction + unfold(static_cast<uint16_t>((1U << length) + raw.get(length) - kLargeBias));
+  return !before.empty() && 1000 * kept >= (did ? kToGoOn : kToStart) * corners;
 }
 
 }  // namespace
 
-FastSlice::FastSlice(Size size) : diagonals_(size) {
-  for (auto* line : {&predictions_, &contexts_, &symbols_, &ranks_}) {
-    line->resize(diagonals_.longest() + Diagonals::kSlack);
+Distributions& FastSlice::distributions() {
+  if (distributions_.sums.empty()) {
+    // In sixteenths of a sighting, by FirstSymbol: what each class of context mostly sees, held lightly.
+    distributions_.add_contexts(kHoleContexts, {1, 3, 12, 3, 1, 16, 1, 4});
+    distributions_.add_contexts(kCalmContexts, {1, 6, 24, 10, 1, 1, 0, 1});
+    distributions_.add_contexts(kBusyContexts, {5, 10, 20, 12, 6, 1, 4, 12});
+    EscapeCoder::add_contexts(distributions_);
   }
-  restart();
+  return distributions_;
 }
 
-void FastSlice::restart() {
-  tables_.assign(kContexts, SymbolTable(kPrior));
-  maps_ = 0;
-  // What lies outside the picture is read too, and must be what a new decoder has.
-  for (Map* map : {&current_, &previous_}) {
-    map->ranks.assign(diagonals_.storage(), 0);
-    map->holes.assign(diagonals_.storage(), 0);
-  }
-}
-
-void FastSlice::begin_map(const Palette& palette) {
-  ++maps_;
-  std::swap(current_, previous_);
-  const std::vector<uint16_t>& moved = palette.moved_ranks();
-  if (maps_ == 1 || moved.empty()) return;
-  // A hole's stand-in may lie outside the palette.
-  const uint16_t* const now = moved.data();
-  const auto last = static_cast<uint16_t>(moved.size() - 1);
-#pragma GCC unroll 8
-  for (uint16_t& rank : previous_.ranks) rank = now[std::min(rank, last)];
-}
-
-Neighbours FastSlice::predict_diagonal(int t) {
-  const auto at = [&](const std::vector<uint16_t>& plane, int dx, int dy) {
-    return plane.data() + diagonals_.offset(t, dx, dy);
-  };
-  const auto ranks = [&](int dx, int dy) { return at(current_.ranks, dx, dy); };
-  const auto holes = [&](int dx, int dy) { return at(current_.holes, dx, dy); };
-  // With no map before, the left neighbour stands in for all of it.
-  const auto ranks_before = [&](int dx, int dy) { return maps_ > 1 ? at(previous_.ranks, dx, dy) : ranks(-1, 0); };
-  const auto holes_before = [&](int dx, int dy) { return maps_ > 1 ? at(previous_.holes, dx, dy) : holes(-1, 0); };
-  const Neighbours near = {
-      .left = ranks(-1, 0),
-      .up = ranks(0, -1),
-      .up_left = ranks(-1, -1),
-      .up_right = ranks(1, -1),
-      .left_left = ranks(-2, 0),
-      .up_up = ranks(0, -2),
-      .before = ranks_before(0, 0),
-      .before_left = ranks_before(-1, 0),
-      .before_up = ranks_before(0, -1),
-      .before_right = ranks_before(1, 0),
-      .before_down = ranks_before(0, 1),
-      .holes = {holes(-1, 0), holes(0, -1), holes(-1, -1), holes(1, -1), holes_before(0, 0), holes(-2, 0), holes(0, -2),
-                holes_before(1, 0), holes_before(0, 1)},
-  };
-  predict(near, diagonals_.length(t), predictions_.data(), contexts_.data());
-  return near;
-}
-
-void FastSlice::store_diagonal(int t) {
-  const int count = diagonals_.length(t);
-  uint16_t* __restrict ranks = current_.ranks.data() + diagonals_.offset(t);
-  uint16_t* __restrict holes = current_.holes.data() + diagonals_.offset(t);
-  const uint16_t* coded = ranks_.data();
-  const uint16_t* predictions = predictions_.data();
-  for (int i = 0; i < count; ++i) {
-    const uint16_t rank = coded[i];
-    const uint16_t prediction = predictions[i];
-    holes[i] = rank == Palette::kHoleRank;
-    ranks[i] = rank == Palette::kHoleRank ? prediction : rank;
-  }
-  diagonals_.pad(current_.ranks.data(), t);
-  diagonals_.pad(current_.holes.data(), t);
-
-  // Counting costs as much as coding, and tables that have seen a few maps lose little by seeing only a sample.
-  if (maps_ > kMapsCountedWhole && (t + maps_) % kCountedOneIn != 0) return;
-  for (int i = 0; i < count; ++i) tables_[contexts_[i]].count(symbols_[i]);
-}
-
-Bytes FastSlice::encode(const PlaneView<const uint16_t>& samples, const Palette& palette) {
-  begin_map(palette);
+Bytes FastSlice::encode(const PlaneView<const uint16_t>& samples, const PlaneView<const uint16_t>& before,
+                        const Palette& palette) {
+  const FastKernels& kernels = fast_kernels(kernels_);
+  temporal_ = foretells(before, samples, temporal_);
+  const auto workspace = std::make_unique<Workspace>(samples.size(), temporal_ ? before : kNoMap, palette);
+  auto& [wavefront, forecasts, symbols, escapes] = *workspace;
+  VectorRansEncoder rans(distributions(), kernels_);
   RawBitWriter raw;
-  const uint16_t* rank_of = palette.ranks().data();
-  const uint16_t* predictions = predictions_.data();
-  uint16_t* ranks = ranks_.data();
-  uint16_t* symbols = symbols_.data();
-  const ptrdiff_t step = samples.stride() - 2;
-  for (int t = 0; t < diagonals_.count(); ++t) {
-    const int count = diagonals_.length(t);
-    const ptrdiff_t first = diagonals_.first_row(t) * step + t;
-#pragma GCC unroll 4
-    for (int i = 0; i < count; ++i) ranks[i] = rank_of[samples.row(0)[first + i * step]];
-    const Neighbours near = predict_diagonal(t);
-    for (int i = 0; i < count; ++i) {
-      const uint16_t folded = fold(ranks[i] - predictions[i]);
-      const uint16_t symbol = folded < kSmallestEdge ? folded : kFirstLarge;
-      symbols[i] = ranks[i] == Palette::kHoleRank ? kHole : symbol;
+  for (int first = 0; first < wavefront.diagonals(); first += Wavefront::kTile) {
+    wavefront.open_tile(first);
+    wavefront.read_tile(first, samples);
+    for (int t = first; t < std::min(first + Wavefront::kTile, wavefront.diagonals()); ++t) {
+      const int count = wavefront.length(t);
+      const Neighbours near = wavefront.neighbours(t);
+      const uint16_t* const ranks = wavefront.ranks(t);
+      kernels.predict(near, count, forecasts);
+      const int escaped = kernels.to_symbols(forecasts, ranks, count, symbols, wavefront.coded(t), escapes.places());
+      wavefront.extend(t);
+      rans.put(forecasts.contexts, symbols, count);
+      if (escaped > 0) escapes.encode(near, forecasts, escaped, ranks, rans, raw);
     }
-    for_each_rare(symbols, count, [&](size_t i) { symbols[i] = write_rare(ranks[i], predictions[i], near, i, raw); });
-    rans_.put(tables_, std::span(contexts_).first(count), symbols);
-    store_diagonal(t);
   }
   ByteWriter out;
-  out.block(rans_.finish());
+  out.byte(temporal_);
+  out.block(rans.finish());
   out.raw(raw.finish());
   return out.take();
 }
 
-void FastSlice::decode(ByteSpan bytes, const Palette& palette, const PlaneView<uint16_t>& samples) {
-  begin_map(palette);
+void FastSlice::decode(ByteSpan bytes, const PlaneView<const uint16_t>& before, const Palette& palette,
+                       const PlaneView<uint16_t>& samples) {
+  const FastKernels& kernels = fast_kernels(kernels_);
   ByteReader in(bytes);
-  RansDecoder rans(in.block());
+  temporal_ = in.ranged(0, !before.empty(), "a slice's use of the map before") != 0;
+  const auto workspace = std::make_unique<Workspace>(samples.size(), temporal_ ? before : kNoMap, palette);
+  auto& [wavefront, forecasts, symbols, escapes] = *workspace;
+  VectorRansDecoder rans(distributions(), in.block(), kernels_);
   RawBitReader raw(in.rest());
-  const uint16_t* value_of = palette.values().data();
-  const uint16_t* predictions = predictions_.data();
-  uint16_t* ranks = ranks_.data();
-  uint16_t* symbols = symbols_.data();
-  const ptrdiff_t step = samples.stride() - 2;
-  for (int t = 0; t < diagonals_.count(); ++t) {
-    const int count = diagonals_.length(t);
-    const Neighbours near = predict_diagonal(t);
-    rans.get(tables_, std::span(contexts_).first(count), symbols);
-    for (int i = 0; i < count; ++i) {
-      const uint16_t rank = predictions[i] + unfold(symbols[i]);
-      ranks[i] = symbols[i] == kHole ? Palette::kHoleRank : rank;
+  for (int first = 0; first < wavefront.diagonals(); first += Wavefront::kTile) {
+    wavefront.open_tile(first);
+    for (int t = first; t < std::min(first + Wavefront::kTile, wavefront.diagonals()); ++t) {
+      const int count = wavefront.length(t);
+      const Neighbours near = wavefront.neighbours(t);
+      const CodedDiagonal coded = wavefront.coded(t);
+      uint16_t* const ranks = wavefront.ranks(t);
+      kernels.predict(near, count, forecasts);
+      rans.get(forecasts.contexts, symbols, count);
+      const int escaped = kernels.to_ranks(forecasts, symbols, count, ranks, coded, escapes.places());
+      if (escaped > 0) escapes.decode(near, forecasts, escaped, ranks, coded.ranks, rans, raw);
+      wavefront.extend(t);
     }
-    for_each_rare(symbols, count, [&](size_t i) { ranks[i] = read_rare(symbols[i], predictions[i], near, i, raw); });
-    store_diagonal(t);
-    const ptrdiff_t first = diagonals_.first_row(t) * step + t;
-#pragma GCC unroll 4
-    for (int i = 0; i < count; ++i) samples.row(0)[first + i * step] = value_of[ranks[i]];
+    wavefront.write_tile(first, samples);
   }
   rans.finish();
 }

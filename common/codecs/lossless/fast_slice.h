@@ -2,51 +2,33 @@
 // One slice of the fast method: palette ranks, predicted diagonal by diagonal, under adaptive rANS.
 #pragma once
 
-#include <vector>
-
-#include "common/codecs/lossless/diagonals.h"
-#include "common/codecs/lossless/fast_model.h"
 #include "common/codecs/lossless/palette.h"
-#include "common/entropy/rans.h"
+#include "common/entropy/vector_rans.h"
 
 namespace mvd::lossless {
 
+/// Keeps only what it has learnt of the symbols. `before` is the slice's part of the map before, or empty.
 class FastSlice {
  public:
+  /// A diagonal has a sample of each row, and is one batch.
+  static constexpr int kMostRows = kLongestBatch;
   /// No symbol is ever certain, so even a flat slice takes a byte for so many samples.
-  static constexpr size_t kMostSamplesPerByte = 8192;
+  static constexpr int64_t kMostSamplesPerByte = 8192;
 
-  explicit FastSlice(Size size);
+  explicit FastSlice(Kernels kernels = Kernels::Vector) : kernels_(kernels) {}
 
-  /// Forgets the statistics and the map before.
-  void restart();
-  Bytes encode(const PlaneView<const uint16_t>& samples, const Palette& palette);
-  void decode(ByteSpan bytes, const Palette& palette, const PlaneView<uint16_t>& samples);
+  Bytes encode(const PlaneView<const uint16_t>& samples, const PlaneView<const uint16_t>& before,
+               const Palette& palette);
+  void decode(ByteSpan bytes, const PlaneView<const uint16_t>& before, const Palette& palette,
+              const PlaneView<uint16_t>& samples);
 
  private:
-  // In diagonal order. A hole takes the rank that was predicted for it, so that predictions carry across holes.
-  struct Map {
-    std::vector<uint16_t> ranks;
-    std::vector<uint16_t> holes;
-  };
+  Distributions& distributions();
 
-  void begin_map(const Palette& palette);
-  Neighbours predict_diagonal(int t);
-  void store_diagonal(int t);
-
-  Diagonals diagonals_;
-  Map current_;
-  Map previous_;
-  // Since the restart, with the one in hand.
-  uint64_t maps_ = 0;
-  std::vector<SymbolTable> tables_;
-  RansEncoder rans_;
-
-  // Of the diagonal in hand.
-  std::vector<uint16_t> predictions_;
-  std::vector<uint16_t> contexts_;
-  std::vector<uint16_t> symbols_;
-  std::vector<uint16_t> ranks_;
+  Kernels kernels_;
+  Distributions distributions_;
+  // Whether the last map drew on the one before it.
+  bool temporal_ = false;
 };
 
 }  // namespace mvd::lossless

@@ -32,7 +32,7 @@ DepthMap decode_plane(ByteSpan bytes, Size size, int bits, const Workers& worker
 
 inline constexpr Codec kCodec = {.id = CodecId::Lossless,
                                  .name = "lossless",
-                                 .version = 1,
+                                 .version = 2,
                                  .needs = Needs::Depth,
                                  .make_decoder = make_decoder,
                                  .encoder_options = Options::declared,

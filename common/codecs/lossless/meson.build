@@ -1,6 +1,7 @@
 decoder_sources += files(
   'decoder.cpp',
   'fast_coder.cpp',
+  'fast_escapes.cpp',
   'fast_model.cpp',
   'fast_slice.cpp',
   'linear_predictor.cpp',
@@ -13,7 +14,13 @@ decoder_sources += files(
   'shape_model.cpp',
   'template_search.cpp',
   'thorough_model.cpp',
+  'v1/fast_decoder.cpp',
+  'v1/fast_model.cpp',
+  'v1/fast_slice.cpp',
+  'v1/rans.cpp',
+  'v1/symbol_table.cpp',
   'view_prediction.cpp',
+  'wavefront.cpp',
   'window.cpp',
 )
 encoder_sources += files(

@@ -6,9 +6,9 @@
 namespace mvd::lossless {
 namespace {
 
-// The values for the palette, as a picture of one row. Where values mostly follow each other, one that is missing among
+// The values for the palette. Where values mostly follow each other, one that is missing among
 // rare ones is missing by chance. It is put in, so that ranks keep to a straight surface.
-DepthMap palette_values(const PlaneView<const uint16_t>& samples, int bits) {
+std::vector<uint16_t> palette_values(const PlaneView<const uint16_t>& samples, int bits) {
   constexpr int kWidestGap = 12;
   constexpr uint32_t kRare = 12;
   std::vector<uint32_t> counts(size_t{1} << bits);
@@ -33,9 +33,7 @@ DepthMap palette_values(const PlaneView<const uint16_t>& samples, int bits) {
     if (adjacent < kLeastAdjacent || counts[present[i]] + counts[present[i + 1]] > kRare) continue;
     for (int value = present[i] + 1; value < present[i + 1]; ++value) values.push_back(static_cast<uint16_t>(value));
   }
-  const Plane<uint16_t> row({static_cast<int>(values.size()), 1});
-  std::ranges::copy(values, row.row(0));
-  return {row, bits};
+  return values;
 }
 
 // Whether most readings equal both the one before and the one above.
@@ -91,7 +89,7 @@ Plane<const uint16_t> MixingCoder::encode(const Choices& choices, std::optional<
     stepped_ = is_stepped(choices.rounded, hole);
     out.byte(stepped_);
   }
-  palette_.encode(palette_values(choices.rounded, bits_), hole, out);
+  palette_.encode(palette_values(choices.rounded, bits_), bits_, hole, out);
   const RankTables tables = tables_of(palette_, bits_);
   const auto samples = Plane<uint16_t>::uninitialised(size_);
   std::vector<Bytes> coded(slices_.size());

@@ -10,26 +10,6 @@ namespace {
 
 constexpr size_t kValues = size_t{1} << 16;
 
-std::vector<uint16_t> values_in(const DepthMap& depth) {
-  std::vector<uint8_t> present(size_t{1} << depth.bits);
-  uint8_t* const marks = present.data();
-  const int width = depth.samples.width();
-  for (int y = 0; y < depth.samples.height(); ++y) {
-    const uint16_t* row = depth.samples.row(y);
-#pragma GCC unroll 8
-    for (int x = 0; x < width; ++x) marks[row[x]] = 1;
-  }
-  std::vector<uint16_t> values;
-  for (size_t first = 0; first < present.size(); first += sizeof(uint64_t)) {
-    uint64_t any = 0;
-    std::memcpy(&any, marks + first, sizeof any);
-    for (size_t value = first; any != 0 && value < first + sizeof any; ++value) {
-      if (marks[value]) values.push_back(static_cast<uint16_t>(value));
-    }
-  }
-  return values;
-}
-
 // Bare pictures do not say what their holes are. A largest value far above the rest, such as a Kinect's 2047, is one.
 uint16_t choose_hole(const std::vector<uint16_t>& values, std::optional<uint16_t> declared) {
   const uint16_t usual = declared.value_or(0);
@@ -56,8 +36,35 @@ void code_values(Coder& coder, std::vector<uint16_t>& values, int bits) {
 
 }  // namespace
 
-void Palette::encode(const DepthMap& depth, std::optional<uint16_t> hole, ByteWriter& out) {
-  std::vector<uint16_t> additions = values_in(depth);
+std::vector<uint16_t> values_in(const DepthMap& depth, const Workers& workers) {
+  // Each half of the map has marks of its own, so that two threads share no cache line.
+  constexpr int kParts = 2;
+  const size_t range = size_t{1} << depth.bits;
+  std::array<std::vector<uint8_t>, kParts> present;
+  workers.for_each(kParts, [&](int part) {
+    present[part].resize(range);
+    uint8_t* const marks = present[part].data();
+    const int width = depth.samples.width();
+    const int height = depth.samples.height();
+    for (int y = height * part / kParts; y < height * (part + 1) / kParts; ++y) {
+      const uint16_t* row = depth.samples.row(y);
+#pragma GCC unroll 8
+      for (int x = 0; x < width; ++x) marks[row[x]] = 1;
+    }
+  });
+  std::vector<uint16_t> values;
+  for (size_t first = 0; first < range; first += sizeof(uint64_t)) {
+    std::array<uint64_t, kParts> any{};
+    for (int part = 0; part < kParts; ++part) std::memcpy(&any[part], &present[part][first], sizeof(uint64_t));
+    for (size_t value = first; (any[0] | any[1]) != 0 && value < first + sizeof(uint64_t); ++value) {
+      if (present[0][value] | present[1][value]) values.push_back(static_cast<uint16_t>(value));
+    }
+  }
+  return values;
+}
+
+void Palette::encode(std::vector<uint16_t> values, int bits, std::optional<uint16_t> hole, ByteWriter& out) {
+  std::vector<uint16_t> additions = std::move(values);
   if (!hole_) {
     start(choose_hole(additions, hole));
     out.varint(*hole_);
@@ -66,7 +73,7 @@ void Palette::encode(const DepthMap& depth, std::optional<uint16_t> hole, ByteWr
   out.varint(additions.size());
   if (!additions.empty()) {
     BinaryEncoder coder;
-    code_values(coder, additions, depth.bits);
+    code_values(coder, additions, bits);
     out.block(coder.finish());
   }
   add(additions);

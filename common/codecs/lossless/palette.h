@@ -7,8 +7,12 @@
 
 #include "common/base/bytes.h"
 #include "common/base/frame.h"
+#include "common/base/workers.h"
 
 namespace mvd::lossless {
+
+/// The values that occur in a map, rising.
+std::vector<uint16_t> values_in(const DepthMap& depth, const Workers& workers);
 
 /// Starts at a key frame and grows by each frame's new values.
 class Palette {
@@ -16,8 +20,8 @@ class Palette {
   /// The rank of the one value that stands apart from the others: no reading.
   static constexpr uint16_t kHoleRank = UINT16_MAX;
 
-  /// Adds this map's values and writes the additions. `hole` is what the depth format calls no reading.
-  void encode(const DepthMap& depth, std::optional<uint16_t> hole, ByteWriter& out);
+  /// Adds a map's values, which rise, and writes the additions. `hole` is what the depth format calls no reading.
+  void encode(std::vector<uint16_t> values, int bits, std::optional<uint16_t> hole, ByteWriter& out);
   void decode(ByteReader& in, int bits);
 
   /// By value.

@@ -22,13 +22,17 @@ struct SliceRows {
   }
 };
 
+inline std::vector<SliceRows> equal_slices(int height, int count) {
+  std::vector<SliceRows> slices;
+  slices.reserve(count);
+  for (int i = 0; i < count; ++i) slices.push_back({height * i / count, height * (i + 1) / count});
+  return slices;
+}
+
 inline std::vector<SliceRows> slice_rows(Size size, int64_t samples_per_slice = kSamplesPerSlice) {
   constexpr int kMostSlices = 16;
-  const auto count =
-      static_cast<int>(std::clamp<int64_t>(size.area() / samples_per_slice, 1, std::min(kMostSlices, size.height)));
-  std::vector<SliceRows> slices;
-  for (int i = 0; i < count; ++i) slices.push_back({size.height * i / count, size.height * (i + 1) / count});
-  return slices;
+  const int64_t count = std::clamp<int64_t>(size.area() / samples_per_slice, 1, std::min(kMostSlices, size.height));
+  return equal_slices(size.height, static_cast<int>(count));
 }
 
 }  // namespace mvd::lossless

@@ -11,12 +11,15 @@ namespace mvd::lossless {
 enum class Method : uint8_t {
   /// Samples as they are, for noise. The other methods start afresh after it, as at a key frame.
   Stored = 0,
-  Fast = 1,
+  /// No longer written.
+  FastV1 = 1,
   /// The mixing method, with either of its models.
   Quick = 2,
   Thorough = 3,
   /// The only one with further layers, which have no header.
   Progressive = 4,
+  /// From version 2.
+  Fast = 5,
 };
 
 struct Header {
@@ -34,8 +37,8 @@ inline void write_header(ByteWriter& out, Header header) {
 inline Header read_header(ByteReader& in) {
   const unsigned byte = in.byte();
   const unsigned method = byte & ~kWarpedFlag;
-  require(method <= static_cast<unsigned>(Method::Progressive), Fault::Unsupported, "The stream uses lossless method ",
-          method, ", which this release does not know. Update gst-mvd.");
+  require(method <= static_cast<unsigned>(Method::Fast), Fault::Unsupported, "The stream uses lossless method ", method,
+          ", which this release does not know. Update gst-mvd.");
   return {static_cast<Method>(method), (byte & kWarpedFlag) != 0};
 }
 

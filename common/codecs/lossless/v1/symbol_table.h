@@ -5,7 +5,7 @@
 #include <array>
 #include <cstdint>
 
-namespace mvd {
+namespace mvd::lossless::v1 {
 
 /// Counts the symbols that it is shown, but renews its frequencies only now and then: nearly as cheap as a static
 /// table, and no table is ever sent.
@@ -34,4 +34,4 @@ struct alignas(64) SymbolTable {
   uint16_t until_renewal = 0;
 };
 
-}  // namespace mvd
+}  // namespace mvd::lossless::v1

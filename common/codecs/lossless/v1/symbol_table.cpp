@@ -1,9 +1,9 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
-#include "common/entropy/symbol_table.h"
+#include "common/codecs/lossless/v1/symbol_table.h"
 
 #include <algorithm>
 
-namespace mvd {
+namespace mvd::lossless::v1 {
 
 void SymbolTable::renew() {
   constexpr uint32_t kLongestInterval = 512;
@@ -26,4 +26,4 @@ void SymbolTable::renew() {
   }
 }
 
-}  // namespace mvd
+}  // namespace mvd::lossless::v1

@@ -1,23 +1,22 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
-#include "common/entropy/rans.h"
+#include "common/codecs/lossless/v1/rans.h"
 
 #include <algorithm>
 #include <bit>
 #include <cstring>
-#include <utility>
 
 #undef HWY_TARGET_INCLUDE
-#define HWY_TARGET_INCLUDE "common/entropy/rans.cpp"
+#define HWY_TARGET_INCLUDE "common/codecs/lossless/v1/rans.cpp"
 #include <hwy/foreach_target.h>
 #include <hwy/highway.h>
 
 #ifndef MVD_RANS_STEPS
 #define MVD_RANS_STEPS
-namespace mvd {
+namespace mvd::lossless::v1 {
 namespace {
 
-// A state stays from kStateFloor up to kStateCeiling, and moves a word at a time. So a double holds it exactly, and
-// what is above its slot fits 32 bits.
+// A state stays from kStateFloor up to kStateCeiling, and moves a word at a time. So what
+// is above its slot fits 32 bits.
 constexpr int kWordBytes = 3;
 constexpr int kWordBits = 8 * kWordBytes;
 constexpr uint64_t kStateCeiling = uint64_t{SymbolTable::kTotal} << 32;
@@ -38,18 +37,12 @@ HWY_INLINE uint64_t with_next_word(uint64_t state, ByteSpan& words) {
   return state;
 }
 
-// The encoder writes backwards.
-HWY_INLINE uint64_t without_word(uint64_t state, Bytes& reversed) {
-  for (int byte = 0; byte < kWordBytes; ++byte, state >>= 8) reversed.push_back(static_cast<uint8_t>(state));
-  return state;
-}
-
 }  // namespace
-}  // namespace mvd
+}  // namespace mvd::lossless::v1
 #endif
 
 HWY_BEFORE_NAMESPACE();
-namespace mvd::HWY_NAMESPACE {
+namespace mvd::lossless::v1::HWY_NAMESPACE {
 namespace hn = hwy::HWY_NAMESPACE;
 
 template <class Tag>
@@ -57,29 +50,6 @@ HWY_INLINE unsigned bits_of(Tag d, hn::Mask<Tag> mask) {
   std::array<uint8_t, 8> bits{};
   hn::StoreMaskBits(d, mask, bits.data());
   return bits[0];
-}
-
-void add_symbols(std::span<const uint32_t> pending, std::array<double, kRansStates>& lanes, Bytes& reversed) {
-  const hn::CappedTag<double, 8> d;
-  const hn::Rebind<int32_t, decltype(d)> d32;
-  constexpr double kCeilingPerSlot = double{kStateCeiling} / SymbolTable::kTotal;
-  for (const uint32_t* turn = pending.data() + pending.size(); turn != pending.data();) {
-    turn -= kRansStates;
-    for (size_t lane = kRansStates; lane > 0;) {
-      lane -= hn::Lanes(d);
-      const auto both = hn::LoadU(d32, reinterpret_cast<const int32_t*>(turn + lane));
-      const auto start = hn::PromoteTo(d, hn::And(both, hn::Set(d32, kLowHalf)));
-      const auto frequency = hn::PromoteTo(d, hn::And(hn::ShiftRight<16>(both), hn::Set(d32, kLowHalf))) - start;
-      auto state = hn::LoadU(d, &lanes[lane]);
-      const auto full = hn::Ge(state, frequency * hn::Set(d, kCeilingPerSlot));
-      for (unsigned left = bits_of(d, full); left != 0; left &= ~std::bit_floor(left)) {
-        without_word(static_cast<int64_t>(lanes[lane + std::bit_width(left) - 1]), reversed);
-      }
-      state = hn::IfThenElse(full, hn::Floor(state * hn::Set(d, 1.0 / (1 << kWordBits))), state);
-      const auto quotient = hn::Floor(state / frequency);
-      hn::StoreU(state + start + quotient * (hn::Set(d, SymbolTable::kTotal) - frequency), d, &lanes[lane]);
-    }
-  }
 }
 
 HWY_INLINE size_t find_symbol(const SymbolTable& table, uint16_t slot_after) {
@@ -143,67 +113,13 @@ void get_symbols(RansDecoder::State& state, const SymbolTable* tables, std::span
   state.words = words;
 }
 
-}  // namespace mvd::HWY_NAMESPACE
+}  // namespace mvd::lossless::v1::HWY_NAMESPACE
 HWY_AFTER_NAMESPACE();
 
 #if HWY_ONCE
-namespace mvd {
+namespace mvd::lossless::v1 {
 
-HWY_EXPORT(add_symbols);
 HWY_EXPORT(get_symbols);
-
-namespace {
-
-template <class State>
-Bytes states_then_words(const std::array<State, kRansStates>& lanes, Bytes reversed) {
-  ByteWriter out;
-  for (const State state : lanes) out.varint(static_cast<uint64_t>(state) - kStateFloor);
-  std::ranges::reverse(reversed);
-  out.raw(reversed);
-  return out.take();
-}
-
-}  // namespace
-
-void RansEncoder::put(std::span<const SymbolTable> tables, std::span<const uint16_t> contexts,
-                      const uint16_t* symbols) {
-  if (pending_.size() < count_ + contexts.size()) pending_.resize(count_ + contexts.size());
-  uint32_t* slots = pending_.data() + count_;
-  count_ += contexts.size();
-#pragma GCC unroll 8
-  for (size_t i = 0; i < contexts.size(); ++i) slots[i] = slots_of(tables[contexts[i]], symbols[i]);
-}
-
-// A symbol that owns every slot leaves its state as it is.
-std::span<const uint32_t> RansEncoder::take_whole_turns() {
-  const size_t whole = (count_ + kRansStates - 1) / kRansStates * kRansStates;
-  pending_.resize(std::max(pending_.size(), whole));
-  std::fill(pending_.data() + std::exchange(count_, 0), pending_.data() + whole, SymbolTable::kTotal << 16);
-  return {pending_.data(), whole};
-}
-
-Bytes RansEncoder::finish() {
-  std::array<double, kRansStates> lanes{};
-  lanes.fill(kStateFloor);
-  Bytes reversed;
-  HWY_DYNAMIC_DISPATCH(add_symbols)(take_whole_turns(), lanes, reversed);
-  return states_then_words(lanes, std::move(reversed));
-}
-
-Bytes RansEncoder::finish_plain() {
-  std::array<uint64_t, kRansStates> lanes{};
-  lanes.fill(kStateFloor);
-  Bytes reversed;
-  const std::span<const uint32_t> pending = take_whole_turns();
-  for (size_t i = pending.size(); i-- > 0;) {
-    const uint64_t start = pending[i] & kLowHalf;
-    const uint64_t frequency = (pending[i] >> 16) - start;
-    uint64_t& state = lanes[i % kRansStates];
-    if (state >= kStateCeiling / SymbolTable::kTotal * frequency) state = without_word(state, reversed);
-    state = state / frequency * SymbolTable::kTotal + state % frequency + start;
-  }
-  return states_then_words(lanes, std::move(reversed));
-}
 
 RansDecoder::RansDecoder(ByteSpan bytes) : state_{} {
   ByteReader in(bytes);
@@ -240,5 +156,5 @@ void RansDecoder::finish() const {
   require(unwound && state_.words.empty(), Fault::Damaged, "the rANS symbols do not end where they should");
 }
 
-}  // namespace mvd
+}  // namespace mvd::lossless::v1
 #endif

@@ -9,7 +9,7 @@
 
 #include "common/base/plane.h"
 
-namespace mvd::lossless {
+namespace mvd::lossless::v1 {
 
 class Diagonals {
  public:
@@ -56,4 +56,4 @@ class Diagonals {
   size_t storage_;
 };
 
-}  // namespace mvd::lossless
+}  // namespace mvd::lossless::v1
