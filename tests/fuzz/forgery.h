@@ -19,7 +19,7 @@ class Forger {
   /// The stream with one change. Throws Error if it has no access unit to change.
   Bytes forge(ByteSpan stream, Carriage carriage) {
     std::vector<AccessUnit> frames;
-    for (const Bytes& packet : test::access_units_in(stream, carriage)) {
+    for (const ByteSpan packet : split_stream(stream, carriage)) {
       if (auto unit = unpack(packet, carriage).unit; unit && !unit->units.empty()) frames.push_back(std::move(*unit));
     }
     require(!frames.empty(), Fault::Damaged, "no access unit");
@@ -50,6 +50,7 @@ class Forger {
 
   void change_frames(std::vector<AccessUnit>& frames) {
     if (one_in(4)) pick(frames).key ^= true;
+    if (one_in(4)) pick(frames).depth_key ^= true;
     if (one_in(3)) frames.push_back(AccessUnit(pick(frames)));
     if (one_in(4)) std::swap(pick(frames), pick(frames));
     if (one_in(3)) frames.resize(1 + random_.below(static_cast<int>(frames.size())));
@@ -64,8 +65,9 @@ class Forger {
     if (one_in(2)) units.insert(units.begin() + !units.empty(), std::move(unit));
   }
 
-  // Mostly tiny, or else tall or wide enough for several slices or trees.
+  // Mostly tiny, or else tall or wide enough for several trees, and now and then large enough for several slices.
   Size any_size() {
+    if (one_in(24)) return {300 + random_.below(400), 300 + random_.below(300)};
     const int along = 1 + random_.below(one_in(4) ? 600 : 24);
     const int across = 1 + random_.below(one_in(2) ? 3 : 24);
     return one_in(2) ? Size{along, across} : Size{across, along};
@@ -84,7 +86,7 @@ class Forger {
     }
     if (one_in(4)) pick(views).depth = one_in(3) ? Size{} : any_size();
     if (one_in(8)) pick(views).texture = one_in(2) ? Size{} : any_size();
-    if (one_in(4)) pick(views).depth_bits ^= 8 ^ 16;
+    if (one_in(4)) pick(views).depth_bits = 8 << random_.below(3);
     if (one_in(8)) views.resize(1 + random_.below(4), ViewLayout(views.back()));
     if (one_in(16)) description.structure.own_texture ^= true;
     if (one_in(8)) description.structure.depth_needs_texture ^= true;
@@ -111,6 +113,7 @@ class Forger {
     Camera& camera = one_in(2) ? view.texture_camera : view.depth_camera;
     Intrinsics& lens = camera.intrinsics.emplace(camera.intrinsics.value_or(Intrinsics{.fx = 50, .fy = 50}));
     if (lens.size.empty() || one_in(8)) lens.size = any_size();
+    if (one_in(8)) lens.model = LensModel::Fisheye;
     Pose& pose = camera.pose.emplace(camera.pose.value_or(Pose{}));
     std::array figures = {&format.scale,      &format.z_near,
                           &format.z_far,      &lens.fx,
@@ -128,10 +131,9 @@ class Forger {
     constexpr size_t kRoomToGrow = 64;
     constexpr int kHeaderBytes = 8;
     Unit* unit = &pick(units);
-    // The codec's own units come first: pictures are libavcodec's to read, and the rest have their own changes.
-    for (int tries = 0; tries < 2 && unit->type != UnitType::Depth && unit->type != UnitType::Texture; ++tries) {
-      unit = &pick(units);
-    }
+    // The codec's own units and the optional ones come first: pictures are libavcodec's to read, and the rest have
+    // their own changes.
+    for (int tries = 0; tries < 2 && unit->type < UnitType::Texture; ++tries) unit = &pick(units);
     Bytes& bytes = unit->payload;
     const auto size = static_cast<int>(bytes.size());
     if (size > 0 && one_in(4)) {

@@ -6,15 +6,19 @@
 
 #include "common/codecs/wynerziv/feedback.h"
 #include "common/geometry/calibration/calibration.h"
+#include "common/geometry/distances.h"
 #include "common/session/file_index.h"
+#include "common/session/recording_reader.h"
 #include "common/session/stream_extractor.h"
 #include "tests/support/stream_files.h"
 
 namespace mvd::fuzz {
 
-/// Large pictures find nothing that small ones do not, and slowly. The unit tests hold them to the limits.
+/// Enough for several slices or tiles. Larger pictures find nothing more, and slowly; the unit tests hold them to the
+/// limits.
+inline constexpr int kMostSamples = 450'000;
+
 inline bool is_small(ByteSpan packet, Carriage carriage) {
-  constexpr int64_t kMostSamples = 40'000;
   const std::optional<AccessUnit> unit = unpack(packet, carriage).unit;
   int64_t samples = 0;
   if (const Unit* description = unit ? find_unit(unit->units, UnitType::Description) : nullptr) {
@@ -25,6 +29,14 @@ inline bool is_small(ByteSpan packet, Carriage carriage) {
   return samples <= kMostSamples;
 }
 
+inline void check_bits(const DepthMap& map) {
+  for (int y = 0; y < map.samples.height(); ++y) {
+    if (*std::max_element(map.samples.row(y), map.samples.row(y) + map.samples.width()) >> map.bits) {
+      throw std::logic_error("a sample has too many bits");
+    }
+  }
+}
+
 /// What the elements rely on in a whole frame. Gives the number of those.
 inline size_t check_frames(const DecodeResult& result) {
   size_t whole = 0;
@@ -33,12 +45,8 @@ inline size_t check_frames(const DecodeResult& result) {
     ++whole;
     if (layout_of(decoded.frame) != decoded.description->layout) throw std::logic_error("a frame is not as described");
     for (const View& view : decoded.frame.views) {
-      const Plane<const uint16_t>& samples = view.depth.samples;
-      for (int y = 0; y < samples.height(); ++y) {
-        if (*std::max_element(samples.row(y), samples.row(y) + samples.width()) >> view.depth.bits) {
-          throw std::logic_error("a depth sample has too many bits");
-        }
-      }
+      check_bits(view.depth);
+      for (const auto& [role, plane] : view.extras) check_bits(plane);
     }
   }
   return whole;
@@ -48,7 +56,7 @@ inline size_t check_frames(const DecodeResult& result) {
 inline size_t decode(ByteSpan bytes, Carriage carriage) {
   size_t frames = 0;
   try {
-    StreamDecoder decoder({.threads = 1}, carriage, test::backends());
+    StreamDecoder decoder({.threads = 1, .max_samples = kMostSamples}, carriage, test::backends());
     int64_t id = 0;
     for (const ByteSpan packet : split_stream(bytes, carriage)) {
       if (!is_small(packet, carriage)) break;
@@ -95,6 +103,28 @@ inline size_t h265(ByteSpan bytes) {
   return extract(bytes, Carriage::H265) + decode(bytes, Carriage::H265);
 }
 
+/// Reads a few frames of a file in any container, out of order, and gives the number of those that came.
+inline size_t recording(ByteSpan bytes) {
+  size_t frames = 0;
+  try {
+    RecordingReader reader(borrow_bytes(bytes), {.threads = 1, .max_samples = kMostSamples}, library_backends());
+    reader.count_bytes();
+    for (const size_t step : {5, 6, 1, 2}) {
+      try {
+        const DecodedFrame decoded = reader.read(step * reader.size() / 7, {.texture = step == 1});
+        const DepthMap& depth = decoded.frame.views[0].depth;
+        if (!depth.empty()) write_metres(decoded.frame, 0, Plane<float>(depth.size()));
+        ++frames;
+      } catch (const Error&) {
+        continue;
+      }
+    }
+  } catch (const Error&) {
+    return frames;
+  }
+  return frames;
+}
+
 /// Gives the number of cameras. A form feed parts the input into several files.
 inline size_t calibration(ByteSpan bytes) {
   std::vector<CalibrationFile> files;
@@ -135,7 +165,9 @@ struct Target {
   std::optional<Carriage> carriage;
 };
 
-inline constexpr std::array<Target, 6> kTargets = {{{"access-units", access_units, Carriage::None},
+inline constexpr std::array<Target, 8> kTargets = {{{"recording", recording, Carriage::None},
+                                                    {"container", recording},
+                                                    {"access-units", access_units, Carriage::None},
                                                     {"h264", h264, Carriage::H264},
                                                     {"h265", h265, Carriage::H265},
                                                     {"payload", payload, Carriage::None},

@@ -23,7 +23,17 @@ def head_of(units):
     return description, reader.read_geometry(units[0].units[reader.GEOMETRY, 0, 0], len(description["views"]))
 
 
-@pytest.mark.parametrize("line", (STREAMS / "digests.txt").read_text().splitlines(), ids=lambda line: line.split()[0])
+SCENES = [line for line in (STREAMS / "digests.txt").read_text().splitlines() if not line.startswith("extras-")]
+
+
+def test_capture_times_and_repeats():
+    units = read(STREAMS / "extras-planes.mvd")
+    times = reader.read_capture_times(units[1].units[reader.CAPTURE_TIMES, 0, 0])
+    assert times[0, 0] == times[0, 1] + 7 == 1_700_000_000_000_000_000 + 40_000_007
+    assert units[2].units[reader.REPEATS, 0, 0] == bytes([1, 2]) and (reader.DEPTH, 0, 0) not in units[2].units
+
+
+@pytest.mark.parametrize("line", SCENES, ids=lambda line: line.split()[0])
 def test_a_stored_stream_holds_the_test_scene(line):
     name, frames = line.split()[:2]
     units = read(STREAMS / name)

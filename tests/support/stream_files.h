@@ -11,6 +11,7 @@
 #include "common/session/stream_decoder.h"
 #include "common/stream/geometry_unit.h"
 #include "common/stream/nal.h"
+#include "common/stream/stamp_units.h"
 #include "tests/support/frames.h"
 
 namespace mvd::test {
@@ -47,7 +48,7 @@ inline std::vector<Bytes> packets_in(ByteSpan bytes, Carriage carriage) {
   return packets;
 }
 
-/// "FRAMES CHECKSUM" of what a stream decodes to: its pictures and cameras, or for Wyner-Ziv its indices.
+/// "FRAMES CHECKSUM" of what a stream decodes to: its pictures, times and cameras, or for Wyner-Ziv its indices.
 inline std::string digest_of(const std::filesystem::path& path, int threads) {
   const Carriage carriage = carriage_of_file(path);
   StreamDecoder decoder({threads}, carriage, backends());
@@ -62,8 +63,12 @@ inline std::string digest_of(const std::filesystem::path& path, int threads) {
     for (const DecodedFrame& decoded : result.frames) {
       frames += decoded.state == DecodedFrame::State::Whole;
       sum = checksum(write_geometry(geometry_of(decoded.frame)).payload, sum);
+      for (const Unit& unit : write_stamps(decoded.frame, false)) sum = checksum(unit.payload, sum);
       for (const View& view : decoded.frame.views) {
         add_plane(view.depth.samples);
+        add_plane(view.depth.floats);
+        for (const auto& [role, plane] : view.extras) add_plane(plane.samples);
+        std::ranges::for_each(view.exact.components, add_plane);
         std::ranges::for_each(view.texture.planes, add_plane);
       }
     }
