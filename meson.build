@@ -5,6 +5,7 @@ project('gst-mvd', 'c', 'cpp',
   default_options: ['cpp_std=c++20', 'c_std=c11', 'buildtype=release', 'warning_level=2'])
 
 cpp = meson.get_compiler('cpp')
+for_the_web = host_machine.system() == 'emscripten'
 sanitized = get_option('b_sanitize') != 'none'
 # Under the sanitizers one real vector target is enough: the ordinary tests compare them all.
 unused_targets = sanitized ? '(HWY_SSSE3|HWY_SSE4|HWY_AVX3|HWY_AVX3_DL)' : 'HWY_SSSE3'
@@ -46,6 +47,10 @@ endforeach
 product = []
 subdir('common')
 configure_file(output: 'mvd_features.h', configuration: features)
+if for_the_web
+  subdir('bindings/web')
+  subdir_done()
+endif
 if has_gstreamer
   subdir('gst')
   subdir('elements')

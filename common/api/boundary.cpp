@@ -50,6 +50,13 @@ mvd_status report_exception(mvd_error* error) noexcept {
   }
 }
 
+mvd_packet to_api(const Packet& packet) {
+  // In the order of Carriage.
+  constexpr std::array kCarriages = {"mvd", "h264", "h265"};
+  return {packet.bytes.data(), packet.bytes.size(),    packet.key,
+          packet.timing.pts,   packet.timing.duration, kCarriages[static_cast<size_t>(packet.carriage)]};
+}
+
 GivenOptions::GivenOptions(mvd_options options) {
   for (; options && *options; ++options) {
     const std::string_view option = *options;

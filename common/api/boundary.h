@@ -8,6 +8,7 @@
 
 #include "common/api/mvd/mvd.h"
 #include "common/codecs/codec.h"
+#include "common/session/packet.h"
 
 struct mvd_frame {
   mvd::Frame frame;
@@ -63,6 +64,9 @@ class GivenOptions {
  private:
   std::map<std::string, std::string> left_;
 };
+
+/// It borrows the bytes.
+mvd_packet to_api(const Packet& packet);
 
 /// What mvd_frame_describe_picture() gives.
 mvd_picture describe(const ViewLayout& shape, Role role);

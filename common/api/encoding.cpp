@@ -196,11 +196,8 @@ mvd_status mvd_encoder_send(mvd_encoder* encoder, const mvd_frame* frame, int fo
 
 int mvd_encoder_receive(mvd_encoder* encoder, mvd_packet* packet) {
   if (!encoder || !packet || encoder->ready.empty()) return 0;
-  const Packet& next = encoder->current = std::move(encoder->ready.front());
+  encoder->current = std::move(encoder->ready.front());
   encoder->ready.pop_front();
-  // In the order of Carriage.
-  constexpr std::array kCarriages = {"mvd", "h264", "h265"};
-  *packet = {next.bytes.data(), next.bytes.size(),    next.key,
-             next.timing.pts,   next.timing.duration, kCarriages[static_cast<size_t>(next.carriage)]};
+  *packet = to_api(encoder->current);
   return 1;
 }

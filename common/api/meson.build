@@ -3,6 +3,10 @@ api_link_args = [guest_link_args, '-Wl,--version-script=' + meson.current_source
 
 api_decoding = static_library('mvdapidecoding', 'boundary.cpp', 'decoder.cpp', 'frame.cpp', 'pictures.cpp', 'reader.cpp',
   dependencies: decoders_dep)
+if for_the_web
+  subdir_done()
+endif
+
 api_encoding = static_library('mvdapiencoding', 'encoding.cpp', 'library_backends.cpp', 'tools.cpp',
   dependencies: decoders_dep)
 # libmvd, for linking into a binding.

@@ -4,18 +4,21 @@
 
 #include "common/api/frame_parts.h"
 #include "common/session/recording_reader.h"
+#include "common/stream/length_prefixed.h"
 
 using namespace mvd;
 using namespace mvd::api;
 
 struct mvd_reader {
-  mvd_reader(std::shared_ptr<const ByteSource> source, mvd_options options)
+  template <class Source>
+  mvd_reader(Source source, mvd_options options)
       : recording(std::move(source), DecoderSettings::of(GivenOptions(options).rest(decoder_options(nullptr))),
                   backends()) {}
 
   RecordingReader recording;
   const std::string damage = recording.damage();
   const Codec& codec = find_codec(recording.description().codec);
+  Packet picture;
 };
 
 namespace {
@@ -37,6 +40,43 @@ class CallerSource final : public ByteSource {
 
  private:
   mvd_source source_;
+};
+
+class CallerTrack final : public TrackReader {
+ public:
+  explicit CallerTrack(const mvd_track& track) : read_(track.read), user_(track.user) {
+    const std::string_view carriage = &given(track.carriage, "carriage");
+    require(carriage == "h264" || carriage == "h265", Fault::Settings, "A track's carriage is h264 or h265.");
+    require(read_ && (track.samples || track.count == 0), Fault::Settings,
+            "The track's samples or read function is NULL.");
+    carriage_ = carriage == "h264" ? Carriage::H264 : Carriage::H265;
+    if (track.configuration) framing_.emplace(ByteSpan(track.configuration, track.configuration_size), carriage_);
+    for (const mvd_sample& sample : std::span(track.samples, track.count)) {
+      entries_.push_back({{std::clamp(sample.pts_ns, -kLatestTime, kLatestTime), sample.duration_ns},
+                          sample.key != 0,
+                          0,
+                          sample.size});
+    }
+  }
+
+  Carriage carriage() const override { return carriage_; }
+  const std::vector<TrackEntry>& entries() const override { return entries_; }
+  std::string damage() const override { return ""; }
+
+  Bytes packet(size_t index) override {
+    require(entries_[index].size <= kMaxAccessUnitBytes, Fault::Limit, "A coded frame passes the limit of 1 GiB.");
+    Bytes bytes(entries_[index].size);
+    require(read_(user_, index, bytes.data(), bytes.size()) == 0, Fault::Resource, "The track failed to give sample ",
+            index, ".");
+    return framing_ ? framing_->annex_b(bytes, entries_[index].key) : bytes;
+  }
+
+ private:
+  decltype(mvd_track::read) read_;
+  void* user_;
+  Carriage carriage_;
+  std::optional<LengthPrefixed> framing_;
+  std::vector<TrackEntry> entries_;
 };
 
 size_t checked(const mvd_reader* reader, int64_t index) {
@@ -69,6 +109,11 @@ mvd_status mvd_reader_open_source(const mvd_source* source, mvd_options options,
                                   mvd_error* error) {
   return create(reader, error,
                 [&] { return new mvd_reader(std::make_shared<CallerSource>(given(source, "source")), options); });
+}
+
+mvd_status mvd_reader_open_track(const mvd_track* track, mvd_options options, mvd_reader** reader, mvd_error* error) {
+  return create(reader, error,
+                [&] { return new mvd_reader(std::make_unique<CallerTrack>(given(track, "track")), options); });
 }
 
 void mvd_reader_free(mvd_reader* reader) {
@@ -119,6 +164,24 @@ mvd_status mvd_reader_read(mvd_reader* reader, int64_t index, unsigned wanted, m
     const Parts parts = {(wanted & MVD_WANT_TEXTURE) != 0, (wanted & MVD_WANT_DEPTH) != 0,
                          (wanted & MVD_WANT_EXTRAS) != 0};
     return new mvd_frame{reader->recording.read(place, parts).frame, true};
+  });
+}
+
+mvd_status mvd_reader_locate(const mvd_reader* reader, int64_t index, int64_t* place, int64_t* key_place,
+                             mvd_error* error) {
+  return guarded(error, [&] {
+    const size_t frame = checked(reader, index);
+    const size_t own = reader->recording.place_of(frame);
+    if (place) *place = static_cast<int64_t>(own);
+    if (key_place) *key_place = static_cast<int64_t>(reader->recording.key_place_before(own));
+  });
+}
+
+mvd_status mvd_reader_base_picture(mvd_reader* reader, int64_t place, mvd_packet* picture, mvd_error* error) {
+  return guarded(error, [&] {
+    const size_t own = checked(reader, place);
+    reader->picture = reader->recording.base_picture(own);
+    given(picture, "picture") = to_api(reader->picture);
   });
 }
 

@@ -52,10 +52,8 @@ class AvTrackReader final : public TrackReader {
   }
 
  private:
-  // Whatever a file claims, sums of times stay within 64 bits.
   int64_t nanoseconds(int64_t ticks) const {
-    constexpr int64_t kHorizon = int64_t{1} << 61;
-    return std::clamp(av_rescale_q(ticks, demuxer_.video().time_base, {1, kSecond}), -kHorizon, kHorizon);
+    return std::clamp(av_rescale_q(ticks, demuxer_.video().time_base, {1, kSecond}), -kLatestTime, kLatestTime);
   }
 
   void list_index() {

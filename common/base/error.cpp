@@ -3,6 +3,7 @@
 
 #include <array>
 #include <charconv>
+#include <cstdlib>
 
 namespace mvd {
 
@@ -12,9 +13,17 @@ std::string number_text(double value) {
 }
 
 std::optional<double> number_in(std::string_view written) {
+#ifdef __cpp_lib_to_chars
   double value = 0;
   const auto [end, error] = std::from_chars(written.data(), written.data() + written.size(), value);
   return error == std::errc() && end == written.data() + written.size() ? std::optional(value) : std::nullopt;
+#else
+  // Emscripten's library cannot read a double so, but it has no other locale than C's either.
+  const std::string ended(written);
+  char* end = nullptr;
+  const double value = std::strtod(ended.c_str(), &end);
+  return !ended.empty() && *end == '\0' ? std::optional(value) : std::nullopt;
+#endif
 }
 
 }  // namespace mvd

@@ -8,7 +8,6 @@ namespace {
 
 // The index is the last unit, and ends with the size of its access unit. Only the checksum follows.
 constexpr size_t kTailBytes = 8;
-constexpr int64_t kLongestTime = int64_t{1} << 61;
 
 std::optional<std::vector<TrackEntry>> read_entries(ByteSpan payload, uint64_t last_offset, uint32_t last_size) {
   ByteReader in(payload);
@@ -21,7 +20,7 @@ std::optional<std::vector<TrackEntry>> read_entries(ByteSpan payload, uint64_t l
     const auto pts =
         static_cast<int64_t>(uint64_t{0} + before.timing.pts + before.timing.duration + in.signed_varint());
     const auto duration = static_cast<int64_t>(uint64_t{0} + before.timing.duration + in.signed_varint());
-    if (sized >> 1 > UINT32_MAX || pts < 0 || pts > kLongestTime || duration < 0 || duration > kLongestTime) return {};
+    if (sized >> 1 > UINT32_MAX || pts < 0 || pts > kLatestTime || duration < 0 || duration > kLatestTime) return {};
     before =
         frame = {{pts, duration}, (sized & 1) != 0, before.offset + before.size, static_cast<uint32_t>(sized >> 1)};
   }

@@ -8,12 +8,8 @@
 
 namespace mvd {
 
-RecordingReader::RecordingReader(std::shared_ptr<const ByteSource> source, DecoderSettings settings,
-                                 const Backends& backends)
-    : track_(open_track(std::move(source), backends)),
-      settings_(std::move(settings)),
-      backends_(backends),
-      order_(track_->entries().size()) {
+RecordingReader::RecordingReader(std::unique_ptr<TrackReader> track, DecoderSettings settings, const Backends& backends)
+    : track_(std::move(track)), settings_(std::move(settings)), backends_(backends), order_(track_->entries().size()) {
   find_description();
   std::iota(order_.begin(), order_.end(), 0);
   const auto pts = [&entries = track_->entries()](size_t place) { return entries[place].timing.pts; };
@@ -69,10 +65,8 @@ void RecordingReader::seek(Cursor& cursor, size_t index) {
     }
     require(start > 0, Fault::Damaged, "no key frame comes before it");
   }
-  if (!cursor.in_display_order) {
-    // Another encoder's key pictures need not be the depth's.
-    for (start = order_[start]; start > 0 && !track_->entries()[start].key;) --start;
-  }
+  // Another encoder's key pictures need not be the depth's.
+  if (!cursor.in_display_order) start = key_place_before(order_[start]);
   cursor.decoder->reset();
   cursor.ready.clear();
   cursor.next_packet = start;
@@ -129,6 +123,21 @@ DecodedFrame RecordingReader::read(size_t index, Parts wanted) {
       if (!may_retry) fail(error.cause(), "frame ", index, " cannot be read: ", error.what());
     }
   }
+}
+
+size_t RecordingReader::key_place_before(size_t place) const {
+  while (place > 0 && !track_->entries().at(place).key) --place;
+  return place;
+}
+
+Packet RecordingReader::base_picture(size_t place) {
+  Unpacked unpacked = unpack_at(place);
+  require(unpacked.damage.empty(), Fault::Damaged, unpacked.damage);
+  const TrackEntry& entry = track_->entries()[place];
+  return {.bytes = std::move(unpacked.picture),
+          .key = entry.key,
+          .carriage = description_.structure.base_picture,
+          .timing = entry.timing};
 }
 
 Statistics RecordingReader::count_bytes() {

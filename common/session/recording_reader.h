@@ -13,7 +13,9 @@ namespace mvd {
 class RecordingReader {
  public:
   /// Throws unless the source is a recording with at least one frame.
-  RecordingReader(std::shared_ptr<const ByteSource> source, DecoderSettings settings, const Backends& backends);
+  RecordingReader(std::unique_ptr<TrackReader> track, DecoderSettings settings, const Backends& backends);
+  RecordingReader(std::shared_ptr<const ByteSource> source, DecoderSettings settings, const Backends& backends)
+      : RecordingReader(open_track(std::move(source), backends), std::move(settings), backends) {}
 
   /// Frames are numbered in display order, from 0.
   size_t size() const { return order_.size(); }
@@ -27,6 +29,12 @@ class RecordingReader {
   /// Decodes no more than the stream needs for that. It may have more pictures than are wanted. Throws Fault::Damaged
   /// if any of those cannot be had as it was coded.
   DecodedFrame read(size_t index, Parts wanted);
+  /// For callers that decode the base pictures themselves: a frame's place in coding order, and that of the last key
+  /// picture up to it.
+  size_t place_of(size_t index) const { return order_.at(index); }
+  size_t key_place_before(size_t place) const;
+  /// The base picture at a place, in Annex B. It is empty if the stream has none. Throws Fault::Damaged.
+  Packet base_picture(size_t place);
   /// The bytes of each part, over the whole file. Decodes nothing.
   Statistics count_bytes();
 

@@ -10,6 +10,9 @@ namespace mvd {
 
 enum class Container { Mvd, Mp4, Matroska };
 
+/// Whatever a file claims, times stay within this of 0, and so their sums within 64 bits.
+inline constexpr int64_t kLatestTime = int64_t{1} << 61;
+
 struct TrackEntry {
   Timing timing;
   /// The carrying picture needs none before it. In .mvd, the access unit is a key frame.

@@ -145,6 +145,14 @@ typedef struct {
   int depth_needs_texture;            /* the depth cannot be had without decoding texture */
 } mvd_stream_info;
 
+typedef struct {
+  const uint8_t* bytes; /* valid until the next call on the handle that gave it */
+  size_t size;
+  int key;
+  int64_t pts_ns, duration_ns;
+  const char* carriage; /* for the decoder's option of that name */
+} mvd_packet;
+
 /* Calls back once for each counter: frames, key-frames, depth-bytes, texture-bytes, total-bytes and others. */
 typedef void (*mvd_counter_callback)(void* user, const char* name, uint64_t value);
 
@@ -162,12 +170,33 @@ typedef struct {
   void* user;
 } mvd_source;
 
+/* Or the H.264 or H.265 track that a demuxer of your own has found. Samples are in coding order. */
+typedef struct {
+  int64_t pts_ns, duration_ns;
+  uint32_t size;
+  int key;
+} mvd_sample;
+
+typedef struct {
+  const char* carriage;         /* "h264" or "h265" */
+  const uint8_t* configuration; /* the avcC or hvcC record, or NULL if the samples are in Annex B */
+  size_t configuration_size;
+  const mvd_sample* samples;
+  size_t count;
+  /* As a source's. A call that it has failed may be made again, as when the bytes have arrived. */
+  int (*read)(void* user, size_t sample, uint8_t* into, size_t size);
+  void* user;
+} mvd_track;
+
 enum { MVD_WANT_TEXTURE = 1, MVD_WANT_DEPTH = 2, MVD_WANT_EXTRAS = 4, MVD_WANT_ALL = 7 };
 
 MVD_API mvd_status mvd_reader_open(const char* path, mvd_options options, mvd_reader** reader, mvd_error* error);
 /* The structure is copied; what it refers to must outlive the reader. */
 MVD_API mvd_status mvd_reader_open_source(const mvd_source* source, mvd_options options, mvd_reader** reader,
                                           mvd_error* error);
+/* All but `user` is copied. */
+MVD_API mvd_status mvd_reader_open_track(const mvd_track* track, mvd_options options, mvd_reader** reader,
+                                         mvd_error* error);
 MVD_API void mvd_reader_free(mvd_reader* reader);
 MVD_API int64_t mvd_reader_frames(const mvd_reader* reader);
 MVD_API void mvd_reader_info(const mvd_reader* reader, mvd_stream_info* info);
@@ -183,6 +212,11 @@ MVD_API mvd_status mvd_reader_timing(const mvd_reader* reader, int64_t index, in
  * coded: that is MVD_ERROR_DAMAGED, after which other frames can still be read. */
 MVD_API mvd_status mvd_reader_read(mvd_reader* reader, int64_t index, unsigned wanted, mvd_frame** frame,
                                    mvd_error* error);
+/* For a colour decoder of your own: a frame's place in coding order, and that of the key picture to start from. */
+MVD_API mvd_status mvd_reader_locate(const mvd_reader* reader, int64_t index, int64_t* place, int64_t* key_place,
+                                     mvd_error* error);
+/* View 0's H.264 or H.265 picture at a place, in Annex B. Its size is 0 if the stream has none. */
+MVD_API mvd_status mvd_reader_base_picture(mvd_reader* reader, int64_t place, mvd_packet* picture, mvd_error* error);
 /* Goes through the whole file and checks its checksums, decoding nothing. One more counter is damaged-frames. */
 MVD_API mvd_status mvd_reader_count(mvd_reader* reader, mvd_counter_callback callback, void* user, mvd_error* error);
 
@@ -233,14 +267,6 @@ MVD_API void mvd_writer_free(mvd_writer* writer);
 
 /* For a transport of your own. Options: codec and its own, fps, and carriage (mvd, or video for H.264 or H.265). */
 typedef struct mvd_encoder mvd_encoder;
-
-typedef struct {
-  const uint8_t* bytes; /* valid until the next call on the encoder */
-  size_t size;
-  int key;
-  int64_t pts_ns, duration_ns;
-  const char* carriage; /* for the decoder's option of that name */
-} mvd_packet;
 
 MVD_API mvd_status mvd_encoder_new(mvd_options options, mvd_encoder** encoder, mvd_error* error);
 MVD_API void mvd_encoder_free(mvd_encoder* encoder);

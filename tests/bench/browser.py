@@ -1,0 +1,79 @@
+# SPDX-License-Identifier: LGPL-2.1-or-later
+"""Headless Chromium on the player, served as `mvd view` serves it. The browser's tests use it too."""
+import os
+import shutil
+import threading
+from pathlib import Path
+from typing import Any, BinaryIO
+
+from mvd.command import view
+from selenium import webdriver
+from selenium.webdriver.chrome.service import Service
+
+FLAGS = ("--headless --disable-quic --no-first-run --disable-background-networking --disable-component-update "
+         "--disable-sync --use-angle=swiftshader --enable-unsafe-swiftshader --window-size=960,860 "
+         "--disable-dev-shm-usage --disable-features=WebRtcHideLocalIpsWithMdns --allow-loopback-in-peer-connection")
+
+
+def is_there() -> bool:
+    return bool((view.BUNDLE / "mvd.js").exists() and shutil.which("chromium") and shutil.which("chromedriver"))
+
+
+class _CountingHandler(view.Handler):
+    def _begin(self, status: Any, kind: str, length: int, part: str | None = None) -> bool:
+        self.server.sent += length  # type: ignore[attr-defined]
+        return super()._begin(status, kind, length, part)
+
+    def _send_range(self, file: BinaryIO, kind: str) -> None:
+        if self.path.endswith("?whole"):
+            del self.headers["Range"]
+        super()._send_range(file, kind)
+
+
+class Browser:
+    def __init__(self) -> None:
+        self.server = view.Server(Path("none"))
+        self.server.RequestHandlerClass = _CountingHandler
+        self.server.page = (view.BUNDLE / "index.html").read_bytes()
+        self.sent = 0
+        threading.Thread(target=self.server.serve_forever, daemon=True).start()
+        options = webdriver.ChromeOptions()
+        options.binary_location = shutil.which("chromium") or ""
+        for flag in FLAGS.split() + ["--no-sandbox"] * (os.geteuid() == 0):
+            options.add_argument(flag)
+        self.driver = webdriver.Chrome(service=Service(shutil.which("chromedriver") or ""), options=options)
+        self.driver.set_script_timeout(600)
+        self.reload()
+
+    @property
+    def sent(self) -> int:
+        """The bytes that have been served."""
+        return int(getattr(self.server, "sent"))
+
+    @sent.setter
+    def sent(self, count: int) -> None:
+        setattr(self.server, "sent", count)
+
+    def reload(self) -> None:
+        self.driver.get(self.server.url)
+
+    def offer(self, path: Path) -> str:
+        """Gives its URL. With ?whole after that, the server knows no ranges."""
+        name = f"{len(self.server.files)}{path.suffix}"
+        self.server.files[self.server.root + name] = (path, "application/octet-stream")
+        return name
+
+    def run(self, body: str, *arguments: Any) -> Any:
+        """The body of an async function that has `mvd`, `player` and `given`, which is the arguments."""
+        failed, result = self.driver.execute_async_script(
+            "const given = [...arguments], done = given.pop(), player = document.querySelector('mvd-player');"
+            f"import(new URL('mvd.js', location)).then(async (mvd) => {{ {body} }})"
+            ".then((result) => done([false, result ?? null]), (error) => done([true, String(error)]));", *arguments)
+        if failed:
+            raise RuntimeError(result)
+        return result
+
+    def close(self) -> None:
+        self.driver.quit()
+        self.server.shutdown()
+        self.server.server_close()

@@ -1,0 +1,43 @@
+# SPDX-License-Identifier: LGPL-2.1-or-later
+"""The player in real Chromium. Without the bundle, which needs conda-forge's compiler, these are skipped."""
+import os
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+ROOT = Path(__file__).resolve().parents[2]
+sys.path[:0] = [str(ROOT / "build" / "python"), str(ROOT / "tests")]
+os.environ["PYTHONPATH"] = sys.path[0]
+os.environ["GST_PLUGIN_PATH"] = str(ROOT / "build" / "elements")
+os.environ["GST_REGISTRY"] = str(ROOT / "build" / "registry.bin")
+
+
+@pytest.fixture(scope="session")
+def chromium():
+    from bench import browser
+    if not browser.is_there():
+        pytest.skip("there is no bundle: scripts/build-web needs micromamba")
+    started = browser.Browser()
+    yield started
+    started.close()
+
+
+@pytest.fixture
+def browser(chromium):
+    chromium.reload()
+    return chromium
+
+
+@pytest.fixture
+def launch(tmp_path):
+    return lambda pipeline: subprocess.run(["gst-launch-1.0", "-q", *pipeline.split()], cwd=tmp_path, check=True)
+
+
+@pytest.fixture(scope="session")
+def scene(tmp_path_factory):
+    path = tmp_path_factory.mktemp("scene") / "scene.mp4"
+    subprocess.run(["gst-launch-1.0", "-q", *"mvdtestsrc num-buffers=6 ! disparitylosslessenc ! h264parse ! mp4mux"
+                    " ! filesink".split(), f"location={path}"], check=True)
+    return path
