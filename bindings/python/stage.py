@@ -15,6 +15,10 @@ def main() -> None:
     for name, path in wanted.items():
         if not (package / name).is_symlink():
             (package / name).symlink_to(path)
+    # What scripts/setup fetched for reading bags.
+    for path in sources.parents[2].glob("build-rosbags/rosbags*"):
+        if not (root / path.name).is_symlink():
+            (root / path.name).symlink_to(path)
     stamp.touch()
 
 

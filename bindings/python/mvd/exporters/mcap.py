@@ -1,0 +1,97 @@
+# SPDX-License-Identifier: LGPL-2.1-or-later
+"""An MCAP file of ROS 2 messages, as Foxglove and Rerun open them."""
+from __future__ import annotations
+
+from pathlib import Path
+from typing import Any, Callable, Iterable
+
+import numpy as np
+
+from ..arguments import Array
+from ..camera import Camera
+from ..clip import Clip
+from ..frame import Frame, View
+from ..importers.bag import rosbags
+from ..importers.poses import quaternion_of
+from ..importers.source import PICTURES, SECOND
+
+_BAG_VERSION = 8
+
+
+class _Messages:
+    def __init__(self, writer: Any) -> None:
+        types = rosbags("typesys")
+        self._writer, self._store = writer, types.get_typestore(types.Stores.ROS2_HUMBLE)
+        self._connections: dict[str, Any] = {}
+
+    def _make(self, name: str, *fields: Any) -> Any:
+        return self._store.types[name.replace("/", "/msg/")](*fields)
+
+    def _header(self, time: int, frame: str) -> Any:
+        return self._make("std_msgs/Header", self._make("builtin_interfaces/Time", *divmod(time, SECOND)), frame)
+
+    def _write(self, topic: str, time: int, message: Any) -> None:
+        kind = message.__msgtype__
+        if topic not in self._connections:
+            self._connections[topic] = self._writer.add_connection(topic, kind, typestore=self._store)
+        self._writer.write(self._connections[topic], max(time, 0), self._store.serialize_cdr(message, kind))
+
+    def image(self, topic: str, time: int, frame: str, picture: Array, encoding: str) -> None:
+        rows = np.ascontiguousarray(picture, picture.dtype.newbyteorder("<")).view(np.uint8).reshape(len(picture), -1)
+        self._write(topic, time, self._make("sensor_msgs/Image", self._header(time, frame), *picture.shape[:2],
+                                            encoding, 0, rows.shape[1], rows.ravel()))
+
+    def camera(self, topic: str, time: int, frame: str, camera: Camera) -> None:
+        if not camera.intrinsics or not camera.size:
+            return
+        fx, fy, cx, cy = camera.intrinsics
+        k, terms = np.array([[fx, camera.skew, cx], [0, fy, cy], [0, 0, 1]]), camera.distortion or (0.,) * 5
+        model = "equidistant" if camera.fisheye else "plumb_bob" if len(terms) == 5 else "rational_polynomial"
+        self._write(topic, time, self._make(
+            "sensor_msgs/CameraInfo", self._header(time, frame), *camera.size[::-1], model, np.array(terms, float),
+            k.ravel(), np.eye(3).ravel(), (k @ np.eye(3, 4)).ravel(), 0, 0,
+            self._make("sensor_msgs/RegionOfInterest", 0, 0, 0, 0, False)))
+
+    def transforms(self, time: int, links: list[tuple[str, str, Array]]) -> None:
+        self._write("/tf", time, self._make("tf2_msgs/TFMessage", [self._make(
+            "geometry_msgs/TransformStamped", self._header(time, parent), child,
+            self._make("geometry_msgs/Transform", self._make("geometry_msgs/Vector3", *pose[:3, 3]),
+                       self._make("geometry_msgs/Quaternion", *quaternion_of(pose))))
+            for parent, child, pose in links]))
+
+
+def _encoded(view: View, kind: str, picture: Array, note: Callable[[str], None]) -> tuple[Array, str]:
+    if kind != "depth":
+        return picture, "rgb8" if kind == "color" else f"mono{8 * picture.itemsize}"
+    meaning = view.depth_format
+    if meaning and meaning.kind == "metric" and (picture.dtype.name, meaning.scale) in (("uint16", 1000), ("float32", 1)):
+        return picture, "32FC1" if picture.dtype.kind == "f" else "16UC1"
+    note("ROS knows only millimetres and metres, so the depth is written as metres in floats.")
+    return view.metres(), "32FC1"
+
+
+def _write_view(messages: _Messages, frame: Frame, view: View, name: str, note: Callable[[str], None]) -> None:
+    now = next(time for time in (view.time_ns, view.color_time_ns, frame.pts_ns) if time is not None)
+    for kind in PICTURES:
+        picture, time = getattr(view, kind), view.time_of(kind)
+        if picture is None or (frame.index and view.is_repeat(kind)):
+            continue
+        time, own = now if time is None else time, f"{name}_{'color' if kind == 'color' else 'depth'}_optical_frame"
+        if kind in ("depth", "color"):
+            messages.camera(f"/{name}/{kind}/camera_info", time, own, view.camera if kind == "color" else view.depth_camera)
+        messages.image(f"/{name}/{kind}/image_raw", time, own, *_encoded(view, kind, picture, note))
+    colour, depth = (np.eye(4) if pose is None else pose for pose in (view.pose, view.depth_camera.pose))
+    messages.transforms(now, [("world", f"{name}_color_optical_frame", colour),
+                              (f"{name}_color_optical_frame", f"{name}_depth_optical_frame", np.linalg.inv(colour) @ depth)])
+
+
+def write(clip: Clip, frames: Iterable[Frame], path: Path, note: Callable[[str], None]) -> None:
+    library, folder = rosbags("rosbag2"), path.with_name("bag")
+    writer = library.Writer(folder, version=_BAG_VERSION, storage_plugin=library.StoragePlugin.MCAP)
+    writer.set_compression(library.CompressionMode.STORAGE, library.CompressionFormat.ZSTD)
+    with writer:
+        messages = _Messages(writer)
+        for frame in frames:
+            for index, view in enumerate(frame.views):
+                _write_view(messages, frame, view, f"camera{index}" if len(frame.views) > 1 else "camera", note)
+    (folder / "bag.mcap").rename(path)

@@ -1,0 +1,86 @@
+# SPDX-License-Identifier: LGPL-2.1-or-later
+"""ROS 1 and ROS 2 bags and MCAP, through the rosbags library."""
+from __future__ import annotations
+
+import contextlib
+import importlib
+import itertools
+from pathlib import Path
+from typing import Any, Collection, Iterator
+
+from ..errors import Error
+
+ROS1 = b"#ROSBAG V"
+IMAGES = ("sensor_msgs/msg/Image", "sensor_msgs/msg/CompressedImage")
+CAMERA_INFO = "sensor_msgs/msg/CameraInfo"
+
+
+def rosbags(part: str) -> Any:
+    try:
+        return importlib.import_module(f"rosbags.{part}")
+    except ImportError as error:
+        raise Error(f"Bags and MCAP need the rosbags library ({error}): pip install 'mvd[ros]'") from None
+
+
+class Bag:
+    """types and counts are by topic."""
+
+    def __init__(self, path: Path) -> None:
+        self.path = path
+        self._reader = self._open()
+        self.types: dict[str, str] = {}
+        self.counts: dict[str, int] = {}
+        for connection in self._reader.connections:
+            if connection.msgcount:
+                self.types[connection.topic] = connection.msgtype
+                self.counts[connection.topic] = self.counts.get(connection.topic, 0) + connection.msgcount
+        self.duration_ns = self._reader.duration
+
+    def __enter__(self) -> Bag:
+        return self
+
+    def __exit__(self, *raised: object) -> None:
+        self._reader.close()
+
+    @property
+    def bytes(self) -> int:
+        return sum(file.stat().st_size for file in (self.path.iterdir() if self.path.is_dir() else [self.path]))
+
+    @contextlib.contextmanager
+    def _guarded(self) -> Iterator[None]:
+        try:
+            yield
+        except Error:
+            raise
+        except Exception as error:  # The library and its decompressors raise many kinds.
+            raise Error(f"{self.path} cannot be read: {str(error).rstrip('.') or type(error).__name__}. If it was cut "
+                        "off, rosbag reindex, ros2 bag reindex or mcap recover may mend it.") from None
+
+    def _open(self) -> Any:
+        types, any_reader = rosbags("typesys"), rosbags("highlevel").AnyReader
+        with self._guarded():
+            # Older ROS 2 bags do not define their messages.
+            reader = any_reader([self.path], default_typestore=types.get_typestore(types.Stores.ROS2_HUMBLE))
+            reader.open()
+        return reader
+
+    def _messages(self, reader: Any, topics: Collection[str]) -> Iterator[tuple[str, int, Any]]:
+        connections = [connection for connection in reader.connections if connection.topic in topics]
+        with self._guarded():
+            for connection, time, data in reader.messages(connections) if connections else ():
+                yield connection.topic, time, reader.deserialize(data, connection.msgtype)
+
+    def head(self, topic: str, count: int = 1) -> list[tuple[int, Any]]:
+        """The first messages, each after the time at which it was recorded."""
+        return [found[1:] for found in itertools.islice(self._messages(self._reader, [topic]), count)]
+
+    def first(self, topic: str) -> Any:
+        found = self.head(topic)
+        if not found:
+            raise Error(f"{self.path} is damaged: the messages of {topic} are not there.")
+        return found[0][1]
+
+    def stream(self, topics: Collection[str]) -> Iterator[tuple[str, int, Any]]:
+        """With a reader of its own, so that no stream has to wait in memory for another."""
+        with contextlib.closing(self._open()) as reader:
+            yield from self._messages(reader, topics)

@@ -1,0 +1,56 @@
+# SPDX-License-Identifier: LGPL-2.1-or-later
+"""Our own recordings, on their way to another codec or container."""
+from __future__ import annotations
+
+import dataclasses
+from pathlib import Path
+from typing import Collection, Iterator
+
+import numpy as np
+
+from .. import clip
+from ..errors import Error
+from ..frame import View
+from ..writer import Capture
+from .source import PICTURES, Recording, Request
+
+
+def recognises(path: Path) -> bool:
+    if not path.is_file():
+        return False
+    with path.open("rb") as file:
+        head = file.read(12)
+    return path.suffix.lower() in (".mp4", ".mov", ".m4v", ".mkv", ".mvd", ".ts", ".m2ts") or b"ftyp" in head
+
+
+def capture_of(view: View, kinds: Collection[str] = PICTURES) -> Capture:
+    """All that a view holds, to be written again."""
+    pictures = {kind: picture for kind in kinds if (picture := getattr(view, kind)) is not None}
+    colour, depth = view.camera, view.depth_camera
+    if colour.pose is not None and depth.pose is not None and np.array_equal(colour.pose, depth.pose):
+        depth = dataclasses.replace(depth, pose=None)
+    seen = colour.scaled(depth.size) if depth.size else colour
+    if dataclasses.astuple(seen)[:-1] == dataclasses.astuple(depth)[:-1]:
+        depth = dataclasses.replace(depth, intrinsics=None)
+    capture = Capture(repeats=[kind for kind in pictures if view.is_repeat(kind)], intrinsics=colour,
+                      depth_intrinsics=depth, depth_format=view.depth_format)
+    for kind, picture in pictures.items():
+        setattr(capture, kind, picture)
+        setattr(capture, "time_ns" if kind == "depth" else f"{kind}_time_ns", view.time_of(kind))
+    return capture
+
+
+def read(path: Path, request: Request) -> Recording:
+    source = clip.open(path)
+    if not len(source) or all(view.depth_format is None for view in source[0].views):
+        raise Error(f"{path} holds no depth.")
+    kinds = [kind for kind in PICTURES if request.streams.get(kind) != "none"]
+    if "color" in kinds and source[0].color is not None:
+        request.note("The colour is coded once more. --texture-exact keeps it as it decodes now.")
+
+    def frames() -> Iterator[list[Capture]]:
+        with source:
+            for frame in source:
+                yield [capture_of(view, kinds) for view in frame.views]
+
+    return Recording(frames(), len(source), path.stat().st_size, source.fps)

@@ -1,0 +1,139 @@
+# SPDX-License-Identifier: LGPL-2.1-or-later
+"""Makes frames of streams that were taken at their own times. No picture is dropped."""
+from __future__ import annotations
+
+import collections
+import dataclasses
+import os
+from concurrent.futures import Future, ThreadPoolExecutor
+from typing import Callable, Iterable, Iterator, Mapping, Optional
+
+from ..arguments import Array
+from ..camera import Camera
+from ..errors import Error
+from ..writer import Capture
+
+WORKERS = min(os.cpu_count() or 1, 16)
+
+
+@dataclasses.dataclass(eq=False)
+class Shot:
+    """One picture, not yet decoded. place is the time or number by which it is paired; name is for messages."""
+    name: str
+    place: int
+    load: Callable[[], Array]
+    time_ns: Optional[int] = None
+    camera: Optional[Camera] = None
+    pose: Optional[Array] = None
+
+
+class _Follower:
+    def __init__(self, first: Shot, rest: Iterator[Shot]) -> None:
+        self.current, self._rest = first, rest
+        self.shown: Optional[Shot] = None
+        self._next = next(rest, None)
+
+    @property
+    def waiting(self) -> bool:
+        return self.current is not self.shown
+
+    def is_behind(self, place: Optional[int]) -> bool:
+        """Whether a later picture suits `place` better. None is the end."""
+        if place is None:
+            return self.waiting or self._next is not None
+        if self._next is None or (self.waiting and self.current.place == place):
+            return False
+        return self._next.place <= place or abs(self._next.place - place) < abs(self.current.place - place)
+
+    def advance(self) -> None:
+        if self._next:
+            self.current, self._next = self._next, next(self._rest, None)
+
+
+def paired(streams: Mapping[str, Iterable[Shot]]) -> Iterator[dict[str, Shot]]:
+    """Each depth map comes with the nearest picture of each other stream. A picture that is nearest to no map gets a
+    frame of its own, which repeats the map before it."""
+    followers = {}
+    for kind, shots in streams.items():
+        if kind != "depth" and (first := next(rest := iter(shots), None)):
+            followers[kind] = _Follower(first, rest)
+
+    def frame(depth: Shot, due: Iterable[_Follower]) -> dict[str, Shot]:
+        for follower in due:
+            follower.shown = follower.current
+        for follower in followers.values():
+            follower.shown = follower.shown or follower.current
+        return {"depth": depth, **{kind: follower.shown or follower.current for kind, follower in followers.items()}}
+
+    def passed_over(held: Shot, place: Optional[int]) -> Iterator[dict[str, Shot]]:
+        while behind := [follower for follower in followers.values() if follower.is_behind(place)]:
+            moving = [follower for follower in behind if not follower.waiting]
+            for follower in moving:
+                follower.advance()
+            if not moving:
+                yield frame(held, behind)
+
+    last = None
+    for depth in streams["depth"]:
+        yield from passed_over(last or depth, depth.place)
+        yield frame(last := depth, followers.values())
+    if last:
+        yield from passed_over(last, None)
+
+
+def _decoding(frames: Iterable[dict[str, Shot]]) -> Iterator[dict[str, tuple[Shot, Future[Array]]]]:
+    """Decodes a few frames ahead, on all cores."""
+    with ThreadPoolExecutor(WORKERS) as pool:
+        ahead: collections.deque[dict[str, tuple[Shot, Future[Array]]]] = collections.deque()
+        last: dict[str, tuple[Shot, Future[Array]]] = {}
+        for frame in frames:
+            last = {kind: last[kind] if last and last[kind][0] is shot else (shot, pool.submit(shot.load))
+                    for kind, shot in frame.items()}
+            ahead.append(last)
+            if len(ahead) > 2 * WORKERS:
+                yield ahead.popleft()
+        yield from ahead
+
+
+def _shape(picture: Array) -> str:
+    return f"{picture.shape[1]}x{picture.shape[0]} of {picture.dtype.name}"
+
+
+def captures(streams: Mapping[str, Iterable[Shot]], note: Callable[[str], None]) -> Iterator[list[Capture]]:
+    """The frames of one view."""
+    held: dict[str, tuple[Shot, Array]] = {}
+    for frame in _decoding(paired(streams)):
+        repeats = []
+        for kind, (shot, decoded) in frame.items():
+            try:
+                picture = decoded.result()
+            except Exception as error:  # Decoders of damaged pictures raise what they like.
+                if kind != "color" or kind not in held or isinstance(error, MemoryError):
+                    raise Error(f"{shot.name}: {error}") from None
+                note(f"Left out the colour {shot.name}, which is damaged: {error}")
+                shot, picture = held[kind]
+            before, earlier = held.get(kind, (None, picture))
+            if _shape(picture) != _shape(earlier):
+                raise Error(f"{shot.name} is {_shape(picture)}, but the pictures before it are {_shape(earlier)}. "
+                            "A recording has one size and type for each; pack the others apart.")
+            if before is shot:
+                repeats.append(kind)
+            held[kind] = shot, picture
+        yield [_capture(held, repeats)]
+
+
+def _capture(held: Mapping[str, tuple[Shot, Array]], repeats: list[str]) -> Capture:
+    capture = Capture(repeats=repeats)
+    for kind, (shot, picture) in held.items():
+        setattr(capture, kind, picture)
+        setattr(capture, "time_ns" if kind == "depth" else f"{kind}_time_ns", shot.time_ns)
+    depth = held["depth"][0]
+    colour = held["color"][0] if "color" in held else None
+    capture.pose = colour.pose if colour and "depth" in repeats and colour.pose is not None else depth.pose
+    if colour and colour.camera:
+        capture.intrinsics, capture.depth_intrinsics = colour.camera, depth.camera
+    elif colour:
+        capture.depth_intrinsics = depth.camera
+    else:
+        capture.intrinsics = depth.camera
+    return capture
