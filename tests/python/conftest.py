@@ -4,8 +4,16 @@ import os
 import sys
 from pathlib import Path
 
+import pytest
+
 ROOT = Path(__file__).resolve().parents[2]
 sys.path.insert(0, str(ROOT / "build" / "python"))
 os.environ["PYTHONPATH"] = sys.path[0]
 os.environ["GST_PLUGIN_PATH"] = str(ROOT / "build" / "elements")
 os.environ["GST_REGISTRY"] = str(ROOT / "build" / "registry.bin")
+
+
+@pytest.fixture
+def cli(tmp_path, capsys):
+    from sources import Command
+    return Command(tmp_path, capsys)

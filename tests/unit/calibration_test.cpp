@@ -121,8 +121,7 @@ TEST(Calibration, EverySpellingOfAPinholeGivesTheSameLens) {
       R"({"fx": 500, "fy": 510, "ppx": 320, "ppy": 240, "model": "distortion.inverse_brown_conrady", "coeffs": [0, 0, 0, 0, 0]})",
       R"({"fl_x": 1000, "fl_y": 1020, "cx": 641, "cy": 481, "w": 1280, "h": 960})",
       R"({"intrinsics": {"focal_length": [500, 510], "principal_point": [320, 240]}, "resolution": "640x480"})",
-      "height: 960\nwidth: 1280\nk: [500, 0, 420, 0, 510, 290, 0, 0, 1]\nroi: {x_offset: 100, y_offset: 50, width: "
-      "640, height: 480}",
+      "w: 999\nh: 999\nk: [500, 510, 420, 290]\nroi: {x_offset: 100, y_offset: 50, width: 640, height: 480}",
       R"({"K": {"data": "$base64$MWYgICAgICAgICAgICAgICAgICAgICAgAAD6QwAAAAAAAKBDAAAAAAAA/0MAAHBDAAAAAAAAAAAAAIA/"}})",
       R"(<s><K><data type_id="binary">MWQgICAgICAgICAgICAgICAgICAgICAgAAAAAABAf0AAAAAAAAAAAAAAAAAAAHRAAAAAAAAAAAAAAAAAAOB/QAAAAAAAAG5AAAAAAAAAAAAAAAAAAAAAAAAAAAAAAPA/</data></K></s>)",
       sample("base64"),

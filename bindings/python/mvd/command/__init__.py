@@ -48,8 +48,8 @@ def main(argv: Optional[Sequence[str]] = None) -> int:
     """Gives the exit status."""
     arguments, console = _parser().parse_args(argv), Console()
     # So that what was half written is taken away.
-    stopping = (signal.SIGTERM, signal.SIGHUP) if threading.current_thread() is threading.main_thread() else ()
-    stopping = [number for number in stopping if signal.getsignal(number) == signal.SIG_DFL]  # type: ignore[assignment]
+    stopping = [number for number in (signal.SIGTERM, signal.SIGHUP)
+                if threading.current_thread() is threading.main_thread() and signal.getsignal(number) == signal.SIG_DFL]
     for number in stopping:
         signal.signal(number, _stop)
     try:

@@ -7,7 +7,7 @@ import dataclasses
 import itertools
 from fractions import Fraction
 from pathlib import Path
-from typing import Any, Iterator, Optional
+from typing import Any, Optional
 
 import numpy as np
 
@@ -20,7 +20,7 @@ from ..maps import codecs
 from ..writer import Capture, Writer, YuvPicture
 from .console import Console, counted, size_text
 from .output import new_file
-from .sources import add_source_arguments, streams_named
+from .sources import add_source_arguments, has_new_depth, limited, streams_named
 
 _DEFAULT_FPS = 30
 # No depth camera reaches so many metres.
@@ -42,7 +42,6 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
                              "or a file of mvd's")
     parser.add_argument("out", type=Path, metavar="OUT", help="an .mp4, .mkv or .mvd file")
     parser.add_argument("-f", "--force", action="store_true", help="replace OUT if it exists")
-    parser.add_argument("--frames", type=int, metavar="N", help="stop after so many frames")
     add_source_arguments(parser)
     group = parser.add_argument_group("what the source does not say, or says wrongly")
     group.add_argument("--depth-scale", type=float, metavar="N", help="stored units to a metre")
@@ -126,15 +125,11 @@ def _overruled(views: list[Capture], settings: dict[str, Any], calibrated_anew: 
             for view in views]
 
 
-def _has_new_depth(views: list[Capture]) -> bool:
-    return any(view.depth is not None and "depth" not in view.repeats for view in views)
-
-
 def _write(path: Path, arguments: argparse.Namespace, console: Console) -> tuple[Recording, int, int]:
     """Gives the source, and the count and the raw size of its depth maps."""
     paths = [Path(part) for name in arguments.calibration for part in ([name] if Path(name).exists() else name.split(","))]
     recording = open_source(arguments.source, Request(console.note, streams_named(arguments), paths, arguments.size))
-    frames: Iterator[list[Capture]] = itertools.islice(recording.frames, arguments.frames)
+    frames = limited(recording.frames, arguments.frames)
     first = next(frames, None)
     if first is None:
         raise Error(f"{arguments.source} holds no whole depth map.")
@@ -148,9 +143,9 @@ def _write(path: Path, arguments: argparse.Namespace, console: Console) -> tuple
     maps = raw_bytes = 0
     with Writer(path, fps or _DEFAULT_FPS, codec=arguments.codec, **options) as writer:
         total = min(recording.maps, arguments.frames or recording.maps)
-        for views in console.progress("Packing", itertools.chain([first], frames), total, _has_new_depth):
+        for views in console.progress("Packing", itertools.chain([first], frames), total, has_new_depth):
             writer.write_views(_overruled(views, settings, bool(paths)))
-            new = [np.asarray(view.depth) for view in views if _has_new_depth([view])]
+            new = [np.asarray(view.depth) for view in views if has_new_depth([view])]
             maps, raw_bytes = maps + len(new), raw_bytes + sum(depth.nbytes for depth in new)
     return recording, maps, raw_bytes
 
@@ -158,8 +153,6 @@ def _write(path: Path, arguments: argparse.Namespace, console: Console) -> tuple
 def run(arguments: argparse.Namespace, console: Console) -> None:
     if arguments.out.suffix.lower() not in (".mp4", ".mkv", ".mvd"):
         raise Error(f"The name {arguments.out} does not say what to write. End it in .mp4, .mkv or .mvd.")
-    if arguments.frames is not None and arguments.frames < 1:
-        raise Error("--frames must be at least 1.")
     arguments.source.stat()
     with new_file(arguments.out, arguments.force, arguments.source) as path:
         recording, maps, raw_bytes = _write(path, arguments, console)

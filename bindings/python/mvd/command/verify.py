@@ -16,7 +16,7 @@ from ..errors import DamageWarning, Error
 from ..importers import Request, open_source
 from ..importers.source import PICTURES
 from .console import Console, counted
-from .sources import add_source_arguments, streams_named
+from .sources import add_source_arguments, limited, streams_named
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -36,7 +36,8 @@ def _decoded_maps(source: clip.Clip, console: Console) -> Iterator[tuple[int, Ar
 
 def _source_maps(arguments: argparse.Namespace) -> Iterator[Array]:
     streams = {**streams_named(arguments), **dict.fromkeys(PICTURES[1:], "none")}
-    for index, views in enumerate(open_source(arguments.source, Request(lambda _: None, streams, (), arguments.size)).frames):
+    recording = open_source(arguments.source, Request(lambda _: None, streams, (), arguments.size))
+    for index, views in enumerate(limited(recording.frames, arguments.frames)):
         for view in views:
             if view.depth is not None and not (index and "depth" in view.repeats):
                 yield np.asarray(view.depth)

@@ -5,7 +5,9 @@ from __future__ import annotations
 import contextlib
 import importlib
 import itertools
+import struct
 from pathlib import Path
+from types import SimpleNamespace
 from typing import Any, Collection, Iterator
 
 from ..errors import Error
@@ -20,6 +22,17 @@ def rosbags(part: str) -> Any:
         return importlib.import_module(f"rosbags.{part}")
     except ImportError as error:
         raise Error(f"Bags and MCAP need the rosbags library ({error}): pip install 'mvd[ros]'") from None
+
+
+def _deserialized(reader: Any, data: bytes, kind: str) -> Any:
+    try:
+        return reader.deserialize(data, kind)
+    except AssertionError:
+        if kind != IMAGES[0]:
+            raise
+    # Newer RealSense recorders end each picture with its depth unit, which their definition of it leaves out.
+    fields = vars(reader.deserialize(data[:-4], kind))
+    return SimpleNamespace(**fields, depth_units=struct.unpack("<f", data[-4:])[0])
 
 
 class Bag:
@@ -68,7 +81,7 @@ class Bag:
         connections = [connection for connection in reader.connections if connection.topic in topics]
         with self._guarded():
             for connection, time, data in reader.messages(connections) if connections else ():
-                yield connection.topic, time, reader.deserialize(data, connection.msgtype)
+                yield connection.topic, time, _deserialized(reader, data, connection.msgtype)
 
     def head(self, topic: str, count: int = 1) -> list[tuple[int, Any]]:
         """The first messages, each after the time at which it was recorded."""

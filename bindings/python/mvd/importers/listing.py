@@ -42,7 +42,9 @@ def natural(name: str) -> tuple[object, ...]:
 def kind_named(name: str) -> Optional[str]:
     """What the words of a path or a topic say. The last part that says anything counts."""
     for part in reversed(name.split("/")):
-        words = set(re.findall(r"[a-z]+", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", part).lower()))
+        spaced = re.sub(r"(?<=[a-z])(?=[A-Z])|[-_]", " ", part).lower()
+        # Neither a D435 nor 3D is depth, and nor is colour that is aligned to depth.
+        words = set(re.findall(r"[a-z]+", re.sub(r"\bd\d+|\dd\b| to .*", " ", spaced)))
         for kind, own in _WORDS.items():
             if words & own:
                 return kind

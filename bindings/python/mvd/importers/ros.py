@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import dataclasses
 import functools
+import itertools
 import re
 from pathlib import Path
 from typing import Any, Iterator, Optional
@@ -20,6 +21,8 @@ from .ros_messages import ENCODINGS, camera_of, matrix_of, picture_of, time_of
 from .source import PICTURES, SECOND, Recording, Request, begins_with, choose_streams, listed, rate_of
 
 _MOST_TRANSFORMS = 200
+# Between a picture's capture and its recording.
+_LONGEST_DELAY = 10 * SECOND
 
 
 def recognises(path: Path) -> bool:
@@ -95,34 +98,34 @@ def stamps_agree(bag: Bag, topics: dict[str, str], request: Request) -> bool:
     """Whether the topics' header stamps come from one clock."""
     heads = [bag.head(topic)[0] for topic in topics.values()]
     lags = [recorded - time_of(message) for recorded, message in heads]
-    if len(heads) == 1 or max(lags) - min(lags) < 10 * SECOND and any(time_of(message) for _, message in heads):
+    if max(lags) - min(lags) < _LONGEST_DELAY:
         return True
     request.note("The streams are not stamped by one clock, so they are paired by when they were recorded.")
     return False
 
 
-def _shots(bag: Bag, kind: str, topic: str, info: Optional[str], first_info: Any, pose: Optional[Array],
-           by_stamp: bool, request: Request) -> Iterator[Shot]:
+def _shots(bag: Bag, kind: str, topic: str, info: Optional[str], pose: Optional[Array], by_stamp: bool,
+           request: Request) -> Iterator[Shot]:
     def placed(message: Any) -> Optional[Camera]:
         camera = camera_of(message, "rect" in topic) if message else None
         return camera if pose is None else dataclasses.replace(camera or Camera(), pose=pose)
 
-    camera, count, unstamped = placed(first_info), 0, True
-    for name, recorded, message in bag.stream([topic, info or topic]):
-        if name == info:
-            camera = placed(message)
-            continue
-        stamp = time_of(message)
-        # One stamp of 0 is the start of a simulation's clock.
-        if not stamp and count == 0:
-            with Bag(bag.path) as again:
-                unstamped = not any(time_of(other) for _, other in again.head(topic, 2))
-        if not stamp and unstamped:
-            request.note(f"{topic} has pictures with no stamp. They get the time at which they were recorded.")
-            stamp = recorded
-        yield Shot(f"{bag.path}, message {count} of {topic}", stamp if by_stamp else recorded,
-                   functools.partial(picture_of, message, kind), stamp, camera)
-        count += 1
+    # One stamp of 0 may be the start of a simulation's clock.
+    stamped = any(time_of(message) for _, message in bag.head(topic, 2))
+    if not stamped:
+        request.note(f"The pictures of {topic} have no stamps. They get the times at which they were recorded.")
+
+    def each(camera: Optional[Camera]) -> Iterator[Shot]:
+        counter = itertools.count()
+        for name, recorded, message in bag.stream([topic, info or topic]):
+            if name == info:
+                camera = placed(message)
+                continue
+            time = time_of(message) if stamped else recorded
+            yield Shot(f"{bag.path}, message {next(counter)} of {topic}", time if by_stamp else recorded,
+                       functools.partial(picture_of, message, kind), time, camera)
+
+    return each(placed(info and bag.first(info)))
 
 
 def read(path: Path, request: Request) -> Recording:
@@ -139,9 +142,7 @@ def read(path: Path, request: Request) -> Recording:
         if left_out := sorted(set(bag.types) - used):
             request.note(f"Left out {listed(left_out, 100)}.")
         by_stamp = stamps_agree(bag, chosen, request)
-        streams = {}
-        for kind, topic in chosen.items():
-            info = infos.get(kind)
-            streams[kind] = _shots(bag, kind, topic, info, info and bag.first(info), poses.get(kind), by_stamp, request)
+        streams = {kind: _shots(bag, kind, topic, infos.get(kind), poses.get(kind), by_stamp, request)
+                   for kind, topic in chosen.items()}
         fps = rate_of([time_of(message) or recorded for recorded, message in bag.head(chosen["depth"], 10)])
     return Recording(captures(streams, request.note), bag.counts[chosen["depth"]], bag.bytes, fps)

@@ -22,7 +22,8 @@ from .source import SECOND, listed
 
 _CALIBRATION = re.compile(r"(.*(intrinsic|calib|camera|cam_|_info|scene\d+_\d+).*|k|rig|tum\d)"
                           r"\.(txt|json|ya?ml|xml|conf|csv|cfg)(\.gz)?", re.I)
-_TIME_LISTS = {"depth": ("depth.txt",), "color": ("rgb.txt", "color.txt"), "infrared": ("ir.txt", "infrared.txt")}
+_TIME_LISTS = {"depth": ("depth.txt",), "color": ("rgb.txt", "color.txt"), "infrared": ("ir.txt", "infrared.txt"),
+               "confidence": ("confidence.txt",)}
 # From a camera that looks along -z with y up.
 _FROM_OPENGL = np.diag([1., -1, -1, 1])
 
@@ -68,6 +69,8 @@ def apply_time_lists(folder: Path, others: Sequence[str], streams: dict[str, lis
             for entry, time in zip(entries, found[kind]):
                 entry.time_ns = time
             entries.sort(key=lambda entry: entry.time_ns or 0)
+    elif streams["depth"][0].time_ns is None:
+        note("Left out the times of depth.txt, because not all the other pictures have times to be paired by.")
 
 
 def set_times_by_number(streams: dict[str, list[Entry]], times: dict[Optional[int], int]) -> None:

@@ -1,0 +1,174 @@
+# SPDX-License-Identifier: LGPL-2.1-or-later
+"""Recordings as other programs write them, and a way to run the command on them."""
+import io
+import struct
+from pathlib import Path
+
+import mvd
+import numpy as np
+import pytest
+from mvd import command
+from PIL import Image
+
+ROOT = Path(__file__).resolve().parents[2]
+EPOCH = 1_700_000_000_000_000_000
+MILLISECOND = 1_000_000
+
+
+def depth(number, size=(64, 48)):
+    """Its corner tells its number."""
+    values = np.random.default_rng(number).integers(500, 60000, size[::-1]).astype(np.uint16)
+    values[5:9, 3:] = 0
+    values[0, 0] = 1000 + number
+    return values
+
+
+def colour(number, size=(64, 48)):
+    return np.full((*size[::-1], 3), (40 + 16 * number, 120, 200), np.uint8)
+
+
+def numbers(frames):
+    """Of each frame's depth and colour."""
+    return [(int(frame.depth[0, 0]) - 1000, round((int(frame.color[9, 9, 0]) - 40) / 16)) for frame in frames]
+
+
+def encoded(picture, kind):
+    data = io.BytesIO()
+    Image.fromarray(picture).save(data, kind)
+    return data.getvalue()
+
+
+def save(folder, files):
+    for name, content in files.items():
+        path = folder / name
+        path.parent.mkdir(parents=True, exist_ok=True)
+        if isinstance(content, (str, bytes)):
+            path.write_bytes(content.encode() if isinstance(content, str) else content)
+        elif name.endswith(".npy"):
+            np.save(path, content)
+        else:
+            Image.fromarray(content).save(path)
+    return folder
+
+
+class Command:
+    """Runs in this process. said is what the last run printed."""
+
+    def __init__(self, folder, capsys):
+        self.folder, self.capsys, self.said = folder, capsys, ""
+
+    def run(self, *words, status=0):
+        result = command.main([str(word) for word in words])
+        printed = self.capsys.readouterr()
+        self.said = printed.out + printed.err
+        assert result == status, self.said
+        return self.said
+
+    def pack(self, source, *flags):
+        path = self.folder / f"packed{len(list(self.folder.glob('packed*')))}.mp4"
+        self.run("pack", source, path, *flags)
+        return list(mvd.open(path))
+
+    def refusal(self, source, *flags):
+        before = sorted(self.folder.iterdir())
+        lines = self.run("pack", source, self.folder / "refused.mp4", *flags, status=1).splitlines()
+        errors = [line for line in lines if not line.startswith("Note: ")]
+        assert len(errors) == 1 and sorted(self.folder.iterdir()) == before, lines
+        return errors[0]
+
+
+def element(kind, *parts):
+    """Of Matroska."""
+    body = b"".join(part.to_bytes(8, "big") if isinstance(part, int) else part for part in parts)
+    return bytes.fromhex(kind) + (len(body) | 1 << 56).to_bytes(8, "big") + body
+
+
+def azure_kinect(tracks, blocks):
+    """Tracks are a name, a fourcc and a size. Blocks are a track's index, microseconds and bytes."""
+    entries = [element("AE", element("D7", index + 1), element("536E", name), element("86", b"V_MS/VFW/FOURCC"),
+                       element("63A2", struct.pack("<Iii2H4s20x", 40, *size, 1, 16, code)),
+                       element("E0", element("B0", size[0]), element("BA", size[1])))
+               for index, (name, code, size) in enumerate(tracks)]
+    calibration = (ROOT / "tests/fuzz/corpus/calibration/azure").read_bytes() + b"\0"
+    return element("1A45DFA3") + element(
+        "18538067", element("1549A966", element("2AD7B1", 1000)), element("1654AE6B", *entries),
+        element("1941A469", element("61A7", element("466E", b"calibration.json"), element("465C", calibration))),
+        element("1254C367", element("7373", element("67C8", element("45A3", b"K4A_START_OFFSET_NS"),
+                                                    element("4487", b"5000")))),
+        *(element("1F43B675", element("E7", time), element("A3", bytes([0x81 + track, 0, 0, 0x80]), data))
+          for track, time, data in blocks))
+
+
+def rvl(picture):
+    samples, values, last, at = picture.astype(np.int16).ravel().tolist(), [], 0, 0
+    while at < len(samples):
+        start = next((index for index in range(at, len(samples)) if samples[index]), len(samples))
+        end = next((index for index in range(start, len(samples)) if not samples[index]), len(samples))
+        values += [start - at, end - start]
+        for sample in samples[start:end]:
+            values.append((sample - last) << 1 ^ (sample - last) >> 31)
+            last = sample
+        at = end
+    digits = ""
+    for value in values:
+        while value > 7:
+            digits, value = digits + f"{value & 7 | 8:x}", value >> 3
+        digits += f"{value:x}"
+    words = [int(digits[at:at + 8].ljust(8, "0"), 16) for at in range(0, len(digits), 8)]
+    return struct.pack(f"<{2 + len(words)}I", *picture.shape[::-1], *words)
+
+
+class Bag:
+    """kind is ros1, sqlite3 or mcap."""
+
+    def __init__(self, folder, kind):
+        types = pytest.importorskip("rosbags.typesys")
+        from rosbags import rosbag1, rosbag2
+        self.old, self.connections, self.clock = kind == "ros1", {}, EPOCH
+        self.store = types.get_typestore(types.Stores.ROS1_NOETIC if self.old else types.Stores.ROS2_HUMBLE)
+        if "tf2_msgs/msg/TFMessage" not in self.store.types:
+            self.store.register(types.get_types_from_msg("geometry_msgs/TransformStamped[] transforms",
+                                                         "tf2_msgs/msg/TFMessage"))
+        self.path = folder / ("source.bag" if self.old else "source")
+        self.writer = rosbag1.Writer(self.path) if self.old else rosbag2.Writer(
+            self.path, version=8, storage_plugin=rosbag2.StoragePlugin[kind.upper()])
+
+    def __enter__(self):
+        self.writer.open()
+        return self
+
+    def __exit__(self, *raised):
+        self.writer.close()
+
+    def make(self, kind, *fields):
+        return self.store.types[kind.replace("/", "/msg/")](*fields)
+
+    def header(self, time, frame):
+        return self.make("std_msgs/Header", *[0] * self.old, self.make("builtin_interfaces/Time", *divmod(time, 10**9)),
+                         frame)
+
+    def add(self, topic, message, tail=b""):
+        kind, self.clock = message.__msgtype__, self.clock + MILLISECOND
+        if topic not in self.connections:
+            self.connections[topic] = self.writer.add_connection(topic, kind, typestore=self.store)
+        data = (self.store.serialize_ros1 if self.old else self.store.serialize_cdr)(message, kind)
+        self.writer.write(self.connections[topic], self.clock, bytes(data) + tail)
+
+    def image(self, topic, time, picture, encoding, frame="camera", padding=0, tail=b""):
+        rows = np.pad(np.ascontiguousarray(picture).view(np.uint8).reshape(len(picture), -1), ((0, 0), (0, padding)))
+        self.add(topic, self.make("sensor_msgs/Image", self.header(time, frame), *picture.shape[:2], encoding,
+                                  picture.dtype.byteorder == ">", rows.shape[1], rows.ravel()), tail)
+
+    def compressed(self, topic, time, described, data):
+        self.add(topic, self.make("sensor_msgs/CompressedImage", self.header(time, "camera"), described,
+                                  np.frombuffer(data, np.uint8)))
+
+    def camera(self, topic, focal):
+        k = np.array([[focal, 0, 32], [0, focal, 24], [0, 0, 1.]])
+        self.add(topic, self.make("sensor_msgs/CameraInfo", self.header(0, ""), 48, 64, "plumb_bob", np.zeros(5),
+                                  k.ravel(), np.eye(3).ravel(), (k @ np.eye(3, 4)).ravel(), 0, 0,
+                                  self.make("sensor_msgs/RegionOfInterest", 0, 0, 0, 0, False)))
+
+    def shift(self, x):
+        return self.make("geometry_msgs/Transform", self.make("geometry_msgs/Vector3", x, 0, 0),
+                         self.make("geometry_msgs/Quaternion", 0, 0, 0, 1))
