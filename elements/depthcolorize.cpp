@@ -24,7 +24,8 @@ class Colorize : public FilterElement {
     using Pixel = std::array<uint8_t, 4>;
     const PlaneView<Pixel> to = plane_of<Pixel>(output, 0);
     const auto wanted = settings.get<ColorizeSettings>();
-    if (has_lost_its_depth(output.buffer, frame)) {
+    if (GST_BUFFER_FLAG_IS_SET(output.buffer, GST_BUFFER_FLAG_CORRUPTED) && !layout_of(frame).has_depth()) {
+      GST_DEBUG_OBJECT(element(), "Showing black for a frame that has lost its depth");
       to.fill({0, 0, 0, UINT8_MAX});
       return;
     }
@@ -47,7 +48,8 @@ ElementType depthcolorize() {
       .classification = "Filter/Converter/Video",
       .description = "Shows depth through a perceptual colour map",
       .base_class = GST_TYPE_VIDEO_FILTER,
-      .pads = {{"sink", GST_PAD_SINK, raw_caps()}, {"src", GST_PAD_SRC, GST_VIDEO_CAPS_MAKE("{ RGBx, RGBA }")}},
+      .pads = {{"sink", GST_PAD_SINK, raw_or_float_caps()},
+               {"src", GST_PAD_SRC, GST_VIDEO_CAPS_MAKE("{ RGBx, RGBA }")}},
       .create = create<Colorize>,
       .override_methods = FilterElement::override_methods,
   };

@@ -1,20 +1,18 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
-// depthfromfloat is the way in for depth in metres as 32-bit floats, as ZED and other cameras give it. Rows have no
-// padding. NaN, the infinities, and distances that are not positive or do not fit 16 bits become holes.
+// depthfromfloat rounds depth in metres as 32-bit floats to 16 bits, which every encoder takes. Rows have no padding.
+// NaN, the infinities, and distances that are not positive become holes; so, with a warning, do those that do not fit.
 //
 //   gst-launch-1.0 fakesrc num-buffers=2 sizetype=fixed sizemax=48 filltype=zero
 //       ! video/x-depth-float,width=4,height=3,framerate=30/1 ! depthfromfloat ! disparitylosslessenc ! fakesink
 #include <gst/base/gstbasetransform.h>
 
-#include <cstring>
+#include <cmath>
 
 #include "gst/element.h"
 #include "gst/raw.h"
 
 namespace mvd::gst {
 namespace {
-
-constexpr const char* kFloatCaps = "video/x-depth-float";
 
 struct FloatSettings {
   double scale = 1000;
@@ -39,7 +37,7 @@ class FromFloat : public Element {
     Ref<GstCaps> other(gst_caps_new_empty());
     for (guint i = 0; i < gst_caps_get_size(caps); ++i) {
       GstStructure* fields = gst_structure_from_string(
-          direction == GST_PAD_SINK ? "video/x-raw, format=GRAY16_LE, mvd-views=1, mvd-base=depth" : kFloatCaps,
+          direction == GST_PAD_SINK ? "video/x-raw, format=GRAY16_LE, mvd-views=1, mvd-base=depth" : kFloatMedia,
           nullptr);
       for (const char* name : {"width", "height", "framerate"}) {
         const GValue* value = gst_structure_get_value(gst_caps_get_structure(caps, i), name);
@@ -50,33 +48,42 @@ class FromFloat : public Element {
     return filtered(std::move(other), filter);
   }
 
-  bool set_caps(GstCaps* /*input*/, GstCaps* output) {
-    size_ = size_of(RawFormat::of(output).info);
+  bool set_caps(GstCaps* input, GstCaps* output) {
+    input_ = RawFormat::of(input);
+    require(input_.views <= 1, Fault::Input, "The input has several views. Split them with mvddemux first.");
+    GST_INFO_OBJECT(element(), "From %" GST_PTR_FORMAT " to %" GST_PTR_FORMAT, input, output);
     return true;
   }
 
   GstFlowReturn convert(GstBuffer* input, GstBuffer** output) {
-    const MappedBytes mapped(input);
-    require(mapped.bytes().size() == size_.area() * sizeof(float), Fault::Input, "A buffer has ", mapped.bytes().size(),
-            " bytes, but ", size_.width, "x", size_.height, " floats take ", size_.area() * sizeof(float),
-            ". Give 32-bit floats with no padding.");
-    const DepthFormat format = {DepthKind::Metric, settings.get<FloatSettings>().scale};
-    const auto samples = Plane<uint16_t>::uninitialised(size_);
-    const uint8_t* next = mapped.bytes().data();
-    for (int y = 0; y < size_.height; ++y) {
-      for (int x = 0; x < size_.width; ++x, next += sizeof(float)) {
-        float metres = 0;
-        std::memcpy(&metres, next, sizeof metres);
-        const bool fits = metres > 0 && metres * format.scale < UINT16_MAX + 0.5;
-        samples.at(x, y) = fits ? format.value_of(metres, 16, 1) : 0;
+    Frame frame = FrameReader().read(input, input_);
+    View& view = frame.views[0];
+    const Plane<const float> floats = view.depth.floats;
+    DepthFormat& format = view.geometry.depth_format;
+    const double given_scale = std::exchange(format.scale, settings.get<FloatSettings>().scale);
+    const auto samples = Plane<uint16_t>::uninitialised(floats.size());
+    bool overflows = false;
+    for (int y = 0; y < floats.height(); ++y) {
+      for (int x = 0; x < floats.width(); ++x) {
+        const double value = floats.at(x, y) / given_scale * format.scale;
+        const bool fits = value > 0 && value < UINT16_MAX + 0.5;
+        overflows |= value > 0 && !fits && std::isfinite(value);
+        samples.at(x, y) = fits ? static_cast<uint16_t>(std::max(std::lround(value), 1L)) : 0;
       }
     }
-    *output = buffer_of(Frame{{View{.depth = {samples, 16}, .geometry = {format}}}}).release();
+    if (overflows) {
+      warn_once(
+          text("Readings beyond ", UINT16_MAX / format.scale,
+               " m do not fit 16 bits, and become holes. Lower depth-scale, or if the floats are millimetres, put "
+               "mvdmux depth-scale=1000 before this element. disparitylosslessenc takes floats as they are."));
+    }
+    view.depth = {samples, 16};
+    *output = buffer_of(frame).release();
     copy_times_and_flags(input, *output);
     return GST_FLOW_OK;
   }
 
-  Size size_;
+  RawFormat input_;
 };
 
 }  // namespace
@@ -88,8 +95,7 @@ ElementType depthfromfloat() {
       .classification = "Filter/Converter/Video",
       .description = "Turns depth in metres as floats into 16-bit metric depth",
       .base_class = GST_TYPE_BASE_TRANSFORM,
-      .pads = {{"sink", GST_PAD_SINK,
-                text(kFloatCaps, ", width = " GST_VIDEO_SIZE_RANGE ", height = " GST_VIDEO_SIZE_RANGE)},
+      .pads = {{"sink", GST_PAD_SINK, float_caps()},
                {"src", GST_PAD_SRC, "video/x-raw, format = GRAY16_LE, mvd-views = 1, mvd-base = depth"}},
       .create = create<FromFloat>,
       .override_methods = FromFloat::override_methods,

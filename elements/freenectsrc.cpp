@@ -39,6 +39,7 @@ class FreenectSource : public Element {
   bool start() {
     kinect_.emplace(settings.get<KinectSettings>());
     settings.hold<KinectSettings>();
+    last_time_.reset();
     return true;
   }
 
@@ -65,33 +66,44 @@ class FreenectSource : public Element {
   }
 
   GstFlowReturn create(GstBuffer** buffer) {
-    // The base class does not interrupt a live source when it pauses, so frames that waited meanwhile are passed over.
-    std::optional<Capture> capture;
-    GstClockTime age = 0;
-    do {
-      capture = kinect_->next();
+    for (;;) {
+      const std::optional<Capture> capture = kinect_->next();
       if (!capture) return GST_FLOW_FLUSHING;
-      age = std::max<int64_t>(0, std::chrono::nanoseconds(std::chrono::steady_clock::now() - capture->time).count());
-    } while (age > latency_of(2 * Kinect::kMostWaiting, kRate));
-
-    const GstClockTime now = gst_element_get_current_running_time(element());
-    *buffer = buffer_with_meta(*capture).release();
-    if (GST_CLOCK_TIME_IS_VALID(now)) (*buffer)->pts = now - std::min(age, now);
-    (*buffer)->duration = duration_of(1, kRate);
-    return GST_FLOW_OK;
+      const std::chrono::nanoseconds waited = std::chrono::steady_clock::now() - capture->time;
+      const GstClockTime age = std::max<int64_t>(0, waited.count());
+      const GstClockTime now = gst_element_get_current_running_time(element());
+      const GstClockTime time = GST_CLOCK_TIME_IS_VALID(now) ? now - std::min(age, now) : now;
+      // The base class does not interrupt a live source when it pauses. Running time stands still meanwhile, so a frame
+      // that was taken then would seem older than the last one. Only a new start sets the time back further.
+      const bool is_behind = last_time_ && time <= *last_time_ && *last_time_ - time < GST_SECOND;
+      if (is_behind || age > latency_of(2 * Kinect::kMostWaiting, kRate)) {
+        GST_DEBUG_OBJECT(element(), "Dropping a frame that has waited for %" GST_TIME_FORMAT, GST_TIME_ARGS(age));
+        continue;
+      }
+      if (GST_CLOCK_TIME_IS_VALID(time)) last_time_ = time;
+      *buffer = buffer_with_meta(*capture, g_get_real_time() * GST_USECOND - static_cast<int64_t>(age)).release();
+      (*buffer)->pts = time;
+      (*buffer)->duration = duration_of(1, kRate);
+      return GST_FLOW_OK;
+    }
   }
 
-  static Ref<GstBuffer> buffer_with_meta(const Capture& capture) {
-    if (capture.colour.empty()) return buffer_of(Frame{{View{{}, capture.depth, capture.geometry}}});
+  static Ref<GstBuffer> buffer_with_meta(const Capture& capture, int64_t unix_time) {
+    View view = {{}, capture.depth, capture.geometry};
+    view.stamp(Role::Depth).captured = unix_time;
+    if (capture.colour.empty()) return buffer_of(Frame{{view}});
     Ref<GstBuffer> buffer = buffer_of(capture.colour);
-    const GstVideoInfo colour = kinect_format(true).info;
+    const Ref<GstBuffer> map = buffer_of(capture.depth);
+    set_capture_time(buffer.get(), unix_time + capture.colour_delay.count());
+    set_capture_time(map.get(), unix_time);
     const GstVideoInfo depth = kinect_format(false).info;
-    GstMvdMeta* meta = gst_buffer_add_mvd_meta(buffer.get(), &colour, 1, GST_MVD_TEXTURE);
-    gst_mvd_meta_set_picture(meta, 0, GST_MVD_DEPTH, buffer_of(capture.depth).get(), &depth);
+    GstMvdMeta* meta = add_meta(buffer.get(), kinect_format(true).info, 1, GST_MVD_TEXTURE);
+    gst_mvd_meta_set_picture(meta, 0, GST_MVD_DEPTH, map.get(), &depth);
     set_geometry(meta, 0, capture.geometry);
     return buffer;
   }
 
+  std::optional<GstClockTime> last_time_;
   std::optional<Kinect> kinect_;
 };
 

@@ -1,16 +1,44 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
-// mvddemux gives each texture and depth map of raw MVD a pad of its own, as plain video, without copying them.
-// Where a frame lacks a picture, as after damage, its pad gets a gap.
+// mvddemux gives each picture of raw MVD a pad of its own, as plain video, without copying them. Each keeps its capture
+// time, and for mvdmux and the encoders, its depth format and cameras. 16-bit pictures change their byte order if
+// downstream asks, as pngenc does. Where a frame lacks a picture, as after damage, its pad gets a gap.
 //
 //   gst-launch-1.0 mvdtestsrc num-buffers=10 ! mvddemux name=d d.texture_0 ! queue ! fakesink
 //       d.depth_0 ! queue ! filesink location=depth.raw
 #include <gst/base/gstflowcombiner.h>
 
 #include "gst/element.h"
-#include "gst/raw.h"
+#include "gst/geometry.h"
+#include "gst/inspection.h"
+#include "gst/joined_frame.h"
 
 namespace mvd::gst {
 namespace {
+
+struct DemuxSettings {
+  bool repeats = true;
+};
+
+// The same caps with the other byte order; null unless they are of 16-bit grey.
+Ref<GstCaps> byte_swapped(const GstCaps* caps) {
+  const std::string_view format = gst_structure_has_field(gst_caps_get_structure(caps, 0), "format")
+                                      ? gst_structure_get_string(gst_caps_get_structure(caps, 0), "format")
+                                      : "";
+  if (!format.starts_with("GRAY16")) return nullptr;
+  Ref<GstCaps> other(gst_caps_copy(caps));
+  gst_caps_set_simple(other.get(), "format", G_TYPE_STRING, format == "GRAY16_LE" ? "GRAY16_BE" : "GRAY16_LE", nullptr);
+  return other;
+}
+
+gboolean answer_query(GstPad* pad, GstObject* parent, GstQuery* query) {
+  Ref<GstCaps> caps(GST_QUERY_TYPE(query) == GST_QUERY_CAPS ? gst_pad_get_current_caps(pad) : nullptr);
+  if (!caps) return gst_pad_query_default(pad, parent, query);
+  if (Ref<GstCaps> other = byte_swapped(caps.get())) caps.reset(gst_caps_merge(caps.release(), other.release()));
+  GstCaps* filter = nullptr;
+  gst_query_parse_caps(query, &filter);
+  gst_query_set_caps_result(query, Ref<GstCaps>(filtered(std::move(caps), filter)).get());
+  return TRUE;
+}
 
 // GStreamer has no base class for demuxers.
 class Demux : public Element {
@@ -35,7 +63,9 @@ class Demux : public Element {
  private:
   struct Output {
     GstPad* pad;
+    /// Before any change of byte order.
     RawFormat format;
+    bool swaps = false;
   };
 
   GstStateChangeReturn change_state(GstStateChange transition) {
@@ -52,6 +82,7 @@ class Demux : public Element {
     switch (GST_EVENT_TYPE(event.get())) {
       case GST_EVENT_CAPS:
         input_ = RawFormat::of(caps_in(event.get()));
+        inspector_.restart();
         return true;
       case GST_EVENT_STREAM_START:
         for (const auto& [address, output] : outputs_) start_stream(output.pad, event.get());
@@ -78,11 +109,11 @@ class Demux : public Element {
     gst_pad_push_event(pad, start);
   }
 
-  Output add_output(int view, GstMvdRole role, const RawFormat& format) {
-    const char* kind = role == GST_MVD_DEPTH ? "depth_" : "texture_";
-    GstPad* pad = gst_pad_new_from_template(gst_element_get_pad_template(element(), text(kind, "%u").c_str()),
-                                            text(kind, view).c_str());
-    gst_pad_use_fixed_caps(pad);
+  Output add_output(Address address, const RawFormat& format) {
+    GstPad* pad =
+        gst_pad_new_from_template(gst_element_get_pad_template(element(), text(name_of(address.role), "_%u").c_str()),
+                                  address.pad_name().c_str());
+    gst_pad_set_query_function(pad, answer_query);
     gst_pad_set_active(pad, TRUE);
     start_stream(pad, Ref<GstEvent>(gst_pad_get_sticky_event(sink_, GST_EVENT_STREAM_START, 0)).get());
     gst_pad_set_caps(pad, format.caps().get());
@@ -96,51 +127,93 @@ class Demux : public Element {
     return {pad, format};
   }
 
-  RawFormat format_of(const RawPicture& picture) const {
-    RawFormat format = {picture.info};
+  // Only a picture that means more than its caps say is described.
+  RawFormat format_of(const RawViews& views, Address address) const {
+    RawFormat format = {views.picture(address.view, to_api(address.role)).info};
     format.info.fps_n = input_.info.fps_n;
     format.info.fps_d = input_.info.fps_d;
+    if (address.role == Role::Texture) {
+      format.described = views.geometry(address.view).texture_camera != Camera{};
+    } else if (address.role == Role::Depth) {
+      format.described = views.geometry(address.view) != ViewGeometry{DepthFormat::plain(depth_bits_of(format.info))};
+    }
     return format;
   }
 
   void add_outputs(const RawViews& views) {
     const bool first = outputs_.empty();
     for (int view = 0; view < views.count(); ++view) {
-      for (const GstMvdRole role : {GST_MVD_TEXTURE, GST_MVD_DEPTH}) {
-        const RawPicture picture = views.picture(view, role);
-        if (picture.buffer && !outputs_.contains({view, role})) {
-          outputs_.emplace(std::pair(view, role), add_output(view, role, format_of(picture)));
+      for (const Role role : kRoles) {
+        const Address address = {view, role};
+        if (views.picture(view, to_api(role)).buffer && !outputs_.contains(address)) {
+          outputs_.emplace(address, add_output(address, format_of(views, address)));
         }
       }
     }
     if (first) gst_element_no_more_pads(element());
   }
 
+  void negotiate(Output& output, RawFormat format) const {
+    format.described |= output.format.described;
+    const bool is_asked = gst_pad_check_reconfigure(output.pad);
+    if (format == std::exchange(output.format, format) && !is_asked) return;
+    const Ref<GstCaps> own = format.caps();
+    const Ref<GstCaps> other = byte_swapped(own.get());
+    output.swaps = other && !peer_takes(output.pad, own.get()) && peer_takes(output.pad, other.get());
+    GstCaps* caps = output.swaps ? other.get() : own.get();
+    GST_INFO_OBJECT(output.pad, "Output is %" GST_PTR_FORMAT, caps);
+    if (!gst_caps_is_equal(Ref<GstCaps>(gst_pad_get_current_caps(output.pad)).get(), caps))
+      gst_pad_set_caps(output.pad, caps);
+  }
+
+  static Ref<GstBuffer> buffer_for(const Output& output, Address address, const RawViews& views, GstBuffer* whole) {
+    RawPicture picture = views.picture(address.view, to_api(address.role));
+    Ref<GstBuffer> swapped;
+    if (output.swaps) {
+      const DepthMap samples = read_depth(picture.buffer, picture.info);
+      const bool was_little = GST_VIDEO_FORMAT_INFO_IS_LE(picture.info.finfo);
+      picture.info = with_format(picture.info, was_little ? GST_VIDEO_FORMAT_GRAY16_BE : GST_VIDEO_FORMAT_GRAY16_LE);
+      swapped = new_picture(picture.info, [&](const GstVideoFrame& frame) { write_depth(samples, frame); });
+      picture.buffer = swapped.get();
+    }
+    Ref<GstBuffer> alone = picture_alone(picture);
+    copy_times_and_flags(whole, alone.get());
+    if (picture.stamp.repeat) GST_BUFFER_FLAG_SET(alone.get(), GST_BUFFER_FLAG_GAP);
+    // Where a damaged frame has more than a texture, only the texture has faults.
+    if (address.role != Role::Texture) GST_BUFFER_FLAG_UNSET(alone.get(), GST_BUFFER_FLAG_CORRUPTED);
+    if (output.format.described) {
+      set_geometry(add_meta(alone.get(), picture.info, 1, to_api(address.role)), 0, views.geometry(address.view));
+    }
+    return alone;
+  }
+
   GstFlowReturn chain(Ref<GstBuffer> buffer) {
     if (!input_.info.finfo) return GST_FLOW_NOT_NEGOTIATED;
     const RawViews views(buffer.get(), input_);
+    if (inspector_.is_due()) inspect_history(*this, buffer.get(), input_);
     add_outputs(views);
+    const bool sends_repeats = settings.get<DemuxSettings>().repeats;
     GstFlowReturn flow = GST_FLOW_OK;
     for (auto& [address, output] : outputs_) {
-      const RawPicture picture = views.picture(address.first, address.second);
-      if (!picture.buffer) {
+      const RawPicture picture = views.picture(address.view, to_api(address.role));
+      if (picture.buffer) negotiate(output, format_of(views, address));
+      if (!picture.buffer || (picture.stamp.repeat && !sends_repeats)) {
+        GST_DEBUG_OBJECT(output.pad, "A gap in place of %s", picture.buffer ? "a repeat" : "a lost picture");
         if (GST_BUFFER_PTS_IS_VALID(buffer.get())) {
           gst_pad_push_event(output.pad, gst_event_new_gap(buffer->pts, buffer->duration));
         }
         continue;
       }
-      const RawFormat format = format_of(picture);
-      if (format != std::exchange(output.format, format)) gst_pad_set_caps(output.pad, format.caps().get());
-      Ref<GstBuffer> alone = picture_alone(picture.buffer);
-      copy_times_and_flags(buffer.get(), alone.get());
-      flow = gst_flow_combiner_update_pad_flow(flows_.get(), output.pad, gst_pad_push(output.pad, alone.release()));
+      const GstFlowReturn pushed = gst_pad_push(output.pad, buffer_for(output, address, views, buffer.get()).release());
+      flow = gst_flow_combiner_update_pad_flow(flows_.get(), output.pad, pushed);
     }
     return flow;
   }
 
   GstPad* sink_;
   RawFormat input_;
-  std::map<std::pair<int, GstMvdRole>, Output> outputs_;
+  Inspector inspector_;
+  std::map<Address, Output> outputs_;
   std::unique_ptr<GstFlowCombiner, decltype(&gst_flow_combiner_free)> flows_{gst_flow_combiner_new(),
                                                                              gst_flow_combiner_free};
 };
@@ -148,18 +221,24 @@ class Demux : public Element {
 }  // namespace
 
 ElementType mvddemux() {
-  return {
+  constexpr const char* kGrey = GST_VIDEO_CAPS_MAKE("{ GRAY16_LE, GRAY16_BE, GRAY8 }");
+  ElementType type = {
       .name = "mvddemux",
       .long_name = "Video plus depth demuxer",
       .classification = "Filter/Video",
-      .description = "Splits raw MVD into its textures and depth maps",
+      .description = "Splits raw MVD into its textures, depth maps, infrared and confidence",
       .base_class = GST_TYPE_ELEMENT,
-      .pads = {{"sink", GST_PAD_SINK, raw_caps()},
+      .pads = {{"sink", GST_PAD_SINK, raw_or_float_caps()},
                {"texture_%u", GST_PAD_SRC, raw_caps(), GST_PAD_SOMETIMES},
-               {"depth_%u", GST_PAD_SRC, GST_VIDEO_CAPS_MAKE("{ GRAY16_LE, GRAY16_BE, GRAY8 }"), GST_PAD_SOMETIMES}},
+               {"depth_%u", GST_PAD_SRC, text(kGrey, "; ", float_caps()), GST_PAD_SOMETIMES},
+               {"infrared_%u", GST_PAD_SRC, kGrey, GST_PAD_SOMETIMES},
+               {"confidence_%u", GST_PAD_SRC, kGrey, GST_PAD_SOMETIMES}},
       .create = create<Demux>,
       .override_methods = Demux::override_methods,
   };
+  type.properties.boolean({"repeats", "Send a repeated picture again, flagged GAP; else leave it out"},
+                          &DemuxSettings::repeats);
+  return type;
 }
 
 }  // namespace mvd::gst

@@ -22,6 +22,7 @@ class Embed : public Element {
   static void override_methods(gpointer klass) {
     auto* methods = static_cast<GstAggregatorClass*>(klass);
     override_with<&Embed::sink_event>(methods->sink_event);
+    override_with<&Embed::before_queue>(methods->sink_event_pre_queue);
     override_with<&Embed::sink_query>(methods->sink_query);
     override_with<&Embed::next_time>(methods->get_next_time);
     override_with<&Embed::aggregate>(methods->aggregate);
@@ -56,6 +57,11 @@ class Embed : public Element {
     return true;
   }
 
+  GstFlowReturn before_queue(GstAggregatorPad* pad, GstEvent* event) {
+    if (GST_EVENT_TYPE(event) == GST_EVENT_CAPS) unlinked_.start(*this, element(), "video");
+    return parent<GstAggregatorClass>().sink_event_pre_queue(aggregator(), pad, event);
+  }
+
   bool sink_event(GstAggregatorPad* pad, GstEvent* event) {
     Ref<GstEvent> owned(event);
     if (GST_EVENT_TYPE(event) == GST_EVENT_CAPS) {
@@ -77,7 +83,27 @@ class Embed : public Element {
             "The video's caps have no size. Put h264parse or h265parse before it.");
     const RawFormat format = RawFormat::of(raw.get());
     video_ = {carriage_of(caps), size_of(format.info), colorimetry_of(format.info), format.pixel_aspect()};
-    gst_aggregator_set_src_caps(aggregator(), caps);
+    rate_ = format.frame_rate();
+    GST_INFO_OBJECT(element(), "Video is %" GST_PTR_FORMAT, caps);
+    video_caps_.reset(gst_caps_ref(caps));
+    is_announced_ = false;
+  }
+
+  // The other encoder chose its level without the depth, so the caps wait for the first picture.
+  GstFlowReturn push(GstBuffer* picture, GstBuffer* depth) {
+    Bytes bytes = with_depth(picture, depth);
+    if (!is_announced_) highest_level_ = audience_of(aggregator()->srcpad).highest_level(video_.codec);
+    raise_level(bytes, video_.codec, room_, rate_, highest_level_);
+    if (!std::exchange(is_announced_, true)) {
+      const Ref<GstCaps> caps(gst_caps_copy(video_caps_.get()));
+      if (const auto conformance = conformance_of(bytes, video_.codec)) {
+        add_conformance(caps.get(), {.level_idc = conformance->level_idc}, aggregator()->srcpad, *this);
+      }
+      gst_aggregator_set_src_caps(aggregator(), caps.get());
+    }
+    Ref<GstBuffer> joined = buffer_of(bytes);
+    gst_buffer_copy_into(joined.get(), picture, GST_BUFFER_COPY_METADATA, 0, -1);
+    return finish_or_report(aggregator(), std::move(joined));
   }
 
   // An encoder that looks ahead gives its first picture long after the first depth. Unless the pipeline is live,
@@ -103,6 +129,8 @@ class Embed : public Element {
   }
 
   bool stop() {
+    unlinked_.stop();
+    room_ = 0;
     if (const auto latency = std::exchange(users_latency_, {})) g_object_set(element(), "latency", *latency, nullptr);
     return flush() == GST_FLOW_OK;
   }
@@ -117,51 +145,66 @@ class Embed : public Element {
   GstFlowReturn aggregate(gboolean timed_out) {
     PairedInput& video = PairedInput::of(GST_PAD(video_pad_));
     PairedInput& depth = PairedInput::of(GST_PAD(depth_pad_));
-    if (!video.has_next()) return video.has_ended() ? GST_FLOW_EOS : GST_AGGREGATOR_FLOW_NEED_DATA;
+    if (!video.peek()) return video.has_ended() ? GST_FLOW_EOS : GST_AGGREGATOR_FLOW_NEED_DATA;
     const GstClockTime time = video.next_time();
+    require(video_caps_ != nullptr, Fault::Input, kNoCodedCaps);
     require(GST_CLOCK_TIME_IS_VALID(time), Fault::Input, "A picture has no timestamp, so its depth cannot be found.");
     const GstClockTime duration = Ref<GstBuffer>(gst_aggregator_pad_peek_buffer(video_pad_))->duration;
     const GstClockTime tolerance = GST_CLOCK_TIME_IS_VALID(duration) ? duration / 2 : 10 * GST_MSECOND;
     const GstClockTime earliest = time - std::min(time, tolerance);
 
-    if (waiting_.lower_bound(earliest) == waiting_.end() && depth.has_next()) {
+    if (waiting_.lower_bound(earliest) == waiting_.end() && depth.peek()) {
       const GstClockTime depth_time = depth.next_time();
       require(GST_CLOCK_TIME_IS_VALID(depth_time), Fault::Input,
               "The depth has no timestamps. Put mvdparse before it.");
       waiting_[depth_time].reset(gst_aggregator_pad_pop_buffer(depth_pad_));
-      if (waiting_.size() > kMostWaitingDepth) waiting_.erase(waiting_.begin());
+      if (waiting_.size() > kMostWaitingDepth) {
+        warn_once(
+            "Depth that has no picture of its time is dropped. Pair the two with mvdmux pace=all before encoding "
+            "them.");
+        waiting_.erase(waiting_.begin());
+      }
     }
     const auto partner = waiting_.lower_bound(earliest);
     if (partner == waiting_.end() && !depth.has_ended() && !timed_out) return GST_AGGREGATOR_FLOW_NEED_DATA;
 
-    Ref<GstBuffer> picture(gst_aggregator_pad_pop_buffer(video_pad_));
-    if (partner != waiting_.end() && partner->first <= time + tolerance) {
-      picture = with_depth(picture.get(), waiting_.extract(partner).mapped().get());
-    } else if (!std::exchange(warned_, true)) {
+    const Ref<GstBuffer> picture(gst_aggregator_pad_pop_buffer(video_pad_));
+    if (!picture) return GST_AGGREGATOR_FLOW_NEED_DATA;
+    const bool paired = partner != waiting_.end() && partner->first <= time + tolerance;
+    GST_DEBUG_OBJECT(element(), "The picture at %" GST_TIME_FORMAT " takes the depth of %" GST_TIME_FORMAT,
+                     GST_TIME_ARGS(time), GST_TIME_ARGS(paired ? partner->first : GST_CLOCK_TIME_NONE));
+    if (!paired && !std::exchange(warned_, true)) {
       warn("A picture has no depth of its time, and goes out without. Pair the two with mvdmux before encoding them.");
     }
-    return gst_aggregator_finish_buffer(aggregator(), picture.release());
+    return push(picture.get(), paired ? waiting_.extract(partner).mapped().get() : nullptr);
   }
 
-  Ref<GstBuffer> with_depth(GstBuffer* picture, GstBuffer* depth) const {
+  Bytes with_depth(GstBuffer* picture, GstBuffer* depth) {
+    const MappedBytes mapped(picture);
+    if (!depth) return {mapped.bytes().begin(), mapped.bytes().end()};
     AccessUnit unit = read_access_unit(MappedBytes(depth).bytes());
+    if (room_ == 0 && unit.key) room_ = frame_room(description_of(unit), unit, mapped.bytes().size());
     if (!unit.key && !GST_BUFFER_FLAG_IS_SET(picture, GST_BUFFER_FLAG_DELTA_UNIT)) {
       gst_pad_push_event(GST_PAD(depth_pad_),
                          gst_video_event_new_upstream_force_key_unit(GST_CLOCK_TIME_NONE, TRUE, 0));
     }
-    Ref<GstBuffer> joined = buffer_of(embed(std::move(unit), video_, MappedBytes(picture).bytes()));
-    gst_buffer_copy_into(joined.get(), picture, GST_BUFFER_COPY_METADATA, 0, -1);
-    return joined;
+    return embed(std::move(unit), video_, mapped.bytes());
   }
 
   GstAggregatorPad* video_pad_;
   GstAggregatorPad* depth_pad_;
   ForeignVideo video_;
+  Fraction rate_;
+  Ref<GstCaps> video_caps_;
+  bool is_announced_ = false;
+  size_t room_ = 0;
+  int highest_level_ = 0;
   // By running time. Pictures come in coding order, so some depth comes before its picture's turn.
   std::map<GstClockTime, Ref<GstBuffer>> waiting_;
   bool warned_ = false;
   // While a longer one stands in its place.
   std::optional<GstClockTime> users_latency_;
+  UnlinkedPadWatch unlinked_;
 };
 
 }  // namespace

@@ -45,16 +45,44 @@ class Extractor : public Element {
   bool set_caps(GstCaps* caps) {
     gst_base_parse_set_pts_interpolation(parse(), FALSE);
     gst_base_parse_set_infer_ts(parse(), FALSE);
+    coded_.set_caps(caps);
     if (stream_ && carriage_of(caps) == input_) return true;
     input_ = carriage_of(caps);
     stream_.emplace(input_, audience_of(parse()->srcpad), pipeline_backends());
     return true;
   }
 
+  // Another carriage can start only at a key frame.
+  void follow_downstream() {
+    if (!gst_pad_check_reconfigure(parse()->srcpad) || !output_.codec) return;
+    if (peer_takes(parse()->srcpad, output_.caps().get())) return;
+    GST_INFO_OBJECT(element(), "Starting afresh for a new downstream");
+    stream_.emplace(input_, audience_of(parse()->srcpad), pipeline_backends());
+    output_ = {};
+    gst_pad_push_event(parse()->sinkpad, gst_video_event_new_upstream_force_key_unit(GST_CLOCK_TIME_NONE, TRUE, 0));
+  }
+
+  void announce(const StreamExtractor::Output& output) {
+    CodedFormat format = CodedFormat::of(stream_->description());
+    format.carriage = stream_->carrier().carriage();
+    format.size = stream_->carrier().size();
+    if (format.carriage != Carriage::None) {
+      format.conformance = output.key ? conformance_of(output.bytes, format.carriage) : std::nullopt;
+      if (!format.conformance) format.conformance = output_.conformance;
+    }
+    if (format == std::exchange(output_, format)) return;
+    const Ref<GstCaps> caps = format.caps();
+    if (format.conformance) add_conformance(caps.get(), *format.conformance, parse()->srcpad, *this);
+    GST_INFO_OBJECT(element(), "Output is %" GST_PTR_FORMAT, caps.get());
+    gst_pad_set_caps(parse()->srcpad, caps.get());
+  }
+
   GstFlowReturn handle_frame(GstBaseParseFrame* frame, gint* skip) {
     require(stream_.has_value(), Fault::Input, kNoCodedCaps);
     const auto size = static_cast<gint>(gst_buffer_get_size(frame->buffer));
-    const auto output = stream_->extract(MappedBytes(frame->buffer).bytes(), settings.get<Extraction>());
+    follow_downstream();
+    const auto output =
+        coded_.read(frame->buffer, [&](ByteSpan bytes) { return stream_->extract(bytes, settings.get<Extraction>()); });
     if (!output.damage.empty() && !warned_) warn(text("A frame is dropped: ", output.damage, "."));
     warned_ = !output.damage.empty();
     if (output.bytes.empty()) {
@@ -64,10 +92,7 @@ class Extractor : public Element {
       return GST_FLOW_OK;
     }
 
-    CodedFormat format = CodedFormat::of(stream_->description());
-    format.carriage = stream_->carrier().carriage();
-    format.size = stream_->carrier().size();
-    if (format != std::exchange(output_, format)) gst_pad_set_caps(parse()->srcpad, format.caps().get());
+    announce(output);
     frame->out_buffer = buffer_of(output.bytes).release();
     gst_buffer_copy_into(frame->out_buffer, frame->buffer, GST_BUFFER_COPY_METADATA, 0, -1);
     GST_BUFFER_FLAG_UNSET(frame->out_buffer, GST_BUFFER_FLAG_DELTA_UNIT);
@@ -77,9 +102,10 @@ class Extractor : public Element {
 
   // Only now has the base class put the input's times on the buffer.
   GstFlowReturn before_push(GstBaseParseFrame* frame) {
-    if (output_.carriage != Carriage::None && stream_->description().structure.decoder_delay > 0) {
+    const int delay = stream_->description().structure.decoder_delay;
+    if (output_.carriage != Carriage::None && delay > 0) {
       supply_decoding_time(frame->buffer, output_.frame_rate);
-    } else {
+    } else if (may_clip(frame->buffer, parse()->segment, delay, output_.frame_rate)) {
       frame->flags |= GST_BASE_PARSE_FRAME_FLAG_CLIP;
     }
     return GST_FLOW_OK;
@@ -102,6 +128,7 @@ class Extractor : public Element {
   }
 
   Carriage input_ = Carriage::None;
+  CodedInput coded_;
   CodedFormat output_;
   std::optional<StreamExtractor> stream_;
   bool warned_ = false;
@@ -117,7 +144,7 @@ ElementType mvdextract() {
       .classification = "Codec/Converter/Video",
       .description = "Drops views, depth or layers, or changes the carriage, without re-coding",
       .base_class = GST_TYPE_BASE_PARSE,
-      .pads = {{"sink", GST_PAD_SINK, coded_caps()}, {"src", GST_PAD_SRC, coded_caps()}},
+      .pads = {{"sink", GST_PAD_SINK, coded_input_caps()}, {"src", GST_PAD_SRC, coded_caps()}},
       .create = create<Extractor>,
       .override_methods = Extractor::override_methods,
   };

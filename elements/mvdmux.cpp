@@ -1,40 +1,33 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
-// mvdmux joins textures and depth maps into raw MVD, without copying them.
+// mvdmux joins textures, depth maps, infrared and confidence into raw MVD, without copying them.
 //
-// The base input (texture_0, or else depth_0) sets the pace: each of its frames goes out with the frame of every other
-// input that is nearest in running time. An input that ends early or stalls holds its last frame; the output ends when
-// the base does. An input that is raw MVD itself gives its view 0, with its depth format and camera.
+// With pace=base, each frame of texture_0, or else depth_0, goes out with the frame of every other input that is
+// nearest in running time; inputs of one rate stay paired in order through jitter. The output ends when that input
+// does. With pace=all, every picture of every input goes out once, and the output ends with the last input. Either way,
+// an input that has no new picture gives its last one again, marked as a repeat.
+//
+// An input that is raw MVD itself gives its view 0, with its depth format and camera. On a texture pad it brings its
+// depth along, unless there is a depth pad.
 //
 //   gst-launch-1.0 mvdmux name=m ! disparitylosslessenc ! fakesink videotestsrc num-buffers=10 ! m.texture_0
 //       mvdtestsrc texture=false num-buffers=10 ! m.depth_0
 #include <gst/base/gstaggregator.h>
 
-#include <charconv>
-
 #include "common/base/limits.h"
 #include "common/geometry/rig_settings.h"
 #include "gst/choices.h"
 #include "gst/element.h"
-#include "gst/geometry.h"
+#include "gst/joined_frame.h"
 #include "gst/pairing.h"
+#include "gst/times.h"
 #include "gst/viewpoint.h"
 
 namespace mvd::gst {
 namespace {
 
-struct Address {
-  int view = 0;
-  GstMvdRole role = GST_MVD_TEXTURE;
-
-  auto operator<=>(const Address&) const = default;
+struct MuxSettings {
+  Pace pace = Pace::Base;
 };
-
-Address address_of(gpointer pad) {
-  const std::string_view name = GST_OBJECT_NAME(pad);
-  Address address = {kMaxViews, name.starts_with("depth") ? GST_MVD_DEPTH : GST_MVD_TEXTURE};
-  std::from_chars(name.data() + name.find('_') + 1, name.data() + name.size(), address.view);
-  return address;
-}
 
 class Mux : public Element {
  public:
@@ -44,6 +37,8 @@ class Mux : public Element {
     auto* methods = static_cast<GstAggregatorClass*>(klass);
     override_with<&Mux::create_pad>(methods->create_new_pad);
     override_with<&Mux::sink_event>(methods->sink_event);
+    override_with<&Mux::before_queue>(methods->sink_event_pre_queue);
+    override_with<&Mux::propose_allocation>(methods->propose_allocation);
     override_with<&Mux::next_time>(methods->get_next_time);
     override_with<&Mux::aggregate>(methods->aggregate);
     override_with<&Mux::start>(methods->start);
@@ -55,11 +50,13 @@ class Mux : public Element {
 
  private:
   // In the order of their views, textures first.
-  std::map<Address, Ref<GstPad>> pads() const {
-    std::map<Address, Ref<GstPad>> pads;
+  using Pads = std::map<Address, Ref<GstPad>>;
+
+  Pads pads() const {
+    Pads pads;
     GST_OBJECT_LOCK(element());
     for (GList* pad = element()->sinkpads; pad; pad = pad->next) {
-      pads.emplace(address_of(pad->data), GST_PAD(gst_object_ref(pad->data)));
+      pads.emplace(Address::of(pad->data), GST_PAD(gst_object_ref(pad->data)));
     }
     GST_OBJECT_UNLOCK(element());
     return pads;
@@ -78,11 +75,40 @@ class Mux : public Element {
     return nullptr;
   }
 
+  std::optional<DepthKind> luma_kind() const {
+    const int kind = settings.get<RigSettings>().depth_kind;
+    return kind == RigSettings::kAsInput ? std::nullopt : std::optional(static_cast<DepthKind>(kind));
+  }
+
+  GstFlowReturn before_queue(GstAggregatorPad* pad, GstEvent* event) {
+    if (GST_EVENT_TYPE(event) == GST_EVENT_CAPS) unlinked_.start(*this, element(), pads().begin()->first.pad_name());
+    return parent<GstAggregatorClass>().sink_event_pre_queue(as<GstAggregator>(), pad, event);
+  }
+
+  // The pictures go on uncopied, so a camera's pool needs what downstream holds, besides the one held and the one
+  // queued.
+  bool propose_allocation(GstAggregatorPad* /*pad*/, GstQuery* /*decided*/, GstQuery* query) {
+    constexpr guint kKeptHere = 2;
+    GstCaps* caps = nullptr;
+    gst_query_parse_allocation(query, &caps, nullptr);
+    if (!caps) return false;
+    const Ref<GstQuery> onward(gst_query_new_allocation(caps, FALSE));
+    guint downstream = 0;
+    if (gst_pad_peer_query(as<GstAggregator>()->srcpad, onward.get()) &&
+        gst_query_get_n_allocation_pools(onward.get())) {
+      gst_query_parse_nth_allocation_pool(onward.get(), 0, nullptr, nullptr, &downstream, nullptr);
+    }
+    gst_query_add_allocation_pool(query, nullptr, RawFormat::of(caps).info.size, kKeptHere + downstream, 0);
+    return true;
+  }
+
   bool sink_event(GstAggregatorPad* pad, GstEvent* event) {
     Ref<GstEvent> owned(event);
     if (GST_EVENT_TYPE(event) == GST_EVENT_CAPS) {
       const RawFormat format = RawFormat::of(caps_in(event));
-      if (address_of(pad).role == GST_MVD_DEPTH && format.views == 0) depth_bits_of(format.info);
+      GST_INFO_OBJECT(pad, "Input is %" GST_PTR_FORMAT, caps_in(event));
+      const bool is_luma = luma_kind() && GST_VIDEO_INFO_IS_YUV(&format.info);
+      if (Address::of(pad).role == Role::Depth && format.views == 0 && !is_luma) depth_bits_of(format.info);
       PairedInput::of(GST_PAD(pad)).set_format(format);
       announce_latency();
     }
@@ -91,119 +117,159 @@ class Mux : public Element {
 
   // A frame's nearest partner may come half of the partner's period after it.
   void announce_latency() {
-    GstClockTime latency = 0;
-    const auto inputs = pads();
+    int64_t latency = 0;
+    const Pads inputs = pads();
     for (const auto& [address, pad] : inputs) {
-      if (address != inputs.begin()->first) latency = std::max(latency, PairedInput::of(pad.get()).period() / 2);
+      if (address == inputs.begin()->first && pairing_.pace() == Pace::Base) continue;
+      latency = std::max(latency, PairedInput::of(pad.get()).period() / 2);
     }
     gst_aggregator_set_latency(as<GstAggregator>(), latency, latency);
   }
 
+  void load_rig() {
+    rig_.emplace(settings.get<RigSettings>(), pipeline_backends());
+    doubted_ = {};
+  }
+
   bool start() {
     settings.take_changed();
-    rig_.emplace(settings.get<RigSettings>(), pipeline_backends());
+    load_rig();
+    pairing_ = Pairing(settings.get<MuxSettings>().pace);
     return true;
   }
 
   GstFlowReturn flush() {
     for (const auto& [address, pad] : pads()) PairedInput::of(pad.get()).forget();
+    pairing_ = Pairing(pairing_.pace());
     return GST_FLOW_OK;
   }
 
   bool stop() {
+    unlinked_.stop();
     flush();
     output_ = {};
     frames_ = 0;
     return true;
   }
 
+  // When a live pipeline stops waiting for the other inputs. With pace=all, one that has not started is waited for.
   GstClockTime next_time() {
-    const auto inputs = pads();
-    return inputs.empty() ? GST_CLOCK_TIME_NONE : PairedInput::of(inputs.begin()->second.get()).next_time();
+    GstClockTime earliest = GST_CLOCK_TIME_NONE;
+    for (const auto& [address, pad] : pads()) {
+      const PairedInput& input = PairedInput::of(pad.get());
+      const GstClockTime time = input.next_time();
+      if (pairing_.pace() == Pace::Base) return time;
+      if (!input.held() && !GST_CLOCK_TIME_IS_VALID(time) && !input.has_ended()) return GST_CLOCK_TIME_NONE;
+      earliest = std::min(earliest, time);
+    }
+    return earliest;
   }
 
   GstFlowReturn aggregate(gboolean timed_out) {
-    const auto inputs = pads();
-    require(!inputs.empty() && inputs.begin()->first.view == 0, Fault::Settings,
+    const Pads inputs = pads();
+    require(!inputs.empty() && inputs.begin()->first <= Address{0, Role::Depth}, Fault::Settings,
             "View 0 has no input. Link texture_0 or depth_0.");
-    PairedInput& base = PairedInput::of(inputs.begin()->second.get());
-    if (!base.has_next()) return base.has_ended() ? GST_FLOW_EOS : GST_AGGREGATOR_FLOW_NEED_DATA;
-    const GstClockTime time = base.next_time();
-    bool settled = true;
-    bool whole = true;
-    for (const auto& [address, pad] : inputs) {
-      PairedInput& input = PairedInput::of(pad.get());
-      if (&input == &base) continue;
-      settled &= input.move_towards(time);
-      whole &= input.held() != nullptr || input.has_ended();
+    std::vector<PictureQueue*> queues;
+    for (const auto& [address, pad] : inputs) queues.push_back(&PairedInput::of(pad.get()));
+    const Pairing::Step step = pairing_.step(queues, timed_out);
+    switch (step.kind) {
+      case Pairing::Step::Kind::Wait:
+        return GST_AGGREGATOR_FLOW_NEED_DATA;
+      case Pairing::Step::Kind::Frame:
+        return push(inputs, step.time ? *step.time : GST_CLOCK_TIME_NONE);
+      case Pairing::Step::Kind::Incomplete:
+        GST_DEBUG_OBJECT(element(), "Dropping a frame, as an input has not started");
+        warn_once("Frames are dropped until every live input has started. With pace=all they wait.");
+        return GST_FLOW_OK;
+      case Pairing::Step::Kind::End:
+        break;
     }
-    if (!settled && !timed_out) return GST_AGGREGATOR_FLOW_NEED_DATA;
-    base.take_next();
-    // A flush may have emptied the pad meanwhile.
-    if (!base.held()) return GST_AGGREGATOR_FLOW_NEED_DATA;
-    // A live input that has not started yet costs the frames until it does.
-    return whole ? push(inputs, time) : GST_FLOW_OK;
+    for (const auto& [address, pad] : inputs) {
+      if (PairedInput::of(pad.get()).peek()) report_drop(address, inputs.begin()->first);
+    }
+    return GST_FLOW_EOS;
   }
 
-  GstFlowReturn push(const std::map<Address, Ref<GstPad>>& inputs, GstClockTime running_time) {
-    if (settings.take_changed()) rig_.emplace(settings.get<RigSettings>(), pipeline_backends());
-    std::map<Address, RawPicture> pictures;
-    std::vector<ViewGeometry> geometry(inputs.rbegin()->first.view + 1);
-    Layout layout = {std::vector<ViewLayout>(geometry.size())};
-    for (const auto& [address, pad] : inputs) {
-      const PairedInput& input = PairedInput::of(pad.get());
-      if (input.held())
-        pictures[address] = read(input, address.role, layout.views[address.view], geometry[address.view]);
-    }
-    check_limits(layout);
-    const PairedInput& pace = PairedInput::of(inputs.begin()->second.get());
-    rig_->apply(layout, geometry, frame_number(pace.held_stream_time(), pace.held_format().info, frames_++));
+  void report_drop(Address dropped, Address base) const {
+    GST_DEBUG_OBJECT(element(), "Dropping pictures of %s", dropped.pad_name().c_str());
+    warn_once(text("Pictures of ", dropped.pad_name(), " are dropped, because ", base.pad_name(),
+                   " has none of their time. Set pace=all to keep every picture."));
+  }
 
-    const auto& [base_address, base] = *pictures.begin();
-    const RawFormat format = {base.info, static_cast<int>(geometry.size()), base_address.role};
-    if (format != std::exchange(output_, format)) gst_aggregator_set_src_caps(as<GstAggregator>(), format.caps().get());
-    Ref<GstBuffer> buffer = picture_alone(base.buffer);
-    GstMvdMeta* meta = gst_buffer_add_mvd_meta(buffer.get(), &base.info, format.views, format.base);
-    for (int view = 0; view < format.views; ++view) set_geometry(meta, view, geometry[view]);
-    for (const auto& [address, picture] : pictures) {
-      if (address == base_address) continue;
-      gst_mvd_meta_set_picture(meta, address.view, address.role, picture_alone(picture.buffer).get(), &picture.info);
+  GstFlowReturn push(const Pads& inputs, GstClockTime running_time) {
+    if (settings.take_changed()) load_rig();
+    std::vector<Address> addresses;
+    std::vector<JoinedFrame::Input> held;
+    for (const auto& [address, pad] : inputs) {
+      PairedInput& input = PairedInput::of(pad.get());
+      addresses.push_back(address);
+      // A flush has emptied the pad meanwhile.
+      if (input.state.holds && !input.held()) return GST_AGGREGATOR_FLOW_NEED_DATA;
+      if (!input.held()) {
+        warn_once(text(address.pad_name(), " has ended without a picture, so the frames go on without it."));
+        continue;
+      }
+      GST_DEBUG_OBJECT(pad.get(), "The frame at %" GST_TIME_FORMAT " %s the picture of %" GST_TIME_FORMAT,
+                       GST_TIME_ARGS(running_time), input.repeats() ? "repeats" : "takes",
+                       GST_TIME_ARGS(input.held()->pts));
+      if (input.dropped() > 0) report_drop(address, inputs.begin()->first);
+      // A repeat is news here if the picture that it repeats was dropped.
+      const auto repeat = input.repeats() || input.dropped() > 0 ? std::optional(input.repeats()) : std::nullopt;
+      held.push_back({address, input.held(), input.held_format(), repeat});
+      RawFormat format = input.held_format();
+      if (format.views == 0) format.base = to_api(address.role);
+      if (input.inspector.is_due()) inspect_history(*this, input.held(), format);
     }
+
+    JoinedFrame frame(held, addresses, luma_kind());
+    const PairedInput& base = PairedInput::of(inputs.begin()->second.get());
+    rig_->apply(frame.layout, frame.geometry,
+                frame_number(base.held_stream_time(), base.held_format().info, frames_++));
+    if (std::exchange(doubted_, frame.layout) != frame.layout) {
+      for (const std::string& doubt : rig_->doubts(frame.layout, frame.geometry)) warn_once(doubt);
+    }
+
+    RawFormat format = frame.format();
+    Ref<GstBuffer> buffer = frame.buffer();
+    if (pairing_.pace() == Pace::All) {
+      keep_up_with_fastest(held, format.info);
+      buffer->duration = format.info.fps_n > 0 ? duration_of(1, format.frame_rate()) : GST_CLOCK_TIME_NONE;
+      if (base.repeats()) GST_BUFFER_FLAG_UNSET(buffer.get(), GST_BUFFER_FLAG_DISCONT);
+    }
+    if (format != std::exchange(output_, format)) {
+      GST_INFO_OBJECT(element(), "Output is %" GST_PTR_FORMAT, format.caps().get());
+      gst_aggregator_set_src_caps(as<GstAggregator>(), format.caps().get());
+      inspector_.restart();
+    }
+    inspector_.inspect(*this, buffer.get(), format);
     return finish_at(as<GstAggregator>(), std::move(buffer), running_time);
   }
 
-  static RawPicture read(const PairedInput& input, GstMvdRole role, ViewLayout& shape, ViewGeometry& geometry) {
-    RawFormat format = input.held_format();
-    if (format.views == 0) format.base = role;
-    const RawViews views(input.held(), format);
-    RawPicture picture = views.picture(0, role);
-    require(picture.buffer != nullptr, Fault::Input,
-            role == GST_MVD_DEPTH ? "There is colour where depth should be. Link it to a texture pad."
-                                  : "There is depth where colour should be. Link it to a depth pad.");
-    picture.info.fps_n = format.info.fps_n;
-    picture.info.fps_d = format.info.fps_d;
-    const ViewGeometry known = views.geometry(0);
-    if (role == GST_MVD_TEXTURE) {
-      shape.texture = size_of(picture.info);
-      geometry.texture_camera = known.texture_camera;
-    } else {
-      shape.depth = size_of(picture.info);
-      shape.depth_bits = depth_bits_of(picture.info);
-      geometry.depth_format = known.depth_format;
-      geometry.depth_camera = known.depth_camera;
-      if (!geometry.depth_camera.intrinsics) geometry.depth_camera.intrinsics = known.texture_camera.intrinsics;
+  static void keep_up_with_fastest(const std::vector<JoinedFrame::Input>& inputs, GstVideoInfo& output) {
+    for (const JoinedFrame::Input& input : inputs) {
+      const GstVideoInfo& own = input.format.info;
+      if (gst_util_fraction_compare(own.fps_n, own.fps_d, output.fps_n, output.fps_d) <= 0) continue;
+      output.fps_n = own.fps_n;
+      output.fps_d = own.fps_d;
     }
-    return picture;
   }
 
+  Pairing pairing_;
   RawFormat output_;
   int64_t frames_ = 0;
   std::optional<RigOverrides> rig_;
+  // The layout for which the rig has been checked.
+  Layout doubted_;
+  Inspector inspector_;
+  UnlinkedPadWatch unlinked_;
 };
 
 }  // namespace
 
 ElementType mvdmux() {
+  constexpr const char* kGrey = GST_VIDEO_CAPS_MAKE("{ GRAY16_LE, GRAY16_BE, GRAY8 }");
+  constexpr const char* kDeepYuv =
+      GST_VIDEO_CAPS_MAKE("{ I420_10LE, I422_10LE, Y444_10LE, I420_12LE, I422_12LE, Y444_12LE, Y444_16LE }");
   ElementType type = {
       .name = "mvdmux",
       .long_name = "Video plus depth muxer",
@@ -212,15 +278,23 @@ ElementType mvdmux() {
       .base_class = GST_TYPE_AGGREGATOR,
       .pads = {{"texture_%u", GST_PAD_SINK, text(GST_VIDEO_CAPS_MAKE("I420"), "; ", raw_caps()), GST_PAD_REQUEST,
                 GST_TYPE_AGGREGATOR_PAD},
-               {"depth_%u", GST_PAD_SINK, raw_caps(), GST_PAD_REQUEST, GST_TYPE_AGGREGATOR_PAD},
-               {"src", GST_PAD_SRC, raw_caps(), GST_PAD_ALWAYS, GST_TYPE_AGGREGATOR_PAD}},
+               {"depth_%u", GST_PAD_SINK, text(raw_or_float_caps(), "; ", kDeepYuv), GST_PAD_REQUEST,
+                GST_TYPE_AGGREGATOR_PAD},
+               {"infrared_%u", GST_PAD_SINK, kGrey, GST_PAD_REQUEST, GST_TYPE_AGGREGATOR_PAD},
+               {"confidence_%u", GST_PAD_SINK, kGrey, GST_PAD_REQUEST, GST_TYPE_AGGREGATOR_PAD},
+               {"src", GST_PAD_SRC, raw_or_float_caps(), GST_PAD_ALWAYS, GST_TYPE_AGGREGATOR_PAD}},
       .create = create<Mux>,
       .override_methods = Mux::override_methods,
   };
   Choices kinds = {"MuxDepthFormat", depth_kinds().values};
   kinds.values.emplace_back(RigSettings::kAsInput, "auto", "As the input says; else metric at 16 bits, inverse at 8");
   Properties& properties = type.properties;
-  properties.choice({"depth-format", "What a depth value means"}, &RigSettings::depth_kind, kinds);
+  properties.choice({"pace", "Which pictures make a frame", Changes::WhenStopped}, &MuxSettings::pace,
+                    {"Pace",
+                     {{Pace::Base, "base", "Those of texture_0, or else depth_0; other pads' may be dropped"},
+                      {Pace::All, "all", "Every picture of every pad, once"}}});
+  properties.choice({"depth-format", "What a depth value means; once it is set, depth pads also read the luma of YUV"},
+                    &RigSettings::depth_kind, kinds);
   properties.number({"depth-scale", "Stored units per metre or per pixel (0 = the input's, or 1000 and 1)"},
                     &RigSettings::depth_scale, 0, G_MAXDOUBLE);
   properties.number({"z-near", "Distance of inverse depth at full scale (0 = the input's, or 0.5)"},

@@ -10,6 +10,7 @@
 #include "common/session/framing.h"
 #include "gst/coded.h"
 #include "gst/element.h"
+#include "gst/times.h"
 
 namespace mvd::gst {
 namespace {
@@ -53,7 +54,7 @@ class Parser : public Element {
 
   struct State {
     CodedFormat format;
-    bool reordered = false;
+    int delay = 0;
     bool scanned = false;
     bool timed_upstream = false;
     bool in_damage = false;
@@ -137,8 +138,12 @@ class Parser : public Element {
 
   // The base class makes up decoding times, which would come after the presentation times of reordered frames.
   GstFlowReturn before_push(GstBaseParseFrame* frame) {
-    frame->flags |= GST_BASE_PARSE_FRAME_FLAG_CLIP;
-    if (state_.reordered) frame->buffer->dts = GST_CLOCK_TIME_NONE;
+    // The base class passes over what lies outside a reverse segment, even the frames that others are predicted from.
+    if (parse()->segment.rate > 0 &&
+        may_clip(frame->buffer, parse()->segment, state_.delay, state_.format.frame_rate)) {
+      frame->flags |= GST_BASE_PARSE_FRAME_FLAG_CLIP;
+    }
+    if (state_.delay > 0) frame->buffer->dts = GST_CLOCK_TIME_NONE;
     return GST_FLOW_OK;
   }
 
@@ -158,9 +163,10 @@ class Parser : public Element {
   }
 
   void describe(const Description& description) {
-    state_.reordered = description.structure.decoder_delay > 0;
+    state_.delay = description.structure.decoder_delay;
     const CodedFormat format = CodedFormat::of(description);
     if (format == std::exchange(state_.format, format)) return;
+    GST_INFO_OBJECT(element(), "Output is %" GST_PTR_FORMAT, format.caps().get());
     gst_pad_set_caps(parse()->srcpad, format.caps().get());
     gst_base_parse_merge_tags(parse(), format.tags().get(), GST_TAG_MERGE_REPLACE);
   }

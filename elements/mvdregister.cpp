@@ -6,10 +6,11 @@
 //   gst-launch-1.0 mvdtestsrc num-buffers=10 ! mvdregister ! depthcolorize ! videoconvert ! autovideosink
 #include <gst/base/gstbasetransform.h>
 
+#include "common/geometry/distances.h"
 #include "common/geometry/registration.h"
 #include "gst/element.h"
 #include "gst/geometry.h"
-#include "gst/raw.h"
+#include "gst/inspection.h"
 
 namespace mvd::gst {
 namespace {
@@ -37,6 +38,8 @@ class Register : public Element {
 
   bool set_caps(GstCaps* input, GstCaps* /*output*/) {
     format_ = RawFormat::of(input);
+    inspector_.restart();
+    GST_INFO_OBJECT(element(), "Input is %" GST_PTR_FORMAT, input);
     require(format_.views > 0, Fault::Input,
             "The input is a plain picture, not colour plus depth. Join the two with mvdmux.");
     return true;
@@ -45,6 +48,7 @@ class Register : public Element {
   // Only the meta changes: the base picture is a texture, or depth that has none to move to.
   GstFlowReturn transform(GstBuffer* buffer) {
     const RawViews raw(buffer, format_);
+    inspector_.inspect(*this, buffer, format_);
     Frame frame;
     for (int index = 0; index < raw.count(); ++index) {
       View& view = frame.views.emplace_back(View{.geometry = raw.geometry(index)});
@@ -56,19 +60,34 @@ class Register : public Element {
       if (const RawPicture depth = raw.picture(index, GST_MVD_DEPTH); depth.buffer)
         view.depth = read_depth(depth.buffer, depth.info);
     }
+    frame = for_rendering(std::move(frame));
     const Rig rig(frame);
     GstMvdMeta* meta = gst_buffer_get_mvd_meta(buffer);
     for (int index = 0; index < raw.count(); ++index) {
       const View view = registered(frame, rig, index, *workers_);
       if (view.depth.samples.owner() == frame.views[index].depth.samples.owner()) continue;
       const GstVideoInfo info = depth_info(view.depth.size(), view.depth.bits);
-      gst_mvd_meta_set_picture(meta, index, GST_MVD_DEPTH, buffer_of(view.depth).get(), &info);
+      GST_LOG_OBJECT(element(), "Moved the depth of view %d", index);
+      const RawPicture before = raw.picture(index, GST_MVD_DEPTH);
+      if (gst_mvd_video_info_is_float(&before.info)) {
+        warn_once(
+            "Float depth is rounded to 16 bits as it is registered. To keep the floats, record before mvdregister.");
+      }
+      if (raw.picture(index, GST_MVD_INFRARED).buffer || raw.picture(index, GST_MVD_CONFIDENCE).buffer) {
+        warn_once(
+            "Infrared and confidence stay as the depth camera saw them, and no longer line up with the depth. To "
+            "keep them together, record before mvdregister.");
+      }
+      const Ref<GstBuffer> moved = buffer_of(view.depth);
+      set_capture_time(moved.get(), before.stamp.captured);
+      gst_mvd_meta_set_picture(meta, index, GST_MVD_DEPTH, moved.get(), &info);
       set_geometry(meta, index, view.geometry);
     }
     return GST_FLOW_OK;
   }
 
   RawFormat format_;
+  Inspector inspector_;
   std::optional<Workers> workers_;
 };
 
@@ -81,7 +100,7 @@ ElementType mvdregister() {
       .classification = "Filter/Converter/Video",
       .description = "Moves depth into the colour camera's frame",
       .base_class = GST_TYPE_BASE_TRANSFORM,
-      .pads = {{"sink", GST_PAD_SINK, raw_caps()}, {"src", GST_PAD_SRC, raw_caps()}},
+      .pads = {{"sink", GST_PAD_SINK, raw_or_float_caps()}, {"src", GST_PAD_SRC, raw_or_float_caps()}},
       .create = create<Register>,
       .override_methods = Register::override_methods,
   };

@@ -87,6 +87,7 @@ class TestSource : public Element {
 
   bool set_caps(GstCaps* caps) {
     const RawFormat format = RawFormat::of(caps);
+    GST_INFO_OBJECT(element(), "Output is %" GST_PTR_FORMAT, caps);
     const Fraction rate = format.frame_rate();
     if (rate != rate_) origin_ += duration_of(std::exchange(frames_, 0), rate_);
     size_ = size_of(format.info);

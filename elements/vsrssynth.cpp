@@ -67,8 +67,10 @@ class Synth : public FilterElement {
   }
 
   void load_calibration(const SynthSettings& wanted) {
-    if (!rig_ || wanted.calibration != loaded_)
+    if (!rig_ || wanted.calibration != loaded_) {
       rig_.emplace(RigSettings{.calibration = wanted.calibration}, pipeline_backends());
+      doubted_ = {};
+    }
     loaded_ = wanted.calibration;
     if (wanted.camera.empty()) return;
     require(rig_->calibration() != nullptr, Fault::Settings,
@@ -128,10 +130,13 @@ class Synth : public FilterElement {
   }
 
   // Views that came with no pose take the file's cameras, in order.
-  Frame calibrated(Frame frame, int64_t number) const {
+  Frame calibrated(Frame frame, int64_t number) {
     if (!rig_->calibration() || frame.views[0].geometry.texture_camera.pose) return frame;
     std::vector<ViewGeometry> geometry = geometry_of(frame);
     rig_->apply(layout_of(frame), geometry, number);
+    if (std::exchange(doubted_, layout_of(frame)) != layout_of(frame)) {
+      for (const std::string& doubt : rig_->doubts(doubted_, geometry)) warn_once(doubt);
+    }
     for (size_t view = 0; view < geometry.size(); ++view) frame.views[view].geometry = geometry[view];
     return frame;
   }
@@ -171,6 +176,8 @@ class Synth : public FilterElement {
   std::vector<synth::DepthSteadier> steadiers_;
   std::optional<RigOverrides> rig_;
   std::string loaded_;
+  // The layout for which the calibration has been checked.
+  Layout doubted_;
   Arrangement negotiated_;
   int64_t frames_ = 0;
   MouseSteering steering_;

@@ -16,8 +16,7 @@ ElementType decoder_type(const DecoderInfo& info) {
       .classification = "Codec/Decoder/Video",
       .description = info.description,
       .base_class = GST_TYPE_VIDEO_DECODER,
-      .pads = {{"sink", GST_PAD_SINK, coded_caps()},
-               {"src", GST_PAD_SRC, GST_VIDEO_CAPS_MAKE("{ I420, GRAY16_LE, GRAY8 }")}},
+      .pads = {{"sink", GST_PAD_SINK, coded_input_caps()}, {"src", GST_PAD_SRC, decoded_caps()}},
       .create = [info](GstElement* element) { return std::make_unique<DecoderElement>(element, info); },
       .override_methods = DecoderElement::override_methods,
   };
@@ -37,6 +36,7 @@ void DecoderElement::override_methods(gpointer klass) {
   override_with<&DecoderElement::stop>(methods->stop);
   override_with<&DecoderElement::flush>(methods->flush);
   override_with<&DecoderElement::set_format>(methods->set_format);
+  override_with<&DecoderElement::decide_allocation>(methods->decide_allocation);
   override_with<&DecoderElement::transform_meta>(methods->transform_meta);
   override_with<&DecoderElement::handle_frame>(methods->handle_frame);
   override_with<&DecoderElement::drain>(methods->drain);
@@ -57,7 +57,9 @@ bool DecoderElement::start() {
 bool DecoderElement::stop() {
   stream_.reset();
   input_.reset();
-  output_ = {};
+  early_.reset();
+  truest_ = output_ = {};
+  has_downstream_pool_ = is_recovering_ = false;
   latency_.reset();
   frames_without_key_ = 0;
   return true;
@@ -65,6 +67,7 @@ bool DecoderElement::stop() {
 
 bool DecoderElement::flush() {
   if (stream_) stream_->reset();
+  early_.reset();
   frames_without_key_ = 0;
   return true;
 }
@@ -75,25 +78,49 @@ bool DecoderElement::set_format(GstVideoCodecState* state) {
     drain();
     stream_.emplace(current_settings(), carriage, pipeline_backends(), info_.codec);
   }
+  GST_INFO_OBJECT(element(), "Input is %" GST_PTR_FORMAT, state->caps);
+  coded_.set_caps(state->caps);
   input_.reset(gst_video_codec_state_ref(state));
   return true;
 }
 
-// A meta on a coded buffer leaked there from before the encoder.
+bool DecoderElement::decide_allocation(GstQuery* query) {
+  GstBufferPool* offered = nullptr;
+  if (gst_query_get_n_allocation_pools(query) > 0) {
+    gst_query_parse_nth_allocation_pool(query, 0, &offered, nullptr, nullptr, nullptr);
+  }
+  const bool floats = gst_mvd_video_info_is_float(&output_.info);
+  has_downstream_pool_ = Ref<GstBufferPool>(offered) && !floats;
+  GST_DEBUG_OBJECT(element(), "Writing into %s", has_downstream_pool_ ? "downstream's pool" : "buffers of our own");
+  if (!floats) return parent<GstVideoDecoderClass>().decide_allocation(as<GstVideoDecoder>(), query);
+  // The base class must have a pool, and video pools know no floats.
+  const Ref<GstBufferPool> pool(gst_buffer_pool_new());
+  GstStructure* config = gst_buffer_pool_get_config(pool.get());
+  gst_buffer_pool_config_set_params(config, nullptr, output_.info.size, 0, 0);
+  while (gst_query_get_n_allocation_pools(query) > 0) gst_query_remove_nth_allocation_pool(query, 0);
+  gst_query_add_allocation_pool(query, pool.get(), output_.info.size, 0, 0);
+  return gst_buffer_pool_set_config(pool.get(), config);
+}
+
+// A meta on a coded buffer leaked there from before the encoder, and the stream's own capture time is the truer.
 bool DecoderElement::transform_meta(GstVideoCodecFrame* frame, GstMeta* meta) {
+  if (is_capture_time(meta) && capture_time_of(frame->output_buffer)) return false;
   return !is_mvd_meta(meta) && parent<GstVideoDecoderClass>().transform_meta(as<GstVideoDecoder>(), frame, meta);
 }
 
 GstFlowReturn DecoderElement::handle_frame(GstVideoCodecFrame* frame) {
   const Ref<GstVideoCodecFrame> owned(frame);
   require(stream_.has_value(), Fault::Input, kNoCodedCaps);
-  const DecodeResult result = stream_->decode(MappedBytes(frame->input_buffer).bytes(), frame->system_frame_number);
+  const DecodeResult result = coded_.read(
+      frame->input_buffer, [&](ByteSpan bytes) { return stream_->decode(bytes, frame->system_frame_number); });
   ask_for_key_frame(result.wants_key);
   return push(result);
 }
 
 GstFlowReturn DecoderElement::drain() {
-  return stream_ ? push(stream_->drain()) : GST_FLOW_OK;
+  const GstFlowReturn flow = stream_ ? push(stream_->drain()) : GST_FLOW_OK;
+  const GstFlowReturn last = show_early();
+  return flow == GST_FLOW_OK ? last : flow;
 }
 
 GstFlowReturn DecoderElement::finish() {
@@ -113,12 +140,30 @@ void DecoderElement::ask_for_key_frame(bool wanted) {
   frames_without_key_ = wanted ? (frames_without_key_ + 1) % kFramesBetweenRequests : 0;
 }
 
+void DecoderElement::negotiate(const DecodedOutput& output) {
+  GstPad* source = GST_VIDEO_DECODER_SRC_PAD(element());
+  RawFormat format = output_;
+  if (output.truest() != std::exchange(truest_, output.truest()) || gst_pad_needs_reconfigure(source)) {
+    format = output.fallback();
+    if (format == truest_ || peer_takes(source, truest_.caps().get()) || !peer_takes(source, format.caps().get())) {
+      format = truest_;
+    } else if (output.is_exact_colour()) {
+      warn_once(
+          text("The stream has its colour exactly, as ", GST_VIDEO_INFO_NAME(&truest_.info),
+               ", but downstream does not take that, and gets the lossy I420. Put videoconvert after the decoder."));
+    }
+  }
+  announce(format);
+}
+
 void DecoderElement::announce(const RawFormat& format) {
   auto* decoder = as<GstVideoDecoder>();
   const GstVideoInfo& info = format.info;
   const GstClockTime latency = latency_of(stream_->delay(), format.frame_rate());
   if (latency != std::exchange(latency_, latency)) gst_video_decoder_set_latency(decoder, latency, latency);
-  if (format == std::exchange(output_, format)) return;
+  if (format == output_) return;
+  show_early();
+  output_ = format;
   GST_INFO_OBJECT(element(), "Output is %" GST_PTR_FORMAT, format.caps().get());
   const Ref<GstVideoCodecState> state(
       gst_video_decoder_set_output_state(decoder, GST_VIDEO_INFO_FORMAT(&info), info.width, info.height, nullptr));
@@ -128,21 +173,46 @@ void DecoderElement::announce(const RawFormat& format) {
   if (!gst_video_decoder_negotiate(decoder)) gst_pad_mark_reconfigure(decoder->srcpad);
 }
 
+GstFlowReturn DecoderElement::show_early() {
+  return early_ ? gst_video_decoder_finish_frame(as<GstVideoDecoder>(), early_.release()) : GST_FLOW_OK;
+}
+
+// Durations are mostly the nominal ones, so with uneven times the frame before a seek's target may reach past it.
+GstFlowReturn DecoderElement::show(Ref<GstVideoCodecFrame> frame) {
+  const GstSegment& segment = as<GstVideoDecoder>()->input_segment;
+  if (early_ && frame->pts <= segment.start + GST_MSECOND) {
+    GST_DEBUG_OBJECT(element(), "Skipping frame %u, which is before the segment", early_->system_frame_number);
+    gst_video_decoder_release_frame(as<GstVideoDecoder>(), early_.release());
+  }
+  const GstFlowReturn flow = show_early();
+  if (segment.format == GST_FORMAT_TIME && segment.rate > 0 && frame->pts < segment.start) {
+    early_ = std::move(frame);
+    return flow;
+  }
+  const GstFlowReturn own = gst_video_decoder_finish_frame(as<GstVideoDecoder>(), frame.release());
+  return flow == GST_FLOW_OK ? own : flow;
+}
+
 GstFlowReturn DecoderElement::push(const DecodedFrame& decoded) {
-  const GstVideoInfo& carrier = input_->info;
-  const Description* description = decoded.description.get();
-  RawFormat format = description
-                         ? RawFormat::of(decoded.frame, description->frame_rate, description->pixel_aspect)
-                         : RawFormat::of(decoded.frame, {carrier.fps_n, carrier.fps_d}, {carrier.par_n, carrier.par_d});
-  if (!description) format.views = 0;
-  announce(format);
-  Ref<GstBuffer> buffer = description ? buffer_of(decoded.frame) : buffer_of(decoded.frame.views[0].texture);
-  if (description && decoded.state != DecodedFrame::State::Whole)
-    GST_BUFFER_FLAG_SET(buffer.get(), GST_BUFFER_FLAG_CORRUPTED);
-  GstVideoCodecFrame* frame = gst_video_decoder_get_frame(as<GstVideoDecoder>(), static_cast<int>(decoded.frame.id));
+  auto* decoder = as<GstVideoDecoder>();
+  const bool is_faulty = decoded.description && decoded.state != DecodedFrame::State::Whole;
+  if (std::exchange(is_recovering_, is_faulty) != is_faulty) {
+    GST_INFO_OBJECT(element(), "Frames are %s", is_faulty ? "incomplete after damage" : "whole again");
+  }
+  const DecodedOutput output(decoded, input_->info);
+  negotiate(output);
+  Ref<GstVideoCodecFrame> frame(gst_video_decoder_get_frame(decoder, static_cast<int>(decoded.frame.id)));
   if (!frame) return GST_FLOW_OK;
-  frame->output_buffer = buffer.release();
-  return gst_video_decoder_finish_frame(as<GstVideoDecoder>(), frame);
+  // Reverse play keeps all the frames between two key frames, and a seek one more, which a bounded pool may not have.
+  const bool from_pool =
+      has_downstream_pool_ && decoder->input_segment.rate > 0 && !early_ && !gst_pad_needs_reconfigure(decoder->srcpad);
+  const GstFlowReturn flow = from_pool ? gst_video_decoder_allocate_output_frame(decoder, frame.get()) : GST_FLOW_OK;
+  if (flow != GST_FLOW_OK) {
+    gst_video_decoder_release_frame(decoder, frame.release());
+    return flow;
+  }
+  frame->output_buffer = output.buffer(output_, Ref<GstBuffer>(std::exchange(frame->output_buffer, nullptr))).release();
+  return show(std::move(frame));
 }
 
 GstFlowReturn DecoderElement::push(const DecodeResult& result) {

@@ -7,8 +7,9 @@
 #include <optional>
 
 #include "common/session/stream_decoder.h"
+#include "gst/coded.h"
+#include "gst/decoded_output.h"
 #include "gst/element.h"
-#include "gst/raw.h"
 
 namespace mvd::gst {
 
@@ -35,19 +36,29 @@ class DecoderElement : public Element {
   bool stop();
   bool flush();
   bool set_format(GstVideoCodecState* state);
+  bool decide_allocation(GstQuery* query);
   bool transform_meta(GstVideoCodecFrame* frame, GstMeta* meta);
   GstFlowReturn handle_frame(GstVideoCodecFrame* frame);
   GstFlowReturn drain();
   GstFlowReturn finish();
 
   void ask_for_key_frame(bool wanted);
+  void negotiate(const DecodedOutput& output);
   void announce(const RawFormat& format);
+  GstFlowReturn show(Ref<GstVideoCodecFrame> frame);
+  GstFlowReturn show_early();
   GstFlowReturn push(const DecodedFrame& decoded);
   GstFlowReturn push(const DecodeResult& result);
 
   DecoderInfo info_;
   Ref<GstVideoCodecState> input_;
+  CodedInput coded_;
+  RawFormat truest_;
   RawFormat output_;
+  bool has_downstream_pool_ = false;
+  // A frame from before the segment, which is shown unless the next one is due by then too.
+  Ref<GstVideoCodecFrame> early_;
+  bool is_recovering_ = false;
   std::optional<StreamDecoder> stream_;
   int frames_without_key_ = 0;
   std::optional<GstClockTime> latency_;

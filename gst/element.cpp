@@ -47,6 +47,9 @@ void init_class(gpointer klass, gpointer /*data*/) {
     gst_element_class_add_pad_template(
         element_class, gst_pad_template_new_with_gtype(pad.name, pad.direction, pad.presence, caps.get(), pad.type));
   }
+  element_class->state_changed = [](GstElement* element, GstState /*before*/, GstState now, GstState /*pending*/) {
+    if (now <= GST_STATE_READY) Element::of(element).forget_warnings();
+  };
   type.override_methods(klass);
 }
 
@@ -106,6 +109,36 @@ void Element::report_exception() const {
 
 void Element::warn(const std::string& message, const char* file, int line) const {
   post(element_, GST_MESSAGE_WARNING, {Fault::Damaged, Advice::None, file, line}, message);
+}
+
+bool Element::has_said(const std::string& message) const {
+  const std::lock_guard lock(said_mutex_);
+  return said_.contains(message);
+}
+
+void Element::warn_once(const std::string& message, const char* file, int line) const {
+  if (has_said(message)) return;
+  Ref<GstElement> top(GST_ELEMENT(gst_object_ref(element_)));
+  while (GstObject* above = gst_element_get_parent(top.get())) top.reset(GST_ELEMENT(above));
+  bool is_known = false;
+  if (GST_IS_BIN(top.get())) {
+    GstIterator* all = gst_bin_iterate_recurse(GST_BIN(top.get()));
+    for (GValue item = G_VALUE_INIT; gst_iterator_next(all, &item) == GST_ITERATOR_OK; g_value_unset(&item)) {
+      const auto* other = static_cast<Element*>(g_object_get_qdata(G_OBJECT(g_value_get_object(&item)), attachment()));
+      is_known |= other && other->has_said(message);
+    }
+    gst_iterator_free(all);
+  }
+  {
+    const std::lock_guard lock(said_mutex_);
+    said_.insert(message);
+  }
+  if (!is_known) post(element_, GST_MESSAGE_WARNING, {Fault::Input, Advice::None, file, line}, message);
+}
+
+void Element::forget_warnings() {
+  const std::lock_guard lock(said_mutex_);
+  said_.clear();
 }
 
 bool register_element(GstPlugin* plugin, ElementType type) {

@@ -5,6 +5,7 @@
 #include <gst/gst.h>
 
 #include <memory>
+#include <set>
 
 #include "common/backends/linked.h"
 #include "gst/handles.h"
@@ -29,6 +30,12 @@ class Element {
   /// Posts the exception that is being handled as an error message.
   void report_exception() const;
 
+  /// Of input that is taken, but may not be what the user meant. A pipeline says each thing once in a run, however many
+  /// of its elements notice it.
+  void warn_once(const std::string& message, const char* file = __builtin_FILE(), int line = __builtin_LINE()) const;
+  void forget_warnings();
+  GstDebugCategory* debug_category() const;
+
   SettingsStore settings;
 
  protected:
@@ -42,12 +49,15 @@ class Element {
   const Class& parent() const {
     return *static_cast<Class*>(g_type_class_peek_parent(G_OBJECT_GET_CLASS(element_)));
   }
-  GstDebugCategory* debug_category() const;
   /// The message cites the caller's line.
   void warn(const std::string& message, const char* file = __builtin_FILE(), int line = __builtin_LINE()) const;
 
  private:
+  bool has_said(const std::string& message) const;
+
   GstElement* element_;
+  mutable std::mutex said_mutex_;
+  mutable std::set<std::string> said_;
 };
 
 struct PadTemplate {

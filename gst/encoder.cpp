@@ -14,7 +14,7 @@ ElementType encoder_type(const EncoderInfo& info) {
       .classification = "Codec/Encoder/Video",
       .description = info.description,
       .base_class = GST_TYPE_VIDEO_ENCODER,
-      .pads = {{"sink", GST_PAD_SINK, raw_caps()},
+      .pads = {{"sink", GST_PAD_SINK, raw_or_float_caps()},
                {"src", GST_PAD_SRC, text(coded_caps(Carriage::None), "; ", coded_caps(info.carrier))}},
       .create = [info](GstElement* element) { return std::make_unique<EncoderElement>(element, info); },
       .override_methods = EncoderElement::override_methods,
@@ -35,6 +35,7 @@ void EncoderElement::override_methods(gpointer klass) {
   override_with<&EncoderElement::stop>(methods->stop);
   override_with<&EncoderElement::flush>(methods->flush);
   override_with<&EncoderElement::set_format>(methods->set_format);
+  override_with<&EncoderElement::sink_event>(methods->sink_event);
   override_with<&EncoderElement::sink_caps>(methods->getcaps);
   override_with<&EncoderElement::propose_allocation>(methods->propose_allocation);
   override_with<&EncoderElement::transform_meta>(methods->transform_meta);
@@ -59,6 +60,8 @@ bool EncoderElement::stop() {
   flush();
   stream_.reset();
   output_ = {};
+  output_caps_.reset();
+  peer_ = nullptr;
   latency_.reset();
   return true;
 }
@@ -67,6 +70,8 @@ bool EncoderElement::flush() {
   if (stream_) stream_->reset();
   decoding_times_.clear();
   next_pts_ = 0;
+  last_frame_time_.reset();
+  rate_ = {};
   key_wanted_ = false;
   return true;
 }
@@ -80,7 +85,25 @@ bool EncoderElement::set_format(GstVideoCodecState* state) {
   push(stream_->set_format({input.frame_rate(), input.pixel_aspect(), audience_of(source)}));
   GST_INFO_OBJECT(element(), "Input is %" GST_PTR_FORMAT, state->caps);
   input_ = input;
+  inspector_.restart();
+  if (GST_VIDEO_INFO_IS_INTERLACED(&input.info)) {
+    warn_once(
+        "The input is interlaced, and is coded as whole frames with no mark of that. Put deinterlace before mvdmux.");
+  }
   return true;
+}
+
+// appsrc's segment is in bytes unless it is told otherwise, and no muxer takes that.
+bool EncoderElement::sink_event(GstEvent* event) {
+  Ref<GstEvent> owned(event);
+  if (GST_EVENT_TYPE(event) == GST_EVENT_SEGMENT && segment_in(event).format != GST_FORMAT_TIME) {
+    GstSegment segment;
+    gst_segment_init(&segment, GST_FORMAT_TIME);
+    const guint32 number = gst_event_get_seqnum(event);
+    owned.reset(gst_event_new_segment(&segment));
+    gst_event_set_seqnum(owned.get(), number);
+  }
+  return parent<GstVideoEncoderClass>().sink_event(as<GstVideoEncoder>(), owned.release());
 }
 
 // Downstream's limits on size are about the carrying picture, which may be a small preview, so they do not pass on.
@@ -88,9 +111,28 @@ GstCaps* EncoderElement::sink_caps(GstCaps* filter) {
   return template_caps(GST_VIDEO_ENCODER_SINK_PAD(element()), filter);
 }
 
+// A camera asks before its first frame, so a small stand-in of the codec says how many frames it holds back. Beside
+// those there are the one being coded, and the one before, which repeats are compared with.
+int EncoderElement::frames_held() {
+  constexpr Size kSize = {64, 64};
+  const Layout layout = {std::vector(2, ViewLayout{.texture = kSize, .depth = kSize})};
+  const EncoderSettings wanted = current_settings();
+  const Workers workers;
+  Statistics statistics;
+  const EncoderSetup setup = {wanted, layout, input_.frame_rate(), {1, 1}, workers, statistics, pipeline_backends()};
+  return make_encoder(info_.codec, setup)->traits().delay + 2;
+}
+
 bool EncoderElement::propose_allocation(GstQuery* query) {
-  gst_query_add_allocation_meta(query, GST_VIDEO_META_API_TYPE, nullptr);
-  return parent<GstVideoEncoderClass>().propose_allocation(as<GstVideoEncoder>(), query);
+  GstCaps* caps = nullptr;
+  gst_query_parse_allocation(query, &caps, nullptr);
+  if (!caps) return false;
+  const GstVideoInfo info = RawFormat::of(caps).info;
+  const int held = frames_held();
+  GST_DEBUG_OBJECT(element(), "Asking for a pool of at least %d buffers", held);
+  if (gst_query_get_n_allocation_pools(query) == 0) gst_query_add_allocation_pool(query, nullptr, info.size, held, 0);
+  if (!gst_mvd_video_info_is_float(&info)) gst_query_add_allocation_meta(query, GST_VIDEO_META_API_TYPE, nullptr);
+  return true;
 }
 
 bool EncoderElement::transform_meta(GstVideoCodecFrame* frame, GstMeta* meta) {
@@ -107,20 +149,78 @@ Timing EncoderElement::timing_of(const GstVideoCodecFrame& frame) {
   const bool own_duration = GST_CLOCK_TIME_IS_VALID(frame.duration) && frame.duration != nominal + 1;
   const Timing timing = {GST_CLOCK_TIME_IS_VALID(running) ? static_cast<int64_t>(running) : next_pts_,
                          static_cast<int64_t>(own_duration ? frame.duration : nominal)};
-  next_pts_ = timing.pts + timing.duration;
+  next_pts_ = timing.pts + (timing.duration > 0 ? timing.duration : static_cast<int64_t>(latency_of(1, {})));
   return timing;
+}
+
+// Muxers refuse a frame with no time.
+void EncoderElement::supply_time(GstVideoCodecFrame& frame) {
+  if (!GST_CLOCK_TIME_IS_VALID(frame.pts)) {
+    if (input_.info.fps_n == 0) {
+      warn_once(
+          "Frames have neither timestamps nor a frame rate, and are taken as 25 a second. Give a framerate in the "
+          "caps, or set do-timestamp on the source.");
+    }
+    frame.pts = last_frame_time_ ? *last_frame_time_ + latency_of(1, input_.frame_rate())
+                                 : as<GstVideoEncoder>()->input_segment.start;
+  }
+  last_frame_time_ = frame.pts;
+}
+
+// A new peer needs a key frame, and perhaps another carriage or profile. What is held back was coded for the old one.
+void EncoderElement::follow_downstream() {
+  GstPad* source = GST_VIDEO_ENCODER_SRC_PAD(element());
+  const Ref<GstPad> peer(gst_pad_get_peer(source));
+  if (!peer) return;
+  const bool is_new = std::exchange(peer_, peer.get()) != peer.get();
+  if (!output_caps_ || !(is_new || gst_pad_needs_reconfigure(source))) return;
+  key_wanted_ |= is_new;
+  if (peer_takes(source, output_caps_.get())) return;
+  const auto held = stream_->set_format({input_.frame_rate(), input_.pixel_aspect(), audience_of(source)});
+  GST_INFO_OBJECT(element(), "Starting afresh for a new downstream, without %zu frames", held.size());
+  for (const Packet& packet : held) {
+    const Ref<GstVideoCodecFrame> frame(
+        gst_video_encoder_get_frame(as<GstVideoEncoder>(), static_cast<int>(packet.id)));
+    drop(frame.get(), "downstream does not take");
+  }
+  decoding_times_.clear();
+  output_ = {};
+  output_caps_.reset();
+}
+
+void EncoderElement::watch_rate(const Packet& packet) {
+  constexpr double kTolerated = 1.25;
+  const std::optional<int64_t> rate = rate_.note(packet);
+  if (!rate) return;
+  for (const Option& option : info_.codec.encoder_options()) {
+    const double wanted = option.name == std::string_view("bitrate") ? settings.get<OptionValues>().get(option) : 0;
+    if (wanted > 0 && static_cast<double>(*rate) > kTolerated * 1000 * wanted) {
+      warn_once(text("The bitrate of ", wanted,
+                     " kbit/s cannot be met: the stream takes far more. Raise bitrate, or lower "
+                     "the pictures' size or rate. Holes in the depth are kept exactly, whatever they cost."));
+    }
+  }
+  if (output_.conformance && *rate > most_bits_per_second(*output_.conformance, output_.carriage)) {
+    warn_once(
+        "With its depth the stream takes more bits than its level allows, so a hardware decoder may refuse it. Allow "
+        "a higher level downstream, or spend fewer bits on depth.");
+  }
 }
 
 GstFlowReturn EncoderElement::handle_frame(GstVideoCodecFrame* frame) {
   const Ref<GstVideoCodecFrame> owned(frame);
+  follow_downstream();
   if (settings.take_changed()) {
     if (const GstFlowReturn flow = push(stream_->set_settings(current_settings())); flow != GST_FLOW_OK) return flow;
   }
   key_wanted_ |= GST_VIDEO_CODEC_FRAME_IS_FORCE_KEYFRAME(frame);
   if (!key_wanted_ && gst_video_encoder_get_max_encode_time(as<GstVideoEncoder>(), frame) < 0)
     return drop(frame, "is late");
+  if (input_.views > 0 && has_lost_its_depth(frame->input_buffer)) return drop(frame, "has lost its depth");
+  inspector_.inspect(*this, frame->input_buffer, input_);
+  reader_.keeps_exact = current_settings().texture_exact;
   Frame input = reader_.read(frame->input_buffer, input_);
-  if (has_lost_its_depth(frame->input_buffer, input)) return drop(frame, "has lost its depth");
+  supply_time(*frame);
   input.id = frame->system_frame_number;
   input.timing = timing_of(*frame);
   const std::vector<Packet> packets = encode(input);
@@ -148,6 +248,8 @@ std::vector<Packet> EncoderElement::encode(const Frame& input) {
 GstFlowReturn EncoderElement::finish() {
   const GstFlowReturn flow = push(stream_->drain());
   post_stats(element());
+  // The source has ended, and will not report it.
+  if (flow == GST_FLOW_NOT_NEGOTIATED) GST_ELEMENT_FLOW_ERROR(element(), flow);
   return flow;
 }
 
@@ -159,12 +261,19 @@ void EncoderElement::announce_latency() {
 
 bool EncoderElement::announce_caps(const Packet& packet) {
   const GstVideoInfo& from = input_.info;
-  const CodedFormat format = {packet.carriage, &info_.codec,        packet.views,
-                              packet.size,     input_.frame_rate(), input_.pixel_aspect()};
+  CodedFormat format = {packet.carriage,     &info_.codec,          packet.views,       packet.size,
+                        input_.frame_rate(), input_.pixel_aspect(), output_.conformance};
+  if (packet.key) {
+    format.conformance =
+        packet.carriage == Carriage::None ? std::nullopt : conformance_of(packet.bytes, packet.carriage);
+  }
   if (format == std::exchange(output_, format)) return true;
-  GST_INFO_OBJECT(element(), "Output is %" GST_PTR_FORMAT, format.caps().get());
+  output_caps_ = format.caps();
+  if (format.conformance)
+    add_conformance(output_caps_.get(), *format.conformance, GST_VIDEO_ENCODER_SRC_PAD(element()), *this);
+  GST_INFO_OBJECT(element(), "Output is %" GST_PTR_FORMAT, output_caps_.get());
   const Ref<GstVideoCodecState> state(
-      gst_video_encoder_set_output_state(as<GstVideoEncoder>(), format.caps().release(), nullptr));
+      gst_video_encoder_set_output_state(as<GstVideoEncoder>(), gst_caps_copy(output_caps_.get()), nullptr));
   state->info.width = format.size.width;
   state->info.height = format.size.height;
   state->info.fps_n = from.fps_n;
@@ -187,6 +296,7 @@ GstFlowReturn EncoderElement::push(const std::vector<Packet>& packets) {
     frame->output_buffer = buffer_of(packet.bytes).release();
     frame->dts = decoding_times_.front();
     decoding_times_.pop_front();
+    watch_rate(packet);
     if (packet.key) GST_VIDEO_CODEC_FRAME_SET_SYNC_POINT(frame);
     GST_LOG_OBJECT(element(), "Frame %u: %zu bytes%s", frame->system_frame_number, packet.bytes.size(),
                    packet.key ? ", key" : "");

@@ -10,7 +10,8 @@
 #include "common/session/stream_encoder.h"
 #include "gst/coded.h"
 #include "gst/element.h"
-#include "gst/raw.h"
+#include "gst/inspection.h"
+#include "gst/rate_watch.h"
 
 namespace mvd::gst {
 
@@ -39,6 +40,7 @@ class EncoderElement : public Element {
  private:
   bool flush();
   bool set_format(GstVideoCodecState* state);
+  bool sink_event(GstEvent* event);
   GstCaps* sink_caps(GstCaps* filter);
   bool propose_allocation(GstQuery* query);
   bool transform_meta(GstVideoCodecFrame* frame, GstMeta* meta);
@@ -46,6 +48,10 @@ class EncoderElement : public Element {
   GstFlowReturn finish();
 
   GstFlowReturn drop(GstVideoCodecFrame* frame, const char* why);
+  int frames_held();
+  void follow_downstream();
+  void supply_time(GstVideoCodecFrame& frame);
+  void watch_rate(const Packet& packet);
   std::vector<Packet> encode(const Frame& input);
   Timing timing_of(const GstVideoCodecFrame& frame);
   void announce_latency();
@@ -55,10 +61,16 @@ class EncoderElement : public Element {
   EncoderInfo info_;
   RawFormat input_;
   CodedFormat output_;
+  Ref<GstCaps> output_caps_;
+  // Only to be compared.
+  const GstPad* peer_ = nullptr;
   FrameReader reader_;
+  Inspector inspector_;
+  RateWatch rate_;
   std::optional<StreamEncoder> stream_;
   std::deque<GstClockTime> decoding_times_;
   int64_t next_pts_ = 0;
+  std::optional<GstClockTime> last_frame_time_;
   bool key_wanted_ = false;
   std::optional<GstClockTime> latency_;
 };

@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 #include "gst/filter.h"
 
+#include "common/geometry/distances.h"
+
 namespace mvd::gst {
 
 void FilterElement::override_methods(gpointer klass) {
@@ -17,12 +19,17 @@ void FilterElement::override_methods(gpointer klass) {
 }
 
 Ref<GstCaps> FilterElement::transform_caps(GstPadDirection direction, GstCaps* caps) {
-  const Ref<GstCaps> other(gst_caps_copy(caps));
-  gst_mvd_caps_set_views(other.get(), 0, GST_MVD_TEXTURE);
-  for (guint i = 0; i < gst_caps_get_size(other.get()); ++i) {
-    gst_structure_remove_fields(gst_caps_get_structure(other.get(), i), "format", "colorimetry", "chroma-site",
-                                nullptr);
+  const Ref<GstCaps> other(gst_caps_new_empty());
+  for (guint i = 0; i < gst_caps_get_size(caps); ++i) {
+    for (const char* media : {"video/x-raw", kFloatMedia}) {
+      GstCaps* one = gst_caps_copy_nth(caps, i);
+      GstStructure* fields = gst_caps_get_structure(one, 0);
+      gst_structure_set_name(fields, media);
+      gst_structure_remove_fields(fields, "format", "colorimetry", "chroma-site", "mvd-described", nullptr);
+      gst_caps_append(other.get(), one);
+    }
   }
+  gst_mvd_caps_set_views(other.get(), 0, GST_MVD_TEXTURE);
   auto* transform = as<GstBaseTransform>();
   GstPad* pad = direction == GST_PAD_SINK ? transform->srcpad : transform->sinkpad;
   return Ref<GstCaps>(template_caps(pad, other.get()));
@@ -41,6 +48,7 @@ GstCaps* FilterElement::fixate(GstPadDirection direction, GstCaps* caps, GstCaps
 bool FilterElement::set_info(GstCaps* input, GstVideoInfo* /*input_info*/, GstCaps* output,
                              GstVideoInfo* /*output_info*/) {
   input_ = RawFormat::of(input);
+  inspector_.restart();
   GST_INFO_OBJECT(element(), "From %" GST_PTR_FORMAT " to %" GST_PTR_FORMAT, input, output);
   gst_base_transform_set_passthrough(as<GstBaseTransform>(), passes_through(input_));
   return true;
@@ -70,7 +78,8 @@ void FilterElement::before_transform(GstBuffer* buffer) {
 
 GstFlowReturn FilterElement::transform_frame(GstVideoFrame* input, GstVideoFrame* output) {
   const PlanePool::Scope scope(planes_);
-  draw(reader_.read(input->buffer, input_, *workers_), *output);
+  inspector_.inspect(*this, input->buffer, input_);
+  draw(for_rendering(reader_.read(input->buffer, input_, *workers_)), *output);
   return GST_FLOW_OK;
 }
 

@@ -5,7 +5,7 @@
 #include <gst/video/gstvideofilter.h>
 
 #include "gst/element.h"
-#include "gst/raw.h"
+#include "gst/inspection.h"
 
 namespace mvd::gst {
 
@@ -41,6 +41,7 @@ class FilterElement : public Element {
 
   RawFormat input_;
   FrameReader reader_;
+  Inspector inspector_;
   PlanePool planes_;
 };
 

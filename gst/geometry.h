@@ -18,7 +18,14 @@ inline GstMvdDepthFormat to_api(const DepthFormat& format) {
 inline Camera from_api(const GstMvdCamera& c) {
   Camera camera;
   if (c.has_intrinsics) {
-    camera.intrinsics = {c.fx, c.fy, c.cx, c.cy, c.skew, std::to_array(c.distortion), {c.width, c.height}};
+    camera.intrinsics = {c.fx,
+                         c.fy,
+                         c.cx,
+                         c.cy,
+                         c.skew,
+                         std::to_array(c.distortion),
+                         {c.width, c.height},
+                         c.lens_model == GST_MVD_LENS_FISHEYE ? LensModel::Fisheye : LensModel::Perspective};
   }
   if (c.has_pose) camera.pose = {std::to_array(c.rotation), std::to_array(c.centre)};
   return camera;
@@ -37,6 +44,7 @@ inline GstMvdCamera to_api(const Camera& camera) {
                     lens.size.width,
                     lens.size.height,
                     camera.pose.has_value()};
+  c.lens_model = static_cast<GstMvdLensModel>(lens.model);
   std::ranges::copy(lens.distortion, c.distortion);
   std::ranges::copy(pose.rotation, c.rotation);
   std::ranges::copy(pose.centre, c.centre);

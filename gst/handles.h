@@ -22,6 +22,7 @@ struct Release {
   void operator()(GstElement* element) const { gst_object_unref(element); }
   void operator()(GstPad* pad) const { gst_object_unref(pad); }
   void operator()(GstBus* bus) const { gst_object_unref(bus); }
+  void operator()(GstBufferPool* pool) const { gst_object_unref(pool); }
   void operator()(GstClock* clock) const { gst_object_unref(clock); }
   void operator()(GstVideoCodecFrame* frame) const { gst_video_codec_frame_unref(frame); }
   void operator()(GstVideoCodecState* state) const { gst_video_codec_state_unref(state); }
@@ -62,6 +63,11 @@ inline const GstSegment& segment_in(GstEvent* event) {
   const GstSegment* segment = nullptr;
   gst_event_parse_segment(event, &segment);
   return *segment;
+}
+
+/// Whether what is linked to a source pad, if anything, takes such caps.
+inline bool peer_takes(GstPad* source, GstCaps* caps) {
+  return gst_caps_can_intersect(Ref<GstCaps>(gst_pad_peer_query_caps(source, nullptr)).get(), caps);
 }
 
 inline void copy_times_and_flags(GstBuffer* from, GstBuffer* to) {

@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 #include "gst/pairing.h"
 
+#include <condition_variable>
+
 #include "gst/times.h"
 
 namespace mvd::gst {
@@ -14,51 +16,95 @@ PairedInput& PairedInput::of(GstPad* pad) {
   return *static_cast<PairedInput*>(g_object_get_qdata(G_OBJECT(pad), kQuark));
 }
 
-GstClockTime PairedInput::period() const {
-  return duration_of(1, format_.frame_rate());
+void PairedInput::set_format(const RawFormat& format) {
+  format_ = format;
+  inspector.restart();
 }
 
-bool PairedInput::has_next() {
+int64_t PairedInput::period() const {
+  return static_cast<int64_t>(duration_of(1, format_.frame_rate()));
+}
+
+std::optional<PictureQueue::Next> PairedInput::peek() {
   const Ref<GstBuffer> next(gst_aggregator_pad_peek_buffer(pad_));
-  if (!next) return false;
+  if (!next) return std::nullopt;
   const bool gap = GST_BUFFER_FLAG_IS_SET(next.get(), GST_BUFFER_FLAG_GAP) && gst_buffer_get_size(next.get()) == 0;
-  const bool damaged = format_.views > 0 && GST_BUFFER_FLAG_IS_SET(next.get(), GST_BUFFER_FLAG_CORRUPTED);
-  if (gap || damaged) gst_aggregator_pad_drop_buffer(pad_);
-  return !gap && !damaged;
+  if (gap || (format_.views > 0 && has_lost_its_depth(next.get()))) {
+    GST_CAT_DEBUG_OBJECT(Element::of(GST_PAD_PARENT(pad_)).debug_category(), pad_, "Passing over %s",
+                         gap ? "a gap" : "a frame that has lost its depth");
+    gst_aggregator_pad_drop_buffer(pad_);
+    return std::nullopt;
+  }
+  const GstClockTime time = next_time();
+  return time <= INT64_MAX ? Next{time} : Next{};
 }
 
-GstClockTime PairedInput::next_time() {
+GstClockTime PairedInput::next_time() const {
   const Ref<GstBuffer> next(gst_aggregator_pad_peek_buffer(pad_));
-  if (!next || pad_->segment.format != GST_FORMAT_TIME || !GST_BUFFER_PTS_IS_VALID(next.get())) {
-    return GST_CLOCK_TIME_NONE;
-  }
-  const GstClockTime pts = std::max<GstClockTime>(GST_BUFFER_PTS(next.get()), pad_->segment.start);
+  if (!next || !GST_BUFFER_PTS_IS_VALID(next.get())) return GST_CLOCK_TIME_NONE;
+  // appsrc's segment is in bytes unless it is told otherwise, but its buffers' times are meant all the same.
+  if (pad_->segment.format != GST_FORMAT_TIME) return next->pts;
+  const GstClockTime pts = std::max<GstClockTime>(next->pts, pad_->segment.start);
   return gst_segment_to_running_time(&pad_->segment, GST_FORMAT_TIME, pts);
 }
 
-void PairedInput::take_next() {
+void PairedInput::hold_next(bool take) {
   require(format_.info.finfo != nullptr, Fault::Input, GST_OBJECT_NAME(pad_), " has buffers but no caps. Set them.");
-  held_time_ = next_time();
   held_format_ = format_;
-  held_.reset(gst_aggregator_pad_pop_buffer(pad_));
-  held_stream_time_ = held_ && GST_CLOCK_TIME_IS_VALID(held_time_)
+  held_.reset(take ? gst_aggregator_pad_pop_buffer(pad_) : gst_aggregator_pad_peek_buffer(pad_));
+  held_stream_time_ = held_ && pad_->segment.format == GST_FORMAT_TIME
                           ? gst_segment_to_stream_time(&pad_->segment, GST_FORMAT_TIME, held_->pts)
                           : GST_CLOCK_TIME_NONE;
 }
 
-bool PairedInput::move_towards(GstClockTime time) {
-  if (has_next()) {
-    const GstClockTime next = next_time();
-    // Frames with no timestamps pair in their order.
-    const bool timed = GST_CLOCK_TIME_IS_VALID(time) && GST_CLOCK_TIME_IS_VALID(next);
-    const auto distance = [time](GstClockTime other) { return std::abs(GST_CLOCK_DIFF(time, other)); };
-    // Timestamps are rounded to nanoseconds; a tie goes to the earlier frame.
-    constexpr GstClockTimeDiff kRounding = 2;
-    if (timed && held_ && next > time && distance(next) + kRounding >= distance(held_time_)) return true;
-    take_next();
-    if (!timed) return true;
-  }
-  return has_ended() || (held_ && GST_CLOCK_TIME_IS_VALID(held_time_) && held_time_ >= time);
+void PairedInput::forget() {
+  held_.reset();
+  state = {};
+}
+
+void UnlinkedPadWatch::start(const Element& owner, GstElement* aggregator, const std::string& essential) {
+  const auto unlinked = [aggregator] {
+    std::vector<Ref<GstPad>> pads;
+    gst_element_foreach_sink_pad(
+        aggregator,
+        [](GstElement* /*element*/, GstPad* pad, gpointer found) -> gboolean {
+          // An application may feed a pad itself.
+          if (gst_pad_is_linked(pad) || gst_pad_has_current_caps(pad) || GST_PAD_IS_EOS(pad)) return TRUE;
+          static_cast<std::vector<Ref<GstPad>>*>(found)->emplace_back(GST_PAD(gst_object_ref(pad)));
+          return TRUE;
+        },
+        &pads);
+    return pads;
+  };
+  const std::lock_guard starting(mutex_);
+  if (thread_.joinable() || unlinked().empty()) return;
+  thread_ = std::jthread([&owner, unlinked, essential](const std::stop_token& stop) {
+    constexpr std::chrono::seconds kPatience(3);
+    std::mutex mutex;
+    std::unique_lock lock(mutex);
+    std::condition_variable_any().wait_for(lock, stop, kPatience, [] { return false; });
+    if (stop.stop_requested()) return;
+    guarded(owner, [&] {
+      for (const Ref<GstPad>& pad : unlinked()) {
+        const std::string message = text("Nothing is linked to the pad ", GST_OBJECT_NAME(pad.get()));
+        require(GST_OBJECT_NAME(pad.get()) != essential, Fault::Settings, message, ". Link its input.");
+        owner.warn_once(text(message, ", so the stream goes on without it."));
+        gst_pad_send_event(pad.get(), gst_event_new_stream_start("unlinked"));
+        gst_pad_send_event(pad.get(), gst_event_new_eos());
+      }
+    });
+  });
+}
+
+void UnlinkedPadWatch::stop() {
+  const std::lock_guard lock(mutex_);
+  thread_ = {};
+}
+
+GstFlowReturn finish_or_report(GstAggregator* aggregator, Ref<GstBuffer> buffer) {
+  const GstFlowReturn flow = gst_aggregator_finish_buffer(aggregator, buffer.release());
+  if (flow == GST_FLOW_NOT_NEGOTIATED) GST_ELEMENT_FLOW_ERROR(aggregator, flow);
+  return flow;
 }
 
 GstFlowReturn finish_at(GstAggregator* aggregator, Ref<GstBuffer> buffer, GstClockTime running_time) {
@@ -69,7 +115,7 @@ GstFlowReturn finish_at(GstAggregator* aggregator, Ref<GstBuffer> buffer, GstClo
   GST_OBJECT_UNLOCK(aggregator);
   GST_BUFFER_PTS(buffer.get()) = pts;
   GST_BUFFER_DTS(buffer.get()) = GST_CLOCK_TIME_NONE;
-  return gst_aggregator_finish_buffer(aggregator, buffer.release());
+  return finish_or_report(aggregator, std::move(buffer));
 }
 
 }  // namespace mvd::gst

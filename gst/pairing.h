@@ -1,36 +1,41 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
-// Pairing the inputs of a GstAggregator by running time.
+// The inputs of a GstAggregator, as queues of pictures by running time.
 #pragma once
 
 #include <gst/base/gstaggregator.h>
 
-#include "gst/raw.h"
+#include <thread>
+
+#include "common/session/pairing.h"
+#include "gst/element.h"
+#include "gst/inspection.h"
 
 namespace mvd::gst {
 
-/// An aggregator's pad, and the last frame that was taken from it. For the aggregator's own thread.
-class PairedInput {
+/// An aggregator's pad, and the frame that is held from it. For the aggregator's own thread.
+class PairedInput final : public PictureQueue {
  public:
   static PairedInput& of(GstPad* pad);
 
   /// Of the frames that follow.
-  void set_format(const RawFormat& format) { format_ = format; }
-  /// 0 where it is unknown.
-  GstClockTime period() const;
+  void set_format(const RawFormat& format);
+  const RawFormat& format() const { return format_; }
 
-  /// Gaps are passed over, and so is raw MVD that a decoder marked as damaged.
-  bool has_next();
-  bool has_ended() const { return gst_aggregator_pad_is_eos(pad_); }
+  /// Gaps are passed over, and so is raw MVD that a decoder gave without its depth.
+  std::optional<Next> peek() override;
+  bool has_ended() const override { return gst_aggregator_pad_is_eos(pad_); }
+  int64_t period() const override;
+  void hold_next(bool take) override;
   /// Of the next frame; none if there is none, or it has no timestamp.
-  GstClockTime next_time();
-  void take_next();
+  GstClockTime next_time() const;
 
-  /// Takes frames while they come nearer to `time`. Returns false if a nearer one may yet arrive.
-  bool move_towards(GstClockTime time);
+  /// Null if a flush emptied the pad.
   GstBuffer* held() const { return held_.get(); }
   const RawFormat& held_format() const { return held_format_; }
   GstClockTime held_stream_time() const { return held_stream_time_; }
-  void forget() { held_.reset(); }
+  void forget();
+
+  Inspector inspector;
 
  private:
   explicit PairedInput(GstAggregatorPad* pad) : pad_(pad) {}
@@ -39,11 +44,25 @@ class PairedInput {
   RawFormat format_;
   Ref<GstBuffer> held_;
   RawFormat held_format_;
-  GstClockTime held_time_ = GST_CLOCK_TIME_NONE;
   GstClockTime held_stream_time_ = GST_CLOCK_TIME_NONE;
 };
 
-/// Sends a buffer on, stamped for `running_time` in the aggregator's own segment.
+/// An aggregator waits for ever on a pad that is not linked. Once data flows on another pad, this leaves the
+/// application a moment to link it, and then ends that pad's stream with a warning.
+class UnlinkedPadWatch {
+ public:
+  /// An unlinked `essential` pad is an error.
+  void start(const Element& owner, GstElement* aggregator, const std::string& essential);
+  void stop();
+
+ private:
+  std::mutex mutex_;
+  std::jthread thread_;
+};
+
+/// The base class tells only upstream of a refusal, and a source that has ended already would never report it.
+GstFlowReturn finish_or_report(GstAggregator* aggregator, Ref<GstBuffer> buffer);
+/// The same, stamped for `running_time` in the aggregator's own segment.
 GstFlowReturn finish_at(GstAggregator* aggregator, Ref<GstBuffer> buffer, GstClockTime running_time);
 
 }  // namespace mvd::gst

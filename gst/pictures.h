@@ -2,9 +2,13 @@
 // Between single video buffers and textures or depth maps.
 #pragma once
 
+#include <functional>
+#include <optional>
+
 #include "common/base/frame.h"
 #include "common/base/workers.h"
 #include "gst/handles.h"
+#include "gst/mvd/mvd.h"
 
 namespace mvd::gst {
 
@@ -36,7 +40,7 @@ GstVideoInfo texture_info(Size size, const Colorimetry& colorimetry);
 /// Of the texture that such a picture is read as.
 Colorimetry colorimetry_of(const GstVideoInfo& info);
 GstVideoInfo depth_info(Size size, int bits);
-/// 8 or 16. Throws Fault::Input for colour.
+/// 8, 16 or kFloatBits. Throws Fault::Input for colour.
 int depth_bits_of(const GstVideoInfo& info);
 
 /// Reads the pictures of one stream, of any format. I420 is not copied.
@@ -52,8 +56,32 @@ class TextureReader {
 /// GRAY16 in the machine's byte order is not copied.
 DepthMap read_depth(GstBuffer* buffer, const GstVideoInfo& info, const Workers& workers = Workers());
 
+/// The luma of planar YUV as depth. With `to_full_scale`, more than 8 bits are stretched to 16.
+DepthMap read_luma(GstBuffer* buffer, const GstVideoInfo& info, bool to_full_scale);
+/// Empty for a format that is none of kPixelFormats.
+ExactTexture read_exact(GstBuffer* buffer, const GstVideoInfo& info);
+
+/// Of the picture that holds a view's exact colour, or else its texture.
+GstVideoInfo colour_info(const View& view);
+/// Into a picture of colour_info().
+void write_colour(const View& view, const GstVideoFrame& to);
+/// Into a picture of depth_info(), or its big-endian twin.
+void write_depth(const DepthMap& depth, const GstVideoFrame& to);
+
+/// Fills a picture, in `buffer` if one is given and else in a new one.
+Ref<GstBuffer> new_picture(const GstVideoInfo& info, const std::function<void(const GstVideoFrame&)>& write,
+                           Ref<GstBuffer> buffer = nullptr);
 /// In the default layout of texture_info() or depth_info().
 Ref<GstBuffer> buffer_of(const Texture& texture);
 Ref<GstBuffer> buffer_of(const DepthMap& depth);
+
+/// The same picture in another format, with the default layout.
+GstVideoInfo with_format(const GstVideoInfo& info, GstVideoFormat format);
+
+/// In nanoseconds since 1970.
+std::optional<int64_t> capture_time_of(GstBuffer* buffer);
+/// In place of any that the buffer has. Nothing changes if there is no time.
+void set_capture_time(GstBuffer* buffer, std::optional<int64_t> time);
+bool is_capture_time(const GstMeta* meta);
 
 }  // namespace mvd::gst

@@ -13,6 +13,13 @@ namespace mvd::gst {
 
 /// Template caps for raw video in the formats that cameras give, depth first.
 std::string raw_caps();
+inline constexpr const char* kFloatMedia = "video/x-depth-float";
+std::string float_caps();
+std::string raw_or_float_caps();
+
+inline GstMvdRole to_api(Role role) {
+  return static_cast<GstMvdRole>(role);
+}
 
 /// What raw caps say.
 struct RawFormat {
@@ -20,6 +27,8 @@ struct RawFormat {
   /// 0 for a plain picture, which is one depth map if it is grey and one texture if not.
   int views = 0;
   GstMvdRole base = GST_MVD_TEXTURE;
+  /// A plain picture whose buffers have a meta with its depth format and cameras.
+  bool described = false;
 
   static RawFormat of(const GstCaps* caps);
   /// Of buffer_of(frame).
@@ -34,6 +43,7 @@ struct RawFormat {
 struct RawPicture {
   GstBuffer* buffer = nullptr;
   GstVideoInfo info{};
+  Stamp stamp;
 };
 
 /// A raw buffer, marked or plain, seen as views. Throws Fault::Input if a stock element has spoiled it.
@@ -44,6 +54,8 @@ class RawViews {
   int count() const;
   RawPicture picture(int view, GstMvdRole role) const;
   ViewGeometry geometry(int view) const;
+  /// Null for a plain picture that is not described, or has lost its meta.
+  const GstMvdMeta* meta() const { return meta_; }
 
  private:
   GstBuffer* buffer_;
@@ -56,20 +68,23 @@ class FrameReader {
  public:
   Frame read(GstBuffer* buffer, const RawFormat& format, const Workers& workers = Workers());
 
+  /// Whether to fill in View::exact too.
+  bool keeps_exact = false;
+
  private:
   std::vector<TextureReader> textures_;
 };
 
 /// Whether a decoder gave this buffer after damage, with nothing but its base picture.
-inline bool has_lost_its_depth(GstBuffer* buffer, const Frame& frame) {
-  return GST_BUFFER_FLAG_IS_SET(buffer, GST_BUFFER_FLAG_CORRUPTED) && !layout_of(frame).has_depth();
-}
+bool has_lost_its_depth(GstBuffer* buffer);
 
-/// The base picture with its meta.
-Ref<GstBuffer> buffer_of(const Frame& frame);
+/// The base picture with its meta. `base`, if given, holds that picture already, as `base_info` says.
+Ref<GstBuffer> buffer_of(const Frame& frame, Ref<GstBuffer> base = nullptr, const GstVideoInfo* base_info = nullptr);
+/// As gst_buffer_add_mvd_meta(), with a thumbnail.
+GstMvdMeta* add_meta(GstBuffer* buffer, const GstVideoInfo& info, int views, GstMvdRole base);
 
-/// A buffer that shares a picture's memory, and has no GstMvdMeta.
-Ref<GstBuffer> picture_alone(GstBuffer* buffer);
+/// A buffer that shares a picture's memory, and has its capture time but no GstMvdMeta and no mark of a repeat.
+Ref<GstBuffer> picture_alone(const RawPicture& picture);
 inline bool is_mvd_meta(const GstMeta* meta) {
   return meta->info->api == gst_mvd_meta_api_get_type();
 }

@@ -19,4 +19,12 @@ inline GstClockTime latency_of(int frames, Fraction rate) {
   return gst_util_uint64_scale_ceil(frames, rate.denominator * GST_SECOND, rate.numerator);
 }
 
+/// Whether a parser may end its segment at this buffer. Where decoding takes `delay` frames, those before the stop may
+/// rest on frames beyond it, up to the next key frame.
+inline bool may_clip(GstBuffer* buffer, const GstSegment& segment, int delay, Fraction rate) {
+  if (delay == 0 || buffer->pts <= segment.stop) return true;
+  return !GST_BUFFER_FLAG_IS_SET(buffer, GST_BUFFER_FLAG_DELTA_UNIT) &&
+         buffer->pts - segment.stop > latency_of(delay + 1, rate);
+}
+
 }  // namespace mvd::gst

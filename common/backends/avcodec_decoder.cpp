@@ -1,7 +1,9 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 extern "C" {
 #include <libavcodec/avcodec.h>
+#include <libavutil/imgutils.h>
 #include <libavutil/motion_vector.h>
+#include <libavutil/pixdesc.h>
 #include <libswscale/swscale.h>
 }
 
@@ -13,6 +15,7 @@ extern "C" {
 #include "common/backends/av_handles.h"
 #include "common/backends/factories.h"
 #include "common/base/limits.h"
+#include "common/stream/native_picture.h"
 #include "common/stream/picture_decoder.h"
 
 namespace mvd {
@@ -51,8 +54,40 @@ MotionField motion_of(const AVFrame& frame) {
   return field;
 }
 
-Texture share_planes(AvFrame frame) {
-  const std::shared_ptr<AVFrame> owner = std::move(frame);
+NativePicture native_picture(const std::shared_ptr<AVFrame>& frame) {
+  constexpr std::pair<AVPixelFormat, const char*> kNames[] = {{AV_PIX_FMT_YUV422P, "Y42B"},
+                                                              {AV_PIX_FMT_YUVJ422P, "Y42B"},
+                                                              {AV_PIX_FMT_YUV444P, "Y444"},
+                                                              {AV_PIX_FMT_YUVJ444P, "Y444"},
+                                                              {AV_PIX_FMT_YUV420P10LE, "I420_10LE"},
+                                                              {AV_PIX_FMT_YUV422P10LE, "I422_10LE"},
+                                                              {AV_PIX_FMT_YUV444P10LE, "Y444_10LE"},
+                                                              {AV_PIX_FMT_YUV420P12LE, "I420_12LE"},
+                                                              {AV_PIX_FMT_YUV422P12LE, "I422_12LE"},
+                                                              {AV_PIX_FMT_YUV444P12LE, "Y444_12LE"},
+                                                              {AV_PIX_FMT_GBRP, "GBR"},
+                                                              {AV_PIX_FMT_GBRP10LE, "GBR_10LE"}};
+  NativePicture picture = {.full_range = colorimetry_of(*frame).full_range};
+#ifdef AV_FRAME_FLAG_INTERLACED
+  picture.interlaced = frame->flags & AV_FRAME_FLAG_INTERLACED;
+  picture.top_field_first = frame->flags & AV_FRAME_FLAG_TOP_FIELD_FIRST;
+#else
+  picture.interlaced = frame->interlaced_frame;
+  picture.top_field_first = frame->top_field_first;
+#endif
+  for (const auto& [format, name] : kNames) {
+    if (format != frame->format) continue;
+    picture.format = name;
+    for (int plane = 0; plane < 3; ++plane) {
+      const int rows = divide_up(frame->height, plane > 0 ? 1 << av_pix_fmt_desc_get(format)->log2_chroma_h : 1);
+      const Size bytes = {av_image_get_linesize(format, frame->width, plane), rows};
+      picture.planes.emplace_back(PlaneView<const uint8_t>(frame->data[plane], bytes, frame->linesize[plane]), frame);
+    }
+  }
+  return picture;
+}
+
+Texture share_planes(const std::shared_ptr<AVFrame>& owner) {
   const Size size{owner->width, owner->height};
   Texture texture{{}, colorimetry_of(*owner)};
   for (size_t i = 0; i < texture.planes.size(); ++i) {
@@ -133,9 +168,8 @@ class AvDecoder final : public PictureDecoder {
          " in all. Use a stock decoder for it.");
   }
 
-  Texture as_420(AvFrame frame) {
-    if (frame->format == AV_PIX_FMT_YUV420P || frame->format == AV_PIX_FMT_YUVJ420P)
-      return share_planes(std::move(frame));
+  Texture as_420(const std::shared_ptr<AVFrame>& frame) {
+    if (frame->format == AV_PIX_FMT_YUV420P || frame->format == AV_PIX_FMT_YUVJ420P) return share_planes(frame);
     AvFrame converted(av_frame_alloc());
     converter_.reset(sws_getCachedContext(converter_.release(), frame->width, frame->height,
                                           static_cast<AVPixelFormat>(frame->format), frame->width, frame->height,
@@ -150,6 +184,11 @@ class AvDecoder final : public PictureDecoder {
             Fault::Unsupported, "The video's pixel format cannot be converted to I420. Use a stock decoder for it.");
     Texture texture = share_planes(std::move(converted));
     const Colorimetry before = colorimetry_of(*frame);
+    // The converter narrows the range of the formats that imply a full one, and leaves the others as they are.
+    const AVPixFmtDescriptor& from = *av_pix_fmt_desc_get(static_cast<AVPixelFormat>(frame->format));
+    texture.colorimetry.full_range = before.full_range && from.nb_components >= 3 &&
+                                     !(from.flags & AV_PIX_FMT_FLAG_RGB) && !std::strstr(from.name, "yuvj");
+    texture.colorimetry.chroma_cosited = before.chroma_cosited;
     texture.colorimetry.primaries = before.primaries;
     texture.colorimetry.transfer = before.transfer;
     texture.colorimetry.matrix = before.matrix == AVCOL_SPC_RGB ? uint8_t{AVCOL_SPC_SMPTE170M} : before.matrix;
@@ -163,7 +202,11 @@ class AvDecoder final : public PictureDecoder {
       DecodedPicture& picture = pictures.emplace_back(DecodedPicture{frame->pts});
       picture.concealed = frame->decode_error_flags != 0 || (frame->flags & AV_FRAME_FLAG_CORRUPT);
       if (motion_) picture.motion = motion_of(*frame);
-      picture.texture = as_420(std::move(frame));
+      const std::shared_ptr<AVFrame> shared = std::move(frame);
+      picture.texture = as_420(shared);
+      if (NativePicture native = native_picture(shared); native.format || native.interlaced) {
+        picture.texture = with_native(picture.texture, std::move(native));
+      }
     }
     return pictures;
   }

@@ -98,6 +98,13 @@ class Kinect::Device {
     std::unique_lock lock(mutex_);
     changed_.wait_for(lock, kLongestSilence, [this] { return interrupted_ || lost_ || !ready_.empty(); });
     if (interrupted_) return std::nullopt;
+    // libfreenect starts its cameras even where the bus refuses their transfers, and then waits in silence.
+    require(
+        !ready_.empty() || (lost_ && has_sent_), Fault::Resource, "Kinect ", settings_.device,
+        has_sent_ ? " is still connected, but no whole frame comes any more."
+                  : " has started, but sends no whole frame.",
+        " The usual cause is too little USB bandwidth. Give it a USB controller of its own, with no hub and no other "
+        "camera on it, and check its power supply.");
     require(!ready_.empty(), Fault::Resource, "Kinect ", settings_.device,
             " has stopped sending frames. If it was unplugged or lost power, plug it in and start again.");
     Capture capture = std::move(ready_.front());
@@ -137,7 +144,8 @@ class Kinect::Device {
     });
     require(freenect_start_depth(device_) >= 0 && (!settings_.texture || freenect_start_video(device_) >= 0),
             Fault::Resource,
-            "The Kinect's cameras do not start. Give it a USB controller of its own, not a shared hub.");
+            "The Kinect's cameras do not start. It may have too little USB bandwidth: give it a USB controller of its "
+            "own, not a shared hub.");
     thread_ = std::jthread([this](const std::stop_token& stop) { serve(stop); });
   }
 
@@ -179,9 +187,13 @@ class Kinect::Device {
     const bool paired =
         !forming_.colour.empty() && abs(DeviceClock::between(depth_ticks_, colour_ticks_)) <= kFarthestPartner;
     if (forming_.depth.empty() || (settings_.texture && !paired)) return;
+    if (paired)
+      forming_.colour_delay =
+          duration_cast<std::chrono::nanoseconds>(DeviceClock::between(depth_ticks_, colour_ticks_));
     forming_.geometry = nominal_geometry(settings_);
     const std::lock_guard lock(mutex_);
     if (ready_.size() == kMostWaiting) ready_.pop_front();
+    has_sent_ = true;
     ready_.push_back(std::exchange(forming_, {}));
     changed_.notify_all();
   }
@@ -202,6 +214,7 @@ class Kinect::Device {
   std::deque<Capture> ready_;
   bool interrupted_ = false;
   bool lost_ = false;
+  bool has_sent_ = false;
   std::jthread thread_;
 };
 

@@ -26,6 +26,8 @@ struct Capture {
   ViewGeometry geometry;
   /// Paced by the device's clock, and never after the frame's arrival.
   std::chrono::steady_clock::time_point time;
+  /// How long after the depth the colour was taken.
+  std::chrono::nanoseconds colour_delay{};
 };
 
 class Kinect {

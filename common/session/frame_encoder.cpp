@@ -40,7 +40,7 @@ FrameEncoder::FrameEncoder(EncodingState& state, Layout layout)
   description_ = {format.frame_rate,   format.pixel_aspect, state.codec.id,
                   state.codec.version, traits_.structure,   traits_.decoded_layout.value_or(layout_),
                   traits_.parameters};
-  carrier_.emplace(description_, format.audience, state.backends);
+  carrier_.emplace(description_, format.audience, state.backends, state.frame_room);
 }
 
 FrameEncoder::~FrameEncoder() = default;
@@ -204,6 +204,7 @@ std::vector<Packet> FrameEncoder::assemble(std::vector<CodedFrame> frames) {
     AccessUnit unit = access_unit_of(waiting, std::move(frame.units));
     const size_t texture_bytes = count_payloads(unit, statistics);
     Bytes bytes = carrier_->pack(std::move(unit), waiting.shown);
+    state_.frame_room = carrier_->room();
     ++statistics["frames"];
     statistics["total-bytes"] += bytes.size();
     encoder_->note_sent(bytes.size(), texture_bytes);

@@ -28,6 +28,8 @@ struct EncodingState {
   /// Taken off every time that is written.
   int64_t time_origin = 0;
   int64_t time_reached = 0;
+  /// Carrier::room(), so that a change of settings changes no level and no size.
+  size_t frame_room = 0;
 };
 
 class FrameEncoder {

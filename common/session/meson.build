@@ -14,6 +14,7 @@ encoder_sources += files(
   'embedder.cpp',
   'extra_encoder.cpp',
   'frame_encoder.cpp',
+  'pairing.cpp',
   'preview.cpp',
   'recording_writer.cpp',
   'stream_encoder.cpp',

@@ -14,18 +14,22 @@ namespace mvd {
 class PreviewEncoder {
  public:
   /// Shows view 0 of such a stream: its texture if it has one, or else its depth in grey, nearer being brighter.
-  /// The picture is small, unless the stream's views are coded jointly.
-  PreviewEncoder(const Description& description, H264Profile profile, const Backends& backends);
+  /// The picture is small, unless the stream's views are coded jointly, or frames of `frame_bytes` need a larger one.
+  PreviewEncoder(const Description& description, H264Profile profile, const Backends& backends, size_t frame_bytes);
 
   Size size() const { return size_; }
   /// An empty `view` repeats the last picture.
   Bytes encode(const View& view, bool key);
 
  private:
-  int step_;
+  const std::vector<uint8_t>& greys_of(const View& view);
+
   int qp_;
   Size size_;
   Texture picture_;
+  // By stored value.
+  std::vector<uint8_t> greys_;
+  DepthFormat greys_format_;
   std::unique_ptr<PictureEncoder> encoder_;
 };
 

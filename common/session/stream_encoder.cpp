@@ -14,7 +14,10 @@ std::vector<Packet> StreamEncoder::encode(const Frame& frame, bool force_key) {
   check_limits(frame);
   std::vector<Packet> packets;
   Layout layout = layout_of(frame);
-  if (frames_ && frames_->layout() != layout) packets = drain();
+  if (frames_ && frames_->layout() != layout) {
+    packets = drain();
+    state_.frame_room = 0;
+  }
   if (!frames_) frames_ = std::make_unique<FrameEncoder>(state_, std::move(layout));
   std::ranges::move(frames_->encode(frame, force_key), std::back_inserter(packets));
   return packets;
@@ -38,6 +41,7 @@ std::vector<Packet> StreamEncoder::set_settings(EncoderSettings settings) {
 std::vector<Packet> StreamEncoder::set_format(StreamFormat format) {
   std::vector<Packet> packets = drain();
   state_.format = std::move(format);
+  state_.frame_room = 0;
   return packets;
 }
 

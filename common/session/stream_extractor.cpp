@@ -28,7 +28,8 @@ void StreamExtractor::start(const AccessUnit& key, const Extraction& extraction)
   Description left = mvd::extract(description_of(key), extraction);
   extraction_ = extraction;
   if (left == description_) return;
-  carrier_ = Carrier(left, audience_, backends_);
+  const bool continues = description_ && left.layout == description_->layout;
+  carrier_ = Carrier(left, audience_, backends_, continues ? carrier_->room() : 0);
   decoder_.reset();
   if (carrier_->shows_preview()) {
     decoder_ = std::make_unique<StreamDecoder>(DecoderSettings{.wanted = {.extras = false}}, Carriage::None, backends_);

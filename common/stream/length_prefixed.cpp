@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 #include "common/stream/length_prefixed.h"
 
+#include <utility>
+
 #include "common/stream/nal.h"
 
 namespace mvd {
@@ -12,9 +14,16 @@ uint32_t big_endian(ByteReader& in, int bytes) {
   return value;
 }
 
+bool is_delimiter(ByteSpan nal, PictureCodec codec) {
+  constexpr int kH264Delimiter = 9;
+  constexpr int kH265Delimiter = 35;
+  if (nal.empty()) return false;
+  return codec == PictureCodec::H264 ? (nal[0] & 0x1f) == kH264Delimiter : (nal[0] >> 1 & 0x3f) == kH265Delimiter;
+}
+
 }  // namespace
 
-LengthPrefixed::LengthPrefixed(ByteSpan configuration, PictureCodec codec) {
+LengthPrefixed::LengthPrefixed(ByteSpan configuration, PictureCodec codec) : codec_(codec) {
   constexpr int kBeforeLengthInAvc = 4;
   constexpr int kBeforeLengthInHevc = 21;
   ByteReader in(configuration);
@@ -38,8 +47,12 @@ LengthPrefixed::LengthPrefixed(ByteSpan configuration, PictureCodec codec) {
 
 Bytes LengthPrefixed::annex_b(ByteSpan sample, bool with_parameter_sets) const {
   ByteWriter out;
-  if (with_parameter_sets) out.raw(parameter_sets_);
-  for (ByteReader in(sample); !in.at_end();) append_nal(out, in.raw(big_endian(in, length_bytes_)));
+  for (ByteReader in(sample); !in.at_end();) {
+    const ByteSpan nal = in.raw(big_endian(in, length_bytes_));
+    // A delimiter must stay first.
+    if (!is_delimiter(nal, codec_) && std::exchange(with_parameter_sets, false)) out.raw(parameter_sets_);
+    append_nal(out, nal);
+  }
   return out.take();
 }
 

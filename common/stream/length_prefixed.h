@@ -15,6 +15,7 @@ class LengthPrefixed {
   Bytes annex_b(ByteSpan sample, bool with_parameter_sets) const;
 
  private:
+  PictureCodec codec_;
   int length_bytes_;
   Bytes parameter_sets_;
 };

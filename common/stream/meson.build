@@ -4,6 +4,7 @@ decoder_sources += files(
   'description.cpp',
   'geometry_unit.cpp',
   'length_prefixed.cpp',
+  'levels.cpp',
   'nal.cpp',
   'picture_decoder.cpp',
   'stamp_units.cpp',

@@ -24,3 +24,29 @@ guint gst_mvd_caps_get_views(const GstCaps* caps, GstMvdRole* base) {
   if (base && g_strcmp0(gst_structure_get_string(fields, "mvd-base"), "depth") == 0) *base = GST_MVD_DEPTH;
   return MAX(views, 0);
 }
+
+void gst_mvd_video_info_set_float(GstVideoInfo* info, guint width, guint height) {
+  static const GstVideoFormatInfo kFloats = [] {
+    GstVideoFormatInfo format = *gst_video_format_get_info(GST_VIDEO_FORMAT_GRAY16_LE);
+    format.format = GST_VIDEO_FORMAT_ENCODED;
+    format.name = "float";
+    format.description = "32-bit float depth";
+    format.bits = format.depth[0] = 8 * sizeof(gfloat);
+    format.pixel_stride[0] = sizeof(gfloat);
+    format.unpack_func = nullptr;
+    format.pack_func = nullptr;
+    return format;
+  }();
+  g_return_if_fail(info && width <= G_MAXINT / sizeof(gfloat) && height <= G_MAXINT);
+  gst_video_info_init(info);
+  info->finfo = &kFloats;
+  info->width = static_cast<gint>(width);
+  info->height = static_cast<gint>(height);
+  info->stride[0] = static_cast<gint>(width * sizeof(gfloat));
+  info->size = sizeof(gfloat) * width * height;
+}
+
+gboolean gst_mvd_video_info_is_float(const GstVideoInfo* info) {
+  g_return_val_if_fail(info, FALSE);
+  return info->finfo && GST_VIDEO_INFO_FORMAT(info) == GST_VIDEO_FORMAT_ENCODED && GST_VIDEO_INFO_IS_GRAY(info);
+}

@@ -12,10 +12,11 @@ struct Picture {
   std::shared_ptr<GstBuffer> buffer;
   GstVideoInfo info;
   GstMvdCamera camera;
+  bool repeat;
 };
 
 struct View {
-  std::array<Picture, 2> pictures;
+  std::array<Picture, mvd::kRoles.size()> pictures;
   std::optional<GstMvdDepthFormat> depth_format;
 };
 
@@ -23,6 +24,7 @@ struct View {
 struct Contents {
   GstMvdRole base;
   std::vector<View> views;
+  std::vector<gfloat> thumbnail;
 };
 
 }  // namespace
@@ -35,7 +37,7 @@ struct GstMvdMeta {
 namespace {
 
 bool has(const GstMvdMeta* meta, guint view, GstMvdRole role = GST_MVD_TEXTURE) {
-  return meta && view < meta->contents->views.size() && (role == GST_MVD_TEXTURE || role == GST_MVD_DEPTH);
+  return meta && view < meta->contents->views.size() && static_cast<size_t>(role) < mvd::kRoles.size();
 }
 
 GstMvdMeta* attach(GstBuffer* buffer, Contents contents) {
@@ -99,6 +101,11 @@ GstBuffer* gst_buffer_get_mvd_picture(GstBuffer* buffer, const GstVideoInfo* buf
   const bool is_base = view == 0 && role == meta->contents->base;
   const Picture& picture = meta->contents->views[view].pictures[role];
   *info = is_base ? *buffer_info : picture.info;
+  // gst_video_info_from_caps() knows no more of floats than their size.
+  if (is_base && gst_mvd_video_info_is_float(&picture.info) &&
+      GST_VIDEO_INFO_FORMAT(info) == GST_VIDEO_FORMAT_ENCODED && !gst_mvd_video_info_is_float(info)) {
+    *info = picture.info;
+  }
   return is_base ? buffer : picture.buffer.get();
 }
 
@@ -121,6 +128,25 @@ void gst_mvd_meta_set_picture(GstMvdMeta* meta, guint view, GstMvdRole role, Gst
   held.info = picture ? *info : GstVideoInfo{};
 }
 
+void gst_mvd_meta_set_repeat(GstMvdMeta* meta, guint view, GstMvdRole role, gboolean repeat) {
+  g_return_if_fail(has(meta, view, role));
+  meta->contents->views[view].pictures[role].repeat = repeat;
+}
+
+gboolean gst_mvd_meta_get_repeat(const GstMvdMeta* meta, guint view, GstMvdRole role) {
+  return has(meta, view, role) && meta->contents->views[view].pictures[role].repeat;
+}
+
+void gst_mvd_meta_set_thumbnail(GstMvdMeta* meta, const gfloat* cells) {
+  g_return_if_fail(meta && cells);
+  meta->contents->thumbnail.assign(cells, cells + ptrdiff_t{GST_MVD_THUMBNAIL_SIDE} * GST_MVD_THUMBNAIL_SIDE);
+}
+
+const gfloat* gst_mvd_meta_get_thumbnail(const GstMvdMeta* meta) {
+  g_return_val_if_fail(meta, nullptr);
+  return meta->contents->thumbnail.empty() ? nullptr : meta->contents->thumbnail.data();
+}
+
 void gst_mvd_meta_set_depth_format(GstMvdMeta* meta, guint view, const GstMvdDepthFormat* format) {
   g_return_if_fail(has(meta, view) && format);
   meta->contents->views[view].depth_format = *format;
@@ -130,7 +156,8 @@ void gst_mvd_meta_get_depth_format(const GstMvdMeta* meta, guint view, GstMvdDep
   g_return_if_fail(has(meta, view) && format);
   const View& held = meta->contents->views[view];
   const GstVideoFormatInfo* samples = held.pictures[GST_MVD_DEPTH].info.finfo;
-  const int bits = samples && samples->format == GST_VIDEO_FORMAT_GRAY8 ? 8 : 16;
+  const int bits =
+      samples && (samples->bits == 8 || samples->bits == mvd::kFloatBits) ? static_cast<int>(samples->bits) : 16;
   *format = held.depth_format.value_or(mvd::gst::to_api(mvd::DepthFormat::plain(bits)));
 }
 

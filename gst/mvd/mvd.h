@@ -6,7 +6,7 @@
  *
  * Call gst_init() first. Any number of threads may read a meta; change it only while its buffer is writable.
  *
- * Later releases keep every function, value and structure size. They may add functions, values of GstMvdDepthKind,
+ * Later releases keep every function, value and structure size. They may add functions, values of the enumerations,
  * and fields in the reserved space, where zero will mean what the structure means today.
  */
 #ifndef GST_MVD_H
@@ -19,7 +19,14 @@ G_BEGIN_DECLS
 #define GST_MVD_API __attribute__((visibility("default")))
 #define GST_MVD_MAX_VIEWS 64
 
-typedef enum { GST_MVD_TEXTURE = 0, GST_MVD_DEPTH = 1 } GstMvdRole;
+/* Infrared and confidence are GRAY8 or GRAY16, and are never the base. Each picture's capture time is a
+ * GstReferenceTimestampMeta of timestamp/x-unix on its own buffer. */
+typedef enum { GST_MVD_TEXTURE = 0, GST_MVD_DEPTH = 1, GST_MVD_INFRARED = 2, GST_MVD_CONFIDENCE = 3 } GstMvdRole;
+
+typedef enum {
+  GST_MVD_LENS_PERSPECTIVE = 0, /* OpenCV's usual model */
+  GST_MVD_LENS_FISHEYE = 1      /* Kannala and Brandt's: the first four terms of the distortion are k1 to k4 */
+} GstMvdLensModel;
 
 typedef enum {
   GST_MVD_DEPTH_METRIC = 0,    /* value / scale metres; 0 is no reading */
@@ -48,7 +55,10 @@ typedef struct {
   gboolean has_pose;
   gdouble rotation[9]; /* row by row: a world point p lies at rotation * (p - centre) */
   gdouble centre[3];   /* in the unit of the distances, as a rule metres */
-  gpointer reserved[GST_PADDING];
+  union {
+    gpointer reserved[GST_PADDING];
+    GstMvdLensModel lens_model;
+  };
 } GstMvdCamera;
 
 /* Opaque. It begins with a GstMeta, so it may be cast to one, as for gst_buffer_remove_meta(). */
@@ -68,6 +78,11 @@ GST_MVD_API gdouble gst_mvd_depth_format_distance(const GstMvdDepthFormat* forma
 GST_MVD_API void gst_mvd_caps_set_views(GstCaps* caps, guint n_views, GstMvdRole base);
 /* The number of views in the caps' first structure, or 0 for plain video. base may be NULL. */
 GST_MVD_API guint gst_mvd_caps_get_views(const GstCaps* caps, GstMvdRole* base);
+
+/* GStreamer has no float grey format. This makes a description of 32-bit float depth that gst_video_frame_map() takes;
+ * its format reads as GST_VIDEO_FORMAT_ENCODED. As the base, such depth has the caps video/x-depth-float. */
+GST_MVD_API void gst_mvd_video_info_set_float(GstVideoInfo* info, guint width, guint height);
+GST_MVD_API gboolean gst_mvd_video_info_is_float(const GstVideoInfo* info);
 
 GST_MVD_API GType gst_mvd_meta_api_get_type(void);
 GST_MVD_API const GstMetaInfo* gst_mvd_meta_get_info(void);
@@ -93,7 +108,17 @@ GST_MVD_API GstMvdRole gst_mvd_meta_get_base(const GstMvdMeta* meta, GstVideoInf
 GST_MVD_API void gst_mvd_meta_set_picture(GstMvdMeta* meta, guint view, GstMvdRole role, GstBuffer* picture,
                                           const GstVideoInfo* info);
 
-/* Until it is set, a view's depth is in millimetres at 16 bits, and inverse at 8. */
+/* A repeat is a picture that another frame has too, because its camera gave none for this one. */
+GST_MVD_API void gst_mvd_meta_set_repeat(GstMvdMeta* meta, guint view, GstMvdRole role, gboolean repeat);
+GST_MVD_API gboolean gst_mvd_meta_get_repeat(const GstMvdMeta* meta, guint view, GstMvdRole role);
+
+/* Optional: the base's brightness on a grid of 8 by 8, row by row, by which later elements notice that it was flipped
+ * or cropped. The getter gives NULL if it was not set. */
+#define GST_MVD_THUMBNAIL_SIDE 8
+GST_MVD_API void gst_mvd_meta_set_thumbnail(GstMvdMeta* meta, const gfloat* cells);
+GST_MVD_API const gfloat* gst_mvd_meta_get_thumbnail(const GstMvdMeta* meta);
+
+/* Until it is set, a view's depth is in millimetres at 16 bits, inverse at 8, and in metres as floats. */
 GST_MVD_API void gst_mvd_meta_set_depth_format(GstMvdMeta* meta, guint view, const GstMvdDepthFormat* format);
 GST_MVD_API void gst_mvd_meta_get_depth_format(const GstMvdMeta* meta, guint view, GstMvdDepthFormat* format);
 
