@@ -1,5 +1,6 @@
 # SPDX-License-Identifier: LGPL-2.1-or-later
 import os
+import sys
 
 import numpy as np
 import pytest
@@ -73,3 +74,26 @@ def test_rtp_gives_no_wrong_depth_through_faults_and_recovers(kinect, retransmit
     delivered = link.delivered(kinect)
     assert None not in delivered
     assert max(delivered) > 60, "only a key frame on request can end the damage"
+
+
+def test_timestamps_rise_through_a_pause(run, root):
+    program = """
+import time
+from in_process import Gst
+pipeline = Gst.parse_launch("freenectsrc ! fakesink name=end signal-handoffs=true")
+pipeline.get_by_name("end").connect("handoff", lambda sink, buffer, pad: print(buffer.pts))
+for state, seconds in [(Gst.State.PLAYING, 0.3), (Gst.State.PAUSED, 0.2)] * 3 + [(Gst.State.NULL, 0)]:
+    pipeline.set_state(state)
+    time.sleep(seconds)
+"""
+    env = os.environ | {"LD_PRELOAD": f"{root}/build/tests/libmock-kinect.so", "GST_TRACERS": "",
+                        "PYTHONPATH": f"{root}/tests/pipelines"}
+    times = np.array(run(f"{sys.executable} -Bc '{program}'", env=env).split(), np.int64)
+    assert len(times) > 3 and (np.diff(times) > 0).all()
+
+
+def test_a_device_that_starts_and_stays_silent_is_short_of_bandwidth(run, launch, root, tmp_path):
+    run("echo 'int usleep(); int freenect_process_events_timeout() { return usleep(9000); }' "
+        "| cc -shared -x c -o silent.so -")
+    env = os.environ | {"LD_PRELOAD": f"{tmp_path}/silent.so {root}/build/tests/libmock-kinect.so"}
+    assert "USB bandwidth" in launch("freenectsrc ! fakesink", env=env, refused=True)

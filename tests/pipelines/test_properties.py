@@ -13,7 +13,8 @@ SIZE = "video/x-raw,width=96,height=64"
 SCENE = f"mvdtestsrc num-buffers=5 views=2 depth-format=inverse ! {SIZE}"
 ARRAY = f"mvdtestsrc num-buffers=1 views=3 depth-format=inverse ! {SIZE}"
 CODED = "disparitylosslessenc ! identity"
-ENCODER = "speed-preset=best key-int-max=2"
+KEYS = "key-int-max=2 depth-key-int-max=1 texture-exact=true"
+ENCODER = f"speed-preset=best {KEYS}"
 VIEWPOINT = "position=0.5 translate-x=0.1 translate-y=0.1 translate-z=0.1 yaw=5 pitch=5 roll=5"
 WYNER_ZIV = f"{ENCODER} quality=8 gop=4 feedback=true"
 
@@ -30,15 +31,16 @@ CASES = [
      f"! video/x-depth-float,width=4,height=3,framerate=30/1 ! {{}} ! {CODED}", "depth-scale=5000"),
     ("disparitylosslessenc", f"{SCENE} ! {{}}",
      f"{ENCODER} texture-qp=40 max-error=2 max-relative-error=0.1 progressive=true"),
+    ("disparitylosslessenc", f"mvdtestsrc num-buffers=1 ! {SIZE} ! {{}}", "max-error-metres=0.01"),
     ("depthedgeenc", f"{SCENE} ! {{}}", f"{ENCODER} texture-qp=40 qp=40 bitrate=50 tools=none tune=synthesis"),
     ("depthsegmentenc", f"{ARRAY} ! {{}}", "speed-preset=best qp=40"),
-    ("depthsegmentenc", f"{SCENE} ! {{}}", "key-int-max=2 texture-qp=40"),
+    ("depthsegmentenc", f"{SCENE} ! {{}}", f"{KEYS} texture-qp=40"),
     ("depthsilhouetteenc", f"{ARRAY} ! {{}}", "speed-preset=best qp=40 objects=9 layers=4"),
-    ("depthsilhouetteenc", f"{SCENE} ! {{}}", "key-int-max=2 texture-qp=40"),
-    ("mvdhevcenc", f"{SCENE} ! {{}}", "speed-preset=medium key-int-max=2 qp=40 tools=none independent-texture=true"),
+    ("depthsilhouetteenc", f"{SCENE} ! {{}}", f"{KEYS} texture-qp=40"),
+    ("mvdhevcenc", f"{SCENE} ! {{}}", f"speed-preset=medium {KEYS} qp=40 tools=none independent-texture=true"),
     ("mvdwarpstack", f"{ARRAY} ! {{}}", "speed-preset=best qp=40 coder=dct3d depth-coder=segment "
      "depth-coder=silhouette depth-coder=h264 depth-qp=10"),
-    ("mvdwarpstack side-layers=never", f"{SCENE} ! {{}}", "key-int-max=2 side-layers=always"),
+    ("mvdwarpstack side-layers=never", f"{SCENE} ! {{}}", f"{KEYS} side-layers=always"),
     ("mvdwarpstack coder=dct3d", f"{ARRAY} ! {{}}", "matrix=1"),
     ("wzdepthenc", f"{SCENE} ! {{}}", f"{WYNER_ZIV} texture-qp=40"),
     ("wztextureenc", f"{SCENE} ! {{}}", f"{WYNER_ZIV} depth-qp=40"),
@@ -53,7 +55,8 @@ CASES = [
 ]
 # These change no bytes, or need a device or a peer.
 TESTED_ELSEWHERE = {"threads", "is-live", "navigation", "feedback-host", "feedback-port", "feedback-timeout",
-                    "freenectsrc device", "freenectsrc depth-format", "freenectsrc texture", "vsrssynth calibration"}
+                    "freenectsrc device", "freenectsrc depth-format", "freenectsrc texture", "vsrssynth calibration",
+                    "max-samples", "mvdmux pace", "mvddemux repeats"}
 
 
 def own_properties():
