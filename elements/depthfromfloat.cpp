@@ -66,7 +66,7 @@ class FromFloat : public Element {
     for (int y = 0; y < floats.height(); ++y) {
       for (int x = 0; x < floats.width(); ++x) {
         const double value = floats.at(x, y) / given_scale * format.scale;
-        const bool fits = value > 0 && value < UINT16_MAX + 0.5;
+        const bool fits = value > 0 && value < kFullScaleMark - 0.5;
         overflows |= value > 0 && !fits && std::isfinite(value);
         samples.at(x, y) = fits ? static_cast<uint16_t>(std::max(std::lround(value), 1L)) : 0;
       }

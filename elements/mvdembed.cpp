@@ -142,10 +142,19 @@ class Embed : public Element {
     return GST_CLOCK_TIME_IS_VALID(time) ? time + kPatience : time;
   }
 
+  void report_dropped_depth() const {
+    warn_once(
+        "Depth that has no picture of its time is dropped. Pair the two with mvdmux pace=all before encoding them.");
+  }
+
   GstFlowReturn aggregate(gboolean timed_out) {
     PairedInput& video = PairedInput::of(GST_PAD(video_pad_));
     PairedInput& depth = PairedInput::of(GST_PAD(depth_pad_));
-    if (!video.peek()) return video.has_ended() ? GST_FLOW_EOS : GST_AGGREGATOR_FLOW_NEED_DATA;
+    if (!video.peek()) {
+      if (!video.has_ended()) return GST_AGGREGATOR_FLOW_NEED_DATA;
+      if (!waiting_.empty() || depth.peek()) report_dropped_depth();
+      return GST_FLOW_EOS;
+    }
     const GstClockTime time = video.next_time();
     require(video_caps_ != nullptr, Fault::Input, kNoCodedCaps);
     require(GST_CLOCK_TIME_IS_VALID(time), Fault::Input, "A picture has no timestamp, so its depth cannot be found.");
@@ -159,9 +168,7 @@ class Embed : public Element {
               "The depth has no timestamps. Put mvdparse before it.");
       waiting_[depth_time].reset(gst_aggregator_pad_pop_buffer(depth_pad_));
       if (waiting_.size() > kMostWaitingDepth) {
-        warn_once(
-            "Depth that has no picture of its time is dropped. Pair the two with mvdmux pace=all before encoding "
-            "them.");
+        report_dropped_depth();
         waiting_.erase(waiting_.begin());
       }
     }

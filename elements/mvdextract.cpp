@@ -20,7 +20,10 @@ namespace {
 // A parser, because its output caps follow from the stream's bytes.
 class Extractor : public Element {
  public:
-  using Element::Element;
+  explicit Extractor(GstElement* element) : Element(element) {
+    // A new downstream may take another carriage than the present one.
+    GST_OBJECT_FLAG_UNSET(parse()->srcpad, GST_PAD_FLAG_FIXED_CAPS);
+  }
 
   static void override_methods(gpointer klass) {
     auto* methods = static_cast<GstBaseParseClass*>(klass);

@@ -138,7 +138,7 @@ class Parser : public Element {
 
   // The base class makes up decoding times, which would come after the presentation times of reordered frames.
   GstFlowReturn before_push(GstBaseParseFrame* frame) {
-    // The base class passes over what lies outside a reverse segment, even the frames that others are predicted from.
+    // In reverse, clipping is left to the decoder.
     if (parse()->segment.rate > 0 &&
         may_clip(frame->buffer, parse()->segment, state_.delay, state_.format.frame_rate)) {
       frame->flags |= GST_BASE_PARSE_FRAME_FLAG_CLIP;

@@ -96,6 +96,7 @@ bool EncoderElement::set_format(GstVideoCodecState* state) {
 // appsrc's segment is in bytes unless it is told otherwise, and no muxer takes that.
 bool EncoderElement::sink_event(GstEvent* event) {
   Ref<GstEvent> owned(event);
+  if (GST_EVENT_TYPE(event) == GST_EVENT_SEGMENT) last_frame_time_.reset();
   if (GST_EVENT_TYPE(event) == GST_EVENT_SEGMENT && segment_in(event).format != GST_FORMAT_TIME) {
     GstSegment segment;
     gst_segment_init(&segment, GST_FORMAT_TIME);
@@ -153,7 +154,7 @@ Timing EncoderElement::timing_of(const GstVideoCodecFrame& frame) {
   return timing;
 }
 
-// Muxers refuse a frame with no time.
+// Muxers refuse a frame with no time, and parsers take the time off a frame that repeats one.
 void EncoderElement::supply_time(GstVideoCodecFrame& frame) {
   if (!GST_CLOCK_TIME_IS_VALID(frame.pts)) {
     if (input_.info.fps_n == 0) {
@@ -163,6 +164,11 @@ void EncoderElement::supply_time(GstVideoCodecFrame& frame) {
     }
     frame.pts = last_frame_time_ ? *last_frame_time_ + latency_of(1, input_.frame_rate())
                                  : as<GstVideoEncoder>()->input_segment.start;
+  } else if (last_frame_time_ && frame.pts <= *last_frame_time_ && *last_frame_time_ - frame.pts < GST_SECOND) {
+    warn_once(
+        "A frame's timestamp is no later than the one before, so it is put 1 ms after that. To keep a camera's own "
+        "times, add them as reference timestamp metas.");
+    frame.pts = *last_frame_time_ + GST_MSECOND;
   }
   last_frame_time_ = frame.pts;
 }
@@ -220,9 +226,11 @@ GstFlowReturn EncoderElement::handle_frame(GstVideoCodecFrame* frame) {
   inspector_.inspect(*this, frame->input_buffer, input_);
   reader_.keeps_exact = current_settings().texture_exact;
   Frame input = reader_.read(frame->input_buffer, input_);
+  const GstClockTime given = frame->pts;
   supply_time(*frame);
   input.id = frame->system_frame_number;
   input.timing = timing_of(*frame);
+  if (GST_CLOCK_TIME_IS_VALID(given)) input.timing.pts += GST_CLOCK_DIFF(given, frame->pts);
   const std::vector<Packet> packets = encode(input);
   const GstClockTime lead = latency_of(stream_->reordering(), input_.frame_rate());
   decoding_times_.push_back(GST_CLOCK_TIME_IS_VALID(frame->pts) ? frame->pts - std::min(lead, frame->pts) : frame->pts);

@@ -45,7 +45,8 @@ DecodeResult StreamDecoder::decode(Unpacked unpacked, int64_t id) {
 DecodeResult StreamDecoder::drain() {
   const PlanePool::Scope scope(planes_);
   DecodeResult result;
-  close_base_decoder(result);
+  // The picture decoder stays, since a parser need not send its parameter sets again.
+  if (base_decoder_) take_pairs(base_decoder_->drain(), result);
   if (frames_) frames_->stop(result);
   joining_ = true;
   state_.statistics["frames"] += result.frames.size();
@@ -53,7 +54,7 @@ DecodeResult StreamDecoder::drain() {
 }
 
 void StreamDecoder::reset() {
-  base_decoder_.reset();
+  if (base_decoder_) base_decoder_->drain();
   if (frames_) frames_->reset();
   joining_ = true;
   warned_ = false;
