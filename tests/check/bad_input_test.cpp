@@ -61,7 +61,7 @@ TEST(BadInput, ALostMetaAndATransposedPictureAreNamed) {
     return harness.messages.next(GST_MESSAGE_ERROR);
   };
   EXPECT_TRUE(contains(error_for(buffer.get(), "width=4,height=8"), "videoflip"));
-  EXPECT_TRUE(contains(error_for(gst::picture_alone(buffer.get()).get(), "width=8,height=4"), "videocrop"));
+  EXPECT_TRUE(contains(error_for(gst::picture_alone({buffer.get()}).get(), "width=8,height=4"), "videocrop"));
 }
 
 TEST(BadInput, AFileThatIsNotOursIsNamed) {

@@ -26,17 +26,17 @@ struct Bounds {
   double depth_rms_millimetres;
 };
 
-// A little beyond the worst that each codec gives, in the order of CodecId.
+// 1.5 dB and a fifth beyond the worst that each codec gives, in the order of CodecId.
 Bounds bounds_of(const Codec& codec) {
   constexpr auto kBounds = std::to_array<Bounds>({
-      {99, 99, 0},
-      {99, 99, 0},
-      {99, 99, 0},
-      {99, 99, 0},
-      {99, 99, 0},
-      {99, 99, 0},
-      {99, 99, 0},
-      {99, 99, 0},
+      {36.5, 37.3, 0},    // lossless
+      {36.5, 37.3, 53},   // edge
+      {36.5, 37.3, 49},   // segment
+      {36.5, 37.3, 48},   // silhouette
+      {29.9, 31.2, 98},   // warp stack
+      {36.5, 37.3, 219},  // Wyner-Ziv depth
+      {26, 28.9, 48},     // Wyner-Ziv texture
+      {29.9, 31.4, 200},  // multi-view
   });
   return kBounds.at(static_cast<size_t>(codec.id) - 1);
 }
