@@ -100,7 +100,7 @@ void inspect_history(const Element& element, GstBuffer* buffer, const RawFormat&
   if (!meta) {
     if (format.described) {
       element.warn_once(
-          "A picture from mvddemux has lost its depth scale and cameras in an element such as videocrop or "
+          "A picture from mvddemux has lost its depth scale and cameras in an element such as videocrop, videoflip or "
           "videoconvert. Set depth-scale and intrinsics on mvdmux.");
     }
     return;

@@ -33,7 +33,8 @@ GstMvdRole base_of(const Frame& frame) {
 
 void check_unspoiled(const GstMvdMeta* meta, const RawFormat& format) {
   require(meta != nullptr, Fault::Input,
-          "The caps promise depth and views, but a buffer has no GstMvdMeta. An element upstream, such as videocrop, "
+          "The caps promise depth and views, but a buffer has no GstMvdMeta. An element upstream, such as videocrop or "
+          "videoflip, "
           "dropped it: put that element before mvdmux or after vsrssynth.");
   GstVideoInfo was;
   const GstMvdRole base = gst_mvd_meta_get_base(meta, &was);

@@ -64,6 +64,31 @@ TEST(BadInput, ALostMetaAndATransposedPictureAreNamed) {
   EXPECT_TRUE(contains(error_for(gst::picture_alone({buffer.get()}).get(), "width=8,height=4"), "videocrop"));
 }
 
+// Which stock elements keep the meta differs between GStreamer's releases, so the test moves the samples itself.
+TEST(BadInput, AFlipOrACropThatKeepsTheMetaIsReported) {
+  const Frame frame = scene_frames({}, {160, 120}, 1)[0];
+  const auto warning_for = [&frame](Size size, const std::function<std::pair<int, int>(int, int)>& source_of) {
+    const Canvas canvas(size);
+    for (int y = 0; y < size.height; ++y) {
+      for (int x = 0; x < size.width; ++x) {
+        const auto [u, v] = source_of(x, y);
+        canvas.planes[0].at(x, y) = frame.views[0].texture.luma().at(u, v);
+      }
+    }
+    const Ref<GstBuffer> buffer = gst::buffer_of(canvas.finished({}));
+    gst_buffer_copy_into(buffer.get(), gst::buffer_of(frame).get(), GST_BUFFER_COPY_META, 0, -1);
+    Harness harness("mvdregister");
+    gst_harness_set_src_caps(harness.get(), gst::RawFormat{gst::texture_info(size, {}), 1}.caps().release());
+    EXPECT_EQ(harness.push(buffer.get()), GST_FLOW_OK);
+    return harness.messages.next(GST_MESSAGE_WARNING);
+  };
+  EXPECT_EQ(warning_for({80, 60}, [](int x, int y) { return std::pair(2 * x, 2 * y); }), "");
+  EXPECT_TRUE(contains(warning_for({160, 120}, [](int x, int y) { return std::pair(159 - x, y); }), "flipped"));
+  EXPECT_TRUE(contains(warning_for({160, 120}, [](int x, int y) { return std::pair(x, 119 - y); }), "flipped"));
+  EXPECT_TRUE(contains(warning_for({140, 120}, [](int x, int y) { return std::pair(x + 20, y); }), "cropped"));
+  EXPECT_TRUE(contains(warning_for({120, 90}, [](int x, int y) { return std::pair(x + 20, y + 15); }), "cropped"));
+}
+
 TEST(BadInput, AFileThatIsNotOursIsNamed) {
   Random random(1);
   for (const size_t size : {20, 5000, 3'000'000}) {

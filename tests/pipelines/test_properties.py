@@ -33,6 +33,7 @@ CASES = [
      f"{ENCODER} texture-qp=40 max-error=2 max-relative-error=0.1 progressive=true"),
     ("disparitylosslessenc", f"mvdtestsrc num-buffers=1 ! {SIZE} ! {{}}", "max-error-metres=0.01"),
     ("depthedgeenc", f"{SCENE} ! {{}}", f"{ENCODER} texture-qp=40 qp=40 bitrate=50 tools=none tune=synthesis"),
+    ("depthedgeenc speed-preset=medium", f"{SCENE} ! {{}}", "independent-depth=true"),
     ("depthsegmentenc", f"{ARRAY} ! {{}}", "speed-preset=best qp=40"),
     ("depthsegmentenc", f"{SCENE} ! {{}}", f"{KEYS} texture-qp=40"),
     ("depthsilhouetteenc", f"{ARRAY} ! {{}}", "speed-preset=best qp=40 objects=9 layers=4"),

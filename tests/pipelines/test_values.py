@@ -69,8 +69,6 @@ def test_poses_that_change_with_every_frame_survive_being_split_and_joined():
 
 
 @pytest.mark.parametrize("options, stage, words", [
-    ("", "videoflip video-direction=horiz", "flipped"), ("", "videoflip video-direction=180", "flipped"),
-    ("texture=false depth-format=inverse", "videoflip video-direction=vert", "flipped"),
     ("", "videoscale ! video/x-raw,width=200,height=120,pixel-aspect-ratio=1/1", "borders"),
     ("texture=false noise=kinect", "videoscale ! video/x-raw,width=100,height=75", "nearest-neighbour"),
     ("texture=false noise=kinect", "videoscale method=nearest-neighbour ! video/x-raw,width=100,height=75", None),
