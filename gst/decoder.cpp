@@ -8,6 +8,22 @@
 #include "gst/times.h"
 
 namespace mvd::gst {
+namespace {
+
+// playbin does not take a pad as raw video while it offers floats too, so a running decoder offers one media type.
+gboolean answer_source_query(GstVideoDecoder* decoder, GstQuery* query) {
+  const Ref<GstCaps> current(GST_QUERY_TYPE(query) == GST_QUERY_CAPS ? gst_pad_get_current_caps(decoder->srcpad)
+                                                                     : nullptr);
+  if (!current) return GST_VIDEO_DECODER_CLASS(g_type_class_peek(GST_TYPE_VIDEO_DECODER))->src_query(decoder, query);
+  const Ref<GstCaps> media(gst_caps_new_empty_simple(gst_structure_get_name(gst_caps_get_structure(current.get(), 0))));
+  GstCaps* filter = nullptr;
+  gst_query_parse_caps(query, &filter);
+  const Ref<GstCaps> offered(filtered(Ref<GstCaps>(template_caps(decoder->srcpad, media.get())), filter));
+  gst_query_set_caps_result(query, offered.get());
+  return TRUE;
+}
+
+}  // namespace
 
 ElementType decoder_type(const DecoderInfo& info) {
   ElementType type = {
@@ -41,6 +57,7 @@ void DecoderElement::override_methods(gpointer klass) {
   override_with<&DecoderElement::handle_frame>(methods->handle_frame);
   override_with<&DecoderElement::drain>(methods->drain);
   override_with<&DecoderElement::finish>(methods->finish);
+  methods->src_query = answer_source_query;
   // The size that downstream wants is the decoded one, which a carrying preview does not have.
   methods->getcaps = [](GstVideoDecoder* decoder, GstCaps* filter) { return template_caps(decoder->sinkpad, filter); };
 }
