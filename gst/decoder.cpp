@@ -12,10 +12,13 @@ namespace {
 
 // playbin does not take a pad as raw video while it offers floats too, so a running decoder offers one media type.
 gboolean answer_source_query(GstVideoDecoder* decoder, GstQuery* query) {
-  const Ref<GstCaps> current(GST_QUERY_TYPE(query) == GST_QUERY_CAPS ? gst_pad_get_current_caps(decoder->srcpad)
-                                                                     : nullptr);
-  if (!current) return GST_VIDEO_DECODER_CLASS(g_type_class_peek(GST_TYPE_VIDEO_DECODER))->src_query(decoder, query);
-  const Ref<GstCaps> media(gst_caps_new_empty_simple(gst_structure_get_name(gst_caps_get_structure(current.get(), 0))));
+  GstPad* source = decoder->srcpad;
+  if (GST_QUERY_TYPE(query) != GST_QUERY_CAPS || !gst_pad_is_active(source) || !gst_pad_is_linked(source)) {
+    return GST_VIDEO_DECODER_CLASS(g_type_class_peek(GST_TYPE_VIDEO_DECODER))->src_query(decoder, query);
+  }
+  const Ref<GstCaps> current(gst_pad_get_current_caps(source));
+  const Ref<GstCaps> media(gst_caps_new_empty_simple(
+      current ? gst_structure_get_name(gst_caps_get_structure(current.get(), 0)) : "video/x-raw"));
   GstCaps* filter = nullptr;
   gst_query_parse_caps(query, &filter);
   const Ref<GstCaps> offered(filtered(Ref<GstCaps>(template_caps(decoder->srcpad, media.get())), filter));
