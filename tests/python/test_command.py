@@ -24,14 +24,15 @@ def recording(tmp_path):
                     depth_intrinsics=mvd.Camera((40, 40, 31, 23), (0.01, 0, 0, 0), True, pose=beside)) as out:
         for n, own in enumerate((0, 0, 2)):
             out.write(depth(own), colour(n), infrared=depth(9 + n), confidence=depth(n).astype(np.uint8), pose=TURNED,
-                      time_ns=EPOCH + 33_333_333 * own, color_time_ns=EPOCH + 33_000_001 * n, repeats=["depth"] * (n == 1))
+                      time_ns=EPOCH + 33_333_333 * own, color_time_ns=EPOCH + 33_000_001 * n,
+                      repeats=["depth"] * (n == 1))
     return tmp_path / "room.mp4"
 
 
 def facts(frames):
     return [(view.depth.tobytes(), view.is_repeat(), view.time_ns, view.color_time_ns, view.depth_format,
              [None if each is None else each.tobytes() for each in (view.infrared, view.confidence)],
-             [(each.intrinsics, each.distortion, each.fisheye, None if each.pose is None else each.pose.round(9).tolist())
+             [(each.intrinsics, each.distortion, each.fisheye, each.pose is None or each.pose.round(9).tolist())
               for each in (view.camera, view.depth_camera)]) for frame in frames for view in frame.views]
 
 
@@ -119,10 +120,12 @@ def test_nothing_is_replaced_unasked_or_by_a_run_that_fails(cli, tmp_path, recor
     assert (tmp_path / "out/notes").read_text() == "mine" and not list(tmp_path.rglob(".*"))
 
 
-@pytest.mark.parametrize("words", [("pack", "room.mp4", "a.mp4"), ("pack", "room.mp4", "a.mvd"), ("unpack", "room.mp4", "a")])
+@pytest.mark.parametrize("words", [("pack", "room.mp4", "a.mp4"), ("pack", "room.mp4", "a.mvd"),
+                                   ("unpack", "room.mp4", "a")])
 def test_a_disk_that_takes_no_more_is_one_line(tmp_path, recording, words):
     result = subprocess.run([sys.executable, "-B", "-m", "mvd", *words], cwd=tmp_path, text=True,
-                            capture_output=True, preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (3000, 3000)))
+                            capture_output=True,
+                            preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (3000, 3000)))
     errors = [line for line in result.stderr.splitlines() if not line.startswith("Note")]
     assert result.returncode == 1 and len(errors) == 1 and "too large" in errors[0], result.stderr
     assert os.listdir(tmp_path) == ["room.mp4"]

@@ -12,10 +12,12 @@ RED = np.full((720, 1280, 3), (255, 0, 0), np.uint8)
 
 @pytest.mark.parametrize("code, data", [
     (b"MJPG", encoded(RED, "JPEG")), (b"BGRA", bytes([0, 0, 255, 255]) * 921600),
-    (b"YUY2", bytes([81, 90, 81, 240]) * 460800), (b"NV12", bytes([81]) * 921600 + bytes([90, 240]) * 230400)], ids=range(4))
+    (b"YUY2", bytes([81, 90, 81, 240]) * 460800),
+    (b"NV12", bytes([81]) * 921600 + bytes([90, 240]) * 230400)], ids=range(4))
 def test_azure_kinect_modes_and_missing_frames(cli, tmp_path, code, data):
     size = (320, 288)
-    blocks = [(track, 33333 * n, depth(n + 5 * track, size).astype(">u2").tobytes()) for n in range(3) for track in (1, 2)]
+    blocks = [(track, 33333 * n, depth(n + 5 * track, size).astype(">u2").tobytes())
+              for n in range(3) for track in (1, 2)]
     tracks = [(b"COLOR", code, (1280, 720)), (b"DEPTH", b"b16g", size), (b"IR", b"b16g", size)]
     frames = cli.pack(save(tmp_path, {"a.mkv": azure_kinect(tracks, blocks + [(0, 33000, data)])}) / "a.mkv")
     assert [frame.time_ns for frame in frames] == [5000, 33338000, 66671000] and frames[2].is_repeat("color")
@@ -63,7 +65,8 @@ def test_a_bag_gives_its_pictures_stamps_and_rig(cli, tmp_path, kind):
         frames = cli.pack(source)
         assert numbers(frames) == [(0, 0), (0, 1), (2, 2), (2, 3)] and np.array_equal(frames[2].depth, depth(2))
         assert frames[2].time_ns == EPOCH + 68 * MILLISECOND and np.array_equal(frames[0].infrared, depth(7))
-        assert (frames[0].intrinsics[0], frames[0].depth_intrinsics[0], frames[0].depth_camera.pose[0, 3]) == (60, 40, 0.125)
+        assert (frames[0].intrinsics[0], frames[0].depth_intrinsics[0]) == (60, 40)
+        assert frames[0].depth_camera.pose[0, 3] == 0.125
         assert "Took /head/color/image_raw" in cli.said and "Left out /wrist/color/image_raw" in cli.said
 
 
@@ -103,7 +106,7 @@ def test_streams_on_different_clocks_are_paired_as_they_were_recorded(cli, tmp_p
     assert "reindex" in cli.refusal(bag.path)
 
 
-@pytest.mark.parametrize("tail, scale", [(b"", 4000), (struct.pack("<f", 0.0001), 10000)], ids=["option", "in the picture"])
+@pytest.mark.parametrize("tail, scale", [(b"", 4000), (struct.pack("<f", 0.0001), 10000)], ids=["option", "picture"])
 def test_a_realsense_bag_gives_its_unit_and_rig(cli, tmp_path, tail, scale):
     maps, colours = "/device_0/sensor_0/Depth_0", "/device_0/sensor_1/Color_0"
     with Bag(tmp_path, "ros1") as bag:

@@ -51,12 +51,14 @@ def test_times_in_names_pair_and_are_kept(cli, tmp_path, name):
     files |= {f"rgb/{name(ms)}.png": colour(n) for n, ms in enumerate((25, 58, 91))}
     frames = cli.pack(save(tmp_path / "source", files))
     assert numbers(frames) == [(0, 0), (0, 1), (1, 2)]
-    assert [(frame.time_ns - EPOCH, frame.color_time_ns - EPOCH) for frame in frames[::2]] == [(30e6, 25e6), (90e6, 91e6)]
+    assert [(frame.time_ns - EPOCH, frame.color_time_ns - EPOCH) for frame in frames[::2]] == \
+        [(30e6, 25e6), (90e6, 91e6)]
 
 
 def test_tums_lists_give_times_and_poses(cli, tmp_path):
     files = {f"depth/{n}.png": depth(n) for n in range(2)} | {f"rgb/{n}.png": colour(n) for n in range(2)}
-    files |= {"depth.txt": "# maps\r\n5.10 depth/0.png\r\n5.20 depth/1.png\r\n", "rgb.txt": "5.0 rgb/0.png\n5.11 rgb/1.png",
+    files |= {"depth.txt": "# maps\r\n5.10 depth/0.png\r\n5.20 depth/1.png\r\n",
+              "rgb.txt": "5.0 rgb/0.png\n5.11 rgb/1.png",
               "groundtruth.txt": "# t x y z\n5.0 9 9 9 0 0 0 1\n5.101 1 2 3 0 0 0.70710678 0.70710678\n"}
     frames = cli.pack(save(tmp_path / "source", files))
     assert numbers(frames) == [(0, 0), (0, 1), (1, 1)] and frames[2].time_ns == 5_200_000_000
@@ -95,7 +97,8 @@ def test_open3d_has_a_log_of_poses_and_a_scale(cli, tmp_path):
               "camera_intrinsic.json": json.dumps({"width": 64, "height": 48, "depth_scale": 4000,
                                                    "intrinsic_matrix": [50, 0, 0, 0, 51, 0, 32, 24, 1]})}
     last = cli.pack(save(tmp_path / "source", files))[1]
-    assert (numbers([last]), last.pose[0, 3], last.depth_scale, last.intrinsics) == ([(1, 1)], 1, 4000, (50, 51, 32, 24))
+    assert (numbers([last]), last.pose[0, 3], last.depth_scale) == ([(1, 1)], 1, 4000)
+    assert last.intrinsics == (50, 51, 32, 24)
 
 
 @pytest.mark.parametrize("compression, kind", [(0, 2), (1, 2), (2, 1), (3, 2), (3, 1), (4, 2)])
@@ -138,7 +141,8 @@ def test_samples_are_kept_as_they_were_saved(cli, tmp_path, name, content, expec
     ({"0.npy": depth(0).astype(int) - 1}, "uint16 cannot hold"),
     ({"0.pgm": "P5 99999 99999 65535\n"}, "limit"),
     ({"0.exr": struct.pack("<II", 20000630, 2) + b"channels"}, "damaged"),
-    ({"depth/0.png": depth(0), "depth/1.png": depth(1), "rgb/7.png": colour(0), "rgb/8.png": colour(1)}, "--color none"),
+    ({"depth/0.png": depth(0), "depth/1.png": depth(1), "rgb/7.png": colour(0), "rgb/8.png": colour(1)},
+     "--color none"),
 ])
 def test_a_bad_folder_gets_one_line_and_leaves_nothing(cli, tmp_path, files, words):
     assert words in cli.refusal(save(tmp_path / "source", files))

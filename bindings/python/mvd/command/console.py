@@ -61,6 +61,7 @@ class Console:
             now = time.monotonic()
             if done and now - shown > _REFRESH_SECONDS and sys.stderr.isatty():
                 minutes, seconds = divmod(round((now - start) * max(total - done, 0) / done), 60)
-                print(f"\r{job}: {done} of {total}, {minutes}:{seconds:02} left\033[K", end="", file=sys.stderr, flush=True)
+                print(f"\r{job}: {done} of {total}, {minutes}:{seconds:02} left\033[K", end="",
+                      file=sys.stderr, flush=True)
                 shown, self._showing = now, True
         self._clear()

@@ -40,8 +40,10 @@ def _view_facts(view: View) -> dict[str, Any]:
 def _facts(path: Path) -> dict[str, Any]:
     with clip.open(path) as source:
         counts, rate = source.statistics(), float(source.fps) if source.fps else None
+        facts: dict[str, Any]
         facts = {"frames": len(source), "fps": rate, "codec": source.codec, "bytes": path.stat().st_size,
-                 "key_frames": counts["key_frames"], "damaged_frames": counts["damaged_frames"], "damage": source.damage,
+                 "key_frames": counts["key_frames"], "damaged_frames": counts["damaged_frames"],
+                 "damage": source.damage,
                  **{f"{kind}_bytes": counts.get(name, 0) for kind, name in _PARTS.items()},
                  "seconds": 0., "time_ns": None, "views": []}
         if len(source):
@@ -56,8 +58,9 @@ def _facts(path: Path) -> dict[str, Any]:
 def _picture_text(facts: dict[str, Any]) -> str:
     parts = ["{width}x{height} {type}".format(**facts)]
     if meaning := facts.get("format"):
-        parts.append({"metric": "{scale:g} to the metre", "disparity": "disparity, {scale:g} to the pixel",
-                      "inverse": "inverse from {z_near:g} to {z_far:g}"}.get(meaning["kind"], "{kind}").format(**meaning))
+        wording = {"metric": "{scale:g} to the metre", "disparity": "disparity, {scale:g} to the pixel",
+                   "inverse": "inverse from {z_near:g} to {z_far:g}"}
+        parts.append(wording.get(meaning["kind"], "{kind}").format(**meaning))
     if facts.get("intrinsics"):
         parts.append("fx {:.1f} fy {:.1f} cx {:.1f} cy {:.1f}".format(*facts["intrinsics"]))
     parts += ["fisheye"] if facts.get("fisheye") else ["distortion"] if facts.get("distortion") else []

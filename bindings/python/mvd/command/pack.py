@@ -50,7 +50,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     group.add_argument("--z-far", type=float, metavar="M", help="the distance at 0, of inverse depth")
     group.add_argument("--calibration", action="append", default=[], metavar="FILE", help="a camera file, or several")
     group.add_argument("--cameras", metavar="NAMES", help="in that file, by view")
-    group.add_argument("--intrinsics", type=_figures, metavar="FX,FY,CX,CY", help="of the colour camera, or the only one")
+    group.add_argument("--intrinsics", type=_figures, metavar="FX,FY,CX,CY",
+                       help="of the colour camera, or the only one")
     group.add_argument("--fps", type=Fraction, help="the rate of pictures that have no times")
     group = parser.add_argument_group("coding; each codec takes some of these")
     group.add_argument("--codec", default="lossless", choices=sorted(codecs()), help="default: %(default)s")
@@ -68,7 +69,7 @@ def _assumed_meaning(depth: np.ndarray[Any, Any], usual: Optional[float], consol
     readings = depth[np.isfinite(depth) & (depth > 0)]
     if scale == 1 and readings.size and np.median(readings) > _FARTHEST:
         scale = 1000
-    unit = {1: "metres", 1000: "millimetres"}.get(int(scale), f"{scale:g} units to the metre, as is usual for its layout")
+    unit = {1: "metres", 1000: "millimetres"}.get(int(scale), f"{scale:g} units to the metre, as in TUM's data")
     console.note(f"The source does not state its depth unit. Assumed {unit}; --depth-scale changes that.")
     return {"depth_scale": scale}
 
@@ -90,7 +91,7 @@ def _geometry(arguments: argparse.Namespace, recording: Recording, paths: list[P
     if files:
         settings.update(calibration=files, cameras=arguments.cameras or recording.cameras)
         colour = first.color.y if isinstance(first.color, YuvPicture) else first.color
-        sizes = [(shape[1], shape[0]) for shape in map(np.shape, (depth, colour)) if shape]
+        sizes = [(shape[1], shape[0]) for shape in (depth.shape, np.asarray(colour).shape) if shape]
         lens, own, in_file = calibrated(files, sizes[0], sizes[-1] if colour is not None else None, settings["cameras"])
         _check_lens(lens, colour, "colour", console)
         _check_lens(own if own.intrinsics else lens, depth, "depth", console)
@@ -98,7 +99,7 @@ def _geometry(arguments: argparse.Namespace, recording: Recording, paths: list[P
             in_file = None
     elif not arguments.intrinsics and not any(getattr(camera, "intrinsics", None)
                                               for camera in (first.intrinsics, first.depth_intrinsics)):
-        console.note("The source has no calibration, so the file gives no points. --calibration or --intrinsics adds one.")
+        console.note("The source has no calibration, which points need. --calibration or --intrinsics adds one.")
     given = {name: value for name in ("depth_scale", "depth_format", "z_near", "z_far")
              if (value := getattr(arguments, name)) is not None}
     ranged = "z_near" in given or "z_far" in given or (in_file and in_file.kind == "inverse" and not in_file.world_z)
@@ -127,7 +128,8 @@ def _overruled(views: list[Capture], settings: dict[str, Any], calibrated_anew: 
 
 def _write(path: Path, arguments: argparse.Namespace, console: Console) -> tuple[Recording, int, int]:
     """Gives the source, and the count and the raw size of its depth maps."""
-    paths = [Path(part) for name in arguments.calibration for part in ([name] if Path(name).exists() else name.split(","))]
+    paths = [Path(part) for name in arguments.calibration
+             for part in ([name] if Path(name).exists() else name.split(","))]
     recording = open_source(arguments.source, Request(console.note, streams_named(arguments), paths, arguments.size))
     frames = limited(recording.frames, arguments.frames)
     first = next(frames, None)
@@ -139,7 +141,8 @@ def _write(path: Path, arguments: argparse.Namespace, console: Console) -> tuple
     if not fps and lead.time_ns is None:
         console.note(f"The source has no times. Assumed {_DEFAULT_FPS} frames a second; --fps changes that.")
     options = {name: getattr(arguments, name) for name in _codec_options()}
-    options.update({name: value for name, value in settings.items() if name != "meaning"}, **settings.get("meaning", {}))
+    options.update({**settings, **settings.get("meaning", {})})
+    options.pop("meaning", None)
     maps = raw_bytes = 0
     with Writer(path, fps or _DEFAULT_FPS, codec=arguments.codec, **options) as writer:
         total = min(recording.maps, arguments.frames or recording.maps)
@@ -160,7 +163,8 @@ def run(arguments: argparse.Namespace, console: Console) -> None:
             frames, depth_bytes = len(written), written.statistics()["depth_bytes"]
     after = arguments.out.stat().st_size
     console.say(f"{arguments.out}: {counted(frames, 'frame')}, {counted(maps, 'depth map')}")
-    console.say(f"  Depth  {size_text(raw_bytes)} raw -> {size_text(depth_bytes)} ({raw_bytes / max(depth_bytes, 1):.1f}x)")
+    console.say(f"  Depth  {size_text(raw_bytes)} raw -> {size_text(depth_bytes)} "
+                f"({raw_bytes / max(depth_bytes, 1):.1f}x)")
     if not arguments.frames:
         console.say(f"  In all {size_text(recording.source_bytes)} -> {size_text(after)} "
                     f"({recording.source_bytes / after:.1f}x)")

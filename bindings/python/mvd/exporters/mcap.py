@@ -64,7 +64,7 @@ def _encoded(view: View, kind: str, picture: Array, note: Callable[[str], None])
     if kind != "depth":
         return picture, "rgb8" if kind == "color" else f"mono{8 * picture.itemsize}"
     meaning = view.depth_format
-    if meaning and meaning.kind == "metric" and (picture.dtype.name, meaning.scale) in (("uint16", 1000), ("float32", 1)):
+    if meaning and meaning.kind == "metric" and meaning.scale == {"uint16": 1000, "float32": 1}.get(picture.dtype.name):
         return picture, "32FC1" if picture.dtype.kind == "f" else "16UC1"
     note("ROS knows only millimetres and metres, so the depth is written as metres in floats.")
     return view.metres(), "32FC1"
@@ -78,11 +78,13 @@ def _write_view(messages: _Messages, frame: Frame, view: View, name: str, note: 
             continue
         time, own = now if time is None else time, f"{name}_{'color' if kind == 'color' else 'depth'}_optical_frame"
         if kind in ("depth", "color"):
-            messages.camera(f"/{name}/{kind}/camera_info", time, own, view.camera if kind == "color" else view.depth_camera)
+            messages.camera(f"/{name}/{kind}/camera_info", time, own,
+                            view.camera if kind == "color" else view.depth_camera)
         messages.image(f"/{name}/{kind}/image_raw", time, own, *_encoded(view, kind, picture, note))
     colour, depth = (np.eye(4) if pose is None else pose for pose in (view.pose, view.depth_camera.pose))
     messages.transforms(now, [("world", f"{name}_color_optical_frame", colour),
-                              (f"{name}_color_optical_frame", f"{name}_depth_optical_frame", np.linalg.inv(colour) @ depth)])
+                              (f"{name}_color_optical_frame", f"{name}_depth_optical_frame",
+                               np.linalg.inv(colour) @ depth)])
 
 
 def write(clip: Clip, frames: Iterable[Frame], path: Path, note: Callable[[str], None]) -> None:

@@ -32,6 +32,7 @@ def _seconds(time_ns: int) -> str:
 
 
 def _save(picture: Array, path: Path) -> None:
+    options: dict[str, Any]
     options = {"compression": "tiff_adobe_deflate"} if picture.dtype.kind == "f" else {"compress_level": 2}
     pillow().fromarray(picture).save(path, **options)
 

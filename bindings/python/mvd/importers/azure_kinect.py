@@ -76,7 +76,8 @@ def read(path: Path, request: Request) -> Recording:
              for track in file.tracks if track.blocks}
     video = {name: track for name, track in found.items() if track.fourcc in (*_RAW, b"MJPG") and track.width}
     kinds = {name: kind_named(name) or ("depth" if track.fourcc in _GREY else "color") for name, track in video.items()}
-    chosen = choose_streams({kind: [name for name in kinds if kinds[name] == kind] for kind in PICTURES}, found, request)
+    chosen = choose_streams({kind: [name for name in kinds if kinds[name] == kind] for kind in PICTURES},
+                            found, request)
     tracks = {kind: found[name] for kind, name in chosen.items()}
     for track in tracks.values():
         check_size(track.width, track.height)
@@ -92,7 +93,8 @@ def read(path: Path, request: Request) -> Recording:
         for block in file.blocks(tracks[kind]):
             yield Shot(f"{path}, {chosen[kind]} at {block.time_ns / SECOND:.3f} s",
                        block.time_ns + (delay if kind == "color" else 0),
-                       functools.partial(_load, file, tracks[kind], block, kind), start + block.time_ns, cameras.get(kind))
+                       functools.partial(_load, file, tracks[kind], block, kind),
+                       start + block.time_ns, cameras.get(kind))
 
     period = tracks["depth"].period_ns
     return Recording(captures({kind: shots(kind) for kind in tracks}, request.note), tracks["depth"].blocks,

@@ -49,7 +49,7 @@ def _candidates(folder: Path, streams: dict[str, list[Entry]], request: Request)
     colour = named["color"] or [name for name, size in bytes_a_sample.items() if size < 2 and not kind_named(name)]
     # One picture beside many maps is a preview.
     if any(len(streams[name]) > 1 for name in depth):
-        depth = [name for name in depth if len(streams[name]) > 1]
+        depth = [name for name in depth if "*" in name]
         colour = [name for name in colour if "*" in name]
     return {**named, "depth": plainly if len(plainly) == 1 else depth, "color": colour}
 
@@ -124,5 +124,5 @@ def read(folder: Path, request: Request) -> Recording:
         source_bytes=sum((folder / entry.name).stat().st_size for entries in streams.values() for entry in entries),
         fps=description.fps or rate_of([entry.time_ns or 0 for entry in streams["depth"][:100]]),
         meaning=description.meaning,
-        usual_scale=_TUM_SCALE if {"depth.txt", "rgb.txt"} <= set(map(os.path.basename, others)) else None,
+        usual_scale=_TUM_SCALE if {"depth.txt", "rgb.txt"} <= {Path(name).name for name in others} else None,
         calibration=() if described else sidecars.calibration_beside(folder, others, request.note))

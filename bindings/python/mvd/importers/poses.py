@@ -23,7 +23,7 @@ _LISTS = re.compile(r"(.*[-_])?(groundtruth|traj|trajectory|odometry|poses?)\.(t
 _FARTHEST = SECOND // 50
 
 
-def pose_of(translation: Sequence[float], quaternion: Sequence[float]) -> Array:
+def pose_of(translation: Sequence[float] | Array, quaternion: Sequence[float] | Array) -> Array:
     """The quaternion is x, y, z, w."""
     with np.errstate(invalid="ignore"):
         x, y, z, w = np.divide(quaternion, np.linalg.norm(quaternion))
@@ -71,9 +71,9 @@ def _by_time(rows: list[list[str]]) -> PoseOf:
     times, figures = [int(Decimal(row[0]) * SECOND) for row in rows], np.array([row[1:] for row in rows], float)
 
     def nearest(entry: Entry, _: int) -> Optional[Array]:
-        time = entry.time_ns if entry.time_ns is not None or entry.number is None else entry.number * SECOND
-        if time is None:
+        if entry.time_ns is None and entry.number is None:
             return None
+        time = (entry.number or 0) * SECOND if entry.time_ns is None else entry.time_ns
         after = bisect.bisect(times, time)
         index = min(max(after - 1, 0), min(after, len(times) - 1), key=lambda at: abs(times[at] - time))
         near = abs(times[index] - time) <= _FARTHEST

@@ -63,11 +63,15 @@ def read(path: Path, request: Request) -> Recording:
         images = [name for name in found if found[name] == "image"]
         chosen = choose_streams({kind: [name for name in images if kind_named(name) == kind] for kind in PICTURES},
                                 images, request)
-        if left_out := [name for name in found if name not in chosen.values()]:
+        left_out = [name for name in found if name not in chosen.values()]
+        if any(topic.endswith("/metadata") for topic in bag.types):
+            left_out.append("the pictures' metadata, such as their exposure")
+        if left_out:
             request.note(f"Left out {listed(left_out)}.")
         topics = {kind: name + "/image/data" for kind, name in chosen.items()}
         cameras = {} if request.calibration else _cameras(bag, chosen)
-        scale, by_stamp, info = _scale(bag, chosen["depth"]), stamps_agree(bag, topics, request), chosen["depth"] + "/info"
+        scale, by_stamp = _scale(bag, chosen["depth"]), stamps_agree(bag, topics, request)
+        info = chosen["depth"] + "/info"
         fps = bag.first(info).fps if info in bag.types else 0
 
     def shots(kind: str) -> Iterator[Shot]:

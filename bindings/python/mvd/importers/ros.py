@@ -27,7 +27,8 @@ _LONGEST_DELAY = 10 * SECOND
 
 def recognises(path: Path) -> bool:
     if path.is_dir():
-        return begins_with(path / "metadata.yaml", b"rosbag2_bagfile_information")
+        metadata = path / "metadata.yaml"
+        return metadata.is_file() and b"rosbag2_bagfile_information" in metadata.read_bytes()
     return any(begins_with(path, magic) for magic in (ROS1, b"\x89MCAP", b"SQLite format 3"))
 
 

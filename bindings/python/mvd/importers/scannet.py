@@ -33,8 +33,10 @@ def _load(path: Path, offset: int, count: int, kind: str, compression: int, size
     with path.open("rb") as file:
         file.seek(offset)
         data = file.read(count)
+    if kind == "color" and compression == _RAW:
+        return np.frombuffer(data, np.uint8).reshape(*size[::-1], 3)
     if kind == "color":
-        return np.frombuffer(data, np.uint8).reshape(*size[::-1], 3) if compression == _RAW else pictures.read(data, kind)
+        return pictures.read(data, kind)
     if compression == _ZLIB:
         data = zlib.decompressobj().decompress(data, 2 * size[0] * size[1] + 1)
     return np.frombuffer(data, "<u2").reshape(size[::-1])

@@ -6,6 +6,7 @@ its cameras, and its depth format.
 """
 from __future__ import annotations
 
+import dataclasses
 import json
 from fractions import Fraction
 from pathlib import Path, PurePosixPath
@@ -40,7 +41,7 @@ def _lines(folder: Path) -> Iterator[Any]:
 
 
 def _update(capture: Capture, changes: dict[str, Any], folder: Path, kinds: list[str]) -> Capture:
-    capture = Capture(**{**vars(capture), "repeats": [kind for kind in kinds if kind not in changes]})
+    capture = dataclasses.replace(capture, repeats=[kind for kind in kinds if kind not in changes])
     for kind in set(kinds) & set(changes):
         name = PurePosixPath(changes[kind]["file"])
         if name.is_absolute() or ".." in name.parts:
@@ -52,7 +53,8 @@ def _update(capture: Capture, changes: dict[str, Any], folder: Path, kinds: list
         setattr(capture, "time_ns" if kind == "depth" else f"{kind}_time_ns", changes[kind]["time_ns"])
     for name_of_camera in set(CAMERAS) & set(changes):
         fields = changes[name_of_camera]
-        setattr(capture, name_of_camera, Camera(**{**fields, "pose": fields["pose"] and np.array(fields["pose"])}))
+        fields["pose"] = fields["pose"] and np.array(fields["pose"])
+        setattr(capture, name_of_camera, Camera(**fields))
     if changes.get("depth_format"):
         capture.depth_format = DepthFormat(**changes["depth_format"])
     return capture
@@ -60,7 +62,7 @@ def _update(capture: Capture, changes: dict[str, Any], folder: Path, kinds: list
 
 def read(folder: Path, request: Request) -> Recording:
     lines = _lines(folder)
-    header = next(lines, None)
+    header: Any = next(lines, None)
     if not isinstance(header, dict) or header.get("version") != VERSION:
         raise Error(f"{folder / MANIFEST} is damaged, or from a later release.")
     kinds = [kind for kind in PICTURES if request.streams.get(kind) != "none"]

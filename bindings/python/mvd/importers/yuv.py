@@ -18,8 +18,8 @@ from .listing import files_under
 from .source import Recording, Request, check_size, listed
 
 _SIZE = re.compile(r"(\d{2,})x(\d{2,})")
-_FORMAT = re.compile(r"(?:yuv|cf|p)?4[024][024]p(\d*)(?:le)?|(?:yuv|cf|p)4[024][024]|gr[ae]y(\d*)(?:le)?|(\d+)b(?:its?|ps)?\b"
-                     r"|\d+ ?fps")
+_FORMAT = re.compile(r"(?:yuv|cf|p)?4[024][024]p(\d*)(?:le)?|(?:yuv|cf|p)4[024][024]|gr[ae]y(\d*)(?:le)?"
+                     r"|(\d+)b(?:its?|ps)?\b|\d+ ?fps")
 _MOST_VIEWS = 64
 
 
@@ -121,7 +121,8 @@ def read(folder: Path, request: Request) -> Recording:
     count = int(min(file.frames for file in files))
     if longer := [file.path.name for file in files if file.frames != count]:
         if all(file.frames % 1 for file in files):
-            raise Error("{} is no whole number of pictures of {}x{}. Check --size.".format(files[0].path, *files[0].size))
+            raise Error("{} is no whole number of pictures of {}x{}. Check --size."
+                        .format(files[0].path, *files[0].size))
         request.note(f"Left out what follows frame {count} in {listed(longer)}, since not every file has it whole.")
     if any("color" in view and view["color"].bits > 8 for view in views.values()):
         request.note("The colour is rounded to 8 bits.")
