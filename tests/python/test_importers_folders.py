@@ -136,6 +136,7 @@ def test_samples_are_kept_as_they_were_saved(cli, tmp_path, name, content, expec
     ({"depth/0.jpg": colour(0)[..., 0]}, "JPEG"),
     ({"0.png": depth(0), "1.png": depth(1, (32, 24))}, "1.png is 32x24"),
     ({"0.png": depth(0), "1.png": encoded(depth(1), "PNG")[:999]}, "1.png: "),
+    ({"0.png": encoded(depth(1), "PNG")[:-16] + bytes(4) + encoded(depth(1), "PNG")[-12:]}, "checksum"),
     ({"0.png": depth(0), "1.png": b""}, "1.png: The file is empty"),
     ({"0.npy": depth(0) / 7}, "float32 cannot hold"),
     ({"0.npy": depth(0).astype(int) - 1}, "uint16 cannot hold"),

@@ -53,6 +53,9 @@ def _by_pillow(data: bytes) -> Array:
             return _by_opencv(data, "This kind of TIFF")
         raise Error("The file is empty, damaged or no picture.") from None
     check_size(*image.size)
+    if image.format == "PNG":
+        # Decoding alone does not look at the checksums.
+        library.open(io.BytesIO(data)).verify()
     if getattr(image, "n_frames", 1) > 1 and image.format == "TIFF":
         raise Error("The TIFF has several pages. Save each as a file.")
     grey = image.mode in ("L", "I", "F") or image.mode.startswith("I;16")
