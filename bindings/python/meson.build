@@ -12,7 +12,8 @@ endif
 modules = {
   '.': ['__init__.py', '_native.pyi', 'arguments.py', 'camera.py', 'clip.py', 'errors.py', 'frame.py', 'maps.py',
     'py.typed', 'writer.py', '__main__.py'],
-  'command': ['__init__.py', 'console.py', 'info.py', 'output.py', 'pack.py', 'sources.py', 'unpack.py', 'verify.py'],
+  'command': ['__init__.py', 'console.py', 'info.py', 'output.py', 'pack.py', 'sources.py', 'unpack.py', 'verify.py',
+    'view.py'],
   'exporters': ['__init__.py', 'mcap.py', 'ply.py', 'tum.py'],
   'importers': ['__init__.py', 'azure_kinect.py', 'bag.py', 'calibration.py', 'exr.py', 'folder.py', 'listing.py',
     'matroska.py', 'own.py', 'pairing.py', 'pictures.py', 'poses.py', 'realsense.py', 'ros.py', 'ros_messages.py',

@@ -10,10 +10,10 @@ from typing import NoReturn, Optional, Sequence
 
 from .. import __version__
 from ..errors import Error
-from . import info, pack, unpack, verify
+from . import info, pack, unpack, verify, view
 from .console import Console
 
-_SUBCOMMANDS = {"pack": pack, "unpack": unpack, "info": info, "verify": verify}
+_SUBCOMMANDS = {"pack": pack, "unpack": unpack, "info": info, "verify": verify, "view": view}
 
 
 class _Parser(argparse.ArgumentParser):
