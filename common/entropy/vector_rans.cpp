@@ -63,7 +63,7 @@ Bytes VectorRansEncoder::finish() {
 VectorRansDecoder::VectorRansDecoder(Distributions& distributions, ByteSpan bytes, Kernels kernels)
     : distributions_(distributions), kernels_(rans_kernels(kernels)) {
   ByteReader in(bytes);
-  for (int lane = 0; lane < kRansLanes; ++lane) {
+  for (int lane = 0; lane < kRansStates; ++lane) {
     const uint64_t above_lowest = in.varint();
     require(above_lowest <= UINT32_MAX - kLowestRansState, Fault::Damaged, "an rANS state is out of range");
     state_.high[lane] = static_cast<uint16_t>((above_lowest + kLowestRansState) >> 16);
@@ -83,7 +83,7 @@ void VectorRansDecoder::get(const BatchArray& contexts, BatchArray& symbols, int
 
 void VectorRansDecoder::finish() const {
   bool unwound = state_.next_word == end_;
-  for (int lane = 0; lane < kRansLanes; ++lane) {
+  for (int lane = 0; lane < kRansStates; ++lane) {
     unwound &= (uint32_t{state_.high[lane]} << 16 | state_.low[lane]) == kLowestRansState;
   }
   require(unwound, Fault::Damaged, "the rANS symbols do not end where they should");

@@ -2,8 +2,8 @@
 // Adaptive rANS (Duda, 2013) over an alphabet of eight, shaped so that 16 symbols are coded in one vector.
 //
 // Symbols come in batches whose contexts are all known beforehand. A batch is coded with the distributions as they
-// stood before it, sixteen symbols to a turn, and symbol i of a turn belongs to state i. States have 32 bits and move
-// by words of 16, in one stream that all share.
+// stood before it, sixteen symbols to a turn. Two sets of sixteen states take turns, so that one need not wait for the
+// other. States have 32 bits and move by words of 16, in one stream that all share.
 #pragma once
 
 #include <array>
@@ -39,6 +39,7 @@ struct Distributions {
 };
 
 inline constexpr int kRansLanes = 16;
+inline constexpr int kRansStates = 2 * kRansLanes;
 /// The most symbols in a batch. Its arrays are read and written in whole turns, so they should all be this long.
 inline constexpr int kLongestBatch = 256;
 using BatchArray = std::array<uint16_t, kLongestBatch>;
@@ -82,8 +83,9 @@ class VectorRansDecoder {
   void finish() const;
 
   struct State {
-    std::array<uint16_t, kRansLanes> high;
-    std::array<uint16_t, kRansLanes> low;
+    /// The next turn's first.
+    std::array<uint16_t, kRansStates> high;
+    std::array<uint16_t, kRansStates> low;
     const uint8_t* next_word;
   };
 

@@ -38,6 +38,16 @@ HWY_INLINE uint32_t slots_per_count(uint32_t total) {
   return ((kSlots - kSymbols) << 16) / total;
 }
 
+// Most learning falls in the batches from which even the oldest contexts learn. Three in four of those only count.
+HWY_INLINE bool renews_starts(int learning_age) {
+  return learning_age < kOldestAge || learning_age >= kOldestAge + 2;
+}
+
+template <class T>
+void swap_sets(std::array<T, kRansStates>& states) {
+  std::swap_ranges(states.begin(), states.begin() + kRansLanes, states.begin() + kRansLanes);
+}
+
 uint32_t frequency_of(uint16_t entry, uint16_t next) {
   return (((next >> kAgeBits) - (entry >> kAgeBits) - 1) & (kSlots - 1)) + 1;
 }
@@ -53,7 +63,7 @@ void learn_plain(Distributions& distributions, const uint16_t* contexts, const u
       for (uint16_t& sum : sums) sum /= 2;
     }
     for (int symbol = symbols[i]; symbol < kSymbols; ++symbol) sums[symbol] += Distributions::kSighting;
-    distributions.starts[contexts[i]] = starts_for(sums);
+    if (renews_starts(learning_age)) distributions.starts[contexts[i]] = starts_for(sums);
   }
 }
 
@@ -73,6 +83,7 @@ uint8_t* encode_plain(const uint16_t* entries, int count, RansStates& states, ui
   for (ptrdiff_t i = count - 1; i >= 0; --i) {
     const uint32_t start = entries[2 * i] >> kAgeBits;
     const uint32_t frequency = frequency_of(entries[2 * i], entries[2 * i + 1]);
+    if (i % kRansLanes == kRansLanes - 1) swap_sets(states);
     uint32_t& state = states[i % kRansLanes];
     if (state >> (32 - kSlotBits) >= frequency) {
       *--words = static_cast<uint8_t>(state >> 8);
@@ -102,6 +113,10 @@ void decode_plain(Distributions& distributions, const uint16_t* contexts, uint16
     states.high[lane] = static_cast<uint16_t>(state >> 16);
     states.low[lane] = static_cast<uint16_t>(state);
     symbols[i] = static_cast<uint16_t>(symbol);
+    if (lane == kRansLanes - 1 || i == count - 1) {
+      swap_sets(states.high);
+      swap_sets(states.low);
+    }
   }
   learn_plain(distributions, contexts, symbols, count, learning_age);
 }
@@ -176,7 +191,8 @@ HWY_INLINE unsigned bits_of(D d, hn::Mask<D> mask) {
 }
 
 HWY_INLINE void learn(Distributions& distributions, const uint16_t* contexts, const uint16_t* symbols, int count,
-                      BatchBits& learns) {
+                      int learning_age, BatchBits& learns) {
+  const bool renews = renews_starts(learning_age);
   Row* const all_sums = distributions.sums.data();
   Row* const all_starts = distributions.starts.data();
   const auto own_slots = hn::ShiftLeft<kAgeBits>(hn::Iota(kRowTag, 0));
@@ -194,6 +210,7 @@ HWY_INLINE void learn(Distributions& distributions, const uint16_t* contexts, co
       sums = sums + hn::Load(kRowTag, kSightings[symbols[i]].data());
       total += Distributions::kSighting;
       hn::StoreU(sums, kRowTag, all_sums[context].data());
+      if (!renews) continue;
       const uint32_t scale = slots_per_count(total);
       const auto below = hn::ShiftLeftLanes<1>(kRowTag, sums);
       const auto slots = below * hn::Set(kRowTag, static_cast<uint16_t>(scale >> 16)) +
@@ -236,7 +253,7 @@ void look_up(Distributions& distributions, const uint16_t* contexts, const uint1
     }
     std::memcpy(reinterpret_cast<uint8_t*>(learns.data()) + first / 8, &young, sizeof young);
   }
-  learn(distributions, contexts, symbols, count, learns);
+  learn(distributions, contexts, symbols, count, learning_age, learns);
 }
 
 // No vector unit divides integers, so the quotient is estimated in floats. It is below 2^20, so three roundings move it
@@ -250,8 +267,8 @@ uint8_t* encode(const uint16_t* entries, int count, RansStates& lanes, uint8_t* 
   const hn::Rebind<uint16_t, decltype(ints)> halves;
   constexpr ptrdiff_t kPairs = kLanes / 2;
   constexpr int kVectors = kRansLanes / kPairs;
-  hn::Vec<decltype(d)> states[kVectors];
-  for (int part = 0; part < kVectors; ++part) states[part] = hn::LoadU(d, &lanes[part * kPairs]);
+  hn::Vec<decltype(d)> states[2 * kVectors];
+  for (int part = 0; part < 2 * kVectors; ++part) states[part] = hn::LoadU(d, &lanes[part * kPairs]);
   for (ptrdiff_t first = count - kRansLanes; first >= 0; first -= kRansLanes) {
     HWY_ALIGN std::array<uint16_t, kRansLanes> low_words;
     unsigned full_lanes = 0;
@@ -265,7 +282,8 @@ uint8_t* encode(const uint16_t* entries, int count, RansStates& lanes, uint8_t* 
       const auto twice_inverse = hn::Set(floats, 2) / hn::ConvertTo(floats, hn::BitCast(ints, frequency));
       const auto bias = hn::Set(floats, 0.25F) - twice_inverse * hn::Set(floats, 0.125F);
 
-      auto state = states[part];
+      auto state = states[kVectors + part];
+      states[kVectors + part] = states[part];
       const auto full = hn::BitCast(ints, hn::ShiftRight<32 - kSlotBits>(state)) > hn::BitCast(ints, one_less);
       full_lanes |= bits_of(ints, full) << (part * kPairs);
       hn::Store(hn::DemoteTo(halves, hn::BitCast(ints, hn::And(state, hn::Set(d, UINT16_MAX)))), halves,
@@ -287,7 +305,7 @@ uint8_t* encode(const uint16_t* entries, int count, RansStates& lanes, uint8_t* 
       words -= 2 * hwy::PopCount(eight);
     }
   }
-  for (int part = 0; part < kVectors; ++part) hn::StoreU(states[part], d, &lanes[part * kPairs]);
+  for (int part = 0; part < 2 * kVectors; ++part) hn::StoreU(states[part], d, &lanes[part * kPairs]);
   return words;
 }
 
@@ -318,9 +336,9 @@ void decode(Distributions& distributions, const uint16_t* contexts, uint16_t* sy
             VectorRansDecoder::State& state) {
   const auto* const starts = reinterpret_cast<const uint16_t*>(distributions.starts.data());
   const uint8_t* next_word = state.next_word;
-  Vector highs[kParts];
-  Vector lows[kParts];
-  for (ptrdiff_t part = 0; part < kParts; ++part) {
+  Vector highs[2 * kParts];
+  Vector lows[2 * kParts];
+  for (ptrdiff_t part = 0; part < 2 * kParts; ++part) {
     highs[part] = hn::LoadU(kTag, &state.high[part * kLanes]);
     lows[part] = hn::LoadU(kTag, &state.low[part * kLanes]);
   }
@@ -382,16 +400,18 @@ void decode(Distributions& distributions, const uint16_t* contexts, uint16_t* sy
         next_word += 2 * hwy::PopCount(eight);
         return hn::BitCast(kRowTag, dealt);
       });
-      highs[part] = hn::IfThenElse(empty, new_low, new_high);
-      lows[part] = hn::IfThenElse(empty, words, new_low);
+      highs[part] = highs[kParts + part];
+      lows[part] = lows[kParts + part];
+      highs[kParts + part] = hn::IfThenElse(empty, new_low, new_high);
+      lows[kParts + part] = hn::IfThenElse(empty, words, new_low);
     }
   }
-  for (ptrdiff_t part = 0; part < kParts; ++part) {
+  for (ptrdiff_t part = 0; part < 2 * kParts; ++part) {
     hn::StoreU(highs[part], kTag, &state.high[part * kLanes]);
     hn::StoreU(lows[part], kTag, &state.low[part * kLanes]);
   }
   state.next_word = next_word;
-  learn(distributions, contexts, symbols, count, learns);
+  learn(distributions, contexts, symbols, count, learning_age, learns);
 }
 
 const RansKernels* choose_rans_kernels() {

@@ -11,7 +11,7 @@ inline constexpr uint32_t kLowestRansState = 1 << 16;
 /// How many words RansKernels::encode may overwrite below those that it writes.
 inline constexpr int kWordSlack = 8;
 
-using RansStates = std::array<uint32_t, kRansLanes>;
+using RansStates = std::array<uint32_t, kRansStates>;
 
 /// Learning costs more than coding, and a context that has seen much gains little from one more sighting. So a context
 /// has an age, which grows with the logarithm of its sightings, and learns only from one batch in 2^age: from those

@@ -24,7 +24,8 @@ const Kernel kDecodeV1("version 1 rANS decode", [](Random& random, bool plain) {
   std::vector<uint16_t> contexts(random.below(700));
   for (uint16_t& context : contexts) context = random.below(4);
   ByteWriter out;
-  for (size_t lane = 0; lane < kRansStates; ++lane) out.varint(uint64_t{1} * random.below(1 << 30) << random.below(16));
+  for (size_t lane = 0; lane < lossless::v1::kRansStates; ++lane)
+    out.varint(uint64_t{1} * random.below(1 << 30) << random.below(16));
   for (size_t i = 0; i < 3 * contexts.size(); ++i) out.byte(random.below(256));
 
   // In two calls, so that the second starts in the middle of a turn.

@@ -60,7 +60,7 @@ struct Site {
     const int gap = wrapped(forecasts.across_edge[i] - prediction);
     sign = gap >> 31 | 1;
     edge = gap * sign;
-    const bool has_before = near.before && near.before[i] != Palette::kHoleRank;
+    const bool has_before = near.temporal != Temporal::Nothing && near.before[i] != Palette::kHoleRank;
     before = has_before ? offset_of(near.before[i]) : 0;
     level = std::min(length_of(forecasts.activity[i]), kLevels - 1);
     beside_hole = forecasts.contexts[i] < kHoleContexts;

@@ -80,12 +80,13 @@ void predict_plain(const Neighbours& near, int count, Forecasts& out) {
                             : up_left + std::clamp(wrap(down + across), std::min(down, across), std::max(down, across));
     // Where a busy surface has moved as a whole, the map before has its shape.
     int moved = 0;
-    if (near.before) {
+    if (near.temporal != Temporal::Nothing) {
       const int left_moved = left - near.before_left[i];
       const int up_moved = up - near.before_up[i];
       moved = wrap(left_moved + up_moved) >> 1;
       const int carried = near.before[i] + (wrap(left_moved + up_moved + 1) >> 1);
-      if (busy && size_of(left_moved - up_moved) < kUnlikeMoves && size_of(carried - prediction) < activity) {
+      if (near.temporal == Temporal::Predictions && busy && size_of(left_moved - up_moved) < kUnlikeMoves &&
+          size_of(carried - prediction) < activity) {
         prediction = carried;
       }
     }
@@ -98,7 +99,7 @@ void predict_plain(const Neighbours& near, int count, Forecasts& out) {
     int holes = near.left_holes[i] << 3 | near.up_right_holes[i];
     int pattern = 9 * digit(to_up_right, 1) + 3 * digit(to_left, 1) + digit(to_up, 1);
     int variant = 3 * digit(up_left - prediction, 1) + digit(near.left_left[i] + near.up_up[i] - 2 * prediction, 1);
-    if (near.before) {
+    if (near.temporal != Temporal::Nothing) {
       const int before = near.before[i];
       holes += (before == Palette::kHoleRank) * kWasHole +
                (near.before_right[i] == Palette::kHoleRank) * kRightWasHole +
@@ -223,7 +224,7 @@ HWY_INLINE Vector mirror(Vector value, Vector mirrored) {
   return hn::Xor(value, mirrored) - mirrored;
 }
 
-template <bool Temporal>
+template <Temporal Use>
 HWY_INLINE void predict_with(const Neighbours near, int count, Forecasts& out) {
   const Vector three = factor(3);
   const Vector nine = factor(9);
@@ -248,14 +249,14 @@ HWY_INLINE void predict_with(const Neighbours near, int count, Forecasts& out) {
     const Vector planar = left + hn::ShiftRight<2>(hn::ShiftLeft<1>(across + onward) + down_before - down + all(2));
     Vector prediction = hn::IfThenElse(smooth, planar, median);
     Vector moved = all(0);
-    if constexpr (Temporal) {
+    if constexpr (Use != Temporal::Nothing) {
       const Vector left_moved = left - load(near.before_left + i);
       const Vector up_moved = up - load(near.before_up + i);
       moved = hn::ShiftRight<1>(left_moved + up_moved);
       const Vector carried = load(near.before + i) + hn::ShiftRight<1>(left_moved + up_moved + all(1));
       const auto alike = hn::Abs(left_moved - up_moved) < all(kUnlikeMoves);
-      prediction =
-          hn::IfThenElse(hn::And(hn::And(busy, alike), hn::Abs(carried - prediction) < activity), carried, prediction);
+      const auto trusted = hn::And(hn::And(busy, alike), hn::Abs(carried - prediction) < activity);
+      if constexpr (Use == Temporal::Predictions) prediction = hn::IfThenElse(trusted, carried, prediction);
     }
     store(prediction, &out.predictions[i]);
     store(activity, &out.activity[i]);
@@ -271,7 +272,7 @@ HWY_INLINE void predict_with(const Neighbours near, int count, Forecasts& out) {
     Vector near_holes = hn::And(holes, all(kAdjacentHoles));
     Vector pattern = limit(to_up_right, 1) * nine + limit(to_left, 1) * three + limit(to_up, 1);
     Vector variant = limit(up_left - prediction, 1) * three + limit(left_left + up_up - prediction - prediction, 1);
-    if constexpr (Temporal) {
+    if constexpr (Use != Temporal::Nothing) {
       const Vector before = load(near.before + i);
       const Vector right = load(near.before_right + i);
       const Vector below = load(near.before_down + i);
@@ -297,7 +298,9 @@ HWY_INLINE void predict_with(const Neighbours near, int count, Forecasts& out) {
 }
 
 void predict(const Neighbours& near, int count, Forecasts& forecasts) {
-  near.before ? predict_with<true>(near, count, forecasts) : predict_with<false>(near, count, forecasts);
+  if (near.temporal == Temporal::Nothing) return predict_with<Temporal::Nothing>(near, count, forecasts);
+  if (near.temporal == Temporal::Contexts) return predict_with<Temporal::Contexts>(near, count, forecasts);
+  predict_with<Temporal::Predictions>(near, count, forecasts);
 }
 
 class EscapeMarks {

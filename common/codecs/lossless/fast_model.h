@@ -9,6 +9,9 @@
 
 namespace mvd::lossless {
 
+/// What a slice takes from the map before.
+enum class Temporal : uint8_t { Nothing, Contexts, Predictions };
+
 /// Each pointer gives that neighbour for every sample of a diagonal.
 struct Neighbours {
   /// Ranks, where a hole has the rank that was predicted for it, so that predictions carry across holes.
@@ -21,12 +24,13 @@ struct Neighbours {
   /// Of the left and the upper-right neighbour: bit n says that the sample n places to its left is a hole, up to 2.
   const uint16_t* left_holes;
   const uint16_t* up_right_holes;
-  /// Ranks in the map before, with Palette::kHoleRank for a hole. Null if there is no such map.
+  /// Ranks in the map before, with Palette::kHoleRank for a hole.
   const uint16_t* before;
   const uint16_t* before_left;
   const uint16_t* before_up;
   const uint16_t* before_right;
   const uint16_t* before_down;
+  Temporal temporal;
 };
 
 /// A sample's first symbol. Below kHole it is the residual plus kLargestSmall, mirrored if its context is.

@@ -7,8 +7,6 @@
 namespace mvd::lossless {
 namespace {
 
-constexpr PlaneView<const uint16_t> kNoMap;
-
 // Too large for the small stacks of WebAssembly and of some threads.
 struct Workspace {
   Wavefront wavefront;
@@ -16,18 +14,21 @@ struct Workspace {
   BatchArray symbols{};
   EscapeCoder escapes{};
 
-  Workspace(Size size, const PlaneView<const uint16_t>& before, const Palette& palette)
-      : wavefront(size, before, palette) {}
+  Workspace(Size size, Temporal temporal, const PlaneView<const uint16_t>& before, const Palette& palette)
+      : wavefront(size, temporal, before, palette) {}
 };
 
-// Whether the map before is worth reading, which takes a quarter of the time and spreads the statistics over more
-// contexts. It is where its corners, the samples that a plane does not predict, are still in their places: as with a
-// still camera, but not a hand-held one. Those that are found with the opposite sign tell how many agree by chance.
-bool foretells(const PlaneView<const uint16_t>& before, const PlaneView<const uint16_t>& samples, bool did) {
+// Reading the map before takes a quarter of the time and spreads the statistics over more contexts. It pays where its
+// corners, the samples that a plane does not predict, are still in their places: as with a still camera, but not a
+// hand-held one. Those that are found with the opposite sign tell how many agree by chance.
+Temporal choose_temporal(const PlaneView<const uint16_t>& before, const PlaneView<const uint16_t>& samples,
+                         Temporal last) {
   constexpr int kRowStep = 16;
-  // In thousandths. The two differ so that a slice keeps to the contexts that it has learnt.
-  constexpr int kToStart = 25;
-  constexpr int kToGoOn = 10;
+  // The share of corners that must be kept. A sensor's noise leaves a few percent even in a still scene; only clean
+  // depth keeps enough to predict from. Half as much keeps a choice, and so the contexts that have been learnt.
+  constexpr int kPerMilleForContexts = 24;
+  constexpr int kPerMilleForPredictions = 250;
+  if (before.empty()) return Temporal::Nothing;
   int64_t corners = 0;
   int64_t kept = 0;
   for (int y = 1; y < before.height(); y += kRowStep) {
@@ -45,7 +46,11 @@ bool foretells(const PlaneView<const uint16_t>& before, const PlaneView<const ui
     corners += row_corners;
     kept += row_kept;
   }
-  return !before.empty() && 1000 * kept >= (did ? kToGoOn : kToStart) * corners;
+  const auto reaches = [&](Temporal use, int per_mille) {
+    return 1000 * kept > (last >= use ? per_mille / 2 : per_mille) * corners;
+  };
+  if (reaches(Temporal::Predictions, kPerMilleForPredictions)) return Temporal::Predictions;
+  return reaches(Temporal::Contexts, kPerMilleForContexts) ? Temporal::Contexts : Temporal::Nothing;
 }
 
 }  // namespace
@@ -64,8 +69,8 @@ Distributions& FastSlice::distributions() {
 Bytes FastSlice::encode(const PlaneView<const uint16_t>& samples, const PlaneView<const uint16_t>& before,
                         const Palette& palette) {
   const FastKernels& kernels = fast_kernels(kernels_);
-  temporal_ = foretells(before, samples, temporal_);
-  const auto workspace = std::make_unique<Workspace>(samples.size(), temporal_ ? before : kNoMap, palette);
+  temporal_ = choose_temporal(before, samples, temporal_);
+  const auto workspace = std::make_unique<Workspace>(samples.size(), temporal_, before, palette);
   auto& [wavefront, forecasts, symbols, escapes] = *workspace;
   VectorRansEncoder rans(distributions(), kernels_);
   RawBitWriter raw;
@@ -84,7 +89,7 @@ Bytes FastSlice::encode(const PlaneView<const uint16_t>& samples, const PlaneVie
     }
   }
   ByteWriter out;
-  out.byte(temporal_);
+  out.byte(static_cast<unsigned>(temporal_));
   out.block(rans.finish());
   out.raw(raw.finish());
   return out.take();
@@ -94,8 +99,9 @@ void FastSlice::decode(ByteSpan bytes, const PlaneView<const uint16_t>& before, 
                        const PlaneView<uint16_t>& samples) {
   const FastKernels& kernels = fast_kernels(kernels_);
   ByteReader in(bytes);
-  temporal_ = in.ranged(0, !before.empty(), "a slice's use of the map before") != 0;
-  const auto workspace = std::make_unique<Workspace>(samples.size(), temporal_ ? before : kNoMap, palette);
+  const Temporal most = before.empty() ? Temporal::Nothing : Temporal::Predictions;
+  temporal_ = static_cast<Temporal>(in.ranged(0, static_cast<int>(most), "a slice's use of the map before"));
+  const auto workspace = std::make_unique<Workspace>(samples.size(), temporal_, before, palette);
   auto& [wavefront, forecasts, symbols, escapes] = *workspace;
   VectorRansDecoder rans(distributions(), in.block(), kernels_);
   RawBitReader raw(in.rest());

@@ -2,6 +2,7 @@
 // One slice of the fast method: palette ranks, predicted diagonal by diagonal, under adaptive rANS.
 #pragma once
 
+#include "common/codecs/lossless/fast_model.h"
 #include "common/codecs/lossless/palette.h"
 #include "common/entropy/vector_rans.h"
 
@@ -27,8 +28,8 @@ class FastSlice {
 
   Kernels kernels_;
   Distributions distributions_;
-  // Whether the last map drew on the one before it.
-  bool temporal_ = false;
+  // Of the last map.
+  Temporal temporal_ = Temporal::Nothing;
 };
 
 }  // namespace mvd::lossless

@@ -9,9 +9,9 @@ constexpr int kPrefetchedSamples = 48;
 
 }  // namespace
 
-Wavefront::Wavefront(Size size, const PlaneView<const uint16_t>& before, const Palette& palette)
-    : size_(size), before_(before), palette_(palette) {
-  if (!before_.empty()) shear(kAhead - kTile, before_, &before_tiles_[kTile]);
+Wavefront::Wavefront(Size size, Temporal temporal, const PlaneView<const uint16_t>& before, const Palette& palette)
+    : size_(size), temporal_(temporal), before_(before), palette_(palette) {
+  if (temporal_ != Temporal::Nothing) shear(kAhead - kTile, before_, &before_tiles_[kTile]);
 }
 
 // Also gives the columns just outside the slice, as copies of those at its sides.
@@ -33,7 +33,7 @@ void Wavefront::shear(int first, const PlaneView<const uint16_t>& samples, Diago
 }
 
 void Wavefront::open_tile(int first) {
-  if (!before_.empty()) shear(first + kAhead, before_, &before_tiles_[first % (2 * kTile)]);
+  if (temporal_ != Temporal::Nothing) shear(first + kAhead, before_, &before_tiles_[first % (2 * kTile)]);
 }
 
 void Wavefront::read_tile(int first, const PlaneView<const uint16_t>& samples) {
@@ -72,11 +72,12 @@ Neighbours Wavefront::neighbours(int t) const {
       .up_up = at(ranks_, 0, -2),
       .left_holes = at(holes_, -1, 0),
       .up_right_holes = at(holes_, 1, -1),
-      .before = before_.empty() ? nullptr : before(0, 0),
+      .before = before(0, 0),
       .before_left = before(-1, 0),
       .before_up = before(0, -1),
       .before_right = before(1, 0),
       .before_down = before(0, 1),
+      .temporal = temporal_,
   };
 }
 
