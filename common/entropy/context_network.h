@@ -14,7 +14,7 @@
 namespace mvd {
 
 /// A learning rate that starts high and settles.
-class Pace {
+class RateSchedule {
  public:
   struct Rates {
     int settled;
@@ -24,12 +24,12 @@ class Pace {
   };
 
   int next(Rates rates) {
-    freshness_ -= freshness_ >> rates.fade_bits;
-    return rates.settled + static_cast<int>((freshness_ >> 16) * rates.extra >> 16);
+    remaining_ -= remaining_ >> rates.fade_bits;
+    return rates.settled + static_cast<int>((remaining_ >> 16) * rates.extra >> 16);
   }
 
  private:
-  uint32_t freshness_ = UINT32_MAX;
+  uint32_t remaining_ = UINT32_MAX;
 };
 
 class ContextNetwork {
@@ -50,12 +50,12 @@ class ContextNetwork {
 
   explicit ContextNetwork(const Design& design);
 
-  /// For each sample: fill these two, call look(), then predict() and update() for each question, and last learn().
+  /// For each sample: fill these two, call forward(), then predict() and update() for each question, and last learn().
   int16_t* features() { return features_.data(); }
   /// The contexts, each hashed to Design::table_bits bits.
   int32_t* places() { return places_.data(); }
 
-  void look() { kernels_->activate(layer_.data(), features_.data(), design_.features, inputs_.data(), kUnits); }
+  void forward() { kernels_->activate(layer_.data(), features_.data(), design_.features, inputs_.data(), kUnits); }
   /// The chance of a yes.
   uint32_t predict(int question, int first_selection, int second_selection);
   void update(bool yes);
@@ -69,23 +69,23 @@ class ContextNetwork {
 
   alignas(64) std::array<int16_t, kMostFeatures> features_{};
   alignas(64) std::array<int32_t, kInputs> inputs_{};
-  alignas(64) std::array<int32_t, kUnits> blames_{};
+  alignas(64) std::array<int32_t, kUnits> gradients_{};
   alignas(64) std::array<int32_t, kContexts> places_{};
   alignas(64) std::array<int32_t, kContexts> values_{};
   std::array<int, 3> chosen_{};
   WeightSets sets_{};
   int question_ = 0;
   uint32_t chance_ = kEvenChance;
-  bool blamed_ = false;
+  bool has_gradients_ = false;
 
   Design design_;
   const NetworkKernels* kernels_ = &network_kernels();
   LineVector<int16_t> layer_;
   LineVector<int32_t> mixers_;
-  std::vector<Pace> mixer_paces_;
+  std::vector<RateSchedule> mixer_schedules_;
   std::vector<int32_t> slots_;
-  Pace layer_pace_;
-  uint32_t dice_ = 0;
+  RateSchedule layer_schedule_;
+  uint32_t dither_ = 0;
 };
 
 }  // namespace mvd

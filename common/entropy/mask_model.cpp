@@ -140,35 +140,37 @@ Plane<uint8_t> draw_discs(Size size, uint64_t seed, int drift) {
 
 }  // namespace
 
-MaskModel::MaskModel(Untaught) : contexts_(kContexts), mixers_(2 * 9, Mixer<kInputs>(15000)) {}
+MaskModel::MaskModel(Untrained) : contexts_(kContexts), mixers_(2 * 9, Mixer<kInputs>(15000)) {}
 
-MaskModel::MaskModel() : MaskModel(taught()) {}
+MaskModel::MaskModel() : MaskModel(pretrained()) {}
 
-const MaskModel& MaskModel::taught() {
+// A small mask is over before a blank model has learnt anything, so every model starts from one that has coded a few
+// drawn discs. They are drawn in integers from fixed seeds, so both ends get the same model and no table is stored.
+const MaskModel& MaskModel::pretrained() {
   static const MaskModel model = [] {
-    constexpr int kLessons = 16;
+    constexpr int kExamples = 16;
     constexpr int kSide = 128;
-    constexpr int kTrust = 12;
-    constexpr uint32_t kDoubt = 400;
+    constexpr int kMostCount = 12;
+    constexpr uint32_t kLeastChance = 400;
     constexpr Size kPadded = {kSide + 2 * kMargin, kSide + 2 * kMargin};
-    MaskModel pupil{Untaught{}};
+    MaskModel trained{Untrained{}};
     BinaryCounter counter;
-    for (int lesson = 0; lesson < kLessons; ++lesson) {
-      const Plane<uint8_t> mask = draw_discs(kPadded, lesson, 0);
-      const Plane<uint8_t> moved = lesson % 2 ? draw_discs(kPadded, lesson, 2 + lesson / 3) : Plane<uint8_t>();
-      pupil.code(counter, {mask.window(kMargin, kMargin, {kSide, kSide}),
-                           moved.empty() ? MaskView() : moved.window(kMargin, kMargin, {kSide, kSide}),
-                           {},
-                           lesson / 2 % MaskWindow::kTemplates});
+    for (int example = 0; example < kExamples; ++example) {
+      const Plane<uint8_t> mask = draw_discs(kPadded, example, 0);
+      const Plane<uint8_t> moved = example % 2 ? draw_discs(kPadded, example, 2 + example / 3) : Plane<uint8_t>();
+      trained.code(counter, {mask.window(kMargin, kMargin, {kSide, kSide}),
+                             moved.empty() ? MaskView() : moved.window(kMargin, kMargin, {kSide, kSide}),
+                             {},
+                             example / 2 % MaskWindow::kTemplates});
     }
-    // Real outlines are rougher, so the lessons must be easy to unlearn.
-    for (Context& context : pupil.contexts_) {
-      context = {std::clamp(context.probability(), kDoubt, kProbabilityOne - kDoubt),
-                 std::min(context.count(), kTrust)};
+    // Real outlines are rougher, so the examples must be easy to unlearn.
+    for (Context& context : trained.contexts_) {
+      context = {std::clamp(context.probability(), kLeastChance, kProbabilityOne - kLeastChance),
+                 std::min(context.count(), kMostCount)};
     }
-    pupil.calm_runs_ = {};
-    pupil.calm_samples_ = {};
-    return pupil;
+    trained.calm_runs_ = {};
+    trained.calm_samples_ = {};
+    return trained;
   }();
   return model;
 }

@@ -47,9 +47,9 @@ class MaskModel {
 
  private:
   static constexpr size_t kInputs = 7;
-  struct Untaught {};
-  explicit MaskModel(Untaught);
-  static const MaskModel& taught();
+  struct Untrained {};
+  explicit MaskModel(Untrained);
+  static const MaskModel& pretrained();
 
   std::vector<Context> contexts_;
   std::vector<Mixer<kInputs>> mixers_;

@@ -60,7 +60,7 @@ HWY_INLINE auto feature_pair(const int16_t* features) {
   return hn::BitCast(kNarrow, hn::Set(kWide, both));
 }
 
-void recall(const Slots& slots, int32_t* inputs) {
+void read_slots(const Slots& slots, int32_t* inputs) {
   const Wide d;
   const hn::RebindToFloat<decltype(d)> real;
   for (int i = 0; i < kNetworkLanes; i += kStep) {
@@ -74,15 +74,15 @@ void recall(const Slots& slots, int32_t* inputs) {
   }
 }
 
-void record(const Slots& slots, int32_t error, uint32_t dice) {
+void update_slots(const Slots& slots, int32_t error, uint32_t dither) {
   const Wide d;
   const auto one = hn::Set(d, 1);
-  const auto luck = hn::Set(d, static_cast<int32_t>(dice >> 24));
+  const auto luck = hn::Set(d, static_cast<int32_t>(dither >> 24));
   for (int i = 0; i < kNetworkLanes; i += kStep) {
     const auto slot = hn::LoadU(d, slots.values + i);
     const auto age = slot & hn::Set(d, kAgeMask);
     auto chance = slot & hn::Set(d, kChanceMask);
-    chance += ((hn::Set(d, error > 0 ? kChanceMask : 1) - chance) >> (age + one)) + hn::Set(d, dice >> 16 & kAgeMask);
+    chance += ((hn::Set(d, error > 0 ? kChanceMask : 1) - chance) >> (age + one)) + hn::Set(d, dither >> 16 & kAgeMask);
     const auto step = hn::Set(d, error) >> (hn::ShiftRight<1>(age) + hn::Set(d, kPaceShift));
     auto correction = hn::ShiftRight<16>(slot) + hn::ShiftRight<1>(step + one);
     correction = hn::Min(hn::Max(correction, hn::Set(d, INT16_MIN)), hn::Set(d, INT16_MAX));
@@ -111,9 +111,9 @@ void adjust(const WeightSets& sets, const int32_t* inputs, int count, const Weig
   }
 }
 
-void blame(const WeightSets& sets, int count, int32_t error, int32_t* blames) {
+void backpropagate(const WeightSets& sets, int count, int32_t error, int32_t* gradients) {
   for (int i = 0; i < count; i += kStep) {
-    hn::StoreU(hn::LoadU(kWide, blames + i) + summed(sets, i) * hn::Set(kWide, error), kWide, blames + i);
+    hn::StoreU(hn::LoadU(kWide, gradients + i) + summed(sets, i) * hn::Set(kWide, error), kWide, gradients + i);
   }
 }
 
@@ -133,15 +133,15 @@ void activate(const int16_t* weights, const int16_t* features, int feature_count
   }
 }
 
-void train(int16_t* weights, const int16_t* features, int feature_count, const int32_t* units, int32_t* blames,
+void train(int16_t* weights, const int16_t* features, int feature_count, const int32_t* units, int32_t* gradients,
            int unit_count, int rate) {
   for (int unit = 0; unit < unit_count; unit += kStep) {
-    auto gradient =
-        hn::ShiftRight<kRateShift>(hn::ShiftRight<kBlameShift>(hn::LoadU(kWide, blames + unit)) * hn::Set(kWide, rate));
+    auto gradient = hn::ShiftRight<kRateShift>(hn::ShiftRight<kBlameShift>(hn::LoadU(kWide, gradients + unit)) *
+                                               hn::Set(kWide, rate));
     gradient = hn::Min(hn::Max(gradient, hn::Set(kWide, -kLargestGradient)), hn::Set(kWide, kLargestGradient));
     gradient = hn::IfThenElseZero(hn::LoadU(kWide, units + unit) > hn::Zero(kWide), gradient);
     const auto twice = hn::BitCast(kNarrow, hn::ShiftLeft<16>(gradient) | (gradient & hn::Set(kWide, UINT16_MAX)));
-    hn::StoreU(hn::Zero(kWide), kWide, blames + unit);
+    hn::StoreU(hn::Zero(kWide), kWide, gradients + unit);
     int16_t* at = weights + 2 * unit;
     for (int first = 0; first < feature_count; first += kNetworkLanes) {
 #pragma GCC unroll 8
@@ -154,7 +154,7 @@ void train(int16_t* weights, const int16_t* features, int feature_count, const i
 }
 
 const NetworkKernels* choose_network_kernels() {
-  static constexpr NetworkKernels kKernels = {recall, record, weigh, adjust, blame, activate, train};
+  static constexpr NetworkKernels kKernels = {read_slots, update_slots, weigh, adjust, backpropagate, activate, train};
   return &kKernels;
 }
 
@@ -174,7 +174,7 @@ int64_t summed_plain(const WeightSets& sets, int at) {
   return wrapped(int64_t{sets[0][at]} + sets[1][at] + sets[2][at]) >> kSpareWeightBits;
 }
 
-void recall_plain(const Slots& slots, int32_t* inputs) {
+void read_slots_plain(const Slots& slots, int32_t* inputs) {
   const auto logarithm = [](int32_t value) { return std::bit_cast<int32_t>(static_cast<float>(value)); };
   for (int i = 0; i < kNetworkLanes; ++i) {
     const int32_t slot = slots.values[i] = slots.table[slots.places[i]];
@@ -185,15 +185,15 @@ void recall_plain(const Slots& slots, int32_t* inputs) {
 }
 
 // A slot learns half as fast at each age, and stays twice as long in it. Its chance is rounded at random.
-void record_plain(const Slots& slots, int32_t error, uint32_t dice) {
+void update_slots_plain(const Slots& slots, int32_t error, uint32_t dither) {
   for (int i = 0; i < kNetworkLanes; ++i) {
     const int32_t slot = slots.values[i];
     const int32_t age = slot & kAgeMask;
     int32_t chance = slot & kChanceMask;
-    chance += (((error > 0 ? kChanceMask : 1) - chance) >> (age + 1)) + static_cast<int32_t>(dice >> 16 & kAgeMask);
+    chance += (((error > 0 ? kChanceMask : 1) - chance) >> (age + 1)) + static_cast<int32_t>(dither >> 16 & kAgeMask);
     const int32_t step = error >> (age / 2 + kPaceShift);
     const int32_t correction = std::clamp<int32_t>((slot >> 16) + ((step + 1) >> 1), INT16_MIN, INT16_MAX);
-    const int32_t older = std::min(age + (dice >> 24 << age < 256), kAgeMask);
+    const int32_t older = std::min(age + (dither >> 24 << age < 256), kAgeMask);
     slots.table[slots.places[i]] = correction * kCertain | (chance & kChanceMask) | older;
   }
 }
@@ -213,8 +213,8 @@ void adjust_plain(const WeightSets& sets, const int32_t* inputs, int count, cons
   }
 }
 
-void blame_plain(const WeightSets& sets, int count, int32_t error, int32_t* blames) {
-  for (int i = 0; i < count; ++i) blames[i] = wrapped(blames[i] + summed_plain(sets, i) * error);
+void backpropagate_plain(const WeightSets& sets, int count, int32_t error, int32_t* gradients) {
+  for (int i = 0; i < count; ++i) gradients[i] = wrapped(gradients[i] + summed_plain(sets, i) * error);
 }
 
 void activate_plain(const int16_t* weights, const int16_t* features, int feature_count, int32_t* units,
@@ -230,12 +230,12 @@ void activate_plain(const int16_t* weights, const int16_t* features, int feature
   }
 }
 
-void train_plain(int16_t* weights, const int16_t* features, int feature_count, const int32_t* units, int32_t* blames,
+void train_plain(int16_t* weights, const int16_t* features, int feature_count, const int32_t* units, int32_t* gradients,
                  int unit_count, int rate) {
   for (int unit = 0; unit < unit_count; ++unit) {
-    const int32_t gradient = std::clamp(wrapped(int64_t{blames[unit] >> kBlameShift} * rate) >> kRateShift,
+    const int32_t gradient = std::clamp(wrapped(int64_t{gradients[unit] >> kBlameShift} * rate) >> kRateShift,
                                         -kLargestGradient, kLargestGradient);
-    blames[unit] = 0;
+    gradients[unit] = 0;
     for (int i = 0; units[unit] > 0 && i < feature_count; ++i) {
       int16_t& weight = weights[(i & ~1) * unit_count + 2 * unit + (i & 1)];
       weight = static_cast<int16_t>(
@@ -253,8 +253,8 @@ const NetworkKernels& network_kernels() {
 }
 
 const NetworkKernels& plain_network_kernels() {
-  static constexpr NetworkKernels kKernels = {recall_plain, record_plain,   weigh_plain, adjust_plain,
-                                              blame_plain,  activate_plain, train_plain};
+  static constexpr NetworkKernels kKernels = {read_slots_plain,    update_slots_plain, weigh_plain, adjust_plain,
+                                              backpropagate_plain, activate_plain,     train_plain};
   return kKernels;
 }
 

@@ -18,7 +18,7 @@ inline constexpr int kSpareWeightBits = 8;
 inline constexpr int kActivationShift = 16;
 inline constexpr int kLargestActivation = 2047;
 
-/// Weight vectors that are added up before use. Each learns at its own pace.
+/// Weight vectors that are added up before use. Each learns at its own rate.
 using WeightSets = std::array<int32_t*, 3>;
 using WeightSteps = std::array<int32_t, 3>;
 
@@ -35,18 +35,18 @@ struct Slots {
 
 struct NetworkKernels {
   /// Reads the slots, and makes inputs of them: first all their logits, and then all their corrections.
-  void (*recall)(const Slots& slots, int32_t* inputs);
-  /// Writes them back, with an answer learnt. `error` is the answer less its chance, and `dice` any random bits.
-  void (*record)(const Slots& slots, int32_t error, uint32_t dice);
+  void (*read_slots)(const Slots& slots, int32_t* inputs);
+  /// Writes them back, with an answer learnt. `error` is the answer less its chance, and `dither` any random bits.
+  void (*update_slots)(const Slots& slots, int32_t error, uint32_t dither);
   int32_t (*weigh)(const WeightSets& sets, const int32_t* inputs, int count);
   /// Adds each input times its set's step to the weights.
   void (*adjust)(const WeightSets& sets, const int32_t* inputs, int count, const WeightSteps& steps);
-  /// Adds each weight times `error` to the blame of its input.
-  void (*blame)(const WeightSets& sets, int count, int32_t error, int32_t* blames);
+  /// Adds each weight times `error` to the gradient of its input.
+  void (*backpropagate)(const WeightSets& sets, int count, int32_t error, int32_t* gradients);
   /// A layer of rectified linear units. `weights` runs over pairs of features, then units, then the pair.
   void (*activate)(const int16_t* weights, const int16_t* features, int feature_count, int32_t* units, int unit_count);
-  /// Moves the weights of the active units by their blames times `rate`, and clears the blames.
-  void (*train)(int16_t* weights, const int16_t* features, int feature_count, const int32_t* units, int32_t* blames,
+  /// Moves the weights of the active units by their gradients times `rate`, and clears the gradients.
+  void (*train)(int16_t* weights, const int16_t* features, int feature_count, const int32_t* units, int32_t* gradients,
                 int unit_count, int rate);
 };
 

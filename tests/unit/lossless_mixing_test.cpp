@@ -40,18 +40,18 @@ const Kernel kNetwork("context network", [](Random& random, bool plain) {
   auto table = random_values<int32_t>(random, 40, -range, range);
   const auto places = random_values<int32_t>(random, kNetworkLanes, 0, 39);
   const auto features = random_values<int16_t>(random, kCount, -4096, 4096);
-  std::vector<int32_t> values(kNetworkLanes), inputs(kCount), units(kCount), blames(kCount);
+  std::vector<int32_t> values(kNetworkLanes), inputs(kCount), units(kCount), gradients(kCount);
   const WeightSets sets = {weights.data(), &weights[kCount], &weights[kCount + kCount]};
   const Slots slots = {table.data(), places.data(), values.data()};
   const int error = random.below(131071) - 65535;
-  kernels.recall(slots, inputs.data());
-  kernels.record(slots, error, static_cast<uint32_t>(random.next()));
+  kernels.read_slots(slots, inputs.data());
+  kernels.update_slots(slots, error, static_cast<uint32_t>(random.next()));
   kernels.activate(layer.data(), features.data(), kCount, units.data(), kCount);
   const std::array sum = {kernels.weigh(sets, inputs.data(), kCount)};
-  kernels.blame(sets, kCount, error, blames.data());
+  kernels.backpropagate(sets, kCount, error, gradients.data());
   kernels.adjust(sets, inputs.data(), kCount, {error, range, -1});
-  kernels.train(layer.data(), features.data(), kCount, units.data(), blames.data(), kCount, random.below(256));
-  return joined(weights, layer, table, inputs, units, blames, sum);
+  kernels.train(layer.data(), features.data(), kCount, units.data(), gradients.data(), kCount, random.below(256));
+  return joined(weights, layer, table, inputs, units, gradients, sum);
 });
 
 const Kernel kWindow("lossless window", [](Random& random, bool plain) {

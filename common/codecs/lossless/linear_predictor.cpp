@@ -12,15 +12,16 @@ constexpr int kWeightBits = 20;
 constexpr int kPatterns = 64;
 constexpr int kSets = 2 + kPatterns + 2 * kRoughnesses;
 // In 1024ths of the step that would cancel the error.
-constexpr Pace::Rates kSharedRates = {8, 40, 13};
-constexpr Pace::Rates kSelectedRates = {4, 40, 13};
+constexpr RateSchedule::Rates kSharedRates = {8, 40, 13};
+constexpr RateSchedule::Rates kSelectedRates = {4, 40, 13};
+// Added to the inputs' energy, so that an error amid nearly flat inputs does not throw the weights.
 constexpr int64_t kLeastEnergy = 20'000;
 // In ranks. A reference that differs by more has moved, so that only its shape is of use.
 constexpr int32_t kLargestChange = 4;
 
 }  // namespace
 
-LinearPredictor::LinearPredictor() : weights_(size_t{kSets} * kInputs), paces_(kSets) {
+LinearPredictor::LinearPredictor() : weights_(size_t{kSets} * kInputs), schedules_(kSets) {
   for (int set = 0; set < 2; ++set)
     weights_[set * kInputs + kWest] = weights_[set * kInputs + kNorth] = 1 << (kWeightBits - 1);
 }
@@ -54,7 +55,7 @@ void LinearPredictor::update(int32_t error) {
   const int64_t step = error * (int64_t{1} << (kWeightBits + kSpareWeightBits)) / (int64_t{energy_} + kLeastEnergy);
   WeightSteps steps;
   for (size_t set = 0; set < steps.size(); ++set) {
-    const int rate = paces_[chosen_[set]].next(set ? kSelectedRates : kSharedRates);
+    const int rate = schedules_[chosen_[set]].next(set ? kSelectedRates : kSharedRates);
     steps[set] = static_cast<int32_t>(step * rate >> 10);
   }
   kernels_->adjust(sets_, inputs_.data(), kInputs, steps);

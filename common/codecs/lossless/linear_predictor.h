@@ -41,7 +41,7 @@ class LinearPredictor {
   const WindowKernels* window_kernels_ = &window_kernels();
   const NetworkKernels* kernels_ = &network_kernels();
   LineVector<int32_t> weights_;
-  std::vector<Pace> paces_;
+  std::vector<RateSchedule> schedules_;
 
   alignas(64) std::array<int32_t, kInputs> inputs_{};
   std::array<int, 3> chosen_{};

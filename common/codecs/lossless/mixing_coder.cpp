@@ -9,7 +9,9 @@ namespace {
 // The values for the palette. Where values mostly follow each other, one that is missing among
 // rare ones is missing by chance. It is put in, so that ranks keep to a straight surface.
 std::vector<uint16_t> palette_values(const PlaneView<const uint16_t>& samples, int bits) {
+  // A wider gap lies between two objects.
   constexpr int kWidestGap = 12;
+  // Where the two sides of a gap have more samples than this, a value between them would have been seen.
   constexpr uint32_t kRare = 12;
   std::vector<uint32_t> counts(size_t{1} << bits);
   for (int y = 0; y < samples.height(); ++y) {
@@ -20,6 +22,7 @@ std::vector<uint16_t> palette_values(const PlaneView<const uint16_t>& samples, i
     if (counts[value]) present.push_back(static_cast<uint16_t>(value));
   }
   std::vector<uint16_t> values;
+  // Values are dense where kLeastAdjacent of the kAround gaps on either side are of one.
   constexpr int kAround = 8;
   constexpr int kLeastAdjacent = 6;
   const int count = static_cast<int>(present.size());

@@ -41,14 +41,15 @@ struct Run {
   }
 };
 
-Wish wish_for(const Choices& choices, int x, int y, const RankTables& tables) {
-  const int32_t liked = tables.ranks[choices.rounded.at(x, y)];
-  Wish wish{liked, liked, liked};
-  if (liked < 0 || !choices.ladder) return wish;
+Candidates candidates_for(const Choices& choices, int x, int y, const RankTables& tables) {
+  const int32_t preferred = tables.ranks[choices.rounded.at(x, y)];
+  Candidates candidates{preferred, preferred, preferred};
+  if (preferred < 0 || !choices.ladder) return candidates;
   const auto [nearest_rung, lowest, highest] = choices.ladder->rungs(choices.original.at(x, y));
-  while (wish.lowest > 0 && tables.values[wish.lowest - 1] >= lowest) --wish.lowest;
-  while (wish.highest + 1 < std::ssize(tables.values) && tables.values[wish.highest + 1] <= highest) ++wish.highest;
-  return wish;
+  while (candidates.lowest > 0 && tables.values[candidates.lowest - 1] >= lowest) --candidates.lowest;
+  while (candidates.highest + 1 < std::ssize(tables.values) && tables.values[candidates.highest + 1] <= highest)
+    ++candidates.highest;
+  return candidates;
 }
 
 }  // namespace
@@ -93,9 +94,9 @@ template <class Coder, class Model>
       gather<Model::kLanesRead>(sources, x, window);
       place.column = x;
       place.runs = {across.length, columns[x].length, across.before, columns[x].before};
-      Wish wish;
-      if constexpr (!Coder::kReads) wish = wish_for(choices, x, y, tables);
-      const int32_t rank = ranks[x] = model.code(coder, window, place, wish);
+      Candidates candidates;
+      if constexpr (!Coder::kReads) candidates = candidates_for(choices, x, y, tables);
+      const int32_t rank = ranks[x] = model.code(coder, window, place, candidates);
       samples.at(x, y) = rank < 0 ? tables.hole : tables.values[rank];
       across.follow(rank == window.lanes[kWest]);
       columns[x].follow(rank == window.lanes[kNorth]);

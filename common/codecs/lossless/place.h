@@ -26,7 +26,7 @@ struct Place {
   int16_t* errors;
   ptrdiff_t error_stride;
 
-  /// The usual size of the errors around, in sixteenths.
+  /// The usual size of the errors around, in sixteenths: a mean whose weights fall with distance and add up to 16.
   int32_t spread() const {
     const auto at = [this](int x, int y) { return std::abs(errors[y * error_stride + x]); };
     return (3 * (at(-1, 0) + at(0, -1)) + 2 * (at(1, -1) + at(-1, -1)) + at(-2, 0) + at(0, -2) + at(2, -1) +
@@ -51,7 +51,8 @@ struct Place {
             median(step(kNorth, kNorthNorth), step(kWest, kNorthWest), step(kNorthEast, kAboveNorthEast))};
   }
 
-  /// How far apart two neighbours may be on one surface with this slope.
+  /// How far apart two neighbours may be on one surface with this slope: three times what the slope and one step of
+  /// noise explain.
   int32_t reach(Offset rise) const { return stepped ? 1 : 3 * (1 + std::abs(rise.x) + std::abs(rise.y)); }
   /// How far from its plane a lane may lie and still serve the prediction.
   int32_t tolerance(Offset rise) const { return stepped ? 3 : std::min(reach(rise) * 3 / 2, kLargestHeight); }

@@ -95,20 +95,20 @@ std::array<int, 2> ResidualModel::set_contexts(const Window& window, const Place
 
 template <class Coder>
 int32_t ResidualModel::code(Coder& coder, const Window& window, const Place& place, const Forecast& forecast,
-                            Wish& wish) {
+                            Candidates& candidates) {
   const int32_t gain = forecast.expected.side * (kOne * kWhole / std::max(2 * forecast.spread, kWhole));
   set_features(window, place, forecast, gain);
   const std::array<int, 2> selections = set_contexts(window, place, forecast, gain);
-  network_.look();
+  network_.forward();
   const int32_t rank = distances_.code(
-      coder, wish, place, forecast.expected, forecast.spread,
+      coder, candidates, place, forecast.expected, forecast.spread,
       [&](int question) { return network_.predict(question, selections[0], selections[1]); },
       [&](bool yes) { network_.update(yes); });
   network_.learn();
   return rank;
 }
 
-template int32_t ResidualModel::code(BinaryEncoder&, const Window&, const Place&, const Forecast&, Wish&);
-template int32_t ResidualModel::code(BinaryDecoder&, const Window&, const Place&, const Forecast&, Wish&);
+template int32_t ResidualModel::code(BinaryEncoder&, const Window&, const Place&, const Forecast&, Candidates&);
+template int32_t ResidualModel::code(BinaryDecoder&, const Window&, const Place&, const Forecast&, Candidates&);
 
 }  // namespace mvd::lossless

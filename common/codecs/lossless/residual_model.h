@@ -22,7 +22,8 @@ class ResidualModel {
 
   /// Gives the rank.
   template <class Coder>
-  int32_t code(Coder& coder, const Window& window, const Place& place, const Forecast& forecast, Wish& wish);
+  int32_t code(Coder& coder, const Window& window, const Place& place, const Forecast& forecast,
+               Candidates& candidates);
 
  private:
   /// `gain` scales and mirrors a distance to a feature.

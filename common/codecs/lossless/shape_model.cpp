@@ -47,7 +47,7 @@ uint32_t ShapeModel::predict(LaneMask inside, LaneMask outside, int kind, int co
   extras[0] += column * kKinds;
   extras[1] += hint * kKinds;
   kernels_->contexts(templates_, {inside, outside, 0}, extras, kTableBits, network_.places());
-  network_.look();
+  network_.forward();
   return network_.predict(0, kind, static_cast<int>((inside & nearest(4)) * 2 + (inside >> kFirstLane & 1)));
 }
 

@@ -4,14 +4,15 @@
 namespace mvd::lossless {
 namespace {
 
+// A window seldom shows more, and each costs a question.
 constexpr int kMostOtherSurfaces = 3;
 // The lanes that may show another surface, the likeliest first.
-constexpr std::array<int, 11> kWitnesses = {kNorth,      kNorthEast,     kFirstLane,     kNorthWest,
-                                            kFarEast,    kWestWest,      kFirstLane + 1, kFirstLane + 2,
-                                            kNorthNorth, kFirstLane + 3, kSecondLane};
-constexpr LaneMask kWitnessLanes = [] {
+constexpr std::array<int, 11> kSurfaceOrder = {kNorth,      kNorthEast,     kFirstLane,     kNorthWest,
+                                               kFarEast,    kWestWest,      kFirstLane + 1, kFirstLane + 2,
+                                               kNorthNorth, kFirstLane + 3, kSecondLane};
+constexpr LaneMask kSurfaceLanes = [] {
   LaneMask lanes = 0;
-  for (const int lane : kWitnesses) lanes |= LaneMask{1} << lane;
+  for (const int lane : kSurfaceOrder) lanes |= LaneMask{1} << lane;
   return lanes;
 }();
 constexpr LaneMask kOwn = nearest(kOwnLanes);
@@ -25,7 +26,8 @@ int octaves(int32_t distance) {
 
 // Amid equal samples, one cheap question nearly always settles it.
 template <class Coder>
-bool ThoroughModel::code_flat(Coder& coder, const Window& window, const Place& place, Wish& wish) {
+bool ThoroughModel::code_flat(Coder& coder, const Window& window, const Place& place, Candidates& candidates) {
+  // A run this long is a wall or a hole, not a terrace that is about to end.
   constexpr int kLongRun = 12;
   const auto& lanes = window.lanes;
   const int32_t west = lanes[kWest];
@@ -36,13 +38,14 @@ bool ThoroughModel::code_flat(Coder& coder, const Window& window, const Place& p
   const auto relation = [&](int lane) { return lanes[lane] == west ? 0 : lanes[lane] < 0 ? 1 : 2; };
   RareBit& model = flat_[((relation(kFirstLane) * 3 + relation(kSecondLane)) * 2 + (west < 0)) * 3 +
                          (place.runs[0] > kLongRun) + (place.runs[1] > kLongRun)];
-  const bool flat = wish.code_within(coder, model.probability(), west, west);
+  const bool flat = candidates.code_within(coder, model.probability(), west, west);
   model.update(flat);
   return flat;
 }
 
 template <class Coder>
 bool ThoroughModel::code_hole(Coder& coder, const Window& window, LaneMask holes, const Place& place, bool hole) {
+  // In ranks. A lane that is farther from the last reading marks an edge, where a sensor's holes gather.
   constexpr int kEdge = 3;
   const auto& lanes = window.lanes;
   const int activity =
@@ -60,7 +63,7 @@ bool ThoroughModel::code_hole(Coder& coder, const Window& window, LaneMask holes
 // The sample is on the surface of its nearest reading, unless it is on one of the others that the window shows.
 template <class Coder>
 Surface ThoroughModel::code_surface(Coder& coder, const Window& window, LaneMask holes, const Place& place,
-                                    Wish& wish) {
+                                    Candidates& candidates) {
   const auto& lanes = window.lanes;
   const Offset slope = place.slope(window);
   const int32_t reach = place.reach(slope);
@@ -70,18 +73,18 @@ Surface ThoroughModel::code_surface(Coder& coder, const Window& window, LaneMask
   const LaneMask on_own = kernels_->near(window, own, reach);
   // A reference that has moved away shows no surface of this map.
   const bool references_hold = place.warped || anchor != kWest || (on_own & nearest(0, 5));
-  LaneMask unexplained = ~on_own & ~holes & kWitnessLanes & (references_hold ? kLanesRead : kOwn);
-  for (int asked = 0, witness = 0; unexplained && asked < kMostOtherSurfaces; ++asked) {
-    while (!(unexplained >> kWitnesses[witness] & 1)) ++witness;
-    const int32_t other = lanes[kWitnesses[witness]];
+  LaneMask unexplained = ~on_own & ~holes & kSurfaceLanes & (references_hold ? kLanesRead : kOwn);
+  for (int asked = 0, next = 0; unexplained && asked < kMostOtherSurfaces; ++asked) {
+    while (!(unexplained >> kSurfaceOrder[next] & 1)) ++next;
+    const int32_t other = lanes[kSurfaceOrder[next]];
     const int32_t gap = std::abs(other - own);
     const LaneMask on_other = kernels_->near(window, other, reach) & ~on_own;
     const int kind = (other > own) + 2 * (asked > 0) + 4 * (gap > 3 * reach) + 8 * place.warped;
     const uint32_t chance =
         surfaces_.predict(on_other, ~on_other & ~holes, kind, place.column, octaves(gap) * 32 + std::min(reach, 20));
-    const bool on_it = code_on_surface(coder, wish, chance, own, other, reach);
+    const bool on_it = code_on_surface(coder, candidates, chance, own, other, reach);
     surfaces_.update(on_it);
-    if (on_it) anchor = kWitnesses[witness];
+    if (on_it) anchor = kSurfaceOrder[next];
     unexplained &= on_it ? 0 : ~on_other;
   }
   const int32_t level =
@@ -92,29 +95,29 @@ Surface ThoroughModel::code_surface(Coder& coder, const Window& window, LaneMask
 }
 
 template <class Coder>
-int32_t ThoroughModel::code(Coder& coder, const Window& window, const Place& place, Wish& wish) {
-  if (code_flat(coder, window, place, wish)) {
+int32_t ThoroughModel::code(Coder& coder, const Window& window, const Place& place, Candidates& candidates) {
+  if (code_flat(coder, window, place, candidates)) {
     place.errors[0] = 0;
     if (window.lanes[kWest] >= 0) last_rank_ = window.lanes[kWest];
     return window.lanes[kWest];
   }
   const LaneMask holes = kernels_->near(window, kAbsent, 0);
-  if (code_hole(coder, window, holes, place, wish.liked < 0)) {
+  if (code_hole(coder, window, holes, place, candidates.preferred < 0)) {
     place.errors[0] = 0;
     return kAbsent;
   }
-  const Surface surface = code_surface(coder, window, holes, place, wish);
+  const Surface surface = code_surface(coder, window, holes, place, candidates);
   const Errors errors = errors_at(place);
   const int32_t spread = place.spread();
   const int32_t prediction = predictor_.predict(window, surface, errors, roughness_of(spread));
   const Forecast forecast = {Expectation(place, surface.levels[0], prediction), errors, spread, holes,
                              predictor_.lanes_on_surface()};
-  last_rank_ = residuals_.code(coder, window, place, forecast, wish);
+  last_rank_ = residuals_.code(coder, window, place, forecast, candidates);
   predictor_.update(place.note_error(last_rank_ * kWhole - prediction, spread));
   return last_rank_;
 }
 
-template int32_t ThoroughModel::code(BinaryEncoder&, const Window&, const Place&, Wish&);
-template int32_t ThoroughModel::code(BinaryDecoder&, const Window&, const Place&, Wish&);
+template int32_t ThoroughModel::code(BinaryEncoder&, const Window&, const Place&, Candidates&);
+template int32_t ThoroughModel::code(BinaryDecoder&, const Window&, const Place&, Candidates&);
 
 }  // namespace mvd::lossless

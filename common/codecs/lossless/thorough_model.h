@@ -13,17 +13,17 @@ class ThoroughModel {
 
   /// Gives the rank, or kAbsent for a hole.
   template <class Coder>
-  int32_t code(Coder& coder, const Window& window, const Place& place, Wish& wish);
+  int32_t code(Coder& coder, const Window& window, const Place& place, Candidates& candidates);
 
  private:
   using RareBit = AdaptiveBit<1023>;
 
   template <class Coder>
-  bool code_flat(Coder& coder, const Window& window, const Place& place, Wish& wish);
+  bool code_flat(Coder& coder, const Window& window, const Place& place, Candidates& candidates);
   template <class Coder>
   bool code_hole(Coder& coder, const Window& window, LaneMask holes, const Place& place, bool hole);
   template <class Coder>
-  Surface code_surface(Coder& coder, const Window& window, LaneMask holes, const Place& place, Wish& wish);
+  Surface code_surface(Coder& coder, const Window& window, LaneMask holes, const Place& place, Candidates& candidates);
 
   const WindowKernels* kernels_ = &window_kernels();
   std::array<RareBit, 64> flat_;
