@@ -32,6 +32,7 @@ unit_sources = files(
   'unit/warp_test.cpp',
   'unit/warpstack_test.cpp',
   'unit/wyner_ziv_test.cpp',
+  'unit/x264_test.cpp',
 )
 unit_tests = executable('unit-tests', unit_sources, override_options: quick_to_build,
     dependencies: [libmvd_static_dep, gtest, dependency('gtest_main', include_type: 'system')])

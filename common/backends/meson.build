@@ -1,6 +1,6 @@
 # A feature: its source files, and the pkg-config names of its libraries with their least versions.
 backends = {
-  'x264': [['x264_encoder.cpp'], {'x264': '0.155'}],
+  'x264': [['core_limit.cpp', 'x264_encoder.cpp'], {'x264': '0.155'}],
   'x265': [['x265_encoder.cpp'], {'x265': '3.5'}],
   # These are FFmpeg 4.4's.
   'avcodec': [['avcodec_decoder.cpp'], {'libavcodec': '58.134', 'libavutil': '56.70', 'libswscale': '5.9'}],

@@ -50,8 +50,12 @@ void FrameEncoder::open_textures() {
   for (int view = 0; view < std::ssize(layout_.views); ++view) {
     const ViewLayout& shape = layout_.views[view];
     if (shape.texture.empty()) continue;
-    const PictureFormat picture = {shape.texture, shape.colorimetry, format.frame_rate, format.pixel_aspect,
-                                   view == 0 ? format.audience.h264_profile() : H264Profile::High};
+    const PictureFormat picture = {shape.texture,
+                                   shape.colorimetry,
+                                   format.frame_rate,
+                                   format.pixel_aspect,
+                                   view == 0 ? format.audience.h264_profile() : H264Profile::High,
+                                   state_.settings.threads};
     textures_.push_back({view, state_.backends.h264_encoder(picture, state_.settings.preset)});
     if (traits_.structure.depth_needs_texture) {
       textures_.back().decoder = state_.backends.picture_decoder(PictureCodec::H264, {.motion = true});

@@ -3,6 +3,7 @@
 #pragma once
 
 #include <memory>
+#include <optional>
 
 #include "common/base/bytes.h"
 #include "common/base/frame.h"
@@ -19,6 +20,9 @@ struct PictureFormat {
   Fraction frame_rate;
   Fraction pixel_aspect{1, 1};
   H264Profile profile = H264Profile::High;
+  /// With a count, or 0 for all cores, a large picture is cut into slices for threads. The bytes do not depend on the
+  /// count.
+  std::optional<int> threads;
 };
 
 /// 4:2:0 video has even sides, so odd pictures are coded one larger and cropped by our decoder.
