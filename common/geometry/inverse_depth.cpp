@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 // Between stored depth values and 1/z.
-#include "common/geometry/warp.h"
+#include "common/geometry/inverse_depth.h"
+
+#include <bit>
 
 namespace mvd {
 namespace {
@@ -27,23 +29,48 @@ class WorldZ {
 
 }  // namespace
 
-Plane<float> inverse_depth(const DepthMap& depth, const DepthFormat& format, const PlacedCamera& camera,
-                           double focal_baseline, double disparity_offset) {
-  const double offset = format.kind == DepthKind::Disparity ? disparity_offset : 0;
-  const auto out = Plane<float>::uninitialised(depth.size());
-  uint16_t largest = 0;
-  for (int y = 0; y < out.height(); ++y) {
-    for (int x = 0; x < out.width(); ++x) largest = std::max(largest, depth.samples.at(x, y));
+InverseDepthRows::InverseDepthRows(const DepthMap& depth, const DepthFormat& format, double focal_baseline,
+                                   double disparity_offset)
+    : samples_(depth.samples) {
+  // A quotient of two floats is the same whether or not it passes through a double, so vectors can divide in place of
+  // the table, and codecs that warp still get the same bits. The bound keeps the quotient from being infinitely far.
+  constexpr double kLargestScale = 1 << 24;
+  if (format.kind == DepthKind::Metric && format.scale > 2.0 * UINT16_MAX * kInfinitelyFar &&
+      format.scale <= kLargestScale && static_cast<float>(format.scale) == format.scale) {
+    scale_ = static_cast<float>(format.scale);
+    return;
   }
-  std::vector<float> table(largest + 1);
+  const double offset = format.kind == DepthKind::Disparity ? disparity_offset : 0;
+  uint16_t largest = 0;
+  for (int y = 0; y < samples_.height(); ++y) {
+    for (int x = 0; x < samples_.width(); ++x) largest = std::max(largest, samples_.at(x, y));
+  }
+  table_.resize(largest + 1);
   for (int value = 0; value <= largest; ++value) {
     const float inverse = to_float(format.inverse_distance(value, depth.bits, focal_baseline) + offset);
-    table[value] = value == format.hole() ? 0 : inverse > kInfinitelyFar ? inverse : kInfinitelyFar;
+    table_[value] = value == format.hole() ? 0 : inverse > kInfinitelyFar ? inverse : kInfinitelyFar;
   }
-  for (int y = 0; y < out.height(); ++y) {
-    std::transform(depth.samples.row(y), depth.samples.row(y) + out.width(), out.row(y),
-                   [&](uint16_t value) { return table[value]; });
+}
+
+void InverseDepthRows::read(int y, float* out) const {
+  const uint16_t* const row = samples_.row(y);
+  const int width = samples_.width();
+  if (!table_.empty()) {
+    std::transform(row, row + width, out, [table = table_.data()](uint16_t value) { return table[value]; });
+    return;
   }
+  // A hole is 0 over 1, without a branch.
+  std::transform(row, row + width, out, [scale = std::bit_cast<int32_t>(scale_)](int32_t value) {
+    const int32_t hole = -static_cast<int32_t>(value == 0);
+    return std::bit_cast<float>(scale & ~hole) / static_cast<float>(value - hole);
+  });
+}
+
+Plane<float> inverse_depth(const DepthMap& depth, const DepthFormat& format, const PlacedCamera& camera,
+                           double focal_baseline, double disparity_offset) {
+  const auto out = Plane<float>::uninitialised(depth.size());
+  const InverseDepthRows rows(depth, format, focal_baseline, disparity_offset);
+  for (int y = 0; y < out.height(); ++y) rows.read(y, out.row(y));
   if (!format.world_z) return out;
   const WorldZ world(camera);
   for (int y = 0; y < out.height(); ++y) {

@@ -1,12 +1,12 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 #include "common/synth/depth_repair.h"
 
+#include "common/synth/steady_row.h"
+
 namespace mvd::synth {
 namespace {
 
 constexpr int kBandRows = 32;
-// Readings whose distances differ by less than this share are of one surface.
-constexpr float kSameSurfaceShare = 0.04F;
 
 // For each of `count` samples, the one of `other` samples that lies at its centre.
 std::vector<int> matching_samples(int count, int other) {
@@ -31,81 +31,88 @@ std::vector<Between> places_among(int count, int small) {
   return places;
 }
 
-struct Hole {
-  int x;
-  float filling;
-};
+// The columns of a row's holes, rising.
+using Holes = std::vector<uint16_t>;
 
-std::vector<Hole> holes_in(const float* row, int width) {
-  std::vector<Hole> holes(std::count(row, row + width, 0.F));
-  int x = 0;
-  for (Hole& hole : holes) {
-    while (row[x] != 0) ++x;
-    hole.x = x++;
+// As fill_from_background() does, but without a search. Some sample of the row is a reading.
+void fill_row(float* row, int width, const Holes& holes) {
+  for (size_t next = 0; next < holes.size();) {
+    const int first = holes[next];
+    int end = first;
+    for (; next < holes.size() && holes[next] == end; ++next) ++end;
+    std::fill(row + first, row + end, std::min(row[first > 0 ? first - 1 : end], row[end < width ? end : first - 1]));
   }
-  return holes;
+}
+
+float median_of_five(float a, float b, float c, float d, float e) {
+  const float low = std::max(std::min(a, b), std::min(c, d));
+  const float high = std::min(std::max(a, b), std::max(c, d));
+  return std::max(std::min(low, high), std::min(std::max(low, high), e));
+}
+
+// Each filled hole takes the median of its column's five rows. Rows that are all holes are not yet filled.
+void smooth_fillings(const PlaneView<float>& depth, const std::vector<Holes>& holes, const Workers& workers) {
+  if (std::ranges::any_of(holes, [&](const Holes& row) { return std::ssize(row) == depth.width(); })) {
+    fill_from_background(depth);
+  }
+  std::vector<std::vector<float>> medians(depth.height());
+  workers.for_bands(depth.height(), kBandRows, [&](int first, int end) {
+    for (int y = first; y < end; ++y) {
+      const auto row = [&](int down) { return &depth.clamped(0, y + down); };
+      const std::array rows = {row(-2), row(-1), row(0), row(1), row(2)};
+      medians[y].resize(holes[y].size());
+      std::ranges::transform(holes[y], medians[y].begin(), [&](int x) {
+        return median_of_five(rows[0][x], rows[1][x], rows[2][x], rows[3][x], rows[4][x]);
+      });
+    }
+  });
+  for (int y = 0; y < depth.height(); ++y) {
+    for (size_t i = 0; i < holes[y].size(); ++i) depth.at(holes[y][i], y) = medians[y][i];
+  }
 }
 
 }  // namespace
 
-void DepthSteadier::steady(const PlaneView<float>& depth, const PlaneView<const uint8_t>& luma,
-                           const Workers& workers) {
-  constexpr int kStillLuma = 10;
-  constexpr float kFollowRate = 0.25F;
-  // A reading survives 4 frames of a different one, or 32 of holes.
-  constexpr int kMostDoubt = 32;
-  constexpr int kDoubtOfJump = 8;
-  if (believed_.size() != depth.size()) {
-    believed_ = Plane<float>(depth.size());
-    trust_ = Plane<Trust>(depth.size());
+Plane<const float> DepthSteadier::steady(Size size, const ReadRow& read_row, const PlaneView<const uint8_t>& luma,
+                                         const Workers& workers) {
+  if (depth_.size() != size) {
+    depth_ = Plane<float>(size);
+    luma_ = Plane<uint8_t>(size);
+    ages_ = Plane<uint8_t>(size, SteadyRow::kNoReading);
   }
-  const std::vector<int> columns = matching_samples(depth.width(), luma.width());
-  const std::vector<int> rows = matching_samples(depth.height(), luma.height());
-  workers.for_bands(depth.height(), kBandRows, [&](int first, int end) {
+  const std::vector<int> columns = matching_samples(size.width, luma.width());
+  const std::vector<int> rows = matching_samples(size.height, luma.height());
+  std::vector<Holes> holes(size.height);
+  workers.for_bands(size.height, kBandRows, [&](int first, int end) {
+    std::vector<float> readings(size.width);
+    std::vector<uint8_t> scaled(size.width);
+    Holes found(size.width);
     for (int y = first; y < end; ++y) {
       const uint8_t* shades = luma.row(rows[y]);
-      float* readings = depth.row(y);
-      float* believed = believed_.row(y);
-      Trust* trust = trust_.row(y);
-      for (int x = 0, width = depth.width(); x < width; ++x) {
-        const uint8_t shade = shades[columns[x]];
-        const float was = believed[x];
-        const float change = readings[x] - was;
-        const bool still = was > 0 && std::abs(shade - trust[x].luma) <= kStillLuma;
-        if (still && std::abs(change) <= kSameSurfaceShare * was) {
-          readings[x] = believed[x] = was + kFollowRate * change;
-          trust[x] = {shade, 0};
-        } else if (still && trust[x].doubt < kMostDoubt) {
-          trust[x].doubt += readings[x] > 0 ? kDoubtOfJump : 1;
-          readings[x] = was;
-        } else {
-          believed[x] = readings[x];
-          trust[x] = {shade, 0};
-        }
+      if (luma.width() != size.width) {
+        std::ranges::transform(columns, scaled.begin(), [shades](int x) { return shades[x]; });
+        shades = scaled.data();
       }
+      read_row(y, readings.data());
+      const int count =
+          steady_row(readings.data(), shades, size.width, {depth_.row(y), luma_.row(y), ages_.row(y)}, found.data());
+      holes[y].assign(found.begin(), found.begin() + count);
+      if (count < size.width) fill_row(depth_.row(y), size.width, holes[y]);
     }
   });
+  smooth_fillings(depth_, holes, workers);
+  return depth_;
 }
 
 void close_holes(const PlaneView<float>& depth, const Workers& workers) {
-  constexpr int kReach = 2;
-  std::vector<std::vector<Hole>> holes(depth.height());
-  for (int y = 0; y < depth.height(); ++y) holes[y] = holes_in(depth.row(y), depth.width());
-  if (std::ranges::all_of(holes, std::ranges::empty)) return;
-  fill_from_background(depth);
-  workers.for_bands(depth.height(), kBandRows, [&](int first, int end) {
-    for (int y = first; y < end; ++y) {
-      for (Hole& hole : holes[y]) {
-        std::array<float, 2 * kReach + 1> column{};
-        for (int i = -kReach; i <= kReach; ++i) column[i + kReach] = depth.clamped(hole.x, y + i);
-        std::ranges::sort(column);
-        hole.filling = column[kReach];
-      }
-    }
-  });
+  std::vector<Holes> holes(depth.height());
   for (int y = 0; y < depth.height(); ++y) {
-    for (const Hole& hole : holes[y]) depth.at(hole.x, y) = hole.filling;
+    for (int x = 0; x < depth.width(); ++x) {
+      if (depth.at(x, y) == 0) holes[y].push_back(static_cast<uint16_t>(x));
+    }
+    if (std::ssize(holes[y]) < depth.width()) fill_row(depth.row(y), depth.width(), holes[y]);
   }
+  smooth_fillings(depth, holes, workers);
 }
 
 Plane<float> enlarged(const PlaneView<const float>& depth, const PlaneView<const uint8_t>& luma,

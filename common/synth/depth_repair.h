@@ -10,19 +10,18 @@ namespace mvd::synth {
 /// outlasts a hole, and a jump must last a few frames to be believed.
 class DepthSteadier {
  public:
-  /// `luma` shows the same scene as `depth`, at any size.
-  void steady(const PlaneView<float>& depth, const PlaneView<const uint8_t>& luma, const Workers& workers);
+  /// Writes a row of 1/z, with 0 for a hole. It is called from several threads.
+  using ReadRow = std::function<void(int y, float* out)>;
+
+  /// The steadied depth, with its holes closed; it holds until the next call. `luma` shows the same scene, at any size.
+  Plane<const float> steady(Size size, const ReadRow& read_row, const PlaneView<const uint8_t>& luma,
+                            const Workers& workers);
 
  private:
-  struct Trust {
-    /// When the depth was last confirmed.
-    uint8_t luma;
-    /// Grows with each frame that disagrees.
-    uint8_t doubt;
-  };
-
-  Plane<float> believed_;
-  Plane<Trust> trust_;
+  // See SteadyRow. Holes are closed in `depth_` itself, which saves a pass over a second plane of floats.
+  Plane<float> depth_;
+  Plane<uint8_t> luma_;
+  Plane<uint8_t> ages_;
 };
 
 /// Fills holes from the background, without the ragged edges that rows filled one by one would have.

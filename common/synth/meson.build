@@ -9,4 +9,5 @@ tool_sources += files(
   'reference.cpp',
   'renderer.cpp',
   'row_kernels.cpp',
+  'steady_row.cpp',
 )

@@ -2,6 +2,7 @@
 #include "common/synth/renderer.h"
 
 #include "common/base/advice.h"
+#include "common/geometry/inverse_depth.h"
 #include "common/geometry/registration.h"
 #include "common/synth/fine_blend.h"
 
@@ -55,7 +56,7 @@ Scene::Scene(const Frame& frame, double baseline, SpeedPreset preset, std::vecto
   steadiers.resize(frame.views.size());
 }
 
-Plane<float> Scene::own_depth(int view) {
+Plane<const float> Scene::own_depth(int view) {
   const View& source = frame_.views[view];
   const PlacedCamera& from = rig_.depth_cameras()[view];
   const Size size = source.texture.size();
@@ -63,11 +64,22 @@ Plane<float> Scene::own_depth(int view) {
   PlacedCamera to = rig_.texture_cameras()[view];
   to.intrinsics = to.intrinsics.scaled(
       {std::min(size.width, source.depth.size().width), std::min(size.height, source.depth.size().height)});
-  Plane<float> depth = inverse_depth(frame_, rig_, view);
-  if (depth.size() != to.intrinsics.size || !is_registered(from, to)) depth = warp_depth(depth, from, to, workers_);
-  steadiers_[view].steady(depth, source.texture.luma(), workers_);
-  synth::close_holes(depth, workers_);
-  return depth.size() == size ? depth : synth::enlarged(depth, source.texture.luma(), workers_);
+  const auto steadied = [&](const synth::DepthSteadier::ReadRow& read_row) {
+    return steadiers_[view].steady(to.intrinsics.size, read_row, source.texture.luma(), workers_);
+  };
+  const DepthFormat& format = source.geometry.depth_format;
+  const bool in_place = source.depth.size() == to.intrinsics.size && is_registered(from, to);
+  Plane<const float> depth;
+  if (in_place && !format.world_z) {
+    const InverseDepthRows rows(source.depth, format, rig_.focal_baseline(view), rig_.disparity_offset(view));
+    depth = steadied([&](int y, float* out) { rows.read(y, out); });
+  } else {
+    Plane<float> whole = inverse_depth(frame_, rig_, view);
+    if (!in_place) whole = warp_depth(whole, from, to, workers_);
+    depth = steadied([&](int y, float* out) { std::copy_n(whole.row(y), whole.width(), out); });
+  }
+  if (depth.size() == size) return depth;
+  return synth::enlarged(depth, source.texture.luma(), workers_);
 }
 
 // From the two nearest views that have some.

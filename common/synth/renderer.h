@@ -24,7 +24,7 @@ class Scene {
 
  private:
   const synth::Reference& reference(int view);
-  Plane<float> own_depth(int view);
+  Plane<const float> own_depth(int view);
   Plane<float> borrowed_depth(int view) const;
   std::vector<int> textures_by_distance(const PlacedCamera& camera) const;
 

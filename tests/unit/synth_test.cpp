@@ -3,6 +3,7 @@
 
 #include "common/geometry/registration.h"
 #include "common/synth/arrangement.h"
+#include "common/synth/steady_row.h"
 #include "tests/support/frames.h"
 #include "tests/unit/kernels.h"
 
@@ -11,6 +12,23 @@ namespace {
 
 constexpr Size kSize = {320, 240};
 constexpr std::array kPresets = {SpeedPreset::Fast, SpeedPreset::Medium, SpeedPreset::Best};
+
+const Kernel kSteadyRow("steady row", [](Random& random, bool plain) {
+  const int width = 1 + random.below(60);
+  std::vector<float> readings(width), depth(width, 1);
+  std::vector<uint8_t> shades(width), luma(width), ages(width, synth::SteadyRow::kNoReading);
+  std::vector<uint16_t> holes(width);
+  std::vector<int64_t> out;
+  for (int frame = 0; frame < 40; ++frame) {
+    for (float& reading : readings) reading = random.below(3) ? random.between(0.95F, 1.05F) : 0;
+    for (uint8_t& shade : shades) shade = 100 + random.below(14);
+    const int count = (plain ? synth::steady_row_plain : synth::steady_row)(
+        readings.data(), shades.data(), width, {depth.data(), luma.data(), ages.data()}, holes.data());
+    out.insert(out.end(), holes.begin(), holes.begin() + count);
+    for (int x = 0; x < width; ++x) out.insert(out.end(), {std::bit_cast<int32_t>(depth[x]), luma[x], ages[x]});
+  }
+  return out;
+});
 
 const Kernel kRowKernels("synth rows", [](Random& random, bool plain) {
   const synth::RowKernels& kernels = plain ? synth::plain_row_kernels() : synth::row_kernels();

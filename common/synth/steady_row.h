@@ -1,0 +1,29 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
+// DepthSteadier's inner loop.
+#pragma once
+
+#include <cstdint>
+
+namespace mvd::synth {
+
+/// Readings whose distances differ by less than this share are of one surface.
+inline constexpr float kSameSurfaceShare = 0.04F;
+
+/// What is remembered of a row from frame to frame.
+struct SteadyRow {
+  /// The age of a sample that has no reading. Its depth may then be anything.
+  static constexpr uint8_t kNoReading = UINT8_MAX;
+
+  float* depth;
+  /// As it was when the depth was last confirmed.
+  uint8_t* luma;
+  /// Grows with each frame that disagrees.
+  uint8_t* ages;
+};
+
+/// Takes in a frame's readings, which are 1/z or 0. Lists the samples that are left with none, whose depth is then 0,
+/// and gives their number.
+int steady_row(const float* readings, const uint8_t* luma, int width, SteadyRow row, uint16_t* holes);
+int steady_row_plain(const float* readings, const uint8_t* luma, int width, SteadyRow row, uint16_t* holes);
+
+}  // namespace mvd::synth
