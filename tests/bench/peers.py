@@ -1,9 +1,12 @@
 # SPDX-License-Identifier: LGPL-2.1-or-later
 """The codecs that ours are measured against, all on one thread."""
+import math
 import shlex
+import timeit
 from dataclasses import dataclass
 from pathlib import Path
 
+import cv2
 import numpy as np
 
 from .curves import Curve, psnr
@@ -117,3 +120,27 @@ def rvl(depth: np.ndarray) -> tuple[int, Cost, Cost]:
         raise BenchError("RVL did not give the depth back")
     headers = 4 * len(depth)
     return coded.stat().st_size - headers, _less(encoding, idle, len(depth)), _less(decoding, idle, len(depth))
+
+
+def opencv_png(depth: np.ndarray) -> tuple[int, Cost, Cost]:
+    """As rvl(), for cv2.imencode with its defaults. It runs in this process, so its memory is not known."""
+    coded = [cv2.imencode(".png", frame)[1] for frame in depth]
+    if not np.array_equal([cv2.imdecode(image, cv2.IMREAD_UNCHANGED) for image in coded], depth):
+        raise BenchError("OpenCV's PNG did not give the depth back")
+    encoding, decoding = (1000 * min(timeit.repeat(job, number=1, repeat=3)) / len(depth)
+                          for job in (lambda: [cv2.imencode(".png", frame) for frame in depth],
+                                      lambda: [cv2.imdecode(image, cv2.IMREAD_UNCHANGED) for image in coded]))
+    return sum(map(len, coded)), Cost(encoding, encoding, math.nan), Cost(decoding, decoding, math.nan)
+
+
+def zstd(depth: np.ndarray, level: int = 3) -> tuple[int, Cost, Cost]:
+    """As rvl(), for each frame alone through zstd, as MCAP and ROS 2 bags use it."""
+    raws = [scratch() for _ in depth]
+    for frame, raw in zip(depth, raws):
+        frame.tofile(raw)
+    coded = [raw.with_suffix(".zst") for raw in raws]
+    idle = least_cost("zstd --version")
+    encoding = least_cost(f"zstd -q -f -{level} --single-thread {' '.join(map(str, raws))}")
+    decoding = least_cost(f"zstd -q -t {' '.join(map(str, coded))}")
+    size = sum(path.stat().st_size for path in coded)
+    return size, _less(encoding, idle, len(depth)), _less(decoding, idle, len(depth))

@@ -124,6 +124,18 @@ def report_sensors(clips: list[Footage], report: Report) -> None:
     report.table(["Clip", "Codec", "Bytes", "RMS error, stored units", "Flying pixels"], rows)
 
 
+def report_holes(clips: list[Footage], report: Report) -> None:
+    rows: list[list[Cell]] = []
+    for clip in clips:
+        for growth in (0, 1, 3, 7):
+            floor, usual = (elements.encode(clip, f"depthedgeenc qp={qp} max-hole-growth={growth}") for qp in (51, 30))
+            lost = np.mean(elements.decode(usual, clip).depth[clip.depth != clip.hole] == clip.hole)
+            rows.append([clip.name, growth, *(stream.size * 8 * 30 / 1000 / clip.frames for stream in (floor, usual)),
+                         100 * float(lost)])
+    report.text("What holes cost, at 30 frames a second. At `qp=51` they are most of the stream.")
+    report.table(["Clip", "`max-hole-growth`", "kbit/s at `qp=51`", "at `qp=30`", "Readings lost, %"], rows)
+
+
 def point_clouds(scene: Footage) -> Figure:
     """The first frame from above."""
     figure = Figure(figsize=(10, 4.6), layout="constrained")
@@ -143,8 +155,9 @@ def report_speed(clip: Footage, report: Report) -> None:
              "`fast`, 8 bits": elements.speed(inverse, "depthedgeenc qp=32", 20),
              "`fast`, 16 bits with holes": elements.speed(clip, "depthedgeenc", 30)}
     report.text(f"On {clip.name}, one core. Pairs of figures are for encoding and decoding.")
-    report.table(["Codec", "ms a frame", "", "Peak MB", ""],
-                 [[name, *(cost.cpu_ms for cost in pair), *(cost.peak_mb for cost in pair)]
+    x265_ms = next(iter(costs.values()))[0].cpu_ms
+    report.table(["Codec", "ms a frame", "", "Encoding speed ÷ x265's", "Peak MB", ""],
+                 [[name, *(cost.cpu_ms for cost in pair), x265_ms / pair[0].cpu_ms, *(cost.peak_mb for cost in pair)]
                   for name, pair in costs.items()])
 
 
@@ -155,6 +168,7 @@ def run(material: Material, report: Report) -> None:
     report_tools(material.scene(frames=4, width=480, height=360, depth_format="inverse").footage(), report)
     report_rendering(pairs, report)
     report_sensors([clip.lasting(5) for clip in clips], report)
+    report_holes(clips, report)
     report.figure("clouds", "The test scene's points from above",
                   point_clouds(material.scene("texture=false").footage()))
     report_speed(clips[0], report)

@@ -1,7 +1,9 @@
 # SPDX-License-Identifier: LGPL-2.1-or-later
 """Exact sensor depth: size, time and memory beside the general lossless codecs."""
+import math
 from dataclasses import replace
 
+import cv2
 import numpy as np
 
 from .. import elements, peers
@@ -15,7 +17,10 @@ TITLE = "Lossless depth"
 ORDER = 10
 
 #: With the frames that each is timed over.
-PRESETS = {"fast": 120, "medium": 16, "best": 5}
+PRESETS = {"fast": 240, "medium": 16, "best": 5}
+#: Each gives its size and its times at once.
+QUICK_PEERS = {"RVL": peers.rvl, "zstd": peers.zstd, "OpenCV's PNG": peers.opencv_png}
+EACH_ALONE = "`fast`, each map alone"
 FFMPEG_PEERS = {"PNG": peers.PNG, "JPEG-LS": peers.JPEG_LS, "FFV1": peers.FFV1}
 #: JPEG XL codes each frame alone, and slowly, so a sample of the frames is enough.
 JPEG_XL_STEP = 10
@@ -35,11 +40,12 @@ def exact_size(footage: Footage, element: str) -> int:
 
 def factors(clip: Footage) -> dict[str, float]:
     sample = clip.depth[::JPEG_XL_STEP]
-    found = {"RVL": clip.depth.nbytes / peers.rvl(clip.depth)[0]}
+    found = {name: clip.depth.nbytes / peer(clip.depth)[0] for name, peer in QUICK_PEERS.items()}
     for name, peer in FFMPEG_PEERS.items():
         frames = sample if peer is peers.PNG else clip.depth
         found[name] = frames.nbytes / peers.code(peer, frames)[0]
     found["JPEG XL"] = sample.nbytes / peers.jpeg_xl(sample)[0]
+    found[EACH_ALONE] = clip.depth.nbytes / exact_size(clip, f"{encoder('fast')} key-int-max=1")
     return found | {f"`{preset}`": clip.depth.nbytes / exact_size(clip, encoder(preset)) for preset in PRESETS}
 
 
@@ -47,17 +53,19 @@ def report_sizes(clips: list[Footage], report: Report) -> dict[str, float]:
     rows = {clip.name: factors(clip) for clip in clips}
     means = {name: geometric_mean(row[name] for row in rows.values()) for name in rows[clips[0].name]}
     rows |= {"geometric mean": means, "against JPEG XL": {name: means[name] / means["JPEG XL"] for name in means}}
-    report.text(f"Raw size ÷ coded size, over {clips[0].frames} frames. JPEG XL is at effort 7; it and PNG code "
-                f"every {JPEG_XL_STEP}th frame.")
+    report.text(f"Raw size ÷ coded size, over {clips[0].frames} frames. JPEG XL is at effort 7 and PNG at its best; "
+                f"they code every {JPEG_XL_STEP}th frame. zstd and OpenCV's PNG have their defaults.")
     report.table(["Clip", *means], [[name, *row.values()] for name, row in rows.items()])
     return means
 
 
 def report_speed(clip: Footage, means: dict[str, float], report: Report) -> None:
-    costs: dict[str, tuple[Cost, Cost]] = {"RVL": peers.rvl(clip.depth)[1:]}
+    longer = clip.lasting(60).depth
+    costs: dict[str, tuple[Cost, Cost]] = {name: peer(longer)[1:] for name, peer in QUICK_PEERS.items()}
     costs |= {name: peers.speed(peer, clip.depth, 4 if peer is peers.PNG else 40)
               for name, peer in FFMPEG_PEERS.items()}
     costs["JPEG XL"] = peers.jpeg_xl(clip.depth[:2])[1:]
+    costs[EACH_ALONE] = elements.speed(clip, f"{encoder('fast')} key-int-max=1", PRESETS["fast"])
     gains: dict[str, list[Cell]] = {}
     for preset, frames in PRESETS.items():
         one, two = (elements.speed(clip, encoder(preset), frames, threads) for threads in (1, 2))
@@ -68,9 +76,10 @@ def report_speed(clip: Footage, means: dict[str, float], report: Report) -> None
     report.table(["Codec", "ms", "", "Speed ÷ FFV1's", "", "Speed-up on two threads", "", "Peak MB", ""],
                  [[name, *(cost.cpu_ms for cost in pair),
                    *(ffv1.cpu_ms / cost.cpu_ms for ffv1, cost in zip(costs["FFV1"], pair)),
-                   *gains.get(name, ["", ""]), *(cost.peak_mb for cost in pair)] for name, pair in costs.items()])
+                   *gains.get(name, ["", ""]), *("" if math.isnan(cost.peak_mb) else cost.peak_mb for cost in pair)]
+                  for name, pair in costs.items()])
     report.scatter("speed", "Compression against encoding time",
-                   {name.strip("`"): (costs[name][0].cpu_ms, means[name]) for name in costs},
+                   {name.replace("`", ""): (costs[name][0].cpu_ms, means[name]) for name in costs},
                    "ms to encode a frame", "raw size ÷ coded size")
 
 
@@ -79,7 +88,7 @@ def report_growth(clip: Footage, report: Report) -> None:
     large = small.mapped(lambda frames: np.tile(frames, (1, 2, 5)))
     noise = replace(clip, depths={0: np.random.default_rng(1).integers(1 << 16, size=clip.depth[:1].shape, dtype="u2")})
     rows: list[list[Cell]] = []
-    for preset, frames in (("fast", 12), ("medium", 3), ("best", 2)):
+    for preset, frames in (("fast", 30), ("medium", 3), ("best", 2)):
         before = elements.speed(small, encoder(preset), 3 * frames, repeats=1)[0]
         after = elements.speed(large, encoder(preset), frames, repeats=1)[0]
         growth = 100 * (exact_size(noise, encoder(preset)) / noise.depth.nbytes - 1)
@@ -88,7 +97,21 @@ def report_growth(clip: Footage, report: Report) -> None:
     report.table(["Preset", "Time grows by", "Peak MB", "at ten times", "Noise grows by, %"], rows)
 
 
+def report_colour(clip: Footage, report: Report) -> None:
+    def enlarged(texture: np.ndarray) -> np.ndarray:
+        return cv2.cvtColor(cv2.resize(cv2.cvtColor(texture, cv2.COLOR_YUV2BGR_I420), size), cv2.COLOR_BGR2YUV_I420)
+
+    size = (3 * clip.depth.shape[2] // 8 * 8, 9 * clip.depth.shape[1] // 16 * 4)
+    large = replace(clip, textures={0: np.stack([enlarged(texture) for texture in clip.textures[0]])})
+    one, two = (elements.speed(large, encoder("fast"), 60, threads) for threads in (1, 2))
+    report.text(f"`fast` on {clip.name}, with its colour enlarged to {size[0]}×{size[1]}. Times are by the clock.")
+    report.table(["Job", "ms on one thread", "Speed-up on two", "Peak MB"],
+                 [[job, alone.wall_ms, alone.wall_ms / paired.wall_ms, paired.peak_mb]
+                  for job, alone, paired in zip(("encode", "decode"), one, two)])
+
+
 def run(material: Material, report: Report) -> None:
     clips = material.clips(frames=4 if material.quick else 30, prefer=("tum_desk",))
     report_speed(clips[0], report_sizes(clips, report), report)
     report_growth(clips[0], report)
+    report_colour(material.clips(frames=10, colour=True, most=1, prefer=("tum_desk",))[0], report)
