@@ -22,7 +22,7 @@ template <class Coder>
 Plane<uint8_t> code_mask(Coder& coder, MaskModel& model, MaskView mask, Size size, const MaskGuides& guides) {
   Plane<uint8_t> coded = with_margins(mask, size);
   const Plane<uint8_t> reference = guides.reference.empty() ? Plane<uint8_t>() : with_margins(guides.reference, size);
-  if (!size.empty()) model.code(coder, {coded, reference, guides.wanted});
+  if (!size.empty()) model.code(coder, {coded, reference, guides.wanted, 0, guides.history});
   return coded;
 }
 

@@ -12,6 +12,8 @@ struct MaskGuides {
   MaskView reference;
   /// Samples where this is 0 cost nothing, and decode to 0.
   MaskView wanted;
+  /// See MaskWindow.
+  PlaneView<const uint8_t> history;
 };
 
 /// It learns from mask to mask, so both ends must code the same masks in the same order. A copy (200 KB) keeps

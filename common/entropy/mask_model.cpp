@@ -20,7 +20,8 @@ constexpr uint32_t kReferenceTable = kCoreTable + 9 * 1024;
 constexpr uint32_t kWideTable = kReferenceTable + 8192;
 constexpr int kHashBits = 14;
 constexpr uint32_t kWidestTable = kWideTable + (1 << kHashBits);
-constexpr uint32_t kContexts = kWidestTable + (1 << kHashBits);
+constexpr uint32_t kHistoryTable = kWidestTable + (1 << kHashBits);
+constexpr uint32_t kContexts = kHistoryTable + (1 << 11);
 
 // The samples around one, a row a word, with the rightmost in bit 0.
 struct Neighbours {
@@ -179,9 +180,15 @@ template <class Coder>
 void MaskModel::code(Coder& coder, const MaskWindow& window) {
   constexpr int kLearningRate = 20;
   const int guided = !window.reference.empty();
-  const auto sample = [&](const Neighbours& around, int /*x*/, int /*y*/, bool bit, bool run_failed) {
+  const PlaneView<const uint8_t> history = window.history;
+  const auto sample = [&](const Neighbours& around, int x, int y, bool bit, bool run_failed) {
     if (around.calm()) {
       const bool value = around.left & 1;
+      if (!history.empty()) {
+        const int contrary = history.at(x, y) ^ (value ? UINT8_MAX : 0);
+        auto& model = calm_histories_[2 * run_failed + value][std::bit_width(static_cast<unsigned>(contrary) / 4)];
+        return value != code_bit(coder, model, bit != value);
+      }
       return value != code_bit(coder, calm_samples_[4 * run_failed + 2 * guided + value], bit != value);
     }
     const uint32_t four = (around.left & 1) | ((around.above[0] >> 2) & 7) << 1;
@@ -189,7 +196,9 @@ void MaskModel::code(Coder& coder, const MaskWindow& window) {
     const uint32_t widest = (around.left & 15) | (around.above[0] & 127) << 4 | (around.above[1] & 127) << 11 |
                             ((around.above[2] >> 1) & 31) << 18;
     const std::array<uint32_t, kInputs - 1> chosen = {
-        around.by_template(window.adaptive_template),
+        history.empty() ? around.by_template(window.adaptive_template)
+                        : kHistoryTable + (history.at(x, y) >> 5 << 8 | history.at(x + 1, y) >> 6 << 6 |
+                                           history.at(x, y + 1) >> 6 << 4 | four),
         kSmallTable + (four | (around.left & 2) << 3 | (around.above[1] & 8) << 2 | (around.above[0] & 2) << 5),
         around.core(),
         kReferenceTable +

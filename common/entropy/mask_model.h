@@ -26,6 +26,9 @@ struct MaskWindow {
   /// Where this is 0, a sample costs nothing and is overwritten with a neighbour's value; or empty.
   MaskView wanted;
   int adaptive_template = 0;
+  /// How often each sample has been 1 in earlier masks, from 0 to 255, with one more column and row; or empty. It takes
+  /// the place of the adaptive template.
+  PlaneView<const uint8_t> history;
 };
 
 /// It starts out knowing straight and round outlines, and learns from each mask that it codes.
@@ -55,6 +58,7 @@ class MaskModel {
   std::vector<Mixer<kInputs>> mixers_;
   std::array<AdaptiveBit<1023>, 4> calm_runs_;
   std::array<AdaptiveBit<1023>, 8> calm_samples_;
+  std::array<std::array<AdaptiveBit<1023>, 7>, 4> calm_histories_;
 };
 
 }  // namespace mvd

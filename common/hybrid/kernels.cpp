@@ -46,20 +46,25 @@ void multiply_rows(Matrix a, Matrix b, int shift, PlaneView<int32_t> out) {
 }
 
 // Eight rows of pairs of squares fit a lane, and are then cut in two.
-template <class D>
-HWY_INLINE int64_t sum_small_squares(D d, const Levels& a, const Levels& b) {
+template <bool Masked, class D>
+HWY_INLINE int64_t sum_small_squares(D d, const Levels& a, const Levels& b, const PlaneView<const uint8_t>& mask) {
   constexpr int kRows = 8;
   const hn::RepartitionToWide<D> wide;
+  const auto [width, height] = a.size();
   auto low = hn::Zero(wide), high = low;
-  for (int x = 0; x < a.width(); x += static_cast<int>(hn::Lanes(d))) {
-    for (int first = 0; first < a.height(); first += kRows) {
+  for (int first = 0; first < height; first += kRows) {
+    const int rows = std::min(kRows, height - first);
+    for (int x = 0; x < width; x += static_cast<int>(hn::Lanes(d))) {
       auto sum = hn::Zero(wide), other = sum;
-      for (int y = first; y < std::min(first + kRows, a.height()); ++y) {
+      const auto add_row = [&](int y) HWY_ATTR {
         const auto one = hn::LoadU(d, a.row(y) + x);
         const auto two = hn::LoadU(d, b.row(y) + x);
         const auto distance = hn::Min(hn::SaturatedSub(hn::Max(one, two), hn::Min(one, two)), hn::Set(d, 8191));
-        sum = hn::ReorderWidenMulAccumulate(wide, distance, distance, sum, other);
-      }
+        auto counted = distance;
+        if constexpr (Masked) counted = hn::Mul(distance, load_wide(d, mask.row(y) + x));
+        sum = hn::ReorderWidenMulAccumulate(wide, distance, counted, sum, other);
+      };
+      for (int y = first; y < first + rows; ++y) add_row(y);
       sum = hn::Add(sum, other);
       low = hn::Add(low, hn::And(sum, hn::Set(wide, UINT16_MAX)));
       high = hn::Add(high, hn::ShiftRight<16>(sum));
@@ -71,8 +76,8 @@ HWY_INLINE int64_t sum_small_squares(D d, const Levels& a, const Levels& b) {
 // Each square is cut into halves of 13 bits, so that 1024 weighted halves fit a lane.
 int64_t sum_squares(const Levels& a, const Levels& b, const PlaneView<const uint8_t>& weights) {
   if (weights.empty() && a.width() % 8 == 0 && a.size().area() <= 4096) {
-    return a.width() % 16 == 0 ? sum_small_squares(hn::CappedTag<Level, 16>(), a, b)
-                               : sum_small_squares(hn::CappedTag<Level, 8>(), a, b);
+    return a.width() % 16 == 0 ? sum_small_squares<false>(hn::CappedTag<Level, 16>(), a, b, {})
+                               : sum_small_squares<false>(hn::CappedTag<Level, 8>(), a, b, {});
   }
   return with_lanes(a.width(), [&](auto d) HWY_ATTR {
     const int rows_at_once = a.size().area() <= 1024 ? a.height() : std::max(1, 1024 / a.width());
@@ -94,6 +99,44 @@ int64_t sum_squares(const Levels& a, const Levels& b, const PlaneView<const uint
     }
     return total;
   });
+}
+
+int64_t sum_masked_squares(const Levels& a, const Levels& b, const PlaneView<const uint8_t>& mask) {
+  if (a.width() % 16 == 0) return sum_small_squares<true>(hn::CappedTag<Level, 16>(), a, b, mask);
+  if (a.width() % 8 == 0) return sum_small_squares<true>(hn::CappedTag<Level, 8>(), a, b, mask);
+  return sum_squares(a, b, mask);
+}
+
+// The products need more than 16 bits, so each difference is cut at the weights' binary point. The upper parts may
+// wrap, as the change does. The lower ones fit as long as the weights add up to no more than two, which real filters
+// do.
+void filter_gated_row(const Level* from, std::span<const GatedTap> taps, int limit, int highest, int count, Level* to) {
+  constexpr int kOne = 1 << kGatedWeightBits;
+  int heaviness = 0;
+  for (const GatedTap& tap : taps) heaviness += std::abs(tap.weight);
+  if (heaviness > 2 * kOne) return plain::filter_gated(from, taps, limit, highest, count, to);
+
+  const hn::CappedTag<Level, 32> d;
+  const hn::RebindToUnsigned<decltype(d)> du;
+  const auto all = [&](int value) HWY_ATTR { return hn::Set(d, static_cast<Level>(value)); };
+  for (int x = 0; x < count; x += static_cast<int>(hn::Lanes(d))) {
+    const auto middle = hn::LoadU(d, from + x);
+    const auto gated = [&](ptrdiff_t offset) HWY_ATTR {
+      const auto difference = hn::Sub(hn::LoadU(d, from + x + offset), middle);
+      const auto room =
+          hn::BitCast(d, hn::SaturatedSub(hn::BitCast(du, all(2 * limit)), hn::BitCast(du, hn::Abs(difference))));
+      return hn::Max(hn::Min(difference, room), hn::Neg(room));
+    };
+    auto upper = hn::Zero(d);
+    auto lower = all(kOne / 2);
+    for (const GatedTap& tap : taps) {
+      const auto both = hn::Add(gated(tap.offset), gated(-tap.offset));
+      upper = hn::Add(upper, hn::Mul(all(tap.weight), hn::ShiftRight<kGatedWeightBits>(both)));
+      lower = hn::Add(lower, hn::Mul(all(tap.weight), hn::And(both, all(kOne - 1))));
+    }
+    const auto rise = hn::Min(hn::Add(upper, hn::ShiftRight<kGatedWeightBits>(lower)), hn::Sub(all(highest), middle));
+    hn::StoreU(hn::Max(hn::Add(middle, rise), hn::Zero(d)), d, to + x);
+  }
 }
 
 void filter_rows(Levels from, ptrdiff_t pitch, const FilterTaps& taps, PlaneView<Level> out) {
@@ -126,7 +169,22 @@ void gate_row(const Level* centre, ptrdiff_t offset, int limit, int count, int32
   });
 }
 
+// A constant over a whole block, which is the usual ramp, needs only 16 bits.
+template <class D>
+HWY_INLINE void raise_rows(D d, Level rise, bool adding, const PlaneView<Level> out) {
+  for (int y = 0; y < out.height(); ++y) {
+    for (int x = 0; x < out.width(); x += static_cast<int>(hn::Lanes(d))) {
+      const auto before = adding ? hn::LoadU(d, out.row(y) + x) : hn::Zero(d);
+      hn::StoreU(hn::Max(hn::SaturatedAdd(before, hn::Set(d, rise)), hn::Zero(d)), d, out.row(y) + x);
+    }
+  }
+}
+
 void ramp_rows(const FixedRamp& ramp, bool adding, PlaneView<const uint8_t> labels, int label, PlaneView<Level> out) {
+  if (ramp[1] == 0 && ramp[2] == 0 && labels.empty() && out.width() % 16 == 0) {
+    const auto rise = static_cast<Level>(std::clamp(ramp[0] >> kRampBits, -kMaxLevel, kMaxLevel));
+    return raise_rows(hn::CappedTag<Level, 16>(), rise, adding, out);
+  }
   with_lanes(out.width(), [=](auto d) HWY_ATTR {
     const hn::Rebind<Level, decltype(d)> narrow;
     for (int x = 0; x < out.width(); x += static_cast<int>(hn::Lanes(d))) {
@@ -214,6 +272,8 @@ HWY_EXPORT(multiply_rows);
 HWY_EXPORT(sum_squares);
 HWY_EXPORT(filter_rows);
 HWY_EXPORT(gate_row);
+HWY_EXPORT(filter_gated_row);
+HWY_EXPORT(sum_masked_squares);
 HWY_EXPORT(ramp_rows);
 HWY_EXPORT(sum_columns);
 HWY_EXPORT(widen_vectors);
@@ -237,6 +297,14 @@ void multiply(Matrix a, Matrix b, int shift, PlaneView<int32_t> out) {
 
 int64_t squared_error(const Levels& a, const Levels& b, const PlaneView<const uint8_t>& weights) {
   return HWY_DYNAMIC_DISPATCH(sum_squares)(a, b, weights);
+}
+
+int64_t masked_squared_error(const Levels& a, const Levels& b, const PlaneView<const uint8_t>& mask) {
+  return HWY_DYNAMIC_DISPATCH(sum_masked_squares)(a, b, mask);
+}
+
+void filter_gated(const Level* from, std::span<const GatedTap> taps, int limit, int highest, int count, Level* to) {
+  HWY_DYNAMIC_DISPATCH(filter_gated_row)(from, taps, limit, highest, count, to);
 }
 
 void interpolate(Levels from, ptrdiff_t pitch, const FilterTaps& taps, PlaneView<Level> out) {
@@ -315,6 +383,20 @@ void plain::gated_differences(const Level* centre, ptrdiff_t offset, int limit, 
   };
   for (int x = 0; x < count; ++x)
     out[x] = gated(centre[x + offset] - centre[x]) + gated(centre[x - offset] - centre[x]);
+}
+
+void plain::filter_gated(const Level* from, std::span<const GatedTap> taps, int limit, int highest, int count,
+                         Level* to) {
+  for (int x = 0; x < count; ++x) {
+    int sum = 1 << (kGatedWeightBits - 1);
+    for (const GatedTap& tap : taps) {
+      int32_t difference = 0;
+      plain::gated_differences(from + x, tap.offset, limit, 1, &difference);
+      sum += tap.weight * difference;
+    }
+    const Level rise = std::min(static_cast<Level>(sum >> kGatedWeightBits), static_cast<Level>(highest - from[x]));
+    to[x] = std::max(static_cast<Level>(from[x] + rise), Level{0});
+  }
 }
 
 }  // namespace mvd::hybrid

@@ -4,6 +4,7 @@
 
 #include <array>
 #include <cstdint>
+#include <span>
 
 #include "common/base/plane.h"
 
@@ -27,11 +28,22 @@ void multiply(Matrix a, Matrix b, int shift, PlaneView<int32_t> out);
 /// The sum of weight * (a - b)^2, where each difference counts as at most 8191 and empty weights as 1. At most 1024
 /// wide.
 int64_t squared_error(const Levels& a, const Levels& b, const PlaneView<const uint8_t>& weights = {});
+/// The same for weights that are all 0 or 1, in a third of the time. At most 64 samples a side.
+int64_t masked_squared_error(const Levels& a, const Levels& b, const PlaneView<const uint8_t>& mask);
 /// Filters along rows (`pitch` 1) or columns (`pitch` the stride), reading 3 samples before and 4 after.
 void interpolate(Levels from, ptrdiff_t pitch, const FilterTaps& taps, PlaneView<Level> out);
 /// For `count` samples: how far the two at +-offset lie from each, added up. A difference counts in full up to
 /// `limit` (at most 8191), and fades to nothing at twice that.
 void gated_differences(const Level* centre, ptrdiff_t offset, int limit, int count, int32_t* out);
+
+struct GatedTap {
+  ptrdiff_t offset;
+  int weight;
+};
+inline constexpr int kGatedWeightBits = 7;
+/// Adds to each sample its gated differences times their weights, rounded, and keeps it from 0 to `highest`. The change
+/// wraps in 16 bits. `limit` is at most 4095, and `count` a multiple of 32.
+void filter_gated(const Level* from, std::span<const GatedTap> taps, int limit, int highest, int count, Level* to);
 
 /// Sets each sample whose label is `label` (all, without labels) to ramp[0] + x * ramp[1] + y * ramp[2], shifted right
 /// by kRampBits, plus the sample itself if `adding`; clamped to a level. The sums must fit 32 bits.
@@ -58,6 +70,7 @@ void multiply(Matrix a, Matrix b, int shift, PlaneView<int32_t> out);
 int64_t squared_error(const Levels& a, const Levels& b, const PlaneView<const uint8_t>& weights);
 void interpolate(Levels from, ptrdiff_t pitch, const FilterTaps& taps, PlaneView<Level> out);
 void gated_differences(const Level* centre, ptrdiff_t offset, int limit, int count, int32_t* out);
+void filter_gated(const Level* from, std::span<const GatedTap> taps, int limit, int highest, int count, Level* to);
 }  // namespace plain
 
 inline Level clamp_level(int value) {

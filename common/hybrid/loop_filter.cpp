@@ -16,14 +16,17 @@ int limit_of(int gate, int step) {
   return std::clamp((step << gate) / 16, 1, 4095);
 }
 
-void gather(const Picture& picture, int x, int y, int tap, int limit, int32_t* out) {
-  gated_differences(&picture.at(x, y), kOffsets[tap].y * picture.stride() + kOffsets[tap].x, limit, kChunk, out);
+ptrdiff_t offset_of(const Picture& picture, int tap) {
+  return kOffsets[tap].y * picture.stride() + kOffsets[tap].x;
 }
 
 // Sums of products of the taps' differences, with the error as one more.
 using Products = std::array<std::array<double, kTaps + 1>, kTaps>;
 
-Products correlate(const Picture& picture, Levels source, PlaneView<const uint8_t> weights, int limit, int row_stride) {
+Products correlate(const Picture& picture, Levels source, PlaneView<const uint8_t> weights, int limit,
+                   const FilterSearch& search) {
+  const int row_stride = search.row_stride;
+  const int taps = search.taps;
   constexpr int kLanes = 8;
   Products sums{};
   for (int y = row_stride / 2; y < picture.height(); y += row_stride) {
@@ -36,15 +39,15 @@ Products correlate(const Picture& picture, Levels source, PlaneView<const uint8_
         scale[i] = weights.empty() ? 1.F : static_cast<float>(weights.at(x + i, y));
         terms[kTaps][i] = static_cast<float>(source.at(x + i, y) - picture.at(x + i, y));
       }
-      for (int tap = 0; tap < kTaps; ++tap) {
+      for (int tap = 0; tap < taps; ++tap) {
         Differences differences;
-        gather(picture, x, y, tap, limit, differences.data());
+        gated_differences(&picture.at(x, y), offset_of(picture, tap), limit, kChunk, differences.data());
         std::ranges::copy(differences, terms[tap].begin());
       }
-      for (int a = 0; a < kTaps; ++a) {
+      for (int a = 0; a < taps; ++a) {
         std::array<float, kChunk> weighted;
         for (int i = 0; i < kChunk; ++i) weighted[i] = terms[a][i] * scale[i];
-        for (int b = a; b <= kTaps; ++b) {
+        for (int b = a; b <= kTaps; b = b + 1 == taps ? kTaps : b + 1) {
           for (int i = 0; i < kLanes; ++i) {
             float sum = 0;
             for (int k = 0; k < kChunk; k += kLanes) sum += weighted[k + i] * terms[b][k + i];
@@ -95,7 +98,7 @@ std::optional<LoopFilter> design_loop_filter(const Picture& picture, Levels sour
   for (int gate = search.first_gate; gate <= search.last_gate; ++gate) {
     std::optional<LoopFilter> filter = LoopFilter{gate};
     const int limit = limit_of(gate, quantiser.step);
-    const double saved = solve(correlate(picture, source, weights, limit, search.row_stride), filter->weights);
+    const double saved = solve(correlate(picture, source, weights, limit, search), filter->weights);
     BinaryCounter bits;
     code_loop_filter(bits, filter);
     if (const double gain = saved - quantiser.lambda * static_cast<double>(bits.cost) / kCostPerBit; gain > most) {
@@ -110,23 +113,13 @@ Picture apply_loop_filter(const Picture& picture, const LoopFilter& filter, int 
                           const Workers& workers) {
   Picture filtered(picture.size());
   const int limit = limit_of(filter.gate, step);
+  std::vector<GatedTap> taps;
+  for (int tap = 0; tap < kTaps; ++tap) {
+    if (filter.weights[tap] != 0) taps.push_back({offset_of(picture, tap), filter.weights[tap]});
+  }
+  const int count = divide_up(picture.width(), kChunk) * kChunk;
   workers.for_bands(picture.height(), kMaxBlockSide, [&](int first, int end) {
-    std::array<int32_t, size_t{kTaps} * kChunk> differences;
-    Differences change;
-    for (int y = first; y < end; ++y) {
-      for (int x = 0; x < picture.width(); x += kChunk) {
-        for (int tap = 0; tap < kTaps; ++tap) gather(picture, x, y, tap, limit, differences.data() + tap * kChunk);
-        multiply({filter.weights.data(), {kTaps, 1}, kTaps}, {differences.data(), {kChunk, kTaps}, kChunk},
-                 LoopFilter::kWeightBits, {change.data(), {kChunk, 1}, kChunk});
-        const Level* from = &picture.at(x, y);
-        Level* __restrict to = &filtered.at(x, y);
-        for (int i = 0, top = highest; i < kChunk; ++i) {
-          // In 16 bits, which every processor has vectors for.
-          const Level rise = std::min(static_cast<Level>(change[i]), static_cast<Level>(top - from[i]));
-          to[i] = std::max(static_cast<Level>(from[i] + rise), Level{0});
-        }
-      }
-    }
+    for (int y = first; y < end; ++y) filter_gated(picture.row(y), taps, limit, highest, count, filtered.row(y));
   });
   filtered.extend();
   return filtered;

@@ -13,7 +13,7 @@ namespace mvd::hybrid {
 struct LoopFilter {
   static constexpr int kTaps = 10;
   static constexpr int kGateBits = 3;
-  static constexpr int kWeightBits = 7;
+  static constexpr int kWeightBits = kGatedWeightBits;
 
   /// Differences count in full up to the quantiser's step times 2^gate / 16, and not at all past twice that.
   int gate = 0;
@@ -36,6 +36,8 @@ struct FilterSearch {
   int last_gate = 0;
   /// One row in so many is looked at.
   int row_stride = 1;
+  /// The nearest so many get a weight.
+  int taps = LoopFilter::kTaps;
 };
 
 /// The filter that brings the extended `picture` nearest to `source`, if it pays for its bits. `weights` may be empty.

@@ -2,6 +2,7 @@
 // Block motion search, over any measure of cost.
 #pragma once
 
+#include <algorithm>
 #include <array>
 #include <bit>
 #include <cstdint>
@@ -34,9 +35,9 @@ class MotionSearch {
   explicit MotionSearch(Cost cost) : cost_(cost) {}
 
   void consider(Vector vector) {
-    if (std::abs(vector.x) > kLongest || std::abs(vector.y) > kLongest || (tried_ && vector == best_)) return;
+    if (std::abs(vector.x) > kLongest || std::abs(vector.y) > kLongest || tried(vector)) return;
+    recent_[count_++ % recent_.size()] = vector;
     const int64_t cost = cost_(vector);
-    tried_ = true;
     if (cost >= lowest_) return;
     lowest_ = cost;
     best_ = vector;
@@ -64,6 +65,12 @@ class MotionSearch {
   int64_t cost() const { return lowest_; }
 
  private:
+  // A vector cannot win the second time, so forgetting one costs only time.
+  bool tried(Vector vector) const {
+    const auto end = recent_.begin() + std::min(count_, recent_.size());
+    return std::find(recent_.begin(), end, vector) != end;
+  }
+
   void ring(Vector centre, int distance, bool diagonals) {
     constexpr std::array<Vector, 8> kWays = {{{-1, 0}, {1, 0}, {0, -1}, {0, 1}, {-1, -1}, {1, -1}, {-1, 1}, {1, 1}}};
     for (size_t i = 0; i < (diagonals ? 8U : 4U); ++i) {
@@ -74,7 +81,8 @@ class MotionSearch {
   Cost cost_;
   Vector best_;
   int64_t lowest_ = std::numeric_limits<int64_t>::max();
-  bool tried_ = false;
+  std::array<Vector, 16> recent_{};
+  size_t count_ = 0;
 };
 
 }  // namespace mvd::hybrid

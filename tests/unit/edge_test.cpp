@@ -46,6 +46,43 @@ TEST(Edge, DecodesJustWhatTheEncoderReconstructedOver300Frames) {
   }
 }
 
+TEST(Edge, HolesGrowNoFartherThanAllowedAndNeverClose) {
+  const auto frames = scene_frames({.noise = SceneNoise::Kinect, .texture = false}, {157, 119}, 6);
+  size_t bytes_before = SIZE_MAX;
+  for (const int growth : {0, 1, 3, 7}) {
+    const auto packets =
+        encode_all(edge::kCodec, {.options = edge::Options{.qp = 45, .max_hole_growth = growth}}, frames);
+    const auto decoded = decode_all(packets);
+    size_t bytes = 0;
+    for (size_t i = 0; i < frames.size(); ++i) {
+      bytes += packets[i].bytes.size();
+      const auto& source = frames[i].views[0].depth.samples;
+      for (int y = 0; y < source.height(); ++y) {
+        for (int x = 0; x < source.width(); ++x) {
+          bool near_hole = false;
+          for (int dy = -growth; dy <= growth; ++dy) {
+            for (int dx = -growth; dx <= growth; ++dx) near_hole |= source.clamped(x + dx, y + dy) == 0;
+          }
+          const bool hole = decoded.at(i).views[0].depth.samples.at(x, y) == 0;
+          ASSERT_TRUE(hole ? near_hole : source.at(x, y) != 0) << growth << " " << x << " " << y;
+        }
+      }
+    }
+    EXPECT_LT(bytes, bytes_before);
+    bytes_before = bytes;
+  }
+}
+
+TEST(Edge, HolesThatOnlyMoveCostLittle) {
+  Random random(1);
+  const Frame wide = depth_frame({200, 120}, 16, [&](int, int) { return random.below(9) ? 1000 : 0; });
+  const auto part = [&](int left) {
+    return depth_frame({160, 120}, 16, [&](int x, int y) { return wide.views[0].depth.samples.at(x + left, y); });
+  };
+  const auto packets = encode_all(edge::kCodec, {}, {part(0), part(4)});
+  EXPECT_LT(3 * packets[1].bytes.size(), packets[0].bytes.size());
+}
+
 TEST(Edge, WritesAndReadsTheSameOnEveryTarget) {
   const auto frames = scene_frames({.noise = SceneNoise::Kinect, .texture = false}, {100, 520}, 2);
   const auto packets = encode_all(edge::kCodec, {}, frames);

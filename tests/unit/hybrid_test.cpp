@@ -47,6 +47,26 @@ const Kernel kErrors("hybrid errors", [](Random& random, bool twin) {
   return std::vector<int64_t>{(twin ? plain::squared_error : squared_error)(a, b, weights)};
 });
 
+const Kernel kMaskedErrors("hybrid masked errors", [](Random& random, bool twin) {
+  const auto a = noise<Level>(random, some_block(random), 0, kMaxLevel);
+  const auto b = noise<Level>(random, a.size(), 0, kMaxLevel);
+  const auto mask = noise<uint8_t>(random, a.size(), 0, 1);
+  return std::vector<int64_t>{(twin ? plain::squared_error : masked_squared_error)(a, b, mask)};
+});
+
+const Kernel kGatedFilter("hybrid gated filter", [](Random& random, bool twin) {
+  const int spread = kMaxLevel >> random.below(8);
+  const int base = random.below(2) ? 0 : kMaxLevel - spread;
+  const auto from = noise<Level>(random, {96, 1}, base, base + spread);
+  const int heaviest = random.below(2) ? 40 : 128;
+  std::vector<GatedTap> taps(random.below(11));
+  for (GatedTap& tap : taps) tap = {1 + random.below(16), random.below(2 * heaviest + 1) - heaviest};
+  const Plane<Level> to({64, 1});
+  (twin ? plain::filter_gated : filter_gated)(from.row(0) + 16, taps, 1 + random.below(4095),
+                                              kMaxLevel - random.below(2) * 1000, to.width(), to.row(0));
+  return listed(to);
+});
+
 const Kernel kInterpolate("hybrid interpolate", [](Random& random, bool twin) {
   const auto from = noise<Level>(random, {72, 72}, 0, kMaxLevel);
   const Plane<Level> out(some_block(random));
@@ -58,8 +78,8 @@ const Kernel kInterpolate("hybrid interpolate", [](Random& random, bool twin) {
 const Kernel kRamp("hybrid ramp", [](Random& random, bool twin) {
   const auto out = noise<Level>(random, some_block(random), 0, kMaxLevel);
   const auto labels = random.below(2) ? noise<uint8_t>(random, out.size(), 0, 2) : Plane<uint8_t>();
-  const FixedRamp ramp = {random.below(1 << 22) - (1 << 21), random.below(1 << 16) - (1 << 15),
-                          random.below(999) - 500};
+  FixedRamp ramp = {random.below(1 << 22) - (1 << 21), random.below(1 << 16) - (1 << 15), random.below(999) - 500};
+  if (random.below(2)) ramp[1] = ramp[2] = 0;
   (twin ? plain::draw_ramp : draw_ramp)(ramp, random.below(2), labels, 1, out);
   return listed(out);
 });

@@ -16,6 +16,8 @@ struct Options {
   unsigned tools = hybrid::kAllDepthTools;
   Tune tune = Tune::Depth;
   bool independent_depth = false;
+  /// In samples. 0 keeps holes exact.
+  int max_hole_growth = 0;
 
   static const OptionList& declared();
 };
@@ -25,7 +27,7 @@ std::unique_ptr<Decoder> make_decoder(const DecoderSetup& setup);
 
 inline constexpr Codec kCodec = {.id = CodecId::Edge,
                                  .name = "edge",
-                                 .version = 1,
+                                 .version = 2,
                                  .needs = Needs::Depth,
                                  .make_decoder = make_decoder,
                                  .encoder_options = Options::declared};

@@ -103,6 +103,8 @@ class EdgeEncoder final : public Encoder {
       guides.motion = input.decoded_textures[index].motion;
     }
     hybrid::DepthSettings settings{shifted(options_.qp), setup_.settings.preset, options_.tools, lambda_scale()};
+    settings.video = true;
+    settings.hole_growth = options_.max_hole_growth;
     if (options_.tune == Tune::Synthesis && is_registered(setup_.layout.views[index])) {
       settings.rendering = hybrid::rendering_of(input.frame, index, view.texture.luma());
     }
@@ -115,7 +117,10 @@ class EdgeEncoder final : public Encoder {
   // What a key frame gets right, the frames after it inherit, so they weigh their bits more than it does.
   double lambda_scale() const {
     constexpr double kPredictedLambdaScale = 1.6;
-    return since_key_ == 0 ? 1 : kPredictedLambdaScale;
+    // `fast` finds less to spend its bits on. This costs it nothing in rate for its quality, and saves time.
+    constexpr double kFastLambdaScale = 2.1;
+    if (since_key_ == 0) return 1;
+    return setup_.settings.preset == SpeedPreset::Fast ? kFastLambdaScale : kPredictedLambdaScale;
   }
 
   EncoderSetup setup_;

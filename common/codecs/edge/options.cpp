@@ -22,6 +22,10 @@ const OptionList& Options::declared() {
            {{Tune::Depth, "depth", "The depth itself"}, {Tune::Synthesis, "synthesis", "Views rendered from it"}}}),
       boolean_option("independent-depth", "Use no tool that draws on the texture, so that the depth decodes without it",
                      &Options::independent_depth),
+      number_option(
+          "max-hole-growth",
+          "Readings this many pixels from a hole may become holes, to save bits; never the reverse (0 = exact)",
+          &Options::max_hole_growth, 0, hybrid::kMostHoleGrowth),
   };
   return kOptions;
 }

@@ -42,6 +42,10 @@ struct DepthSettings {
   /// Multiplies the lambda that the qp gives: above 1, bits weigh more against errors.
   double lambda_scale = 1;
   Rendering rendering;
+  /// For video, from version 2 of the edge codec: holes are tracked (see HoleCoder), and `fast` searches less.
+  bool video = false;
+  /// A reading so many samples from a hole, along both axes, may come back as one.
+  int hole_growth = 0;
 };
 
 struct CodedDepth {
@@ -71,6 +75,7 @@ class DepthMapCoder {
     LevelMap levels;
     unsigned tools = 0;
     bool sliced = false;
+    HoleFormat holes;
 
     bool operator==(const Format&) const = default;
   };

@@ -16,8 +16,11 @@ DepthReference DepthMapCoder::decode(ByteSpan bytes, Size size, int bits, const 
   const int qp = static_cast<int>(first & ~kHasFormat);
   require(qp <= kMaxQp, Fault::Damaged, "a depth map's qp is out of range");
   if (first & kHasFormat) {
-    const auto flags = static_cast<unsigned>(in.ranged(0, kAllDepthTools | kSliced, "depth tools"));
-    format_ = Format{LevelMap::read(in, bits), flags & kAllDepthTools, (flags & kSliced) != 0};
+    const auto flags = static_cast<unsigned>(in.ranged(0, kLargestFlags, "depth tools"));
+    format_ = Format{LevelMap::read(in, bits),
+                     flags & kAllDepthTools,
+                     (flags & kSliced) != 0,
+                     {(flags & kTrackedHoles) != 0, static_cast<int>(flags >> kHoleCellShift)}};
   }
   // The format of an earlier map, which may have had more bits, serves only if its hole fits this one.
   require(format_ && format_->levels.hole.value_or(0) >> bits == 0, Fault::Damaged,

@@ -22,21 +22,33 @@ void count_blocks(const DepthUsage& usage, std::map<std::string, uint64_t>& bloc
   for (size_t i = 0; i < kVariants.size(); ++i) blocks[text(kVariants[i], "-blocks")] += usage.variants[i];
 }
 
+FilterSearch filter_search(SpeedPreset preset, bool hurried) {
+  // The four farthest taps, and more rows, gain a predicted map under half a percent.
+  if (hurried) return {.first_gate = 2, .last_gate = 2, .row_stride = 13, .taps = 6};
+  if (preset == SpeedPreset::Fast) return {.first_gate = 2, .last_gate = 2, .row_stride = 7};
+  return {.first_gate = 1, .last_gate = 4, .row_stride = preset == SpeedPreset::Best ? 1 : 3};
+}
+
 }  // namespace
 
 CodedDepth DepthMapCoder::encode(const DepthMap& map, const DepthFormat& depth_format, const DepthSettings& settings,
                                  const DepthGuides& guides, const Workers& workers) {
   const bool fast = settings.preset == SpeedPreset::Fast;
-  const Format format = {LevelMap::choose(map, depth_format), settings.tools & kAllDepthTools, fast};
+  const bool hurried = fast && settings.video && !guides.references.empty();
+  const int cell_bits = static_cast<int>(std::bit_width(settings.hole_growth + 1U)) - 1;
+  const Format format = {
+      LevelMap::choose(map, depth_format), settings.tools & kAllDepthTools, fast, {settings.video, cell_bits}};
   ByteWriter out;
   out.byte(settings.qp | (format != format_ ? kHasFormat : 0));
   if (format != format_) {
-    out.byte(format.tools | (format.sliced ? kSliced : 0));
+    out.varint(format.tools | (format.sliced ? kSliced : 0) | (format.holes.tracked ? kTrackedHoles : 0) |
+               cell_bits << kHoleCellShift);
     format.levels.write(out);
     format_ = format;
   }
   Pass pass(*this, map.size(), settings.qp, guides);
   if (pass.codes_holes()) format.levels.mark_readings(map.samples, pass.wanted);
+  if (pass.codes_holes()) grow_holes(pass.wanted.window(0, 0, map.size()), cell_bits);
   const Target target(format.levels, map.samples, pass.wanted, settings.rendering);
   const int step = pass.scene.step;
   // A tiny map's bits are nothing beside the headers around them.
@@ -48,13 +60,14 @@ CodedDepth DepthMapCoder::encode(const DepthMap& map, const DepthFormat& depth_f
   workers.for_each(static_cast<int>(coders.size()), [&](int i) {
     pass.code_holes(coders[i], pass.slices[i], models_[i].holes);
     const auto slice = std::make_unique<DepthSlice>(pass.scene, pass.slices[i], models_[i].blocks);
-    encode_trees(coders[i], *std::make_unique<DepthSearch>(*slice, target, lambda, settings.preset), pass.slices[i]);
+    encode_trees(coders[i], *std::make_unique<DepthSearch>(*slice, target, lambda, settings.preset, hurried),
+                 pass.slices[i]);
     usages[i] = slice->usage();
   });
   pass.scene.picture.extend();
-  std::optional<LoopFilter> filter = design_loop_filter(
-      pass.scene.picture, target.source, target.weights, {step, lambda * target.unit_weight},
-      fast ? FilterSearch{2, 2, 7} : FilterSearch{1, 4, settings.preset == SpeedPreset::Best ? 1 : 3});
+  std::optional<LoopFilter> filter =
+      design_loop_filter(pass.scene.picture, target.source, target.weights, {step, lambda * target.unit_weight},
+                         filter_search(settings.preset, hurried));
   code_loop_filter(coders.back(), filter);
 
   CodedDepth coded{{}, pass.finish(filter, map.bits, workers)};

@@ -2,7 +2,7 @@
 // The steps that encoding and decoding one depth map share.
 #pragma once
 
-#include "common/entropy/mask_coder.h"
+#include "common/hybrid/depth/hole_coder.h"
 #include "common/hybrid/depth/map_coder.h"
 #include "common/hybrid/depth/slice.h"
 #include "common/hybrid/loop_filter.h"
@@ -11,12 +11,16 @@ namespace mvd::hybrid {
 
 /// A map's first byte has the qp below this flag, which says that a format follows.
 inline constexpr unsigned kHasFormat = 64;
-/// In a format's first byte, above the tools.
+/// In a format's flags, above the tools.
 inline constexpr unsigned kSliced = 32;
+inline constexpr unsigned kTrackedHoles = 64;
+/// The two bits above that are HoleFormat::cell_bits.
+inline constexpr int kHoleCellShift = 7;
+inline constexpr int kLargestFlags = (4 << kHoleCellShift) - 1;
 
 struct DepthMapCoder::SliceModels {
   DepthModels blocks;
-  std::optional<MaskCoder> holes;
+  std::optional<HoleCoder> holes;
 };
 
 class DepthMapCoder::Pass {
@@ -25,7 +29,8 @@ class DepthMapCoder::Pass {
       : slices(slices_of(size, coder.format_->sliced)),
         wanted(tree_size(size)),
         guides_(guides),
-        levels_(coder.format_->levels) {
+        levels_(coder.format_->levels),
+        holes_(coder.format_->holes) {
     coder.models_.resize(slices.size());
     scene = {Picture(size), {}, wanted, {}, guides.motion, coder.format_->tools, levels_.step(qp)};
     if (guides.luma.size() != size) scene.tools &= ~kTextureTools;
@@ -45,7 +50,7 @@ class DepthMapCoder::Pass {
   bool codes_holes() const { return levels_.hole && guides_.wanted.empty(); }
 
   template <class Coder>
-  void code_holes(Coder& coder, const Slice& slice, std::optional<MaskCoder>& model) const {
+  void code_holes(Coder& coder, const Slice& slice, std::optional<HoleCoder>& model) const {
     if (!codes_holes()) return;
     const Size size = {scene.picture.width(), std::min(slice.bottom, scene.picture.height()) - slice.top};
     const PlaneView<uint8_t> mask = wanted.window(0, slice.top, size);
@@ -58,11 +63,7 @@ class DepthMapCoder::Pass {
       before = Plane<uint8_t>::uninitialised(size);
       levels_.mark_readings(guides_.references[0].map.samples.window(0, slice.top, size), before);
     }
-    if constexpr (Coder::kReads) {
-      copy_samples(model->decode(coder, size, {before}), mask);
-    } else {
-      model->encode(coder, mask, {before});
-    }
+    model->code(coder, mask, before, holes_);
   }
 
   /// The picture is extended.
@@ -82,6 +83,7 @@ class DepthMapCoder::Pass {
  private:
   const DepthGuides& guides_;
   LevelMap levels_;
+  HoleFormat holes_;
   Plane<uint8_t> luma_;
 };
 

@@ -1,4 +1,5 @@
 decoder_sources += files(
+  'hole_coder.cpp',
   'level_map.cpp',
   'map_decoder.cpp',
   'prediction.cpp',

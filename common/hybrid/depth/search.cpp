@@ -23,8 +23,8 @@ double change_by(const Ramp& r, const Moments& m) {
 
 }  // namespace
 
-DepthSearch::DepthSearch(DepthSlice& slice, const Target& target, double lambda, SpeedPreset preset)
-    : slice_(slice), target_(target), lambda_(lambda), preset_(preset), step_(slice.scene().step) {
+DepthSearch::DepthSearch(DepthSlice& slice, const Target& target, double lambda, SpeedPreset preset, bool hurried)
+    : slice_(slice), target_(target), lambda_(lambda), preset_(preset), hurried_(hurried), step_(slice.scene().step) {
   for (Plane<int32_t>& sums : sums_) sums = Plane<int32_t>({kMaxBlockSide + 1, kMaxBlockSide});
   for (size_t i = 0; i < trials_.size(); ++i) ranked_[i] = &trials_[i];
 }
@@ -115,6 +115,7 @@ void DepthSearch::try_surfaces(Leaf& leaf, int64_t mask_cost) {
 // The finalists get a residual: on top of their corrections, or in place of them.
 void DepthSearch::try_residuals() {
   constexpr double kFewestBits = 7;
+  constexpr double kFewestBitsInHaste = 25;
   constexpr double kMostBitsInHaste = 600;
   const int side = block().side;
   const bool thorough = preset_ == SpeedPreset::Best;
@@ -145,7 +146,7 @@ void DepthSearch::try_residuals() {
     if (finalist.cost == kNever || finalist.leaf.mode == DepthMode::Skip || hopeless()) continue;
     if (fast && finalist.distortion > kMostBitsInHaste * lambda_ && side > 16) break;
     ++tried;
-    if (finalist.distortion < kFewestBits * lambda_ ||
+    if (finalist.distortion < (hurried_ ? kFewestBitsInHaste : kFewestBits) * lambda_ ||
         finalist.cost - finalist.distortion + kFewestBits * lambda_ > winner.cost)
       continue;
     Leaf& leaf = finalist.leaf;
@@ -156,7 +157,7 @@ void DepthSearch::try_residuals() {
     slice_.predict(leaf, bare.view(side));
     const Corrections corrections = leaf.corrections;
     const bool moved = leaf.mode == DepthMode::Inter || leaf.surface == Surface::Moved;
-    const bool may_drop = slice_.regions().count() == 1 && corrections != Corrections{};
+    const bool may_drop = !hurried_ && slice_.regions().count() == 1 && corrections != Corrections{};
     for (const bool corrected : {true, false}) {
       if (!corrected && !may_drop) continue;
       leaf.corrections = corrected ? corrections : Corrections{};
@@ -199,7 +200,7 @@ void DepthSearch::try_motion() {
       moved = leaf;
     }
   };
-  for (int merge = 0; merge < kDepthMerges && !(fast && settled(6)); ++merge) {
+  for (int merge = 0; merge < kDepthMerges && !(fast && settled(6, 14)); ++merge) {
     if (merge == 0 || merges[merge] != merges[merge - 1]) consider({block(), DepthMode::Skip, false, merge});
   }
   if (settled(fast ? 10 : 4)) return;
@@ -211,7 +212,7 @@ void DepthSearch::try_motion() {
     Leaf inherited{block(), DepthMode::Inherited};
     try_leaf(inherited);
   }
-  if (settled(fast ? 30 : 10) || (fast && block().side < 16)) return;
+  if (settled(fast ? 30 : 10) || (fast && block().side < (hurried_ ? 32 : 16))) return;
 
   // In a hurry, only the reference that merged best is searched.
   const size_t likeliest = moved.motion.reference;
@@ -219,7 +220,7 @@ void DepthSearch::try_motion() {
     if (fast && reference != likeliest) continue;
     const Vector predicted = slice_.predicted_vector(static_cast<int>(reference));
     MotionSearch search([&](Vector vector) {
-      return squared_error(source(), scene.references[reference].displaced(block(), vector), weights()) /
+      return target_.squared_error(block(), scene.references[reference].displaced(block(), vector), hurried_ ? 2 : 1) /
                  target_.unit_weight +
              static_cast<int64_t>(lambda_) * vector_bits(vector, predicted);
     });
@@ -247,7 +248,7 @@ void DepthSearch::try_intra() {
     CostEstimator bits;
     code_intra_mode(bits, slice_.models().contexts.intra, mode, slice_.neighbouring_intra_mode());
     border.predict(mode, samples, 2 * slice_.site().around.edge);
-    return static_cast<double>(squared_error(source(), samples, weights())) / target_.unit_weight + price(bits.cost);
+    return static_cast<double>(target_.squared_error(block(), samples)) / target_.unit_weight + price(bits.cost);
   };
   if (preset_ == SpeedPreset::Fast) {
     double lowest = kNever;
@@ -270,7 +271,7 @@ DepthSearch::Choice& DepthSearch::best_leaf(const Block& at) {
   const bool fast = preset_ == SpeedPreset::Fast;
   const bool predicted = slice_.offers(DepthMode::Skip);
   if (predicted) try_motion();
-  if (!predicted || !(settled(fast ? 20 : 4) || hopeless())) try_intra();
+  if (!predicted || !(settled(fast ? 20 : 4, 40) || hopeless())) try_intra();
   if (!settled(fast ? 36 : 10) && !hopeless()) {
     if (slice_.offers(DepthMode::Edge)) try_edges();
     try_wedgelets();
@@ -283,7 +284,7 @@ DepthSearch::Choice& DepthSearch::best_leaf(const Block& at) {
 bool DepthSearch::worth_splitting(const Choice& whole) const {
   if (preset_ == SpeedPreset::Best) return whole.cost > 10 * lambda_;
   const bool fast = preset_ == SpeedPreset::Fast;
-  if (whole.leaf.block.side == 2 * kMinSide) return whole.distortion > (fast ? 120 : 25) * lambda_;
+  if (whole.leaf.block.side == 2 * kMinSide) return whole.distortion > (hurried_ ? 300 : fast ? 120 : 25) * lambda_;
   return whole.distortion > (fast ? 42 : 10) * lambda_;
 }
 

@@ -21,7 +21,8 @@ class DepthSearch {
     BlockBuffer<Level> samples;
   };
 
-  DepthSearch(DepthSlice& slice, const Target& target, double lambda, SpeedPreset preset);
+  /// `hurried` is for the predicted maps of `fast` video, and leaves out the trials that seldom win there.
+  DepthSearch(DepthSlice& slice, const Target& target, double lambda, SpeedPreset preset, bool hurried);
 
   // For search_tree().
   DepthSlice& slice() { return slice_; }
@@ -43,7 +44,8 @@ class DepthSearch {
   /// Of source - prediction in one region; without labels, in the whole block.
   Moments moments_of(MaskView labels, int region, Levels prediction) const;
   bool settled(double bits) const { return best().cost < bits * lambda_; }
-
+  /// The same, by one of two limits.
+  bool settled(double bits, double hurried_bits) const { return settled(hurried_ ? hurried_bits : bits); }
   /// Whether the block will surely be split, so that no more time should go into it.
   bool hopeless() const;
   void sum_tree();
@@ -68,6 +70,7 @@ class DepthSearch {
   const Target& target_;
   double lambda_;
   SpeedPreset preset_;
+  bool hurried_;
   int step_;
   // Running sums along the rows of the tree: weights, and weights times the source.
   std::array<Plane<int32_t>, 2> sums_;

@@ -50,7 +50,7 @@ std::optional<int> DepthSearch::two_means(const Leaf& leaf, int region) const {
     const auto mean = static_cast<Level>(all[1] / all[0]);
     std::array<Level, kMaxBlockSide> flat;
     flat.fill(mean);
-    const double left = (static_cast<double>(squared_error(source(), {flat.data(), block().size(), 0}, weights())) -
+    const double left = (static_cast<double>(target_.squared_error(block(), {flat.data(), block().size(), 0})) -
                          explained * row_stride) /
                         target_.unit_weight;
     if (left > 1.5 * best().cost) return std::nullopt;

@@ -273,13 +273,20 @@ template <class Coder>
 void DepthSlice::code_leaf(Coder& coder, Leaf& leaf) {
   const PlaneView<Level> out = leaf.block.of(scene_.picture);
   enter(leaf.block);
+  const DepthMotion searched = leaf.motion;
   code_head(coder, leaf);
   code_masks(coder, leaf);
   shape(leaf);
-  predict(leaf, out);
-  code_tail(coder, leaf);
-  regions_.correct(leaf.corrections, scene_.step, out);
-  add_residual(leaf.residual, scene_.step, out);
+  // A moved block depends on no neighbour's samples, so what the search has left in the picture stands.
+  if (!Coder::kReads && (leaf.mode == DepthMode::Skip || leaf.mode == DepthMode::Inter) && leaf.motion == searched) {
+    touching_.fill(true);
+    code_tail(coder, leaf);
+  } else {
+    predict(leaf, out);
+    code_tail(coder, leaf);
+    regions_.correct(leaf.corrections, scene_.step, out);
+    add_residual(leaf.residual, scene_.step, out);
+  }
   record(leaf);
   ++usage_.modes[static_cast<size_t>(leaf.mode)];
   usage_.variants[static_cast<size_t>(leaf.variant)] += leaf.mode == DepthMode::Edge;

@@ -78,8 +78,7 @@ float Target::rendered_distortion(int x, int y, float error) const {
 }
 
 double Target::distortion(const Block& block, Levels samples) const {
-  if (!follows_shifts_)
-    return static_cast<double>(squared_error(block.of(source), samples, block.of(weights))) / unit_weight;
+  if (!follows_shifts_) return static_cast<double>(squared_error(block, samples)) / unit_weight;
   double total = 0;
   for (int y = 0; y < block.side; ++y) {
     const Level* original = block.of(source).row(y);

@@ -22,12 +22,21 @@ struct LevelMap;
 
 class Target {
  public:
-  /// `wanted` is in whole trees, and outlives this.
+  /// `wanted` is 0 or 1, in whole trees, and outlives this.
   Target(const LevelMap& map, const PlaneView<const uint16_t>& values, PlaneView<const uint8_t> wanted,
          const Rendering& rendering);
 
   /// In squared levels.
   double distortion(const Block& block, Levels samples) const;
+
+  /// Of a block's `samples` against the source, times the weights, as one row in `row_step` shows it.
+  int64_t squared_error(const Block& block, Levels samples, int row_step = 1) const {
+    const auto rows = [&](auto plane) {
+      return decltype(plane)(plane.row(0), {block.side, block.side / row_step}, plane.stride() * row_step);
+    };
+    const auto measure = unit_weight == 1 ? masked_squared_error : hybrid::squared_error;
+    return row_step * measure(rows(block.of<const Level>(source)), rows(samples), rows(block.of(weights)));
+  }
 
   Picture source;
   /// In whole trees. For small errors, distortion is weight * error^2 / unit_weight.

@@ -16,4 +16,16 @@ inline constexpr unsigned kAllDepthTools = 31;
 /// Those that need the decoded texture.
 inline constexpr unsigned kTextureTools = kTextureTool | kInheritMotionTool;
 
+/// How the mask of holes is coded; see HoleCoder.
+struct HoleFormat {
+  bool tracked = false;
+  /// The mask has one sample for each square cell of 2^cell_bits a side, which is a hole if any of its samples is.
+  int cell_bits = 0;
+
+  bool operator==(const HoleFormat&) const = default;
+};
+
+/// Holes can be rounded up to cells of at most 8 by 8 samples.
+inline constexpr int kMostHoleGrowth = 7;
+
 }  // namespace mvd::hybrid
