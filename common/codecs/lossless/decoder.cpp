@@ -107,9 +107,8 @@ class LosslessDecoder final : public Decoder {
       job.progressive->decode_layer(warped, *job.in);
       job.samples = job.progressive->samples();
     } else {
-      const bool thorough = method == Method::Thorough;
-      if (!state.mixing) state.mixing.emplace(shape.depth, shape.depth_bits, thorough);
-      require(state.mixing->thorough() == thorough, Fault::Damaged, "the model changes between key frames");
+      if (!state.mixing) state.mixing.emplace(shape.depth, shape.depth_bits, method);
+      require(state.mixing->method() == method, Fault::Damaged, "the model changes between key frames");
       job.samples = state.mixing->decode(*job.in, warped, workers_);
     }
   }

@@ -3,6 +3,7 @@
 #include "common/codecs/lossless/lossless.h"
 #include "common/codecs/lossless/mixing_coder.h"
 #include "common/codecs/lossless/progressive.h"
+#include "common/codecs/lossless/slices.h"
 #include "common/codecs/lossless/syntax.h"
 #include "common/codecs/lossless/view_prediction.h"
 
@@ -80,6 +81,16 @@ class LosslessEncoder final : public Encoder {
     return warp_helps(samples, warped, views_[view].decoded) ? warped : Plane<const uint16_t>();
   }
 
+  // Each slice learns alone. That costs a clip next to nothing, but a small map more than the time is worth, and
+  // disparity, which mostly comes as stills, a few percent.
+  Method mixing_method(const View& view) const {
+    if (preset_ != SpeedPreset::Best) return Method::Quick;
+    const int64_t area = view.depth.size().area();
+    const bool halves = area >= kFewestSamplesForHalves && area < 2 * kSamplesPerThoroughSlice &&
+                        view.geometry.depth_format.kind != DepthKind::Disparity;
+    return halves ? Method::ThoroughHalves : Method::Thorough;
+  }
+
   Bytes encode_map(const Frame& frame, int index) {
     const View& view = frame.views[index];
     ViewState& state = views_[index];
@@ -92,10 +103,10 @@ class LosslessEncoder final : public Encoder {
       write_header(out, {Method::Fast});
       state.fast.encode(depth, hole, workers_, out);
     } else {
-      const bool thorough = preset_ == SpeedPreset::Best;
+      const Method method = state.mixing ? state.mixing->method() : mixing_method(view);
       const Plane<const uint16_t> warped = helpful_warp(frame, depth.samples, views_[0].decoded, index);
-      write_header(out, {thorough ? Method::Thorough : Method::Quick, !warped.empty()});
-      if (!state.mixing) state.mixing.emplace(depth.size(), depth.bits, thorough);
+      write_header(out, {method, !warped.empty()});
+      if (!state.mixing) state.mixing.emplace(depth.size(), depth.bits, method);
       state.decoded = state.mixing->encode({depth.samples, view.depth.samples, ladder}, hole, warped, workers_, out);
       pad(out, depth.size());
     }

@@ -54,6 +54,26 @@ bool is_stepped(const PlaneView<const uint16_t>& samples, std::optional<uint16_t
   return 2 * equal > readings;
 }
 
+// The row that gives two threads about the same work. The map has at least two rows.
+int middle_of_work(const PlaneView<const uint16_t>& samples, std::optional<uint16_t> hole) {
+  // Roughly the time that a sample takes: amid equal ones, as any other hole, and through the whole model.
+  constexpr std::array kWork = {1, 4, 8};
+  constexpr int kColumnStep = 4;
+  std::vector<int64_t> work_above = {0};
+  for (int y = 0; y < samples.height(); ++y) {
+    int64_t work = work_above.back();
+    for (int x = 0; x < samples.width(); x += kColumnStep) {
+      const uint16_t value = samples.at(x, y);
+      const bool flat = value == samples.clamped(x - kReach, y) && value == samples.clamped(x, y - kReach) &&
+                        value == samples.clamped(x + kReach, y - 1) && value == samples.clamped(x - 1, y - 1);
+      work += kWork[flat ? 0 : value == hole ? 1 : 2];
+    }
+    work_above.push_back(work);
+  }
+  const auto middle = std::ranges::lower_bound(work_above, work_above.back() / 2) - work_above.begin();
+  return std::clamp(static_cast<int>(middle), 1, samples.height() - 1);
+}
+
 RankTables tables_of(const Palette& palette, int bits) {
   const std::vector<uint16_t>& values = palette.values();
   const uint16_t hole = values[Palette::kHoleRank];
@@ -69,10 +89,14 @@ RankTables tables_of(const Palette& palette, int bits) {
 
 }  // namespace
 
-MixingCoder::MixingCoder(Size size, int bits, bool thorough) : size_(size), bits_(bits), thorough_(thorough) {
-  const std::vector<SliceRows> all = slice_rows(size, thorough ? kSamplesPerThoroughSlice : kSamplesPerSlice);
+void MixingCoder::open_slices(int middle) {
+  const bool thorough = method_ != Method::Quick;
+  const std::vector<SliceRows> all = method_ == Method::ThoroughHalves
+                                         ? std::vector<SliceRows>{{0, middle}, {middle, size_.height}}
+                                         : slice_rows(size_, thorough ? kSamplesPerThoroughSlice : kSamplesPerSlice);
+  slices_.clear();
   slices_.reserve(all.size());
-  for (const SliceRows& rows : all) slices_.emplace_back(size.width, rows.top, rows.end, thorough);
+  for (const SliceRows& rows : all) slices_.emplace_back(size_.width, rows.top, rows.end, thorough);
 }
 
 References MixingCoder::references(const PlaneView<const uint16_t>& warped) const {
@@ -91,6 +115,9 @@ Plane<const uint16_t> MixingCoder::encode(const Choices& choices, std::optional<
   if (earlier_[0].empty()) {
     stepped_ = is_stepped(choices.rounded, hole);
     out.byte(stepped_);
+    const int middle = method_ == Method::ThoroughHalves ? middle_of_work(choices.rounded, hole) : 0;
+    if (middle > 0) out.varint(middle);
+    open_slices(middle);
   }
   palette_.encode(palette_values(choices.rounded, bits_), bits_, hole, out);
   const RankTables tables = tables_of(palette_, bits_);
@@ -105,7 +132,10 @@ Plane<const uint16_t> MixingCoder::encode(const Choices& choices, std::optional<
 
 Plane<const uint16_t> MixingCoder::decode(ByteReader& in, const PlaneView<const uint16_t>& warped,
                                           const Workers& workers) {
-  if (earlier_[0].empty()) stepped_ = in.ranged(0, 1, "the kind of map");
+  if (earlier_[0].empty()) {
+    stepped_ = in.ranged(0, 1, "the kind of map");
+    open_slices(method_ == Method::ThoroughHalves ? in.ranged(1, size_.height - 1, "the row between slices") : 0);
+  }
   palette_.decode(in, bits_);
   const RankTables tables = tables_of(palette_, bits_);
   std::vector<ByteSpan> coded(slices_.size());

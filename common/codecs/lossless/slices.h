@@ -11,6 +11,7 @@ namespace mvd::lossless {
 /// Each slice learns alone, so more slices mean more threads but larger streams.
 inline constexpr int64_t kSamplesPerSlice = 150'000;
 inline constexpr int64_t kSamplesPerThoroughSlice = 1'000'000;
+inline constexpr int64_t kFewestSamplesForHalves = 200'000;
 
 struct SliceRows {
   int top;

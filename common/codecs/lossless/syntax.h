@@ -18,8 +18,10 @@ enum class Method : uint8_t {
   Thorough = 3,
   /// The only one with further layers, which have no header.
   Progressive = 4,
-  /// From version 2.
+  /// This and the next are from version 2.
   Fast = 5,
+  /// Thorough, in two slices that the encoder parts.
+  ThoroughHalves = 6,
 };
 
 struct Header {
@@ -37,8 +39,8 @@ inline void write_header(ByteWriter& out, Header header) {
 inline Header read_header(ByteReader& in) {
   const unsigned byte = in.byte();
   const unsigned method = byte & ~kWarpedFlag;
-  require(method <= static_cast<unsigned>(Method::Fast), Fault::Unsupported, "The stream uses lossless method ", method,
-          ", which this release does not know. Update gst-mvd.");
+  require(method <= static_cast<unsigned>(Method::ThoroughHalves), Fault::Unsupported,
+          "The stream uses lossless method ", method, ", which this release does not know. Update gst-mvd.");
   return {static_cast<Method>(method), (byte & kWarpedFlag) != 0};
 }
 
