@@ -20,7 +20,8 @@ constexpr uint32_t kReferenceTable = kCoreTable + 9 * 1024;
 constexpr uint32_t kWideTable = kReferenceTable + 8192;
 constexpr int kHashBits = 14;
 constexpr uint32_t kWidestTable = kWideTable + (1 << kHashBits);
-constexpr uint32_t kContexts = kWidestTable + (1 << kHashBits);
+constexpr uint32_t kHistoryTable = kWidestTable + (1 << kHashBits);
+constexpr uint32_t kContexts = kHistoryTable + (1 << 11);
 
 // The samples around one, a row a word, with the rightmost in bit 0.
 struct Neighbours {
@@ -140,35 +141,37 @@ Plane<uint8_t> draw_discs(Size size, uint64_t seed, int drift) {
 
 }  // namespace
 
-MaskModel::MaskModel(Untaught) : contexts_(kContexts), mixers_(2 * 9, Mixer<kInputs>(15000)) {}
+MaskModel::MaskModel(Untrained) : contexts_(kContexts), mixers_(2 * 9, Mixer<kInputs>(15000)) {}
 
-MaskModel::MaskModel() : MaskModel(taught()) {}
+MaskModel::MaskModel() : MaskModel(pretrained()) {}
 
-const MaskModel& MaskModel::taught() {
+// A small mask is over before a blank model has learnt anything, so every model starts from one that has coded a few
+// drawn discs. They are drawn in integers from fixed seeds, so both ends get the same model and no table is stored.
+const MaskModel& MaskModel::pretrained() {
   static const MaskModel model = [] {
-    constexpr int kLessons = 16;
+    constexpr int kExamples = 16;
     constexpr int kSide = 128;
-    constexpr int kTrust = 12;
-    constexpr uint32_t kDoubt = 400;
+    constexpr int kMostCount = 12;
+    constexpr uint32_t kLeastChance = 400;
     constexpr Size kPadded = {kSide + 2 * kMargin, kSide + 2 * kMargin};
-    MaskModel pupil{Untaught{}};
+    MaskModel trained{Untrained{}};
     BinaryCounter counter;
-    for (int lesson = 0; lesson < kLessons; ++lesson) {
-      const Plane<uint8_t> mask = draw_discs(kPadded, lesson, 0);
-      const Plane<uint8_t> moved = lesson % 2 ? draw_discs(kPadded, lesson, 2 + lesson / 3) : Plane<uint8_t>();
-      pupil.code(counter, {mask.window(kMargin, kMargin, {kSide, kSide}),
-                           moved.empty() ? MaskView() : moved.window(kMargin, kMargin, {kSide, kSide}),
-                           {},
-                           lesson / 2 % MaskWindow::kTemplates});
+    for (int example = 0; example < kExamples; ++example) {
+      const Plane<uint8_t> mask = draw_discs(kPadded, example, 0);
+      const Plane<uint8_t> moved = example % 2 ? draw_discs(kPadded, example, 2 + example / 3) : Plane<uint8_t>();
+      trained.code(counter, {mask.window(kMargin, kMargin, {kSide, kSide}),
+                             moved.empty() ? MaskView() : moved.window(kMargin, kMargin, {kSide, kSide}),
+                             {},
+                             example / 2 % MaskWindow::kTemplates});
     }
-    // Real outlines are rougher, so the lessons must be easy to unlearn.
-    for (Context& context : pupil.contexts_) {
-      context = {std::clamp(context.probability(), kDoubt, kProbabilityOne - kDoubt),
-                 std::min(context.count(), kTrust)};
+    // Real outlines are rougher, so the examples must be easy to unlearn.
+    for (Context& context : trained.contexts_) {
+      context = {std::clamp(context.probability(), kLeastChance, kProbabilityOne - kLeastChance),
+                 std::min(context.count(), kMostCount)};
     }
-    pupil.calm_runs_ = {};
-    pupil.calm_samples_ = {};
-    return pupil;
+    trained.calm_runs_ = {};
+    trained.calm_samples_ = {};
+    return trained;
   }();
   return model;
 }
@@ -177,9 +180,15 @@ template <class Coder>
 void MaskModel::code(Coder& coder, const MaskWindow& window) {
   constexpr int kLearningRate = 20;
   const int guided = !window.reference.empty();
-  const auto sample = [&](const Neighbours& around, int /*x*/, int /*y*/, bool bit, bool run_failed) {
+  const PlaneView<const uint8_t> history = window.history;
+  const auto sample = [&](const Neighbours& around, int x, int y, bool bit, bool run_failed) {
     if (around.calm()) {
       const bool value = around.left & 1;
+      if (!history.empty()) {
+        const int contrary = history.at(x, y) ^ (value ? UINT8_MAX : 0);
+        auto& model = calm_histories_[2 * run_failed + value][std::bit_width(static_cast<unsigned>(contrary) / 4)];
+        return value != code_bit(coder, model, bit != value);
+      }
       return value != code_bit(coder, calm_samples_[4 * run_failed + 2 * guided + value], bit != value);
     }
     const uint32_t four = (around.left & 1) | ((around.above[0] >> 2) & 7) << 1;
@@ -187,7 +196,9 @@ void MaskModel::code(Coder& coder, const MaskWindow& window) {
     const uint32_t widest = (around.left & 15) | (around.above[0] & 127) << 4 | (around.above[1] & 127) << 11 |
                             ((around.above[2] >> 1) & 31) << 18;
     const std::array<uint32_t, kInputs - 1> chosen = {
-        around.by_template(window.adaptive_template),
+        history.empty() ? around.by_template(window.adaptive_template)
+                        : kHistoryTable + (history.at(x, y) >> 5 << 8 | history.at(x + 1, y) >> 6 << 6 |
+                                           history.at(x, y + 1) >> 6 << 4 | four),
         kSmallTable + (four | (around.left & 2) << 3 | (around.above[1] & 8) << 2 | (around.above[0] & 2) << 5),
         around.core(),
         kReferenceTable +
