@@ -32,6 +32,14 @@ foreach folder, names : modules
   python.install_sources(sources, subdir: folder == '.' ? 'mvd' : 'mvd' / folder, pure: false)
 endforeach
 
+# The player for `mvd view`, if scripts/build-web has made it.
+bundle = meson.project_source_root() / 'build' / 'web'
+if import('fs').exists(bundle / 'mvd.js')
+  foreach name : ['decoders.wasm', 'index.html', 'mvd.js', 'worker.js']
+    python.install_sources(bundle / name, subdir: 'mvd' / 'web', pure: false)
+  endforeach
+endif
+
 # A wheel makes its own.
 if not get_option('wheel')
   install_data('bin/mvd', install_dir: get_option('bindir'))

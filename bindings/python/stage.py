@@ -9,6 +9,7 @@ def main() -> None:
     package = root / "mvd"
     package.mkdir(parents=True, exist_ok=True)
     wanted = {path.name: path for path in [*sources.iterdir(), extension] if path.name != "__pycache__"}
+    wanted["web"] = root.parent / "web"
     for link in package.iterdir():
         if link.is_symlink() and link.readlink() != wanted.get(link.name):
             link.unlink()
