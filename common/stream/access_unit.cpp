@@ -167,7 +167,7 @@ std::optional<Prefix> read_prefix(ByteSpan bytes) {
   if (body_size > kMaxAccessUnitBytes || bytes[check_at] != (checksum(bytes.first(check_at)) & 0xff)) {
     return std::nullopt;
   }
-  return Prefix{check_at + 1 + body_size + kChecksumBytes, (bytes[kSync.size()] & kKeyFlag) != 0};
+  return Prefix{check_at + 1 + static_cast<size_t>(body_size) + kChecksumBytes, (bytes[kSync.size()] & kKeyFlag) != 0};
 }
 
 bool is_intact(ByteSpan bytes) {
