@@ -2,7 +2,7 @@
 // The last step of the region coders at `fast`: a quadtree of planes, chosen from sums alone, with no trial coding.
 #pragma once
 
-#include "common/regions/coding.h"
+#include "common/regions/source.h"
 
 namespace mvd::regions {
 

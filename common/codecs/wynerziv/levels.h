@@ -6,6 +6,7 @@
 
 #include "common/base/frame.h"
 #include "common/codecs/wynerziv/bands.h"
+#include "common/codecs/wynerziv/hole_runs.h"
 
 namespace mvd::wynerziv {
 
@@ -28,32 +29,6 @@ LevelRows level_rows(const PlaneView<const uint16_t>& samples, const SampleRange
 LevelRows level_rows(const PlaneView<const uint8_t>& samples);
 /// All rows of a picture of that size, padded to whole blocks.
 Levels levels_of(const LevelRows& rows, Size size);
-
-/// By row, the columns at which holes start and end.
-using HoleRuns = std::vector<std::vector<int>>;
-
-HoleRuns hole_runs_of(const PlaneView<const uint16_t>& samples, uint16_t hole);
-/// Each row is told from the one above. It takes more bytes than MaskCoder, in a small part of the time.
-Bytes encode_hole_runs(HoleRuns runs);
-HoleRuns decode_hole_runs(ByteSpan bytes, Size size);
-
-template <class T>
-void fill_holes(std::span<const int> ends, std::span<T> row) {
-  for (size_t i = 0; i < ends.size(); i += 2) {
-    const int start = ends[i];
-    const int end = ends[i + 1];
-    std::fill(row.data() + start, row.data() + end,
-              start > 0               ? row[start - 1]
-              : end < std::ssize(row) ? row[end]
-                                      : T{});
-  }
-}
-
-/// Does to any picture of that size what level_rows() does to holes.
-template <class T>
-void fill_holes(const HoleRuns& runs, const PlaneView<T>& picture) {
-  for (int y = 0; y < std::ssize(runs); ++y) fill_holes(runs[y], std::span(picture.row(y), picture.width()));
-}
 
 /// No reading becomes a hole.
 Plane<uint16_t> depth_of(const PlaneView<const float>& levels, Size size, const SampleRange& range,

@@ -6,6 +6,7 @@ decoder_sources += files(
   'decoder.cpp',
   'feedback.cpp',
   'float_planes.cpp',
+  'hole_runs.cpp',
   'kernels.cpp',
   'levels.cpp',
   'noise_model.cpp',
