@@ -9,6 +9,7 @@
 #include <array>
 #include <cstdlib>
 #include <string>
+#include <utility>
 #include <vector>
 
 #include "common/base/backends.h"
@@ -157,24 +158,22 @@ EMSCRIPTEN_KEEPALIVE int web_read(int index, int with_depth) {
   return mvd_reader_read(reader, index, with_depth ? MVD_WANT_DEPTH : 0, &frame, &error);
 }
 
-// For a live stream of H.264 pictures, or of bare access units.
-EMSCRIPTEN_KEEPALIVE int web_open_stream(int carried, double max_samples) {
+// For a live stream of H.264 pictures.
+EMSCRIPTEN_KEEPALIVE int web_open_stream(double max_samples) {
   Options options(max_samples);
-  options.list = {options.limit.c_str(), carried ? "carriage=h264" : "carriage=mvd", "texture=false", "extras=false"};
+  options.list = {options.limit.c_str(), "carriage=h264", "texture=false", "extras=false"};
   return mvd_decoder_new(options.list.data(), &decoder, &error);
 }
 
-// Figures: whether a frame came of it, and whether a key frame is wanted.
+// The last frame is then this picture's, or none. Figures: the texture's size.
 EMSCRIPTEN_KEEPALIVE int web_send(const uint8_t* packet, size_t size) {
   const mvd_status status = mvd_decoder_send(decoder, packet, size, &error);
-  bool came = false;
-  while (mvd_frame* next = mvd_decoder_receive(decoder, nullptr, nullptr)) {
-    mvd_frame_free(frame);
-    frame = next;
-    came = true;
-  }
+  mvd_frame_free(std::exchange(frame, nullptr));
+  while (mvd_frame* next = mvd_decoder_receive(decoder, nullptr, nullptr)) mvd_frame_free(std::exchange(frame, next));
+  mvd_picture texture;
+  mvd_decoder_describe_picture(decoder, 0, MVD_TEXTURE, &texture);
   figures.clear();
-  give(came, mvd_decoder_wants_key(decoder));
+  give(texture.width, texture.height);
   return status;
 }
 

@@ -89,6 +89,16 @@ mvd_frame* mvd_decoder_receive(mvd_decoder* decoder, mvd_frame_state* state, int
   return next.frame.release();
 }
 
+void mvd_decoder_describe_picture(const mvd_decoder* decoder, int view, mvd_role role, mvd_picture* picture) {
+  if (!picture) return;
+  *picture = {};
+  guarded(nullptr, [&] {
+    if (const Description* description = given(decoder, "decoder").stream.description()) {
+      *picture = describe(description->layout.views.at(view), role_of(role));
+    }
+  });
+}
+
 int mvd_decoder_wants_key(const mvd_decoder* decoder) {
   return decoder && decoder->wants_key;
 }

@@ -32,6 +32,8 @@ class StreamDecoder {
   bool decodes_texture(const Description& description) const {
     return decodes_conventional_texture(description, state_);
   }
+  /// Of the frames that are being decoded; null before a key frame.
+  const Description* description() const { return frames_ ? frames_->description().get() : nullptr; }
   const Statistics& statistics() const { return state_.statistics; }
 
  private:

@@ -3,6 +3,7 @@
 import os
 import shutil
 import threading
+from contextlib import suppress
 from pathlib import Path
 from typing import Any, BinaryIO
 
@@ -72,6 +73,17 @@ class Browser:
         if failed:
             raise RuntimeError(result)
         return result
+
+    def resident_mb(self) -> float:
+        """Of the processes that run pages and their workers."""
+        family, pages = [self.driver.service.process.pid], 0
+        for pid in family:
+            with suppress(OSError):
+                for task in Path(f"/proc/{pid}/task").iterdir():
+                    family += map(int, (task / "children").read_text().split())
+                if b"--type=renderer" in Path(f"/proc/{pid}/cmdline").read_bytes():
+                    pages += int(Path(f"/proc/{pid}/statm").read_text().split()[1])
+        return pages * os.sysconf("SC_PAGE_SIZE") / 2**20
 
     def close(self) -> None:
         self.driver.quit()

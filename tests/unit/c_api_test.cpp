@@ -72,6 +72,9 @@ TEST(CApi, AStreamReportsALossOnceAndResumesAtAKeyFrame) {
     ASSERT_EQ(!frame, lost);
     EXPECT_TRUE(lost || depth_of(frame.get()) == map_of(number));
   }
+  mvd_picture shape;
+  mvd_decoder_describe_picture(decoder, 0, MVD_DEPTH, &shape);
+  EXPECT_EQ(shape.format, MVD_U16);
   mvd_decoder_free(decoder);
 }
 

@@ -1,37 +1,7 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 // A recording, as the page sees it.
+import { Channel } from "./channel.js";
 import type { ClipInfo, Frame, FrameOptions, OpenOptions } from "./types.js";
-
-export type Request = { from: string | Blob; options: OpenOptions } | { index: number; options: FrameOptions };
-export type Answer = { result: ClipInfo | Frame } | { error: string };
-
-class Channel {
-  private readonly worker = new Worker(new URL("worker.js", import.meta.url), { type: "module" });
-  private readonly waiting: ((answer: Answer) => void)[] = [];
-  private ended: string | null = null;
-
-  constructor() {
-    this.worker.onmessage = ({ data }: MessageEvent<Answer>) => this.waiting.shift()?.(data);
-    this.worker.onerror = () =>
-      this.end("The decoder does not start. worker.js must lie beside mvd.js, on this page's origin.");
-  }
-
-  ask<Result extends ClipInfo | Frame>(request: Request): Promise<Result> {
-    return new Promise((resolve, reject) => {
-      if (this.ended) throw new Error(this.ended);
-      this.worker.postMessage(request);
-      this.waiting.push((answer) =>
-        "error" in answer ? reject(new Error(answer.error)) : resolve(answer.result as Result),
-      );
-    });
-  }
-
-  end(reason: string): void {
-    this.ended ??= reason;
-    this.worker.terminate();
-    for (const answer of this.waiting.splice(0)) answer({ error: reason });
-  }
-}
 
 export interface Clip extends Readonly<ClipInfo> {
   readonly length: number;

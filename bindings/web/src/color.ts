@@ -15,12 +15,19 @@ const MOST_HELD = 16;
 const PATIENCE_MS = 40;
 
 /** H.264's is in its sequence parameter set. Our H.265 is always of the main profile. */
-function codecOf({ data, hevc }: Picture): string {
+export function codecOf({ data, hevc }: Picture): string {
   if (hevc) return "hev1.1.6.L153.B0";
   const at = data.findIndex(
     (byte, i) => i >= 3 && (byte & 31) === 7 && data[i - 1] === 1 && !data[i - 2] && !data[i - 3],
   );
   return "avc1." + Array.from(data.subarray(at + 1, at + 4), (byte) => byte.toString(16).padStart(2, "0")).join("");
+}
+
+/** The top left of the picture, since odd sizes are coded one larger. `frame` may be closed at once. */
+export function bitmapOf(frame: VideoFrame, size: [number, number]): Promise<ImageBitmap> {
+  const { visibleRect } = frame;
+  const square = new VideoFrame(frame, { displayWidth: visibleRect?.width, displayHeight: visibleRect?.height });
+  return createImageBitmap(square, 0, 0, ...size).finally(() => square.close());
 }
 
 export class ColorDecoder {
@@ -82,13 +89,7 @@ export class ColorDecoder {
     const place = frame.timestamp;
     this.inside.delete(place);
     if (place >= this.awaited || this.ready.has(this.awaited)) {
-      // Odd sizes are coded one larger.
-      const visibleRect = frame.visibleRect ?? undefined;
-      const square = new VideoFrame(frame, { displayWidth: visibleRect?.width, displayHeight: visibleRect?.height });
-      this.ready.set(
-        place,
-        createImageBitmap(square, 0, 0, ...this.size).finally(() => square.close()),
-      );
+      this.ready.set(place, bitmapOf(frame, this.size));
       for (const old of [...this.ready.keys()].slice(0, -MOST_HELD)) {
         if (old !== this.awaited) this.discard(old);
       }

@@ -17,3 +17,7 @@ declare module "mvd-decoders" {
 declare class FileReaderSync {
   readAsArrayBuffer(blob: Blob): ArrayBuffer;
 }
+
+declare interface TransformEvent extends Event {
+  transformer: ReadableWritablePair & { options: { maxSamples: number } };
+}

@@ -3,6 +3,7 @@
 import { open } from "./clip.js";
 import { Controls } from "./controls.js";
 import { html } from "./dom.js";
+import { type Live, receive } from "./live.js";
 import { Playback, SHOWN } from "./playback.js";
 import style from "./player.css";
 import { plyOf, pngOf } from "./save.js";
@@ -21,6 +22,7 @@ export class MvdPlayer extends HTMLElement {
   readonly #controls = new Controls(this);
   readonly #notice = html("div", { class: "notice", role: "status" }, INVITATION);
   #playback: Playback | null = null;
+  #live: Live | null = null;
   #name = "frame";
   // What holds for the whole recording.
   #remark = "";
@@ -153,6 +155,20 @@ export class MvdPlayer extends HTMLElement {
     }
   }
 
+  /** Shows a WebRTC receiver's stream until something else is loaded. Call it in the connection's "track" event. */
+  async receive(receiver: RTCRtpReceiver): Promise<void> {
+    this.#unload();
+    const turn = this.#loads;
+    this.#name = "live";
+    this.#say("Waiting for the stream…");
+    try {
+      const live = (this.#live = receive(receiver));
+      for (;;) this.#show(await live.next(SHOWN));
+    } catch (error) {
+      if (turn === this.#loads) this.#say(messageOf(error));
+    }
+  }
+
   /** Offers the frame that is shown as a download. */
   async save(kind: "ply" | "png"): Promise<void> {
     const frame = this.frame;
@@ -175,7 +191,8 @@ export class MvdPlayer extends HTMLElement {
   #unload(): void {
     ++this.#loads;
     this.#playback?.close();
-    this.#playback = null;
+    this.#live?.close();
+    this.#playback = this.#live = null;
     this.#remark = "";
     this.#stage.show(null);
     this.#say(INVITATION);

@@ -1,20 +1,28 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
-// Decodes one recording, away from the page's thread. Requests are answered in turn.
-import type { Answer, Request } from "./clip.js";
+// Decodes one recording or live stream, away from the page's thread. Requests are answered in turn.
+import type { Answer, Request } from "./channel.js";
+import { Incoming } from "./incoming.js";
 import type { PlainVideo } from "./plain.js";
 import { Recording } from "./recording.js";
 import { messageOf } from "./types.js";
 
 let recording: Recording | PlainVideo | undefined;
 let turn = Promise.resolve();
+const incoming = new Promise<Incoming>((resolve) =>
+  addEventListener("rtctransform", (event) => {
+    const { transformer } = event as TransformEvent;
+    resolve(Incoming.open(transformer, transformer.options.maxSamples));
+  }),
+);
 
 async function serve(request: Request): Promise<[Answer, Transferable[]]> {
   if ("from" in request) {
     recording = await Recording.open(request.from, request.options);
     return [{ result: recording.info() }, []];
   }
-  if (!recording) throw new Error("No recording is open.");
-  const frame = await recording.frame(request.index, request.options);
+  const { index, options } = request;
+  const frame = index === "next" ? await (await incoming).next(options) : await recording?.frame(index, options);
+  if (!frame) throw new Error("No recording is open.");
   const parts = [frame.depth?.buffer, frame.points?.buffer, frame.color];
   return [{ result: frame }, parts.filter((part) => part) as Transferable[]];
 }

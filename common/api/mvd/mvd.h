@@ -238,6 +238,8 @@ MVD_API mvd_status mvd_decoder_send(mvd_decoder* decoder, const uint8_t* bytes, 
 /* The next frame in display order, for the caller to free, or NULL until more is sent. `state` and `packet` may be
  * NULL; the second gets the number of the packet that held the frame, from 0. */
 MVD_API mvd_frame* mvd_decoder_receive(mvd_decoder* decoder, mvd_frame_state* state, int64_t* packet);
+/* The shape of the stream's texture or depth, whether or not it is decoded. MVD_ABSENT before a key frame. */
+MVD_API void mvd_decoder_describe_picture(const mvd_decoder* decoder, int view, mvd_role role, mvd_picture* picture);
 /* Whether to ask the sender for a key frame. */
 MVD_API int mvd_decoder_wants_key(const mvd_decoder* decoder);
 
