@@ -41,7 +41,8 @@ def test_the_example_builds_against_the_installed_library(tmp_path):
     assert sorted(exported(library)) == sorted(declared)
 
 
-@pytest.mark.parametrize("pattern", ["libgstmvd.so", "libgstmvd-1.0.so", "libmvd.so", "libmvd-decoders.so", "_native*.so"])
+@pytest.mark.parametrize("pattern",
+                         ["libgstmvd.so", "libgstmvd-1.0.so", "libmvd.so", "libmvd-decoders.so", "_native*.so"])
 def test_no_shared_object_takes_an_unwinder_from_its_host_or_offers_one(pattern):
     library = next((ROOT / "build").rglob(pattern))
     assert not re.search(r"_Unwind_|__gxx_personality|__cxa_(re)?throw", run(f"nm -D {library}"))
@@ -62,8 +63,8 @@ def test_the_build_with_no_feature_needs_only_highway_and_codes_depth(tmp_path):
 
 
 def test_the_wheel_packs_and_reads_a_clip_outside_the_checkout(tmp_path):
-    run(f"rm -rf build-wheel && {sys.executable} -m pip wheel -q --no-build-isolation --no-deps --no-index -w {tmp_path} ."
-        f" --config-settings=builddir=build-wheel --config-settings=setup-args={strictness()}")
+    run(f"rm -rf build-wheel && {sys.executable} -m pip wheel -q --no-build-isolation --no-deps --no-index"
+        f" -w {tmp_path} . --config-settings=builddir=build-wheel --config-settings=setup-args={strictness()}")
     run(f"{sys.executable} -m venv --system-site-packages --without-pip env"
         " && env/bin/python -m pip install -q --no-index --no-deps *.whl && mkdir depth", cwd=tmp_path)
     (tmp_path / "write.py").write_text("import numpy\nfor n in range(3):\n"

@@ -78,7 +78,8 @@ def test_depth_in_another_encoders_reordered_pictures_is_read(tmp_path, suffix):
     source, embedded, path = record(tmp_path / "a.mvd"), tmp_path / "b.mp4", tmp_path / f"c{suffix}"
     launch(f"filesrc location={source} ! mvdparse ! mvddec ! mvddemux name=d mvdembed name=e ! h264parse ! mp4mux"
            f" ! filesink location={embedded} d.texture_0 ! queue ! x264enc pass=quant quantizer=10 key-int-max=11"
-           " bframes=2 b-adapt=false ! h264parse ! e.video d.depth_0 ! queue ! disparitylosslessenc key-int-max=7 ! e.depth")
+           " bframes=2 b-adapt=false ! h264parse ! e.video d.depth_0 ! queue"
+           " ! disparitylosslessenc key-int-max=7 ! e.depth")
     subprocess.run(["ffmpeg", "-v", "error", "-i", embedded, "-c", "copy", path], check=True)
     check_in_any_order(mvd.open(path), 40)
 
@@ -101,7 +102,8 @@ def test_the_elements_and_ffmpeg_read_what_is_written(tmp_path, suffix, demuxer)
 def test_a_killed_writer_leaves_all_but_its_last_second(tmp_path, suffix, count, fps):
     path = tmp_path / f"a{suffix}"
     program = (f"import mvd, os, pictures\nout = mvd.Writer({str(path)!r}, fps={fps}, texture_qp=12)\n"
-               f"for n in range({count}): out.write(pictures.depth_map(n), pictures.colour(n))\nos.kill(os.getpid(), 9)")
+               f"for n in range({count}): out.write(pictures.depth_map(n), pictures.colour(n))\n"
+               "os.kill(os.getpid(), 9)")
     assert subprocess.run([sys.executable, "-Bc", program], cwd=Path(__file__).parent).returncode == -signal.SIGKILL
     clip = mvd.open(path)
     assert len(clip) >= count - fps

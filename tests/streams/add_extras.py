@@ -30,7 +30,8 @@ def float_frames() -> list[dict[str, Any]]:
 
 def plane_frames() -> list[dict[str, Any]]:
     return [{"depth": slope(own), "color": np.dstack([slope(n + shift) % 256 for shift in (0, 1, 2)]).astype("u1"),
-             "infrared": slope(own, 9, 7), "confidence": (slope(n) % 3).astype("u1"), "time_ns": EPOCH + own * 40_000_000,
+             "infrared": slope(own, 9, 7), "confidence": (slope(n) % 3).astype("u1"),
+             "time_ns": EPOCH + own * 40_000_000,
              "color_time_ns": EPOCH + n * 40_000_000 + 7, "repeats": ("depth", "infrared") if n != own else ()}
             for n, own in enumerate((0, 1, 1, 3))]
 
@@ -44,7 +45,8 @@ STREAMS: dict[str, tuple[dict[str, Any], list[dict[str, Any]]]] = {
     "planes": ({"texture_exact": True}, plane_frames()),
     "marks": ({"codec": "edge", "depth_key_int_max": 2},
               [{"depth": np.where(slope(n + 5), slope(n), 65535).astype("u2")} for n in range(3)]),
-    "fisheye": ({"intrinsics": mvd.Camera((20, 20, 19.5, 13.5), (0.1, -0.02, 0, 0), fisheye=True)}, [{"depth": slope(0)}]),
+    "fisheye": ({"intrinsics": mvd.Camera((20, 20, 19.5, 13.5), (0.1, -0.02, 0, 0), fisheye=True)},
+                [{"depth": slope(0)}]),
     "index": ({"depth_key_int_max": 0}, [{"depth": slope(n, 4, 2)} for n in range(100)]),
 }
 

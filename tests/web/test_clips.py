@@ -66,7 +66,8 @@ def check_seeking(browser, url, order):
             const frame = await clip.frame(n, { color: true });
             if (!frame.color) throw new Error(frame.problems);
             canvas.drawImage(frame.color, 0, 0);
-            seen.push([frame.depth[0], canvas.getImageData(65, 47, 1, 1).data[0], String(frame.timeNs), frame.color.width]);
+            seen.push([frame.depth[0], canvas.getImageData(65, 47, 1, 1).data[0], String(frame.timeNs),
+                       frame.color.width]);
         }
         return seen;""", url, order)
     assert [(depth, round((red - 20) / 4), int(time), width) for depth, red, time, width in seen] == \
@@ -85,7 +86,8 @@ def test_seeking_in_another_encoders_reordered_pictures(browser, tmp_path, launc
     with mvd.Writer(tmp_path / "a.mvd", texture_qp=10) as out:
         for n in range(50):
             out.write(depth_map(n), np.full((48, 66, 3), (20 + 4 * n, 100, 60), np.uint8), time_ns=2**60 + n * 10**8)
-    launch("filesrc location=a.mvd ! mvdparse ! mvddec ! mvddemux name=d mvdembed name=e ! h264parse ! mp4mux ! filesink"
+    launch("filesrc location=a.mvd ! mvdparse ! mvddec ! mvddemux name=d"
+           " mvdembed name=e ! h264parse ! mp4mux ! filesink"
            " location=a.mp4 d.texture_0 ! queue ! x264enc pass=quant quantizer=5 key-int-max=12 bframes=2 b-adapt=false"
            " ! h264parse ! e.video d.depth_0 ! queue ! disparitylosslessenc key-int-max=12 ! e.depth")
     seen = browser.run("""
@@ -108,7 +110,8 @@ def test_a_frame_takes_little_of_a_long_file(browser, tmp_path, suffix):
     browser.run("(await mvd.open(given[0], { startOnly: true })).close()", browser.offer(path))
     code = sum(os.path.getsize(file) for file, kind in browser.server.files.values() if "octet" not in kind)
     browser.sent = 0
-    assert browser.run("return (await (await mvd.open(given[0])).frame(-7)).depth[5]", browser.offer(path)) == noise[0, 5]
+    assert browser.run("return (await (await mvd.open(given[0])).frame(-7)).depth[5]",
+                       browser.offer(path)) == noise[0, 5]
     assert browser.sent - code < path.stat().st_size / 20
 
 
@@ -125,7 +128,8 @@ def test_a_frame_has_its_meaning_and_saves_as_png_and_ply(browser, tmp_path):
     facts, png, ply = browser.run(BYTES + """
         const frame = await (await mvd.open(given[0])).frame(0, { color: true, points: true });
         return [[frame.width, frame.height, frame.depthScale, frame.intrinsics, frame.depthIntrinsics],
-                await text(await mvd.pngOf(frame)), await text(mvd.plyOf(frame))];""", browser.offer(tmp_path / "a.mp4"))
+                await text(await mvd.pngOf(frame)), await text(mvd.plyOf(frame))];""",
+                                  browser.offer(tmp_path / "a.mp4"))
     assert facts == [30, 20, 1, [40, 40, 29.5, 19.5], [30, 30, 14.5, 9.5]]
     assert np.array_equal(Image.open(io.BytesIO(base64.b64decode(png))), np.nan_to_num(depth) * 1000)
     header, body = base64.b64decode(ply).split(b"end_header\n")
@@ -161,14 +165,17 @@ def test_a_damaged_frame_is_an_error_and_the_others_are_not(browser, tmp_path):
 
 
 def test_what_cannot_be_shown_whole_gives_a_plain_message(browser, tmp_path, launch):
-    subprocess.run(f"ffmpeg -v error -f lavfi -i testsrc -frames 3 -pix_fmt yuv420p {tmp_path}/plain.mp4".split(), check=True)
+    subprocess.run(f"ffmpeg -v error -f lavfi -i testsrc -frames 3 -pix_fmt yuv420p {tmp_path}/plain.mp4".split(),
+                   check=True)
     (tmp_path / "text.mp4").write_text("<b>no video</b>" * 20)
     os.truncate(record(tmp_path / "cut.mp4"), 5000)
     launch("mvdtestsrc num-buffers=2 ! depthsegmentenc ! h264parse ! mp4mux ! filesink location=tied.mp4")
-    launch("mvdtestsrc num-buffers=2 ! mvddemux name=d mvdembed name=e ! h265parse ! mp4mux ! filesink location=hevc.mp4"
+    launch("mvdtestsrc num-buffers=2 ! mvddemux name=d"
+           " mvdembed name=e ! h265parse ! mp4mux ! filesink location=hevc.mp4"
            " d.texture_0 ! queue ! x265enc speed-preset=ultrafast log-level=none ! h265parse ! e.video"
            " d.depth_0 ! queue ! disparitylosslessenc ! e.depth")
-    for name, words, depth, colour in (("plain.mp4", "no depth", False, True), ("text.mp4", "not a recording", False, False),
+    for name, words, depth, colour in (("plain.mp4", "no depth", False, True),
+                                       ("text.mp4", "not a recording", False, False),
                                        ("cut.mp4", "cut off", False, False), ("tied.mp4", "mvd pack", False, True),
                                        ("hevc.mp4", "H.265", True, False), ("absent.mp4", "404", False, False)):
         message, _, *pictures = shown(browser, tmp_path / name)

@@ -91,7 +91,8 @@ def test_mvd_view_serves_the_player_and_that_file_alone(browser, scene, tmp_path
     path = tmp_path / '"><b>ä #1?.mp4'
     path.write_bytes(scene.read_bytes())
     (tmp_path / "other.mp4").write_text("private")
-    with subprocess.Popen([sys.executable, "-m", "mvd", "view", "--no-browser", path], stdout=subprocess.PIPE) as viewer:
+    with subprocess.Popen([sys.executable, "-m", "mvd", "view", "--no-browser", path],
+                          stdout=subprocess.PIPE) as viewer:
         try:
             url = urlsplit(viewer.stdout.readline().decode().strip())
             browser.driver.get(url.geturl())
@@ -105,7 +106,8 @@ def test_mvd_view_serves_the_player_and_that_file_alone(browser, scene, tmp_path
 
             assert url.hostname == "127.0.0.1" and status(url.path, Host=f"localhost:{url.port}") == 200
             assert status(url.path, Host=f"elsewhere.invalid:{url.port}") == 403
-            assert {status(target) for target in ("/", "/mvd.js", f"{url.path}file/other.mp4", f"{url.path}types/mvd.d.ts",
+            assert {status(target) for target in ("/", "/mvd.js", f"{url.path}file/other.mp4",
+                                                  f"{url.path}types/mvd.d.ts",
                                                   f"{url.path}file/../../other.mp4")} == {404}
         finally:
             viewer.terminate()

@@ -82,7 +82,8 @@ def put_camera(frame: _native.Frame, view: int, role: _native.Role, camera: Came
         lens = ([*camera.intrinsics, camera.skew], [*terms] + [0] * (_TERMS - len(terms)), camera.fisheye,
                 camera.size or size)
     pose = None if camera.pose is None else pose_of(camera.pose)
-    frame.set_camera(view, role, lens, None if pose is None else (pose[:3, :3].T.ravel().tolist(), pose[:3, 3].tolist()))
+    place = None if pose is None else (pose[:3, :3].T.ravel().tolist(), pose[:3, 3].tolist())
+    frame.set_camera(view, role, lens, place)
 
 
 def get_camera(frame: _native.Frame, view: int, role: _native.Role) -> Camera:

@@ -27,7 +27,8 @@ class Source:
         self._forget()
         with self._reader() as reader:
             self.frames, self.damage = reader.frames(), reader.damage()
-            self.codec, self.views, above, below, self.depth_needs_texture = reader.info()
+            info: tuple[str, int, int, int, bool] = reader.info()
+            self.codec, self.views, above, below, self.depth_needs_texture = info
             self._sizes = {(view, role.name): reader.size(view, role) for view in range(self.views)
                            for role in (_native.Role.TEXTURE, _native.Role.DEPTH)}
         self.fps = Fraction(above, below) if above else None
@@ -89,7 +90,7 @@ class Source:
 
 
 class Clip(Sequence[Frame]):
-    """A recording's frames: len(), clip[n], clip[-1], slices and iteration. It can be pickled, and used after a fork."""
+    """A recording's frames: len(), clip[n], clip[-1], slices and iteration. It can be pickled, and survives a fork."""
 
     def __init__(self, source: Source) -> None:
         self._source = source

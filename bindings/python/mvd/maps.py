@@ -16,7 +16,8 @@ def encode(depth: ArrayLike, codec: str = "lossless", **options: Any) -> bytes:
     return _native.encode(grey_array(depth, "depth", floats=True), option_list({"codec": codec, **options}))
 
 
-def decode(data: bytes | bytearray | memoryview, *, threads: int | None = None, max_samples: int | None = None) -> Array:
+def decode(data: bytes | bytearray | memoryview, *, threads: int | None = None,
+           max_samples: int | None = None) -> Array:
     """The map that encode() coded, in the type that it had. Raises mvd.Error if the bytes are damaged."""
     whole = data if isinstance(data, bytes) else memoryview(data).tobytes()
     frame = _native.decode(whole, option_list({"threads": threads, "max_samples": max_samples}))

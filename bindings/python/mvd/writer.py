@@ -55,7 +55,7 @@ class Capture:
 
 
 class Writer:
-    """Writes frames to an .mp4, .mkv or .mvd file, which it replaces. If the process dies, all but the last second stays.
+    """Writes an .mp4, .mkv or .mvd file, which it replaces. If the process dies, all but the last second stays.
 
     depth_format is "metric", "inverse", "disparity" or "kinect-raw", or a DepthFormat. By default, uint16 is
     millimetres, float32 is metres, and uint8 is inverse depth; depth_scale gives other units to a metre. intrinsics
@@ -118,7 +118,8 @@ class Writer:
             meaning = dataclasses.asdict(view.depth_format) if view.depth_format else self._meaning
             self._set_meaning(frame, index, meaning, np.asarray(view.depth).dtype.kind == "f")
         cameras = []
-        for role, common, own in zip((Role.TEXTURE, Role.DEPTH), self._cameras, (view.intrinsics, view.depth_intrinsics)):
+        lenses = view.intrinsics, view.depth_intrinsics
+        for role, common, own in zip((Role.TEXTURE, Role.DEPTH), self._cameras, lenses):
             camera = get_camera(frame, index, role)
             for given in (common, camera_of(own, "intrinsics")):
                 pose = camera.pose if given.pose is None else pose_of(given.pose)

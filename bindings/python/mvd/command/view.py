@@ -101,7 +101,8 @@ class Handler(BaseHTTPRequestHandler):
         if asked and start >= end:
             self._begin(HTTPStatus.REQUESTED_RANGE_NOT_SATISFIABLE, kind, 0, f"bytes */{size}")
             return
-        status, part = (HTTPStatus.PARTIAL_CONTENT, f"bytes {start}-{end - 1}/{size}") if asked else (HTTPStatus.OK, None)
+        status = HTTPStatus.PARTIAL_CONTENT if asked else HTTPStatus.OK
+        part = f"bytes {start}-{end - 1}/{size}" if asked else None
         if self._begin(status, kind, end - start, part):
             file.seek(start)
             for at in range(start, end, _CHUNK):
