@@ -81,8 +81,8 @@ class LosslessEncoder final : public Encoder {
     return warp_helps(samples, warped, views_[view].decoded) ? warped : Plane<const uint16_t>();
   }
 
-  // Each slice learns alone. That costs a clip next to nothing, but a small map more than the time is worth, and
-  // disparity, which mostly comes as stills, a few percent.
+  // Each slice learns alone. That costs a clip half a percent, but a small map more than the time is worth, and
+  // disparity mostly comes as stills, which have no later maps to make up for it.
   Method mixing_method(const View& view) const {
     if (preset_ != SpeedPreset::Best) return Method::Quick;
     const int64_t area = view.depth.size().area();

@@ -31,7 +31,9 @@ Plane<uint8_t> Layers::code_mask(Coder& coder, MaskView mask, MaskView wanted) {
     return masks_.decode(coder, objects_.size(), {.wanted = wanted});
   } else {
     masks_.encode(coder, mask, {.wanted = wanted});
-    return clone(mask);
+    auto copy = Plane<uint8_t>::uninitialised(mask.size());
+    copy_samples(mask, copy);
+    return copy;
   }
 }
 
