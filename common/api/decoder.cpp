@@ -2,7 +2,7 @@
 // A stream's decoder, for a caller's own transport.
 #include <deque>
 
-#include "common/api/boundary.h"
+#include "common/api/frame_parts.h"
 #include "common/session/stream_decoder.h"
 
 using namespace mvd;
