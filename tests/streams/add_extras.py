@@ -36,11 +36,10 @@ def plane_frames() -> list[dict[str, Any]]:
             for n, own in enumerate((0, 1, 1, 3))]
 
 
-LARGE = slope(0, 420, 320)
 STREAMS: dict[str, tuple[dict[str, Any], list[dict[str, Any]]]] = {
     "floats": ({"depth_key_int_max": 0}, float_frames()),
-    "floats-sliced": ({}, [floats(1.0001 ** np.arange(LARGE.size).reshape(LARGE.shape) * (LARGE % 64 == 1) - 1e-3
-                                  * (LARGE % 640 == 0) * np.arange(420), LARGE)]),
+    # More different values than there are codes.
+    "floats-sliced": ({}, [{"depth": (1 + np.arange(420 * 320).reshape(320, 420) / 2**18).astype("f4")}]),
     "floats-bounded": ({"max_error": 0.002, "max_relative_error": 0.002}, float_frames()[:3]),
     "planes": ({"texture_exact": True}, plane_frames()),
     "marks": ({"codec": "edge", "depth_key_int_max": 2},
