@@ -10,6 +10,16 @@ const NativePicture* native_picture(const DecodedFrame& decoded) {
   return decoded.description ? nullptr : native_of(decoded.frame.views[0].texture);
 }
 
+void add_bound_meta(GstBuffer* buffer, StatedBound bound) {
+  static const GstMetaInfo* const kInfo = [] {
+    std::array<const gchar*, 1> no_tags = {};
+    return gst_meta_register_custom("GstMvdErrorBoundMeta", no_tags.data(), nullptr, nullptr, nullptr);
+  }();
+  GstCustomMeta* meta = gst_buffer_add_custom_meta(buffer, g_type_name(kInfo->type));
+  gst_structure_set(gst_custom_meta_get_structure(meta), "max-error", G_TYPE_DOUBLE, bound.absolute,
+                    "max-relative-error", G_TYPE_DOUBLE, bound.relative, nullptr);
+}
+
 }  // namespace
 
 std::string decoded_caps() {
@@ -75,7 +85,9 @@ Ref<GstBuffer> DecodedOutput::buffer(const RawFormat& format, Ref<GstBuffer> poo
   if (decoded_.state != DecodedFrame::State::Whole && view.has(Role::Texture)) {
     GST_BUFFER_FLAG_SET(base.get(), GST_BUFFER_FLAG_CORRUPTED);
   }
-  return buffer_of(decoded_.frame, std::move(base), &format.info);
+  Ref<GstBuffer> whole = buffer_of(decoded_.frame, std::move(base), &format.info);
+  if (decoded_.bound) add_bound_meta(whole.get(), *decoded_.bound);
+  return whole;
 }
 
 }  // namespace mvd::gst

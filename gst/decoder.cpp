@@ -5,6 +5,7 @@
 #include "gst/codec_elements.h"
 #include "gst/coded.h"
 #include "gst/stats.h"
+#include "gst/stray_frames.h"
 #include "gst/times.h"
 
 namespace mvd::gst {
@@ -44,7 +45,14 @@ ElementType decoder_type(const DecoderInfo& info) {
   return type;
 }
 
-DecoderElement::DecoderElement(GstElement* element, const DecoderInfo& info) : Element(element), info_(info) {
+DecoderElement::DecoderElement(GstElement* element, const DecoderInfo& info)
+    : Element(element), info_(info), base_chain_(GST_PAD_CHAINFUNC(GST_VIDEO_DECODER_SINK_PAD(element))) {
+  // The base class makes one frame of each buffer, and has no method that comes before that.
+  const GstPadChainFunction chain_frames = [](GstPad* pad, GstObject* parent, GstBuffer* buffer) {
+    auto& self = static_cast<DecoderElement&>(Element::of(parent));
+    return guarded(self, [&] { return self.chain(pad, buffer); });
+  };
+  gst_pad_set_chain_function(GST_VIDEO_DECODER_SINK_PAD(element), chain_frames);
   gst_video_decoder_set_use_default_pad_acceptcaps(as<GstVideoDecoder>(), TRUE);
   GST_PAD_SET_ACCEPT_TEMPLATE(GST_VIDEO_DECODER_SINK_PAD(element));
 }
@@ -126,6 +134,15 @@ bool DecoderElement::decide_allocation(GstQuery* query) {
 bool DecoderElement::transform_meta(GstVideoCodecFrame* frame, GstMeta* meta) {
   if (is_capture_time(meta) && capture_time_of(frame->output_buffer)) return false;
   return !is_mvd_meta(meta) && parent<GstVideoDecoderClass>().transform_meta(as<GstVideoDecoder>(), frame, meta);
+}
+
+GstFlowReturn DecoderElement::chain(GstPad* pad, GstBuffer* buffer) {
+  const Carriage carriage = input_ ? carriage_of(input_->caps) : Carriage::None;
+  GstFlowReturn flow = GST_FLOW_OK;
+  for (Ref<GstBuffer>& part : split_frames(Ref<GstBuffer>(buffer), coded_, carriage, output_.frame_rate())) {
+    if (flow == GST_FLOW_OK) flow = base_chain_(pad, GST_OBJECT(element()), part.release());
+  }
+  return flow;
 }
 
 GstFlowReturn DecoderElement::handle_frame(GstVideoCodecFrame* frame) {

@@ -38,6 +38,7 @@ class DecoderElement : public Element {
   bool set_format(GstVideoCodecState* state);
   bool decide_allocation(GstQuery* query);
   bool transform_meta(GstVideoCodecFrame* frame, GstMeta* meta);
+  GstFlowReturn chain(GstPad* pad, GstBuffer* buffer);
   GstFlowReturn handle_frame(GstVideoCodecFrame* frame);
   GstFlowReturn drain();
   GstFlowReturn finish();
@@ -51,6 +52,7 @@ class DecoderElement : public Element {
   GstFlowReturn push(const DecodeResult& result);
 
   DecoderInfo info_;
+  GstPadChainFunction base_chain_;
   Ref<GstVideoCodecState> input_;
   CodedInput coded_;
   RawFormat truest_;

@@ -26,6 +26,7 @@ gst_sources = files(
   'properties.cpp',
   'raw.cpp',
   'stats.cpp',
+  'stray_frames.cpp',
   'thumbnail.cpp',
   'wyner_ziv_decoder.cpp',
   'wyner_ziv_encoder.cpp',

@@ -6,6 +6,7 @@
 #include <string>
 #include <vector>
 
+#include "common/stream/bound_unit.h"
 #include "common/stream/description.h"
 
 namespace mvd {
@@ -26,6 +27,8 @@ struct DecodedFrame {
   State state = State::Whole;
   /// Null for plain video.
   std::shared_ptr<const Description> description;
+  /// Only a stream that follows a bitrate states one.
+  std::optional<StatedBound> bound;
 };
 
 struct DecodeResult {

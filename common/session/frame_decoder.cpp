@@ -93,7 +93,7 @@ void FrameDecoder::decode(int64_t id, AccessUnit unit, const DecodedPicture* bas
     previous_[view].exact = input.frame.views[view].exact;
   }
 
-  Held held = {{}, texture_sound_};
+  Held held = {{}, texture_sound_, read_bound(input.units)};
   std::ranges::copy_if(input.units, std::back_inserter(held.marks),
                        [](const Unit& part) { return part.type == UnitType::FullScaleMarks; });
   std::vector<Frame> frames = decoder_ ? decoder_->decode(std::move(input)) : std::vector{std::move(input.frame)};
@@ -177,8 +177,11 @@ void FrameDecoder::deliver(std::vector<Frame> frames, DecodeResult& result) {
     }
     require(layout_of(frame) == expected, Fault::Damaged, "the description does not fit the codec");
     const auto state = held.texture_sound ? DecodedFrame::State::Whole : DecodedFrame::State::FaultyTexture;
+    const std::optional<StatedBound> bound = held.bound;
+    if (bound) count_bound(*bound, state_.statistics);
+    state_.statistics["faulty-texture-frames"] += !held.texture_sound;
     held_.erase(frame.id);
-    result.frames.push_back({std::move(frame), state, description_});
+    result.frames.push_back({std::move(frame), state, description_, bound});
   }
 }
 

@@ -30,6 +30,8 @@ class FrameDecoder {
   const std::shared_ptr<const Description>& description() const { return description_; }
   /// Whether it has decoded the frame before this one, and has not stopped since.
   bool follows(const AccessUnit& unit) const { return running_ && unit.number == next_number_; }
+  /// The number that would follow the last frame that it took.
+  uint32_t next_number() const { return next_number_; }
   /// Whether the last frame was whole.
   bool is_sound() const { return running_ && texture_sound_; }
 
@@ -47,6 +49,7 @@ class FrameDecoder {
     /// The units of full-scale marks.
     std::vector<Unit> marks;
     bool texture_sound;
+    std::optional<StatedBound> bound;
   };
 
   void start();

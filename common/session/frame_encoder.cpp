@@ -3,6 +3,7 @@
 
 #include <cstring>
 
+#include "common/codecs/lossless/lossless.h"
 #include "common/session/byte_counts.h"
 #include "common/session/extra_units.h"
 #include "common/stream/geometry_unit.h"
@@ -92,6 +93,8 @@ void FrameEncoder::choose_keys(const Frame& frame, bool force_key, Waiting& wait
       depth_due |= frame.views[view].has(Role::Depth) && !may_skip_map(frame, view);
     }
   }
+  // Its bound may change with any frame.
+  depth_due |= state_.codec.id == CodecId::Lossless && settings.options.as<lossless::Options>().bitrate > 0;
   // Depth that is tied to the texture can only start afresh together with it.
   waiting.key = force_key || since_key_ == 0 || since_key_ >= settings.key_interval ||
                 (depth_due && !traits_.structure.depth_stands_alone());

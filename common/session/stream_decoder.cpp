@@ -15,7 +15,7 @@ StreamDecoder::StreamDecoder(DecoderSettings settings, Carriage carriage, const 
       only_(only),
       decodes_base_(settings.wanted.texture),
       is_mvd_(carriage == Carriage::None) {
-  state_.statistics["damaged-frames"] = 0;
+  for (const char* name : {"damaged-frames", "lost-frames", "faulty-texture-frames"}) state_.statistics[name] = 0;
 }
 
 DecodeResult StreamDecoder::decode(ByteSpan bytes, int64_t id) {
@@ -87,7 +87,10 @@ void StreamDecoder::decode_base_picture(int64_t id, Unpacked unpacked, PictureCo
   } catch (const Error& error) {
     if (error.fault() != Fault::Damaged) throw;
     close_base_decoder(result);
-    take(id, {.damage = error.what()}, nullptr, result);
+    // The depth has a checksum of its own.
+    // NOLINTNEXTLINE(bugprone-use-after-move): it is left as it was when decode() throws.
+    std::optional<AccessUnit>& unit = unpacked.unit ? unpacked.unit : unpacked.unit_without_picture;
+    take(id, {.unit_without_picture = std::move(unit), .damage = error.what()}, nullptr, result);
     return;
   }
   take_pairs(std::move(pairs), result);
@@ -166,6 +169,12 @@ void StreamDecoder::decode_unit(int64_t id, AccessUnit unit, const DecodedPictur
                                 DecodeResult& result) {
   const bool follows = frames_ && frames_->follows(unit);
   require(follows || unit.starts_depth(), Fault::Damaged, "frames were lost before frame ", unit.number);
+  if (frames_ && !joining_) {
+    // A longer jump is another stream, and no loss.
+    constexpr uint32_t kLongestLoss = 1 << 16;
+    const uint32_t gap = unit.number - frames_->next_number();
+    if (gap < kLongestLoss) state_.statistics["lost-frames"] += gap;
+  }
   if (unit.starts_depth()) {
     Description description = description_of(unit);
     const bool same = frames_ && description == *frames_->description();

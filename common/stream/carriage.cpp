@@ -45,13 +45,11 @@ Bytes write_padded(AccessUnit unit, size_t outside) {
   return write_access_unit(unit);
 }
 
-AccessUnit read_padded(ByteSpan bytes, size_t outside) {
-  AccessUnit unit = read_access_unit(bytes);
+void check_padding(const AccessUnit& unit, size_t size) {
   const size_t least = least_bytes(unit);
-  require(bytes.size() + outside >= least, Fault::Limit, "A key frame of ", bytes.size() + outside,
+  require(size >= least, Fault::Limit, "A key frame of ", size,
           " bytes claims pictures for which the limit is at least ", least,
           " bytes. No encoder writes such a stream: check where it came from.");
-  return unit;
 }
 
 Unit* unit_of_type(AccessUnit& unit, UnitType type) {
@@ -72,7 +70,9 @@ std::optional<Bytes> our_message(const Nal& nal, Carriage carriage) {
 }
 
 void unpack_bare(ByteSpan bytes, Unpacked& result) {
-  result.unit = read_padded(bytes, 0);
+  AccessUnit unit = read_access_unit(bytes);
+  check_padding(unit, bytes.size());
+  result.unit = std::move(unit);
   if (const Unit* base = unit_of_type(*result.unit, UnitType::BasePicture)) result.picture = base->payload;
 }
 
@@ -90,9 +90,15 @@ void unpack_carried(ByteSpan bytes, Carriage carriage, Unpacked& result) {
   result.picture = picture.take();
   if (!message) return;
 
-  AccessUnit unit = read_padded(*message, size_of_slices(nals));
-  if (Unit* check = unit_of_type(unit, UnitType::PictureCheck)) {
-    if (check->payload != check_of_slices(nals)) {
+  AccessUnit unit = read_access_unit(*message);
+  Unit* check = unit_of_type(unit, UnitType::PictureCheck);
+  const size_t outside = size_of_slices(nals);
+  const bool slices_sound = check ? check->payload == check_of_slices(nals) : outside > 0;
+  // The slices count towards the padding, so a frame that lost them may fall short through no fault of its encoder.
+  require(slices_sound || message->size() + outside >= least_bytes(unit), Fault::Damaged, "a picture is cut short");
+  check_padding(unit, message->size() + outside);
+  if (check) {
+    if (!slices_sound) {
       result.damage = "a picture fails its checksum";
       result.unit_without_picture = std::move(unit);
       return;

@@ -2,13 +2,14 @@
 #include "common/stream/extraction.h"
 
 #include "common/base/advice.h"
+#include "common/stream/bound_unit.h"
 #include "common/stream/geometry_unit.h"
 
 namespace mvd {
 namespace {
 
 bool is_of_depth(UnitType type) {
-  return type == UnitType::Depth || type == UnitType::FullScaleMarks;
+  return type == UnitType::Depth || type == UnitType::FullScaleMarks || type == kBoundUnit;
 }
 
 }  // namespace

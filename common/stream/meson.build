@@ -5,6 +5,7 @@ decoder_sources += files(
   'geometry_unit.cpp',
   'length_prefixed.cpp',
   'levels.cpp',
+  'merged_frames.cpp',
   'nal.cpp',
   'picture_decoder.cpp',
   'stamp_units.cpp',

@@ -53,11 +53,7 @@ class LosslessEncoder final : public Encoder {
   };
 
   ErrorBound bound_for(const DepthFormat& format) const {
-    const double of_metres = format.kind == DepthKind::Metric ? options_.max_error_metres * format.scale : 0;
-    // A product such as 0.003 x 1000 may fall a rounding error short of the whole number that was meant.
-    constexpr double kRoundingError = 1e-9;
-    const double units = std::min<double>(std::max(options_.max_error, of_metres + kRoundingError), UINT16_MAX);
-    return {static_cast<int>(units), options_.max_relative_error};
+    return {options_.whole_error(format), options_.max_relative_error};
   }
 
   // Null where depth must be exact.

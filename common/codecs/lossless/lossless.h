@@ -13,9 +13,14 @@ struct Options {
   bool progressive = false;
   /// As max_error, whatever the stored unit. Only metric depth has it.
   double max_error_metres = 0;
+  /// In kbit/s. Unless it is 0, the bounds above are only limits.
+  int bitrate = 0;
 
   static const OptionList& declared();
   bool exact() const { return max_error == 0 && max_relative_error == 0 && max_error_metres == 0; }
+  /// The larger of max_error and max_error_metres, in stored units; and the same for samples that are integers.
+  double absolute_error(const DepthFormat& format) const;
+  int whole_error(const DepthFormat& format) const;
   bool operator==(const Options&) const = default;
 };
 

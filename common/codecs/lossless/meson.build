@@ -26,5 +26,6 @@ decoder_sources += files(
 encoder_sources += files(
   'encoder.cpp',
   'error_bound.cpp',
+  'rate_encoder.cpp',
 )
 subdir('floats')

@@ -5,7 +5,7 @@
 #include "common/codecs/lossless/floats/dense.h"
 #include "common/codecs/lossless/floats/lattice.h"
 #include "common/codecs/lossless/floats/syntax.h"
-#include "common/codecs/lossless/lossless.h"
+#include "common/codecs/lossless/rate_encoder.h"
 #include "common/codecs/padding.h"
 
 namespace mvd::lossless {
@@ -25,8 +25,7 @@ class FloatMapEncoder {
     const DepthFormat& format = view.geometry.depth_format;
     require(format.kind == DepthKind::Metric || format.kind == DepthKind::Disparity, Fault::Input,
             "Floats are distances or disparities; they have no full scale to give another format its meaning.");
-    const double of_metres = format.kind == DepthKind::Metric ? options_.max_error_metres * format.scale : 0;
-    const double absolute = std::max(options_.max_error, of_metres);
+    const double absolute = options_.absolute_error(format);
     const double relative = options_.max_relative_error;
     Plane<const float> map = view.depth.floats;
     std::optional<CodedValues> coded;
@@ -102,10 +101,14 @@ class FloatEncoder final : public Encoder {
 
 }  // namespace
 
-std::unique_ptr<Encoder> make_encoder(const EncoderSetup& setup) {
-  const auto options = setup.settings.options.as<Options>();
+std::unique_ptr<Encoder> make_fixed_encoder(const EncoderSetup& setup, const Options& options) {
   if (std::ranges::any_of(setup.layout.views, is_float)) return std::make_unique<FloatEncoder>(setup, options);
   return make_integer_encoder(options, setup.settings.preset, setup.layout, setup.workers);
+}
+
+std::unique_ptr<Encoder> make_encoder(const EncoderSetup& setup) {
+  const auto options = setup.settings.options.as<Options>();
+  return options.bitrate > 0 ? make_rate_encoder(setup, options) : make_fixed_encoder(setup, options);
 }
 
 }  // namespace mvd::lossless

@@ -1,0 +1,93 @@
+# SPDX-License-Identifier: LGPL-2.1-or-later
+"""A network between ports on loopback: it loses packets by a seeded chance, delays them, and may be narrow."""
+import heapq
+import itertools
+import random
+import select
+import socket
+import threading
+import time
+from contextlib import ExitStack
+from dataclasses import dataclass
+
+LOOPBACK = "127.0.0.1"
+#: IP and UDP.
+HEADER_BYTES = 28
+#: What a narrow link holds before it drops.
+QUEUE_SECONDS = 0.2
+
+
+@dataclass(frozen=True)
+class Network:
+    #: The share of packets, each way.
+    loss: float = 0
+    #: The mean length of a run of losses; 1 makes them independent.
+    burst: float = 1
+    round_trip: float = 0
+    #: From so many seconds after the first packet on, so many bits a second, towards the receiver.
+    rates: tuple[tuple[float, float], ...] = ()
+
+
+class Loss:
+    """Gilbert's chain of two states."""
+
+    def __init__(self, network: Network, seed: int) -> None:
+        self._chance, self._lost = random.Random(seed).random, False
+        self._starts = self._stays = network.loss
+        if network.burst > 1:
+            self._starts, self._stays = network.loss / (1 - network.loss) / network.burst, 1 - 1 / network.burst
+
+    def __call__(self) -> bool:
+        self._lost = self._chance() < (self._stays if self._lost else self._starts)
+        return self._lost
+
+
+class Relay(ExitStack):
+    """`forward` and `back` give, for each port that it listens on, the port that it sends to."""
+
+    def __init__(self, network: Network, forward: dict[int, int], back: dict[int, int], seed: int = 1) -> None:
+        super().__init__()
+        #: Offered by the sender.
+        self.bytes = 0
+        #: When the first packet came, as time.time() has it.
+        self.started = 0.0
+        self._network, self._free_at = network, 0.0
+        self._losses = {True: Loss(network, seed), False: Loss(network, seed + 1)}
+        self._routes: dict[socket.socket, tuple[int, bool]] = {}
+        for port, target in (forward | back).items():
+            channel = self.enter_context(socket.socket(type=socket.SOCK_DGRAM))
+            channel.setsockopt(socket.SOL_SOCKET, socket.SO_RCVBUF, 4_000_000)
+            channel.bind((LOOPBACK, port))
+            self._routes[channel] = target, port in forward
+        self._done = threading.Event()
+        thread = threading.Thread(target=self._run)
+        thread.start()
+        self.callback(thread.join)
+        self.callback(self._done.set)
+
+    def _arrival(self, size: int, forward: bool) -> float | None:
+        now = time.time()
+        if forward:
+            self.started = self.started or now
+            self.bytes += size
+        if self._losses[forward]():
+            return None
+        rates = [rate for start, rate in self._network.rates if forward and now - self.started >= start]
+        if rates:
+            if self._free_at - now > QUEUE_SECONDS:
+                return None
+            now = self._free_at = max(self._free_at, now) + 8 * size / rates[-1]
+        return now + self._network.round_trip / 2
+
+    def _run(self) -> None:
+        on_the_way: list[tuple[float, int, socket.socket, bytes]] = []
+        order = itertools.count()
+        while not self._done.is_set():
+            wait = max(on_the_way[0][0] - time.time(), 0.001) if on_the_way else 0.1
+            for channel in select.select(list(self._routes), [], [], wait)[0]:
+                packet = channel.recv(2000)
+                if due := self._arrival(len(packet) + HEADER_BYTES, self._routes[channel][1]):
+                    heapq.heappush(on_the_way, (due, next(order), channel, packet))
+            while on_the_way and on_the_way[0][0] <= time.time():
+                _, _, channel, packet = heapq.heappop(on_the_way)
+                channel.sendto(packet, (LOOPBACK, self._routes[channel][0]))
