@@ -27,7 +27,7 @@ CONTROL = "sync=false async=false"
 CAPS = "application/x-rtp,media=video,encoding-name=H264,clock-rate=90000,payload=96,rtcp-fb-nack-pli=true"
 ENCODER = "disparitylosslessenc depth-key-int-max=1"
 #: How long a receiver waits for a missing packet. Parity comes as much as two matrices after its packets.
-LATENCY_MS = {"lan": 20, "two-way": 200, "one-way": 400}
+LATENCY_MS = {"lan": 20, "two-way": 150, "one-way": 400}
 TICK_SECONDS = 0.05
 
 
@@ -73,10 +73,12 @@ def launch(description: str) -> Any:
         return pipeline
     # Requests are rationed by the bandwidth that reports may take, and by default that allows too few.
     session = rtp.emit("get-session", 0)
-    session.set_property("bandwidth", 20e6)
-    session.set_property("rtcp-min-interval", 20 * Gst.MSECOND)
-    # Otherwise the first frames wait out the whole latency.
-    rtp.connect("new-jitterbuffer", lambda _rtp, buffer, *_: buffer.set_property("faststart-min-packets", 2))
+    session.set_property("bandwidth", 200e6)
+    session.set_property("rtcp-min-interval", 10 * Gst.MSECOND)
+    # The first frames need not wait out the latency. A request is repeated before its answer is due, since a frame that
+    # waits for several packets would else often wait two or three round trips for one of them.
+    rtp.connect("new-jitterbuffer", lambda _rtp, buffer, *_: buffer.set_properties(
+        faststart_min_packets=2, rtx_delay=0, rtx_retry_timeout=15))
     if depayloader := pipeline.get_by_name("depayloader"):
         rtp.connect("pad-added", lambda _rtp, pad: take_one_sender(pad, depayloader.get_static_pad("sink")))
     return pipeline
@@ -167,12 +169,13 @@ class Monitor:
         stats = self._coder.get_property("stats")
         shown = {name: stats.get_value(name) for name in ("frames", "lost-frames", "faulty-texture-frames", "total-bytes",
                                                 "max-error", "max-relative-error-ppm") if stats.has_field(name)}
-        for element in self._pipeline.iterate_recurse():
+        elements: list[Any] = []
+        self._pipeline.iterate_recurse().foreach(elements.append)
+        for element in elements:
             if element.get_factory().get_name() == "rtpjitterbuffer":
                 packets = element.get_property("stats")
                 shown |= {"lost-packets": packets.get_value("num-lost"), "late-packets": packets.get_value("num-late"),
-                          "resent-packets": packets.get_value("rtx-success-count"),
-                          "round-trip-ms": packets.get_value("rtx-rtt") // Gst.MSECOND}
+                          "requests": packets.get_value("rtx-count")}
         shown["longest-wait-ms"], self._delay_ms = self._delay_ms, 0
         print(" ".join(f"{name}={value}" for name, value in shown.items()), flush=True)
 

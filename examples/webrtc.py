@@ -46,6 +46,7 @@ class Peer:
         # In GStreamer 1.22 the agent's only reference is a floating one, which Python takes for its own.
         if ice.__grefcount__ == 1:
             ice._ref()
+        ice.set_property("ice-tcp", False)
         ice.emit("add-local-ip-address", bind)
         # libnice would ask the router to open a port.
         ice.get_property("agent").set_property("upnp", False)

@@ -4,6 +4,7 @@ import os
 import shlex
 import subprocess
 import sys
+import time
 from pathlib import Path
 
 import pytest
@@ -83,6 +84,13 @@ class Scene:
     def decoded(self):
         """Fails if a map is not exactly one of the clip's."""
         return list(map(self.maps("truth.raw").index, self.maps("depth.raw")))
+
+    def await_frames(self, count, seconds=30):
+        """As decoded(), of a receiver that is still writing, once it has so many."""
+        deadline, path = time.monotonic() + seconds, self.folder / "depth.raw"
+        while time.monotonic() < deadline and not (path.exists() and path.stat().st_size >= 2 * self.samples * count):
+            time.sleep(0.1)
+        return list(map(self.maps("truth.raw").index, self.maps("depth.raw")[:count]))
 
 
 @pytest.fixture
