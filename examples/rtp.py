@@ -33,7 +33,8 @@ TICK_SECONDS = 0.05
 
 def sender(source: str, encoder: str, peer: str, port: int, bind: str, media_port: int | None = None,
            link: str = "two-way", matrix: int = 10) -> str:
-    coded = f"{source} ! {encoder} name=encoder ! rtph264pay"
+    element, _, rest = encoder.partition(" ")
+    coded = f"{source} ! {element} name=encoder {rest} ! rtph264pay"
     media = f"udpsink name=media host={peer} port={media_port or port} {CONTROL}"
     if link == "lan":
         return f"{coded} ! {media}"
@@ -123,8 +124,8 @@ class RateFollower:
 
     def tick(self) -> None:
         sources = [source.get_property("stats") for source in self._session.get_property("sources")]
-        own = next((stats for stats in sources if stats.get_value("internal") and stats.get_value("is-sender")), None)
-        report = next((stats for stats in sources if not stats.get_value("internal") and stats.get_value("have-rb")), None)
+        own = next((each for each in sources if each.get_value("internal") and each.get_value("is-sender")), None)
+        report = next((each for each in sources if not each.get_value("internal") and each.get_value("have-rb")), None)
         if not own or not report or not report.get_value("rb-round-trip"):
             return
         arrived = report.get_value("rb-exthighestseq") - report.get_value("rb-packetslost")
@@ -167,8 +168,8 @@ class Monitor:
             return
         self._due += 1
         stats = self._coder.get_property("stats")
-        shown = {name: stats.get_value(name) for name in ("frames", "lost-frames", "faulty-texture-frames", "total-bytes",
-                                                "max-error", "max-relative-error-ppm") if stats.has_field(name)}
+        names = "frames", "lost-frames", "faulty-texture-frames", "total-bytes", "max-error", "max-relative-error-ppm"
+        shown = {name: stats.get_value(name) for name in names if stats.has_field(name)}
         elements: list[Any] = []
         self._pipeline.iterate_recurse().foreach(elements.append)
         for element in elements:

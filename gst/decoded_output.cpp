@@ -13,7 +13,7 @@ const NativePicture* native_picture(const DecodedFrame& decoded) {
 void add_bound_meta(GstBuffer* buffer, StatedBound bound) {
   static const GstMetaInfo* const kInfo = [] {
     std::array<const gchar*, 1> no_tags = {};
-    return gst_meta_register_custom("GstMvdErrorBoundMeta", no_tags.data(), nullptr, nullptr, nullptr);
+    return gst_meta_register_custom(kBoundMeta, no_tags.data(), nullptr, nullptr, nullptr);
   }();
   GstCustomMeta* meta = gst_buffer_add_custom_meta(buffer, g_type_name(kInfo->type));
   gst_structure_set(gst_custom_meta_get_structure(meta), "max-error", G_TYPE_DOUBLE, bound.absolute,

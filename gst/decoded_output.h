@@ -10,6 +10,9 @@ namespace mvd::gst {
 /// Template caps.
 std::string decoded_caps();
 
+/// The custom meta with the error bound that a frame states.
+inline constexpr const char* kBoundMeta = "GstMvdErrorBoundMeta";
+
 class DecodedOutput {
  public:
   /// `carrier` is what the coded caps say.

@@ -132,6 +132,7 @@ bool DecoderElement::decide_allocation(GstQuery* query) {
 
 // A meta on a coded buffer leaked there from before the encoder, and the stream's own capture time is the truer.
 bool DecoderElement::transform_meta(GstVideoCodecFrame* frame, GstMeta* meta) {
+  if (g_type_name(meta->info->type) == std::string_view(kBoundMeta)) return false;
   if (is_capture_time(meta) && capture_time_of(frame->output_buffer)) return false;
   return !is_mvd_meta(meta) && parent<GstVideoDecoderClass>().transform_meta(as<GstVideoDecoder>(), frame, meta);
 }

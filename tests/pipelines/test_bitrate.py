@@ -59,7 +59,8 @@ def test_a_changed_rate_costs_no_key_frame():
             keys.append(not buffer.has_flags(Gst.BufferFlags.DELTA_UNIT))
             pipeline.get_by_name("encoder").props.bitrate += 10
         pipeline.get_by_name("coded").connect("handoff", note)
-    play(f"{SOURCE.format(5)} ! disparitylosslessenc name=encoder bitrate=500 max-error=9 ! identity name=coded", prepare)
+    play(f"{SOURCE.format(5)} ! disparitylosslessenc name=encoder bitrate=500 max-error=9 ! identity name=coded",
+         prepare)
     assert keys == [True] + 4 * [False]
 
 

@@ -116,3 +116,15 @@ def test_a_receiver_outlives_strange_packets_and_a_second_sender(start, root, sc
     count = len(scene.maps("depth.raw")) - 1
     frames = scene.await_frames(count)
     assert link != "two-way" or (count > 30 and frames == sorted(frames))
+
+
+@pytest.mark.parametrize("link", ["LAN", "A way back", "None"])
+def test_the_manuals_pipelines_carry_depth(start, root, scene, link):
+    row = re.search(rf"^\| {link} \| `(.*)` \| `(.*)` \|$", (root / "docs/streaming.md").read_text(), re.M)
+    port = free_ports(6)
+    send, receive = (re.sub(r"500(\d)", lambda found: str(port + int(found[1])), part)
+                     .replace("udpsrc", f"udpsrc address={LOOPBACK}").replace("udpsink", f"udpsink host={LOOPBACK}")
+                     .replace("srtsink", f"srtsink localaddress={LOOPBACK}") for part in row.groups())
+    start(f"gst-launch-1.0 -q {scene.source('is-live=true')} ! disparitylosslessenc key-int-max=10 ! {send}")
+    start(f"gst-launch-1.0 -q {receive} ! {scene.to_file} buffer-mode=unbuffered sync=false")
+    assert len(scene.await_frames(12)) == 12

@@ -43,6 +43,7 @@ def test_chromium_shows_the_colour(start, root):
         deadline, shown = time.monotonic() + 40, (0, 0)
         while shown[0] < 5 and time.monotonic() < deadline:
             time.sleep(0.3)
-            shown = browser.execute_script("const video = document.querySelector('video');"
-                                           "return [video.getVideoPlaybackQuality().totalVideoFrames, video.videoWidth]")
+            shown = browser.execute_script(
+                "const video = document.querySelector('video');"
+                "return [video.getVideoPlaybackQuality().totalVideoFrames, video.videoWidth]")
     assert shown[0] >= 5 and shown[1] == 640
