@@ -74,6 +74,8 @@ class Demux : public Element {
       gst_flow_combiner_clear(flows_.get());
       for (const auto& [address, output] : std::exchange(outputs_, {})) gst_element_remove_pad(element(), output.pad);
       input_ = {};
+      has_all_pads_ = false;
+      plain_frames_ = 0;
     }
     return result;
   }
@@ -93,6 +95,7 @@ class Demux : public Element {
       case GST_EVENT_EOS:
         require(!outputs_.empty(), Fault::Input,
                 "The stream ended before its first frame, so there is nothing to split.");
+        close_pads();
         break;
       default:
         break;
@@ -140,8 +143,21 @@ class Demux : public Element {
     return format;
   }
 
+  void close_pads() {
+    if (!std::exchange(has_all_pads_, true)) gst_element_no_more_pads(element());
+  }
+
+  // A live stream whose first frames lost their depth on the way starts as plain video.
+  bool may_gain_depth() {
+    constexpr int kMostPlainFrames = 10;
+    if (has_all_pads_ || input_.views > 0 || input_.base != GST_MVD_TEXTURE) return false;
+    const Ref<GstQuery> query(gst_query_new_latency());
+    gboolean live = FALSE;
+    if (gst_pad_peer_query(sink_, query.get())) gst_query_parse_latency(query.get(), &live, nullptr, nullptr);
+    return live && ++plain_frames_ <= kMostPlainFrames;
+  }
+
   void add_outputs(const RawViews& views) {
-    const bool first = outputs_.empty();
     for (int view = 0; view < views.count(); ++view) {
       for (const Role role : kRoles) {
         const Address address = {view, role};
@@ -150,7 +166,7 @@ class Demux : public Element {
         }
       }
     }
-    if (first) gst_element_no_more_pads(element());
+    if (!may_gain_depth()) close_pads();
   }
 
   void negotiate(Output& output, RawFormat format) const {
@@ -207,12 +223,14 @@ class Demux : public Element {
       const GstFlowReturn pushed = gst_pad_push(output.pad, buffer_for(output, address, views, buffer.get()).release());
       flow = gst_flow_combiner_update_pad_flow(flows_.get(), output.pad, pushed);
     }
-    return flow;
+    return flow == GST_FLOW_NOT_LINKED && !has_all_pads_ ? GST_FLOW_OK : flow;
   }
 
   GstPad* sink_;
   RawFormat input_;
   Inspector inspector_;
+  bool has_all_pads_ = false;
+  int plain_frames_ = 0;
   std::map<Address, Output> outputs_;
   std::unique_ptr<GstFlowCombiner, decltype(&gst_flow_combiner_free)> flows_{gst_flow_combiner_new(),
                                                                              gst_flow_combiner_free};

@@ -196,7 +196,8 @@ def play(pipeline: Any, *ticks: Callable[[], None]) -> None:
         pass
     pipeline.set_state(Gst.State.NULL)
     if message and message.type == Gst.MessageType.ERROR:
-        sys.exit(message.parse_error()[0].message)
+        error, detail = message.parse_error()
+        sys.exit(f"{error.message}\n{detail}")
 
 
 def main() -> None:

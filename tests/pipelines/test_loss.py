@@ -41,7 +41,7 @@ def received(scene, is_lost, stream_format="avc", options=""):
                 source.emit("push-buffer", buffer)
         source.emit("end-of-stream")
 
-    maps, error = play(f"appsrc name=in format=time caps={CAPS} ! rtph264depay ! video/x-h264,stream-format="
+    maps, error = play(f"appsrc name=in is-live=true format=time caps={CAPS} ! rtph264depay ! video/x-h264,stream-format="
                        f"{stream_format} ! mvddec name=decoder ! mvddemux name=d d.depth_0 ! identity name=times",
                        prepare)
     assert error is None
@@ -62,6 +62,11 @@ def test_a_lost_frame_costs_only_its_own_depth_and_is_counted(scene):
     frames, times, stats = received(scene, lambda frame, packet: frame in (3, 4) or (frame == 7 and is_depth(packet)))
     assert frames == times == [0, 1, 2, 5, 6, 8, 9, 10, 11]
     assert stats.get_value("lost-frames") == 3
+
+
+def test_depth_is_still_linked_after_a_first_frame_without_any(scene):
+    frames, _, _ = received(scene, lambda frame, packet: frame == 0 and is_depth(packet))
+    assert frames == list(range(1, 12))
 
 
 @pytest.mark.parametrize("burst", [1, 4])
