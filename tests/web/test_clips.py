@@ -40,7 +40,7 @@ def depths_of(browser, url):
 
 
 @pytest.mark.parametrize("name", [line.split()[0] for line in (STREAMS / "digests.txt").read_text().splitlines()])
-def test_a_stored_stream_has_the_native_depth_or_says_how_to_convert_it(chromium, name, tmp_path, launch):
+def test_a_stored_stream_has_the_native_depth_or_says_how_to_convert_it(browser, name, tmp_path, launch):
     path = STREAMS / name
     if path.suffix != ".mvd":
         launch(f"filesrc location={path} ! {path.suffix[1:]}parse ! mvdextract ! filesink location=a.mvd")
@@ -48,15 +48,15 @@ def test_a_stored_stream_has_the_native_depth_or_says_how_to_convert_it(chromium
     native = mvd.open(path)
     if native.depth_needs_color:
         with pytest.raises(RuntimeError, match="mvd pack"):
-            depths_of(chromium, chromium.offer(path))
+            depths_of(browser, browser.offer(path))
     elif native.codec == "wyner-ziv-depth":
         # The native decoder has the colour's motion to guess from, so only the intra frames and the holes are the same.
-        shown = [np.frombuffer(depth, native[0].depth.dtype) for depth in depths_of(chromium, chromium.offer(path))]
+        shown = [np.frombuffer(depth, native[0].depth.dtype) for depth in depths_of(browser, browser.offer(path))]
         assert len(shown) == len(native) and all(shown[n].tobytes() == native[n].depth.tobytes() for n in (0, -1))
         for depth, frame in zip(shown, native):
             assert np.abs(depth.astype(int) - frame.depth.ravel()).mean() < 0.02 * frame.depth.max()
     else:
-        assert depths_of(chromium, chromium.offer(path)) == [frame.depth.tobytes() for frame in native]
+        assert depths_of(browser, browser.offer(path)) == [frame.depth.tobytes() for frame in native]
 
 
 def check_seeking(browser, url, order):
