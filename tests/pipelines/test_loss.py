@@ -41,9 +41,9 @@ def received(scene, is_lost, stream_format="avc", options=""):
                 source.emit("push-buffer", buffer)
         source.emit("end-of-stream")
 
-    maps, error = play(f"appsrc name=in is-live=true format=time caps={CAPS} ! rtph264depay ! video/x-h264,stream-format="
-                       f"{stream_format} ! mvddec name=decoder ! mvddemux name=d d.depth_0 ! identity name=times",
-                       prepare)
+    maps, error = play(f"appsrc name=in is-live=true format=time caps={CAPS} ! rtph264depay "
+                       f"! video/x-h264,stream-format={stream_format} ! mvddec name=decoder ! mvddemux name=d "
+                       "d.depth_0 ! identity name=times", prepare)
     assert error is None
     return list(map(scene.maps("truth.raw").index, maps)), times, stats[0].props.stats
 
