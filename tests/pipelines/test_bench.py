@@ -46,6 +46,7 @@ def test_it_runs_on_a_plain_folder_of_images(run, root, tmp_path):
     for index in range(3):
         slope = np.indices((41, 67)).sum(0) * 7 + 900 + index
         Image.fromarray(slope.astype("u2")).save(tmp_path / f"mine/{index}.png")
-    run(f"PYTHONPATH={root}/tests /usr/bin/python3 -m bench lossless --quick --data mine --output out/page.md")
+    run(f"PYTHONPATH={root}/tests:{root}/build/python /usr/bin/python3 -m bench lossless --quick --data mine"
+        " --output out/page.md")
     assert "| mine |" in (tmp_path / "out/page.md").read_text()
     assert (tmp_path / "out/images/bench-lossless-speed.png").exists()

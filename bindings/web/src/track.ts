@@ -13,6 +13,21 @@ class Missing extends Error {
   }
 }
 
+/** Whether a Matroska file ends before its segment does. The demuxer would stop there with no word. */
+function isCutMatroska(source: Source): boolean {
+  const head = source.readNow(0, Math.min(source.size, 256));
+  // An ID of four bytes, and a size whose leading zeros give its length. All ones is an unknown size.
+  const endOf = (element: number) => {
+    const at = element + 4;
+    const length = Math.clz32(head[at]) - 23;
+    const digits = [head[at] & (0xff >> length), ...head.subarray(at + 1, at + length)];
+    const unknown = digits.every((digit, index) => digit === (index ? 0xff : 0xff >> length));
+    return unknown ? 0 : at + length + digits.reduce((size, digit) => size * 256 + digit);
+  };
+  const segment = endOf(0);
+  return head[segment] === 0x18 && endOf(segment) > source.size;
+}
+
 export class Track {
   /** For each sample: its time and duration in seconds, its size, and 1 if it is a key. */
   readonly samples: number[] = [];
@@ -51,6 +66,7 @@ export class Track {
     if (!video || !settings)
       throw new Error("The file has no video that can be read. It may be cut off before its index.");
     const track = new Track(new EncodedPacketSink(video), settings);
+    let whole = start.endsWith("ftyp") || !isCutMatroska(source);
     try {
       for await (const packet of track.sink.packets(undefined, undefined, { metadataOnly: true })) {
         track.samples.push(packet.timestamp, packet.duration, packet.byteLength, Number(packet.type === "key"));
@@ -58,8 +74,9 @@ export class Track {
         if (startOnly) break;
       }
     } catch {
-      track.damage = `the file is damaged or cut off after ${track.count} frames`;
+      whole = false;
     }
+    if (!whole) track.damage = `the file is damaged or cut off after ${track.count} frames`;
     return track;
   }
 

@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: LGPL-2.1-or-later
 """Exact sensor depth: size, time and memory beside the general lossless codecs."""
 import math
+from collections.abc import Callable
 from dataclasses import replace
 
 import cv2
@@ -19,7 +20,8 @@ ORDER = 10
 #: With the frames that each is timed over.
 PRESETS = {"fast": 240, "medium": 16, "best": 5}
 #: Each gives its size and its times at once.
-QUICK_PEERS = {"RVL": peers.rvl, "zstd": peers.zstd, "OpenCV's PNG": peers.opencv_png}
+QUICK_PEERS: dict[str, Callable[[np.ndarray], tuple[int, Cost, Cost]]] = {
+    "RVL": peers.rvl, "zstd": peers.zstd, "OpenCV's PNG": peers.opencv_png}
 EACH_ALONE = "`fast`, each map alone"
 FFMPEG_PEERS = {"PNG": peers.PNG, "JPEG-LS": peers.JPEG_LS, "FFV1": peers.FFV1}
 #: JPEG XL codes each frame alone, and slowly, so a sample of the frames is enough.
@@ -59,6 +61,10 @@ def report_sizes(clips: list[Footage], report: Report) -> dict[str, float]:
     return means
 
 
+def peak_of(cost: Cost) -> Cell:
+    return "" if math.isnan(cost.peak_mb) else cost.peak_mb
+
+
 def report_speed(clip: Footage, means: dict[str, float], report: Report) -> None:
     longer = clip.lasting(60).depth
     costs: dict[str, tuple[Cost, Cost]] = {name: peer(longer)[1:] for name, peer in QUICK_PEERS.items()}
@@ -76,7 +82,7 @@ def report_speed(clip: Footage, means: dict[str, float], report: Report) -> None
     report.table(["Codec", "ms", "", "Speed ÷ FFV1's", "", "Speed-up on two threads", "", "Peak MB", ""],
                  [[name, *(cost.cpu_ms for cost in pair),
                    *(ffv1.cpu_ms / cost.cpu_ms for ffv1, cost in zip(costs["FFV1"], pair)),
-                   *gains.get(name, ["", ""]), *("" if math.isnan(cost.peak_mb) else cost.peak_mb for cost in pair)]
+                   *gains.get(name, ["", ""]), *map(peak_of, pair)]
                   for name, pair in costs.items()])
     report.scatter("speed", "Compression against encoding time",
                    {name.replace("`", ""): (costs[name][0].cpu_ms, means[name]) for name in costs},
