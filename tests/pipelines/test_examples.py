@@ -24,8 +24,8 @@ def through_numpy(run, root, folder, maps):
 def test_numpy_arrays_come_back_and_floats_become_millimetres(run, root, tmp_path):
     maps = np.random.default_rng(1).integers(1 << 16, size=(3, 5, 7), dtype="u2")
     assert np.array_equal(through_numpy(run, root, tmp_path, maps), maps)
-    metres = np.array([[[1.2346, np.nan, np.inf, -np.inf, -1, 0, 1e-5, 65.535, 70]]], "f4")
-    assert through_numpy(run, root, tmp_path, metres).ravel().tolist() == [1235, 0, 0, 0, 0, 0, 1, 65535, 0]
+    metres = np.array([[[1.2346, np.nan, np.inf, -np.inf, -1, 0, 1e-5, 65.534, 65.535]]], "f4")
+    assert through_numpy(run, root, tmp_path, metres).ravel().tolist() == [1235, 0, 0, 0, 0, 0, 1, 65534, 0]
 
 
 def test_real_float_depth_keeps_its_holes(run, root, tmp_path, real_data):
