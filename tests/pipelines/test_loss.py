@@ -115,7 +115,8 @@ def test_a_receiver_outlives_strange_packets_and_a_second_sender(start, root, sc
             packet = b"\x80\x60" * (count % 2) + chance.randbytes(chance.randrange(1400))
             stranger.sendto(packet, (LOOPBACK, port + chance.choice([0, 0, 1, 2, 4])))
             time.sleep(0.001)
-    assert re.match(r"frames=\d+ lost-frames=\d+", receiver.stdout.readline())
+    # Its first lines may be from before any frame came.
+    assert any(re.match(r"frames=\d+ lost-frames=\d+", line) for line in itertools.islice(receiver.stdout, 60))
     assert relay.bytes and receiver.poll() is None and resident_megabytes(receiver) < before + 20
     # All that was shown is exact. Only a two-way link tells senders apart, and so must have gone on.
     count = len(scene.maps("depth.raw")) - 1
