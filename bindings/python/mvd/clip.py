@@ -20,6 +20,9 @@ from .frame import Frame
 class Source:
     """A file, opened when it is needed. Threads take turns at it, and each process opens it for itself."""
 
+    views: int
+    depth_needs_texture: bool
+
     def __init__(self, path: bytes, options: list[str]) -> None:
         self._path, self._options = path, options
         self.name = os.fsdecode(path)
@@ -27,8 +30,7 @@ class Source:
         self._forget()
         with self._reader() as reader:
             self.frames, self.damage = reader.frames(), reader.damage()
-            info: tuple[str, int, int, int, bool] = reader.info()
-            self.codec, self.views, above, below, self.depth_needs_texture = info
+            self.codec, self.views, above, below, self.depth_needs_texture = reader.info()
             self._sizes = {(view, role.name): reader.size(view, role) for view in range(self.views)
                            for role in (_native.Role.TEXTURE, _native.Role.DEPTH)}
         self.fps = Fraction(above, below) if above else None
