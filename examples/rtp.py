@@ -51,7 +51,7 @@ def sender(source: str, encoder: str, peer: str, port: int, bind: str, media_por
 def receiver(sink: str, peer: str, port: int, bind: str, retransmit: bool = True, link: str = "two-way",
              latency_ms: int | None = None) -> str:
     def listen(offset: int, caps: str = CAPS) -> str:
-        return f"udpsrc address={bind} port={port + offset} buffer-size={SOCKET_BYTES} caps={caps}"
+        return f"udpsrc name=port{offset} address={bind} port={port + offset} buffer-size={SOCKET_BYTES} caps={caps}"
 
     waiting = f"latency={latency_ms or LATENCY_MS[link]} do-lost=true"
     decoded = f"rtph264depay name=depayloader ! mvddec name=decoder ! {sink}"
@@ -148,6 +148,52 @@ class RateFollower:
         self._encoder.set_property("bitrate", int(self._kbits))
 
 
+class RepairCounter:
+    """Follows the packets that were missing when their turn came, to count the frames that they saved or failed."""
+    #: Far more packets than any latency holds.
+    REMEMBERED = 2048
+
+    def __init__(self, pipeline: Any) -> None:
+        self.counts = {"recovered-frames": 0, "late-frames": 0}
+        self._newest: int | None = None
+        self._passed: int | None = None
+        self._missing: deque[int] = deque(maxlen=self.REMEMBERED)
+        self._mended: deque[int] = deque(maxlen=self.REMEMBERED)
+        self._late: deque[bytes] = deque(maxlen=self.REMEMBERED)
+        for name, side, watch in (("port0", "src", self._arrive), ("depayloader", "sink", self._pass),
+                                  ("decoder", "src", self._show)):
+            pipeline.get_by_name(name).get_static_pad(side).add_probe(Gst.PadProbeType.BUFFER, self._probe, watch)
+
+    @staticmethod
+    def _probe(_pad: Any, probe: Any, watch: Callable[[Any], None]) -> Any:
+        watch(probe.get_buffer())
+        return Gst.PadProbeReturn.OK
+
+    @staticmethod
+    def _number(packet: Any) -> int:
+        return int.from_bytes(packet.extract_dup(0, 4)[2:], "big")
+
+    def _arrive(self, packet: Any) -> None:
+        number = self._number(packet)
+        if self._newest is None or 0 < (ahead := (number - self._newest) % 65536) < 32768:
+            if self._newest is not None and ahead < self.REMEMBERED:
+                self._missing.extend((number - back) % 65536 for back in range(1, ahead))
+            self._newest = number
+        elif self._passed is not None and (self._passed - number) % 65536 < 32768 and number in self._missing:
+            if (timestamp := packet.extract_dup(0, 8)[4:]) not in self._late:
+                self._late.append(timestamp)
+                self.counts["late-frames"] += 1
+
+    def _pass(self, packet: Any) -> None:
+        self._passed = self._number(packet)
+        if self._passed in self._missing:
+            self._missing.remove(self._passed)
+            self._mended.append(packet.pts)
+
+    def _show(self, frame: Any) -> None:
+        self.counts["recovered-frames"] += frame.pts in self._mended
+
+
 class Monitor:
     """Prints a line of statistics each second."""
 
@@ -156,6 +202,7 @@ class Monitor:
         self._coder = pipeline.get_by_name("decoder") or pipeline.get_by_name("encoder")
         self._due = time.monotonic() + 1
         self._delay_ms = 0
+        self._repairs = RepairCounter(pipeline).counts if pipeline.get_by_name("decoder") else {}
         self._coder.get_static_pad("src").add_probe(Gst.PadProbeType.BUFFER, self._time)
 
     def _time(self, _pad: Any, probe: Any) -> Any:
@@ -169,7 +216,7 @@ class Monitor:
         self._due += 1
         stats = self._coder.get_property("stats")
         names = "frames", "lost-frames", "faulty-texture-frames", "total-bytes", "max-error", "max-relative-error-ppm"
-        shown = {name: stats.get_value(name) for name in names if stats.has_field(name)}
+        shown = {name: stats.get_value(name) for name in names if stats.has_field(name)} | self._repairs
         elements: list[Any] = []
         self._pipeline.iterate_recurse().foreach(elements.append)
         for element in elements:
@@ -190,6 +237,10 @@ def play(pipeline: Any, *ticks: Callable[[], None]) -> None:
         while not message and not (media and media.get_static_pad("sink").get_sticky_event(Gst.EventType.EOS, 0)):
             message = pipeline.get_bus().timed_pop_filtered(int(TICK_SECONDS * Gst.SECOND),
                                                             Gst.MessageType.EOS | Gst.MessageType.ERROR)
+            # The depayloader drops a packet that it cannot read, and calls that an error. Anyone may send one.
+            if message and message.type == Gst.MessageType.ERROR and message.src.name == "depayloader":
+                print(f"Dropped a packet: {message.parse_error()[0].message}", file=sys.stderr)
+                message = None
             for tick in ticks:
                 tick()
     except KeyboardInterrupt:

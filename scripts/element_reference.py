@@ -33,7 +33,7 @@ def values_and_default(element: Any, spec: Any) -> tuple[str, str]:
         return "true, false", str(value).lower()
     if isinstance(value, (int, float)):
         lowest = "any" if spec.minimum <= -1e6 else f"from {spec.minimum:g}"
-        return lowest if spec.maximum >= 1e6 else f"{spec.minimum:g} to {spec.maximum:g}", f"{value:g}"
+        return lowest if spec.maximum >= 1e6 else f"{spec.minimum:g} to {spec.maximum:g}", f"{value:.10g}"
     return ("text", value or "") if spec.flags & GObject.ParamFlags.WRITABLE else ("read-only", "")
 
 

@@ -265,8 +265,15 @@ void bind_writing(py::module_& module) {
       .def(py::init([](const std::string& paths, const std::string& cameras) {
         return make<Calibration>(mvd_calibration_open, paths.c_str(), cameras.c_str());
       }))
-      .def("apply", [](const Calibration& self, const Frame& frame, int64_t number) {
-        call(mvd_calibration_apply, self.get(), frame.get(), number);
+      .def("apply", [](const Calibration& self, const Frame& frame,
+                       int64_t number) { call(mvd_calibration_apply, self.get(), frame.get(), number); })
+      .def("doubts", [](const Calibration& self, const Frame& frame) {
+        std::vector<std::string> doubts;
+        const auto note = [](void* user, const char* doubt) {
+          static_cast<std::vector<std::string>*>(user)->push_back(doubt);
+        };
+        call(mvd_calibration_check, self.get(), frame.get(), +note, &doubts);
+        return std::vector<py::bytes>(doubts.begin(), doubts.end());
       });
   module.def("codecs", [] {
     using Options = std::map<std::string, std::pair<std::string, std::string>>;

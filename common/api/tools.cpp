@@ -66,3 +66,15 @@ mvd_status mvd_calibration_apply(const mvd_calibration* calibration, mvd_frame* 
     for (size_t view = 0; view < geometry.size(); ++view) own.views[view].geometry = geometry[view];
   });
 }
+
+mvd_status mvd_calibration_check(const mvd_calibration* calibration, const mvd_frame* frame,
+                                 void (*each)(void* user, const char* doubt), void* user, mvd_error* error) {
+  return guarded(error, [&] {
+    require(each != nullptr, Fault::Settings, "The callback is NULL.");
+    const RigOverrides& overrides = given(calibration, "calibration").overrides;
+    const Layout layout = layout_of(given(frame, "frame").frame);
+    std::vector<ViewGeometry> geometry = geometry_of(frame->frame);
+    overrides.apply(layout, geometry);
+    for (const std::string& doubt : overrides.doubts(layout, geometry)) each(user, doubt.c_str());
+  });
+}

@@ -10,6 +10,7 @@
 
 #include "common/backends/core_limit.h"
 #include "common/backends/factories.h"
+#include "common/stream/nal.h"
 #include "common/stream/picture_encoder.h"
 
 namespace mvd {
@@ -40,7 +41,8 @@ x264_param_t parameters_for(const PictureFormat& format, SpeedPreset preset) {
     parameters.i_fps_num = format.frame_rate.numerator;
     parameters.i_fps_den = format.frame_rate.denominator;
   }
-  parameters.i_keyint_max = X264_KEYINT_MAX_INFINITE;
+  parameters.b_intra_refresh = format.refresh_period > 0;
+  parameters.i_keyint_max = parameters.b_intra_refresh ? format.refresh_period : X264_KEYINT_MAX_INFINITE;
   parameters.i_scenecut_threshold = 0;
   // One reference and no partition below 8x8 make the motion that a decoder exports complete.
   parameters.i_frame_reference = 1;
@@ -61,9 +63,10 @@ x264_param_t parameters_for(const PictureFormat& format, SpeedPreset preset) {
   return parameters;
 }
 
-// Its only SEI message is some 600 bytes of version and settings.
+// Its only other SEI message is some 600 bytes of version and settings.
 bool is_wanted(const x264_nal_t& nal) {
-  return nal.i_type != NAL_SEI;
+  return nal.i_type != NAL_SEI ||
+         has_recovery_point({nal.p_payload, static_cast<size_t>(nal.i_payload)}, PictureCodec::H264);
 }
 
 // What the slices' threads hand over. Taking their units by callback is also the only way to learn which threads they

@@ -54,6 +54,8 @@ struct EncoderTraits {
   bool exact_depth = false;
   /// Between key frames a view's map may be empty. It then gets no unit, and the decoder leaves it empty.
   bool skips_maps = false;
+  /// Every frame must be a key frame of one kind or the other.
+  bool intra_only = false;
 };
 
 struct EncoderInput {
@@ -143,6 +145,8 @@ struct Codec {
   bool takes_floats = false;
   /// Its depth decodes without the texture, but better with it.
   bool guided_by_texture = false;
+  /// Its encoder takes EncoderSettings::intra_refresh.
+  bool has_intra_refresh = false;
 };
 
 std::span<const Codec> all_codecs();

@@ -6,8 +6,10 @@ namespace mvd {
 
 OptionList encoder_options(const Codec& codec) {
   OptionList options = EncoderSettings::declared();
-  if (!codec.has_texture_qp)
-    std::erase_if(options, [](const Option& one) { return one.name == std::string("texture-qp"); });
+  std::erase_if(options, [&](const Option& one) {
+    const std::string_view name = one.name;
+    return (name == "texture-qp" && !codec.has_texture_qp) || (name == "intra-refresh" && !codec.has_intra_refresh);
+  });
   std::ranges::copy(codec.encoder_options(), std::back_inserter(options));
   return options;
 }

@@ -24,6 +24,10 @@ const OptionList& EncoderSettings::declared() {
       number_option("texture-qp", "H.264 quantiser of the texture (lower is better)", &Self::texture_qp, 0, kMaxQp),
       boolean_option("texture-exact", "Also keep the colour bit for bit, in the format that it came in",
                      &Self::texture_exact),
+      boolean_option(
+          "intra-refresh",
+          "For live links: renew the colour column by column over key-int-max frames, in place of key frames",
+          &Self::intra_refresh),
   };
   return kOptions;
 }

@@ -28,6 +28,7 @@ struct EncoderSettings {
   /// 0 leaves depth to the stream's key frames.
   int depth_key_interval = 0;
   bool texture_exact = false;
+  bool intra_refresh = false;
 
   /// A repeated map is left out even where a depth key frame is due. For files, whose readers can step back.
   bool repeats_refer_back = false;

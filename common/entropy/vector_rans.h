@@ -6,6 +6,7 @@
 // other. States have 32 bits and move by words of 16, in one stream that all share.
 #pragma once
 
+#include <algorithm>
 #include <array>
 #include <cstdint>
 #include <memory>
@@ -43,6 +44,25 @@ inline constexpr int kRansStates = 2 * kRansLanes;
 /// The most symbols in a batch. Its arrays are read and written in whole turns, so they should all be this long.
 inline constexpr int kLongestBatch = 256;
 using BatchArray = std::array<uint16_t, kLongestBatch>;
+
+/// A bit for each symbol of a batch, given in order. Each word is built in a register and stored whole: a load that
+/// spans several smaller stores would wait for them all to reach the cache.
+class BatchBits {
+ public:
+  void append(int first, uint64_t bits) {
+    const int shift = first & 63;
+    last_ = (shift == 0 ? 0 : last_) | bits << shift;
+    words_[first >> 6] = last_;
+  }
+  /// The bits from `first`, a multiple of 64, up to `count` at most.
+  uint64_t word(int first, int count) const {
+    return words_[first >> 6] & UINT64_MAX >> std::max(0, first + 64 - count);
+  }
+
+ private:
+  uint64_t last_ = 0;
+  std::array<uint64_t, kLongestBatch / 64> words_{};
+};
 
 /// Whether to use the kernels' plain twins, which give the same bytes.
 enum class Kernels { Vector, Plain };

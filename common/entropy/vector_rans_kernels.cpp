@@ -24,10 +24,10 @@ constexpr int kAgeBits = Distributions::kAgeBits;
 constexpr int kAgeMask = (1 << kAgeBits) - 1;
 
 // A context comes of age 1 after this many sightings, and one older each time that they double.
-constexpr uint32_t kYouth = 32 * Distributions::kSighting;
-constexpr int kOldestAge = 4;
+constexpr uint32_t kYouth = 8 * Distributions::kSighting;
+constexpr int kOldestAge = 6;
 // Counts are halved from here, so that they follow a scene that changes, and fit 16 bits.
-constexpr int kLargestTotal = 384 * Distributions::kSighting;
+constexpr int kLargestTotal = 512 * Distributions::kSighting;
 
 HWY_INLINE int age_for(uint32_t total) {
   return std::min(static_cast<int>(std::bit_width(total / kYouth)), kOldestAge);
@@ -176,9 +176,6 @@ constexpr hn::Full128<uint8_t> kByteTag;
 constexpr int kLanes = static_cast<int>(hn::MaxLanes(kTag));
 constexpr int kParts = kRansLanes / kLanes;
 
-// A bit for each symbol of a batch.
-using BatchBits = std::array<uint64_t, kLongestBatch / 64 + 1>;
-
 HWY_INLINE Vector all(int value) {
   return hn::Set(kTag, static_cast<uint16_t>(value));
 }
@@ -191,14 +188,13 @@ HWY_INLINE unsigned bits_of(D d, hn::Mask<D> mask) {
 }
 
 HWY_INLINE void learn(Distributions& distributions, const uint16_t* contexts, const uint16_t* symbols, int count,
-                      int learning_age, BatchBits& learns) {
+                      int learning_age, const BatchBits& learns) {
   const bool renews = renews_starts(learning_age);
   Row* const all_sums = distributions.sums.data();
   Row* const all_starts = distributions.starts.data();
   const auto own_slots = hn::ShiftLeft<kAgeBits>(hn::Iota(kRowTag, 0));
-  learns[count / 64] &= (uint64_t{1} << count % 64) - 1;
   for (int first = 0; first < count; first += 64) {
-    for (uint64_t left = learns[first / 64]; left != 0; left &= left - 1) {
+    for (uint64_t left = learns.word(first, count); left != 0; left &= left - 1) {
       const int i = first + std::countr_zero(left);
       const size_t context = contexts[i];
       auto sums = hn::LoadU(kRowTag, all_sums[context].data());
@@ -240,7 +236,7 @@ void look_up(Distributions& distributions, const uint16_t* contexts, const uint1
   }
   const hn::Repartition<int32_t, Tag> pairs;
   constexpr int kPairs = kLanes / 2;
-  BatchBits learns{};
+  BatchBits learns;
   for (ptrdiff_t first = 0; first < whole; first += kRansLanes) {
     uint16_t young = 0;
     for (ptrdiff_t i = 0; i < kRansLanes; i += kPairs) {
@@ -251,7 +247,7 @@ void look_up(Distributions& distributions, const uint16_t* contexts, const uint1
       const auto used = hn::Iota(pairs, 0) < hn::Set(pairs, static_cast<int>(count - first - i));
       hn::StoreU(hn::BitCast(kTag, hn::IfThenElseZero(used, both)), kTag, place);
     }
-    std::memcpy(reinterpret_cast<uint8_t*>(learns.data()) + first / 8, &young, sizeof young);
+    learns.append(static_cast<int>(first), young);
   }
   learn(distributions, contexts, symbols, count, learning_age, learns);
 }
@@ -346,7 +342,7 @@ void decode(Distributions& distributions, const uint16_t* contexts, uint16_t* sy
   for (int i = 0; i < ((count + kRansLanes - 1) & -kRansLanes); i += kLanes) {
     hn::Store(hn::ShiftLeft<3>(hn::LoadU(kTag, contexts + i)), kTag, &places[i]);
   }
-  BatchBits learns{};
+  BatchBits learns;
   for (int first = 0; first < count; first += kRansLanes) {
 #pragma GCC unroll 2
     for (int part = 0; part < kParts; ++part) {
@@ -377,7 +373,7 @@ void decode(Distributions& distributions, const uint16_t* contexts, uint16_t* sy
       }
       hn::StoreU(symbol, kTag, symbols + i);
       const auto young = hn::BitCast(kSigned, rows[0]) < hn::BitCast(kSigned, all(learning_age + 1));
-      hn::StoreMaskBits(kSigned, young, reinterpret_cast<uint8_t*>(learns.data()) + i / 8);
+      learns.append(i, bits_of(kSigned, young));
 
       const Vector scaled_frequency = least - greatest;
       const Vector rest =

@@ -3,6 +3,7 @@
 
 #include "common/session/extra_units.h"
 #include "common/stream/geometry_unit.h"
+#include "common/stream/nal.h"
 #include "common/stream/stamp_units.h"
 
 namespace mvd {
@@ -65,6 +66,13 @@ void FrameDecoder::start() {
   running_ = true;
 }
 
+// An intra refresh runs from one recovery point to the next, in every view. Only an unbroken one mends the pictures.
+bool FrameDecoder::completes_refresh(const AccessUnit& unit) {
+  const Unit* base = find_unit(unit.units, UnitType::BasePicture);
+  if (!base || description_->structure.own_texture) return false;
+  return has_recovery_point(base->payload, description_->structure.base_picture) && ++recovery_points_ == 2;
+}
+
 void FrameDecoder::decode(int64_t id, AccessUnit unit, const DecodedPicture* base, bool base_sound,
                           DecodeResult& result) {
   if (!running_) start();
@@ -75,8 +83,9 @@ void FrameDecoder::decode(int64_t id, AccessUnit unit, const DecodedPicture* bas
   } else if (unit.starts_depth()) {
     geometry_ = plain_geometry(layout);
   }
-  texture_sound_ =
-      !(decodes_texture_ || description_->structure.own_texture) || (base_sound && (unit.key || texture_sound_));
+  if (!base_sound) recovery_points_ = 0;
+  texture_sound_ = !(decodes_texture_ || description_->structure.own_texture) ||
+                   (base_sound && (unit.key || texture_sound_ || completes_refresh(unit)));
   require(texture_sound_ || description_->structure.depth_stands_alone(), Fault::Damaged,
           "the depth's texture is lost");
 
@@ -202,6 +211,7 @@ void FrameDecoder::reset() {
   previous_.clear();
   running_ = false;
   texture_sound_ = false;
+  recovery_points_ = 0;
 }
 
 }  // namespace mvd

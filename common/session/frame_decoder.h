@@ -53,6 +53,7 @@ class FrameDecoder {
   };
 
   void start();
+  bool completes_refresh(const AccessUnit& unit);
   void add_textures(DecoderInput& input, const DecodedPicture* base);
   DecodedPicture picture_of(const DecoderInput& input, int view, const DecodedPicture* base) const;
   void add_extras(DecoderInput& input) const;
@@ -71,6 +72,8 @@ class FrameDecoder {
   uint32_t next_number_ = 0;
   bool running_ = false;
   bool texture_sound_ = false;
+  // Since the last picture that was lost or damaged.
+  int recovery_points_ = 0;
 };
 
 }  // namespace mvd

@@ -3,7 +3,6 @@
 
 #include <cstring>
 
-#include "common/codecs/lossless/lossless.h"
 #include "common/session/byte_counts.h"
 #include "common/session/extra_units.h"
 #include "common/stream/geometry_unit.h"
@@ -46,6 +45,11 @@ FrameEncoder::FrameEncoder(EncodingState& state, Layout layout)
 
 FrameEncoder::~FrameEncoder() = default;
 
+// Over one frame, a refresh is a key frame.
+bool FrameEncoder::refreshes() const {
+  return state_.settings.intra_refresh && state_.settings.key_interval > 1 && layout_.has_texture();
+}
+
 void FrameEncoder::open_textures() {
   const StreamFormat& format = state_.format;
   for (int view = 0; view < std::ssize(layout_.views); ++view) {
@@ -56,7 +60,8 @@ void FrameEncoder::open_textures() {
                                    format.frame_rate,
                                    format.pixel_aspect,
                                    view == 0 ? format.audience.h264_profile() : H264Profile::High,
-                                   state_.settings.threads};
+                                   state_.settings.threads,
+                                   refreshes() ? state_.settings.key_interval : 0};
     textures_.push_back({view, state_.backends.h264_encoder(picture, state_.settings.preset)});
     if (traits_.structure.depth_needs_texture) {
       textures_.back().decoder = state_.backends.picture_decoder(PictureCodec::H264, {.motion = true});
@@ -93,13 +98,12 @@ void FrameEncoder::choose_keys(const Frame& frame, bool force_key, Waiting& wait
       depth_due |= frame.views[view].has(Role::Depth) && !may_skip_map(frame, view);
     }
   }
-  // Its bound may change with any frame.
-  depth_due |= state_.codec.id == CodecId::Lossless && settings.options.as<lossless::Options>().bitrate > 0;
+  depth_due |= traits_.intra_only || (refreshes() && since_depth_key_ >= settings.key_interval);
   // Depth that is tied to the texture can only start afresh together with it.
-  waiting.key = force_key || since_key_ == 0 || since_key_ >= settings.key_interval ||
+  waiting.key = force_key || since_key_ == 0 || (!refreshes() && since_key_ >= settings.key_interval) ||
                 (depth_due && !traits_.structure.depth_stands_alone());
   waiting.depth_key = depth_due && !waiting.key;
-  since_key_ = waiting.key ? 1 : since_key_ + 1;
+  since_key_ = waiting.key || refreshes() ? 1 : since_key_ + 1;
   since_depth_key_ = waiting.key || waiting.depth_key ? 1 : since_depth_key_ + 1;
 }
 

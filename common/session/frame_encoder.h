@@ -63,6 +63,7 @@ class FrameEncoder {
     View shown;
   };
 
+  bool refreshes() const;
   void open_textures();
   bool repeats(const Frame& frame, int view, Role role) const;
   bool may_skip_map(const Frame& frame, int view) const;

@@ -31,8 +31,11 @@ std::vector<Packet> StreamEncoder::drain() {
 
 std::vector<Packet> StreamEncoder::set_settings(EncoderSettings settings) {
   const EncoderSettings& before = state_.settings;
+  const bool keeps_refresh = settings.intra_refresh == before.intra_refresh &&
+                             (!settings.intra_refresh || settings.key_interval == before.key_interval);
   const bool continues = frames_ && settings.preset == before.preset && settings.threads == before.threads &&
-                         settings.texture_exact == before.texture_exact && frames_->reconfigure(settings);
+                         settings.texture_exact == before.texture_exact && keeps_refresh &&
+                         frames_->reconfigure(settings);
   std::vector<Packet> packets = continues ? std::vector<Packet>() : drain();
   state_.settings = std::move(settings);
   return packets;

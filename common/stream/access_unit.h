@@ -28,10 +28,11 @@ enum class UnitType : uint8_t {
   Confidence = 11,
   ExactTexture = 12,
   FullScaleMarks = 13,
-  Index = 14,  // session/index_unit.h; in a finished file's last access unit
+  Index = 14,       // session/index_unit.h; in a finished file's last access unit
+  ErrorBound = 15,  // bound_unit.h
 };
 /// Optional units of later types are kept as they are.
-inline constexpr UnitType kLastUnitType = UnitType::Index;
+inline constexpr UnitType kLastUnitType = UnitType::ErrorBound;
 
 struct Unit {
   UnitType type = UnitType::Depth;

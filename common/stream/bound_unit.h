@@ -9,8 +9,6 @@
 
 namespace mvd {
 
-inline constexpr auto kBoundUnit = static_cast<UnitType>(15);
-
 /// The larger of the two applies.
 struct StatedBound {
   /// In stored units.
@@ -25,7 +23,7 @@ inline Unit write_bound(int view, StatedBound bound) {
   ByteWriter out;
   out.real(bound.absolute);
   out.real(bound.relative);
-  return {kBoundUnit, view, 0, out.take(), true};
+  return {UnitType::ErrorBound, view, 0, out.take(), true};
 }
 
 /// One that holds for all views, or nothing if the frame states none.
@@ -33,7 +31,7 @@ inline std::optional<StatedBound> read_bound(const std::vector<Unit>& units) {
   constexpr double kWidest = 1e15;
   std::optional<StatedBound> widest;
   for (const Unit& unit : units) {
-    if (unit.type != kBoundUnit) continue;
+    if (unit.type != UnitType::ErrorBound) continue;
     ByteReader in(unit.payload);
     const StatedBound own = {in.real(), in.real()};
     require(own.absolute >= 0 && own.absolute <= kWidest && own.relative >= 0 && own.relative <= 1, Fault::Damaged,

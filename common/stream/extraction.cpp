@@ -9,7 +9,7 @@ namespace mvd {
 namespace {
 
 bool is_of_depth(UnitType type) {
-  return type == UnitType::Depth || type == UnitType::FullScaleMarks || type == kBoundUnit;
+  return type == UnitType::Depth || type == UnitType::FullScaleMarks || type == UnitType::ErrorBound;
 }
 
 }  // namespace

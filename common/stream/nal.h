@@ -29,5 +29,7 @@ struct SeiMessage {
 Bytes write_sei(const SeiMessage& message, PictureCodec codec, const Nal& slice);
 /// A message that is cut short comes back with the bytes that it has.
 std::vector<SeiMessage> read_sei(const Nal& nal, PictureCodec codec);
+/// Whether a picture says that decoding may start at it, though it is no key picture.
+bool has_recovery_point(ByteSpan stream, PictureCodec codec);
 
 }  // namespace mvd

@@ -23,6 +23,8 @@ struct PictureFormat {
   /// With a count, or 0 for all cores, a large picture is cut into slices for threads. The bytes do not depend on the
   /// count.
   std::optional<int> threads;
+  /// If not 0, a column of intra blocks crosses the picture every so many pictures, each time from a recovery point.
+  int refresh_period = 0;
 };
 
 /// 4:2:0 video has even sides, so odd pictures are coded one larger and cropped by our decoder.

@@ -15,11 +15,12 @@ Stamp* stamp_at(Frame& frame, unsigned address) {
 
 }  // namespace
 
-// Differences wrap around, so that any two times have one.
+// The first time is written whole: a date takes eight bytes so, and nine as a varint. The others are differences, which
+// wrap around, so that any two times have one.
 std::vector<Unit> write_stamps(const Frame& frame, bool omits_depth) {
   ByteWriter times;
   ByteWriter repeats;
-  uint64_t previous = 0;
+  std::optional<uint64_t> previous;
   for (size_t view = 0; view < frame.views.size(); ++view) {
     for (const Role role : kRoles) {
       if (!frame.views[view].has(role)) continue;
@@ -27,9 +28,15 @@ std::vector<Unit> write_stamps(const Frame& frame, bool omits_depth) {
       const auto address = static_cast<unsigned>(view << kRoleBits | static_cast<unsigned>(role));
       if (stamp.repeat) repeats.byte(address);
       if (!stamp.captured) continue;
+      const auto time = static_cast<uint64_t>(*stamp.captured);
       times.byte(address);
-      times.signed_varint(static_cast<int64_t>(*stamp.captured - previous));
-      previous = *stamp.captured;
+      if (previous) {
+        times.signed_varint(static_cast<int64_t>(time - *previous));
+      } else {
+        times.word32(static_cast<uint32_t>(time));
+        times.word32(static_cast<uint32_t>(time >> 32));
+      }
+      previous = time;
     }
   }
   std::vector<Unit> units;
@@ -40,11 +47,16 @@ std::vector<Unit> write_stamps(const Frame& frame, bool omits_depth) {
 
 void read_stamps(const std::vector<Unit>& units, Frame& frame) {
   if (const Unit* times = find_unit(units, UnitType::CaptureTimes)) {
-    uint64_t time = 0;
+    std::optional<uint64_t> time;
     for (ByteReader in(times->payload); !in.at_end();) {
       Stamp* stamp = stamp_at(frame, in.byte());
-      time += in.signed_varint();
-      if (stamp) stamp->captured = static_cast<int64_t>(time);
+      if (time) {
+        *time += in.signed_varint();
+      } else {
+        time = in.word32();
+        *time |= uint64_t{in.word32()} << 32;
+      }
+      if (stamp) stamp->captured = static_cast<int64_t>(*time);
     }
   }
   if (const Unit* repeats = find_unit(units, UnitType::Repeats)) {

@@ -1,23 +1,18 @@
 # SPDX-License-Identifier: LGPL-2.1-or-later
 """Headless Chromium on the player, served as `mvd view` serves it. The browser's tests use it too."""
 import os
-import shutil
 import threading
 from contextlib import suppress
 from pathlib import Path
 from typing import Any, BinaryIO
 
 from mvd.command import view
-from selenium import webdriver
-from selenium.webdriver.chrome.service import Service
 
-FLAGS = ("--headless --disable-quic --no-first-run --disable-background-networking --disable-component-update "
-         "--disable-sync --use-angle=swiftshader --enable-unsafe-swiftshader --window-size=960,860 "
-         "--disable-dev-shm-usage --disable-features=WebRtcHideLocalIpsWithMdns --allow-loopback-in-peer-connection")
+from . import chromium
 
 
 def is_there() -> bool:
-    return bool((view.BUNDLE / "mvd.js").exists() and shutil.which("chromium") and shutil.which("chromedriver"))
+    return (view.BUNDLE / "mvd.js").exists() and chromium.is_there()
 
 
 class _CountingHandler(view.Handler):
@@ -38,11 +33,7 @@ class Browser:
         self.server.page = (view.BUNDLE / "index.html").read_bytes()
         self.sent = 0
         threading.Thread(target=self.server.serve_forever, daemon=True).start()
-        options = webdriver.ChromeOptions()
-        options.binary_location = shutil.which("chromium") or ""
-        for flag in FLAGS.split() + ["--no-sandbox"] * (os.geteuid() == 0):
-            options.add_argument(flag)
-        self.driver = webdriver.Chrome(service=Service(shutil.which("chromedriver") or ""), options=options)
+        self.driver = chromium.start()
         self.driver.set_script_timeout(600)
         self.reload()
 

@@ -13,7 +13,7 @@ from tests.bench.link import free_ports, resident_megabytes
 from tests.bench.relay import LOOPBACK, Loss, Network, Relay
 
 CAPS = "application/x-rtp,media=video,encoding-name=H264,clock-rate=90000,payload=96"
-SEI, FRAGMENT = 6, 28
+SEI, AGGREGATE, FRAGMENT = 6, 27, 28
 PERIOD = Gst.SECOND // 30
 
 
@@ -89,12 +89,23 @@ def test_the_example_mends_a_lossy_link(start, root, scene, link, forward, back)
     near = free_ports(12)
     far = near + 6
     with Relay(Network(0.05), {near + at: far + at for at in forward}, {far + at: near + at for at in back}):
-        start_receiver(start, root, scene, link, far, "--latency 1500")
+        receiver = start_receiver(start, root, scene, link, far, "--latency 1500")
         start(f"{root}/examples/rtp.py send --link {link} --matrix 4 --port {near} "
               f"--source '{scene.source('is-live=true')}'")
         frames = scene.await_frames(90)
     # Unmended, a frame in seven would be missing.
     assert len(frames) == 90 and frames[-1] - frames[30] <= 60
+    assert any(re.search("recovered-frames=[1-9]", line) for line in itertools.islice(receiver.stdout, 60))
+
+
+def test_a_packet_of_a_kind_that_the_depayloader_lacks_is_passed_over(start, root, scene):
+    port = free_ports(6)
+    start_receiver(start, root, scene, "lan", port)
+    with socket.socket(type=socket.SOCK_DGRAM) as stranger:
+        for number in range(5):
+            stranger.sendto(bytes([0x80, 96, 0, number]) + bytes(8) + bytes([AGGREGATE]) + bytes(20), (LOOPBACK, port))
+    start(f"{root}/examples/rtp.py send --link lan --port {port} --source '{scene.source('is-live=true')}'")
+    assert len(scene.await_frames(5)) == 5
 
 
 @pytest.mark.parametrize("link", ["lan", "one-way", "two-way"])

@@ -32,6 +32,8 @@ CASES = [
     ("disparitylosslessenc", f"{SCENE} ! {{}}",
      f"{ENCODER} texture-qp=40 max-error=2 max-relative-error=0.1 progressive=true"),
     ("disparitylosslessenc", f"mvdtestsrc num-buffers=1 ! {SIZE} ! {{}}", "max-error-metres=0.01"),
+    *((f"{encoder} key-int-max=2", f"{SCENE} ! {{}}", "intra-refresh=true")
+      for encoder in ("disparitylosslessenc", "depthedgeenc")),
     ("disparitylosslessenc max-error=2", f"{SCENE} ! {{}}", "bitrate=50"),
     ("depthedgeenc", f"{SCENE} ! {{}}", f"{ENCODER} texture-qp=40 qp=40 bitrate=50 tools=none tune=synthesis"),
     ("depthedgeenc speed-preset=medium", f"{SCENE} ! {{}}", "independent-depth=true"),

@@ -1,12 +1,12 @@
 # SPDX-License-Identifier: LGPL-2.1-or-later
 """examples/webrtc.py, on loopback."""
-import os
-import shutil
 import time
 import urllib.error
 import urllib.request
 
 import pytest
+
+from tests.bench import chromium
 
 
 def serve(start, root, source):
@@ -29,16 +29,8 @@ def test_another_sites_page_gets_no_offer(start, root, scene):
 
 
 def test_chromium_shows_the_colour(start, root):
-    from selenium import webdriver
-    from selenium.webdriver.chrome.service import Service
-    options = webdriver.ChromeOptions()
-    options.binary_location = shutil.which("chromium")
-    for flag in ("--headless --disable-quic --no-first-run --disable-background-networking --disable-component-update "
-                 "--disable-sync --disable-dev-shm-usage --disable-features=WebRtcHideLocalIpsWithMdns "
-                 "--allow-loopback-in-peer-connection" + " --no-sandbox" * (os.geteuid() == 0)).split():
-        options.add_argument(flag)
     address = serve(start, root, "mvdtestsrc is-live=true noise=kinect ! video/x-raw,framerate=5/1")
-    with webdriver.Chrome(service=Service(shutil.which("chromedriver")), options=options) as browser:
+    with chromium.start() as browser:
         browser.get(address)
         deadline, shown = time.monotonic() + 40, (0, 0)
         while shown[0] < 5 and time.monotonic() < deadline:

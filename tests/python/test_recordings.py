@@ -300,3 +300,13 @@ def test_the_manuals_programs_run(tmp_path):
     programs = re.findall(r"```python\n(.*?)```", (ROOT / "docs/python.md").read_text(), re.S)
     assert len(programs) == 2
     subprocess.run([sys.executable, "-Bc", "\n".join(programs)], cwd=tmp_path, check=True)
+
+
+@pytest.mark.parametrize("shape, count", [((48, 64), 0), ((36, 64), 1)])
+def test_a_calibration_for_another_shape_of_picture_is_reported_once(tmp_path, shape, count):
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always")
+        with mvd.Writer(tmp_path / "a.mvd", calibration=ROOT / "tests/fuzz/corpus/calibration/ros") as out:
+            for _ in range(2):
+                out.write(np.ones(shape, np.uint16))
+    assert ["another shape" in str(each.message) for each in caught] == [True] * count

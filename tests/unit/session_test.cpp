@@ -61,10 +61,13 @@ TEST(Session, EveryCodecKeepsTimesExtraPlanesAndFullScaleMarks) {
 }
 
 TEST(Session, ACaptureTimeTakesAtMostTwelveBytes) {
-  std::vector<Frame> frames = scene(3);
-  const size_t bare = size_of(encode_all(kLossless, {}, frames));
-  for (Frame& frame : frames) frame.views[0].stamp(Role::Depth).captured = kUnixTime + frame.id;
-  EXPECT_LE(size_of(encode_all(kLossless, {}, frames)), bare + 12 * frames.size());
+  // Among so many sizes, some make the access unit's length a byte longer.
+  for (int width = 1; width < 60; ++width) {
+    std::vector<Frame> frames = {depth_frame({width, 1}, 16, [](int x, int) { return 997 * x * x; })};
+    const size_t bare = size_of(encode_all(kLossless, {}, frames));
+    frames[0].views[0].stamp(Role::Depth).captured = kUnixTime;
+    EXPECT_LE(size_of(encode_all(kLossless, {}, frames)), bare + 12) << width;
+  }
 }
 
 TEST(Session, ARepeatCostsNothingAndAFalseOneIsCoded) {
@@ -108,6 +111,30 @@ TEST(Session, DamagedColourLeavesTheDepthAndIsFlaggedUntilTheNextKeyFrame) {
     EXPECT_TRUE(same_depth(result.frames[0].frame, frames[index]));
     EXPECT_EQ(result.frames[0].state == DecodedFrame::State::FaultyTexture, index >= 1 && index < 4);
     EXPECT_EQ(result.warning.empty(), index != 1);
+  }
+}
+
+TEST(Session, IntraRefreshMendsTheColourWithNoKeyFrame) {
+  constexpr int kPeriod = 4;
+  constexpr int kLost = 5;
+  const auto frames = scene_frames({.views = 2}, {160, 48}, 4 * kPeriod);
+  for (const CodecId id : {CodecId::Lossless, CodecId::Edge}) {
+    const auto packets = encode_all(
+        find_codec(id), {.key_interval = kPeriod, .depth_key_interval = 1, .intra_refresh = true}, frames, true);
+    EXPECT_EQ(std::ranges::count(packets, true, &Packet::key), 1);
+    const auto whole = decode_all(packets);
+    ASSERT_EQ(whole.size(), frames.size());
+    StreamDecoder decoder({}, Carriage::H264, backends());
+    for (int index = 0; index < std::ssize(packets); ++index) {
+      if (index == kLost) continue;
+      const DecodeResult result = decoder.decode(packets[index].bytes, index);
+      ASSERT_EQ(result.frames.size(), 1U);
+      const bool sound = index < kLost || index >= 3 * kPeriod;
+      EXPECT_EQ(result.frames[0].state == DecodedFrame::State::Whole, sound) << index;
+      EXPECT_TRUE(sound ? same_pictures(result.frames[0].frame, whole[index])
+                        : same_depth(result.frames[0].frame, whole[index]))
+          << index;
+    }
   }
 }
 

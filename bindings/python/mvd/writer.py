@@ -5,6 +5,7 @@ from __future__ import annotations
 import dataclasses
 import os
 import threading
+import warnings
 from fractions import Fraction
 from typing import Any, Collection, Optional, Sequence, Union
 
@@ -61,6 +62,7 @@ class Writer:
     millimetres, float32 is metres, and uint8 is inverse depth; depth_scale gives other units to a metre. intrinsics
     (the colour camera's, or the only one's) and depth_intrinsics are (fx, fy, cx, cy), a 3x3 matrix, or a Camera.
     calibration names a camera file, or several; cameras chooses from it by view. Arguments overrule the file.
+    A file that is probably not meant for these pictures gives a UserWarning.
     mvd.codecs() lists the codecs and their options. Frames are shown at their capture times, or else at fps.
     """
 
@@ -107,6 +109,9 @@ class Writer:
             if not self._native or self._process != os.getpid():
                 raise ValueError("The writer is closed, or belongs to another process.")
             if self._calibration:
+                if self._count == 0:
+                    for doubt in self._calibration.doubts(frame):
+                        warnings.warn(doubt.decode(errors="replace"), stacklevel=2)
                 self._calibration.apply(frame, self._count)
             for index, view in enumerate(views):
                 self._set_geometry(frame, index, view, sizes[index])

@@ -293,6 +293,10 @@ MVD_API void mvd_calibration_free(mvd_calibration* calibration);
  * for cameras that change. */
 MVD_API mvd_status mvd_calibration_apply(const mvd_calibration* calibration, mvd_frame* frame, int64_t number,
                                          mvd_error* error);
+/* Calls `each` with a sentence for whatever can be applied to such a frame but is probably not meant, such as a lens
+ * that was calibrated for a picture of another shape. */
+MVD_API mvd_status mvd_calibration_check(const mvd_calibration* calibration, const mvd_frame* frame,
+                                         void (*each)(void* user, const char* doubt), void* user, mvd_error* error);
 
 #ifdef __cplusplus
 }

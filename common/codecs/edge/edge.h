@@ -30,6 +30,7 @@ inline constexpr Codec kCodec = {.id = CodecId::Edge,
                                  .version = 2,
                                  .needs = Needs::Depth,
                                  .make_decoder = make_decoder,
-                                 .encoder_options = Options::declared};
+                                 .encoder_options = Options::declared,
+                                 .has_intra_refresh = true};
 
 }  // namespace mvd::edge

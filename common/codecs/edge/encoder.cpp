@@ -17,7 +17,8 @@ bool is_registered(const ViewLayout& view) {
 // Depth that has key frames of its own cannot lean on the texture, which has none there.
 Options options_of(const EncoderSettings& settings) {
   auto options = settings.options.as<Options>();
-  if (options.independent_depth || settings.depth_key_interval > 0) options.tools &= ~hybrid::kTextureTools;
+  if (options.independent_depth || settings.depth_key_interval > 0 || settings.intra_refresh)
+    options.tools &= ~hybrid::kTextureTools;
   return options;
 }
 

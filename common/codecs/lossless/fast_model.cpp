@@ -18,8 +18,6 @@
 namespace mvd::lossless {
 namespace {
 
-// Steps that add up to no more than this are a sensor's flicker between two or three values, not a slope.
-constexpr int kCalmActivity = 3;
 // Two neighbours whose changes since the map before differ by this much have not moved together.
 constexpr int kUnlikeMoves = 3;
 
@@ -72,10 +70,10 @@ void predict_plain(const Neighbours& near, int count, Forecasts& out) {
     const int activity = wrap(size_of(down) + size_of(across) + size_of(onward));
     const int bend =
         wrap(size_of(across - onward) + size_of(down - down_before) + size_of(across - (left - near.left_left[i])));
-    const bool busy = activity > kCalmActivity;
+    const bool busy = activity > near.calm_activity;
 
     // A steady slope is continued as a plane. Elsewhere the median predictor follows edges.
-    const bool smooth = busy && bend < activity;
+    const bool smooth = busy && bend < std::max(activity, kFlickerActivity + 1);
     int prediction = smooth ? left + (wrap(2 * (across + onward) + down_before - down + 2) >> 2)
                             : up_left + std::clamp(wrap(down + across), std::min(down, across), std::max(down, across));
     // Where a busy surface has moved as a whole, the map before has its shape.
@@ -91,10 +89,17 @@ void predict_plain(const Neighbours& near, int count, Forecasts& out) {
       }
     }
 
-    const int to_left = wrap(left - prediction);
-    const int to_up = wrap(up - prediction);
-    const int to_up_right = wrap(up_right - prediction);
+    int to_left = wrap(left - prediction);
+    int to_up = wrap(up - prediction);
+    int to_up_right = wrap(up_right - prediction);
     const auto [lowest, highest] = std::minmax({to_left, to_up, to_up_right});
+    // On a slope the neighbours always lie on the same sides, which tells nothing. Each is carried along the slope to
+    // this place instead, and then tells which way the plane was rounded.
+    if (smooth && near.temporal != Temporal::Predictions) {
+      to_left += left - near.left_left[i];
+      to_up += down_before;
+      to_up_right += left - up;
+    }
 
     int holes = near.left_holes[i] << 3 | near.up_right_holes[i];
     int pattern = 9 * digit(to_up_right, 1) + 3 * digit(to_left, 1) + digit(to_up, 1);
@@ -107,7 +112,7 @@ void predict_plain(const Neighbours& near, int count, Forecasts& out) {
       pattern += 27 * digit(before - prediction + moved + digit(before - prediction, 1), 2);
       variant += 9 * digit(near.before_right[i] + near.before_down[i] - 2 * before, 1);
     } else {
-      pattern += 27 * digit(to_left + to_up + 2 * to_up_right, 2);
+      pattern += 27 * digit(smooth ? left + across - prediction : to_left + to_up + 2 * to_up_right, 2);
     }
     if (pattern < 0) variant = -variant;
     if (busy) {
@@ -230,6 +235,7 @@ HWY_INLINE void predict_with(const Neighbours near, int count, Forecasts& out) {
   const Vector nine = factor(9);
   const Vector twenty_seven = factor(27);
   const Vector patterns = factor(kPatterns);
+  const Vector calm_activity = all(near.calm_activity);
   for (int i = 0; i < count; i += kStep) {
     const Vector left = load(near.left + i);
     const Vector up = load(near.up + i);
@@ -243,8 +249,8 @@ HWY_INLINE void predict_with(const Neighbours near, int count, Forecasts& out) {
     const Vector down_before = up - up_up;
     const Vector activity = hn::Abs(down) + hn::Abs(across) + hn::Abs(onward);
     const Vector bend = hn::Abs(across - onward) + hn::Abs(down - down_before) + hn::Abs(across - (left - left_left));
-    const auto busy = activity > all(kCalmActivity);
-    const auto smooth = hn::And(busy, bend < activity);
+    const auto busy = activity > calm_activity;
+    const auto smooth = hn::And(busy, bend < hn::Max(activity, all(kFlickerActivity + 1)));
     const Vector median = up_left + hn::Min(hn::Max(down + across, hn::Min(down, across)), hn::Max(down, across));
     const Vector planar = left + hn::ShiftRight<2>(hn::ShiftLeft<1>(across + onward) + down_before - down + all(2));
     Vector prediction = hn::IfThenElse(smooth, planar, median);
@@ -261,12 +267,17 @@ HWY_INLINE void predict_with(const Neighbours near, int count, Forecasts& out) {
     store(prediction, &out.predictions[i]);
     store(activity, &out.activity[i]);
 
-    const Vector to_left = left - prediction;
-    const Vector to_up = up - prediction;
-    const Vector to_up_right = up_right - prediction;
+    Vector to_left = left - prediction;
+    Vector to_up = up - prediction;
+    Vector to_up_right = up_right - prediction;
     const Vector highest = hn::Max(hn::Max(to_left, to_up), to_up_right);
     const Vector lowest = hn::Min(hn::Min(to_left, to_up), to_up_right);
     store(prediction + hn::IfThenElse(highest + lowest > all(0), highest, lowest), &out.across_edge[i]);
+    if constexpr (Use != Temporal::Predictions) {
+      to_left = to_left + hn::IfThenElseZero(smooth, left - left_left);
+      to_up = to_up + hn::IfThenElseZero(smooth, down_before);
+      to_up_right = to_up_right + hn::IfThenElseZero(smooth, left - up);
+    }
 
     Vector holes = hn::ShiftLeft<3>(load(near.left_holes + i)) + load(near.up_right_holes + i);
     Vector near_holes = hn::And(holes, all(kAdjacentHoles));
@@ -285,7 +296,9 @@ HWY_INLINE void predict_with(const Neighbours near, int count, Forecasts& out) {
       pattern = pattern + limit(to_before + moved + limit(to_before, 1), 2) * twenty_seven;
       variant = variant + limit(right + below - before - before, 1) * nine;
     } else {
-      pattern = pattern + limit(to_left + to_up + to_up_right + to_up_right, 2) * twenty_seven;
+      const Vector overall =
+          hn::IfThenElse(smooth, left + across - prediction, to_left + to_up + to_up_right + to_up_right);
+      pattern = pattern + limit(overall, 2) * twenty_seven;
     }
 
     const Vector mirrored = hn::ShiftRight<15>(pattern);
@@ -306,14 +319,15 @@ void predict(const Neighbours& near, int count, Forecasts& forecasts) {
 class EscapeMarks {
  public:
   HWY_INLINE void mark(int first, Vector symbols) {
-    hn::StoreMaskBits(kTag, symbols == all(kEscape), reinterpret_cast<uint8_t*>(bits_.data()) + first / 8);
+    uint64_t escapes = 0;
+    hn::StoreMaskBits(kTag, symbols == all(kEscape), reinterpret_cast<uint8_t*>(&escapes));
+    bits_.append(first, escapes);
   }
 
   HWY_INLINE int list(int count, BatchArray& escapes) {
-    bits_[count / 64] &= (uint64_t{1} << count % 64) - 1;
     int listed = 0;
     for (int first = 0; first < count; first += 64) {
-      for (uint64_t left = bits_[first / 64]; left != 0; left &= left - 1) {
+      for (uint64_t left = bits_.word(first, count); left != 0; left &= left - 1) {
         escapes[listed++] = static_cast<uint16_t>(first + std::countr_zero(left));
       }
     }
@@ -321,7 +335,7 @@ class EscapeMarks {
   }
 
  private:
-  std::array<uint64_t, kLongestBatch / 64 + 1> bits_{};
+  BatchBits bits_;
 };
 
 int to_symbols(const Forecasts& forecasts, const uint16_t* ranks, int count, BatchArray& symbols, CodedDiagonal coded,

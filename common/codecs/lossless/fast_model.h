@@ -12,6 +12,16 @@ namespace mvd::lossless {
 /// What a slice takes from the map before.
 enum class Temporal : uint8_t { Nothing, Contexts, Predictions };
 
+/// Steps that add up to no more than this are a sensor's flicker between two or three values, not a slope.
+inline constexpr int kFlickerActivity = 3;
+
+/// What the encoder chooses for a slice.
+struct SliceMode {
+  Temporal temporal = Temporal::Nothing;
+  /// The depth is so finely stepped that even the smallest steps are slopes.
+  bool fine = false;
+};
+
 /// Each pointer gives that neighbour for every sample of a diagonal.
 struct Neighbours {
   /// Ranks, where a hole has the rank that was predicted for it, so that predictions carry across holes.
@@ -31,6 +41,8 @@ struct Neighbours {
   const uint16_t* before_right;
   const uint16_t* before_down;
   Temporal temporal;
+  /// The most activity that calm ground has.
+  int calm_activity;
 };
 
 /// A sample's first symbol. Below kHole it is the residual plus kLargestSmall, mirrored if its context is.

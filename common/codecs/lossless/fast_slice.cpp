@@ -7,6 +7,11 @@
 namespace mvd::lossless {
 namespace {
 
+// The encoder chooses a slice's mode from one row in so many.
+constexpr int kRowStep = 16;
+// In a slice's first byte, above its use of the map before.
+constexpr int kFineFlag = 4;
+
 // Too large for the small stacks of WebAssembly and of some threads.
 struct Workspace {
   Wavefront wavefront;
@@ -14,8 +19,8 @@ struct Workspace {
   BatchArray symbols{};
   EscapeCoder escapes{};
 
-  Workspace(Size size, Temporal temporal, const PlaneView<const uint16_t>& before, const Palette& palette)
-      : wavefront(size, temporal, before, palette) {}
+  Workspace(Size size, SliceMode mode, const PlaneView<const uint16_t>& before, const Palette& palette)
+      : wavefront(size, mode, before, palette) {}
 };
 
 // Reading the map before takes a quarter of the time and spreads the statistics over more contexts. It pays where its
@@ -23,10 +28,10 @@ struct Workspace {
 // hand-held one. Those that are found with the opposite sign tell how many agree by chance.
 Temporal choose_temporal(const PlaneView<const uint16_t>& before, const PlaneView<const uint16_t>& samples,
                          Temporal last) {
-  constexpr int kRowStep = 16;
-  // The share of corners that must be kept. A sensor's noise leaves a few percent even in a still scene; only clean
-  // depth keeps enough to predict from. Half as much keeps a choice, and so the contexts that have been learnt.
-  constexpr int kPerMilleForContexts = 24;
+  // The share of corners that must be kept. A sensor's noise leaves a few percent even in a still scene, too few to
+  // make up for the contexts that must be learnt; only clean depth keeps enough to predict from. Half as much keeps a
+  // choice, and so the contexts that have been learnt.
+  constexpr int kPerMilleForContexts = 80;
   constexpr int kPerMilleForPredictions = 250;
   if (before.empty()) return Temporal::Nothing;
   int64_t corners = 0;
@@ -53,6 +58,21 @@ Temporal choose_temporal(const PlaneView<const uint16_t>& before, const PlaneVie
   return reaches(Temporal::Contexts, kPerMilleForContexts) ? Temporal::Contexts : Temporal::Nothing;
 }
 
+// A sensor repeats a value over most of a surface. Where most samples differ from the one above, steps are fine.
+bool is_finely_stepped(const PlaneView<const uint16_t>& samples) {
+  int64_t steps = 0;
+  int64_t seen = 0;
+  for (int y = 1; y < samples.height(); y += kRowStep) {
+    int16_t row_steps = 0;
+    for (int x = 0; x < samples.width(); ++x) {
+      row_steps = static_cast<int16_t>(row_steps + (samples.at(x, y) != samples.at(x, y - 1)));
+    }
+    steps += row_steps;
+    seen += samples.width();
+  }
+  return 2 * steps > seen;
+}
+
 }  // namespace
 
 Distributions& FastSlice::distributions() {
@@ -70,7 +90,8 @@ Bytes FastSlice::encode(const PlaneView<const uint16_t>& samples, const PlaneVie
                         const Palette& palette) {
   const FastKernels& kernels = fast_kernels(kernels_);
   temporal_ = choose_temporal(before, samples, temporal_);
-  const auto workspace = std::make_unique<Workspace>(samples.size(), temporal_, before, palette);
+  const SliceMode mode = {temporal_, is_finely_stepped(samples)};
+  const auto workspace = std::make_unique<Workspace>(samples.size(), mode, before, palette);
   auto& [wavefront, forecasts, symbols, escapes] = *workspace;
   VectorRansEncoder rans(distributions(), kernels_);
   RawBitWriter raw;
@@ -89,7 +110,7 @@ Bytes FastSlice::encode(const PlaneView<const uint16_t>& samples, const PlaneVie
     }
   }
   ByteWriter out;
-  out.byte(static_cast<unsigned>(temporal_));
+  out.byte(static_cast<int>(mode.temporal) + mode.fine * kFineFlag);
   out.block(rans.finish());
   out.raw(raw.finish());
   return out.take();
@@ -100,8 +121,10 @@ void FastSlice::decode(ByteSpan bytes, const PlaneView<const uint16_t>& before, 
   const FastKernels& kernels = fast_kernels(kernels_);
   ByteReader in(bytes);
   const Temporal most = before.empty() ? Temporal::Nothing : Temporal::Predictions;
-  temporal_ = static_cast<Temporal>(in.ranged(0, static_cast<int>(most), "a slice's use of the map before"));
-  const auto workspace = std::make_unique<Workspace>(samples.size(), temporal_, before, palette);
+  const int flags = in.byte();
+  const SliceMode mode = {static_cast<Temporal>(flags & ~kFineFlag), (flags & kFineFlag) != 0};
+  require(mode.temporal <= most, Fault::Damaged, "a slice's use of the map before is out of range");
+  const auto workspace = std::make_unique<Workspace>(samples.size(), mode, before, palette);
   auto& [wavefront, forecasts, symbols, escapes] = *workspace;
   VectorRansDecoder rans(distributions(), in.block(), kernels_);
   RawBitReader raw(in.rest());

@@ -28,7 +28,7 @@ class FastSlice {
 
   Kernels kernels_;
   Distributions distributions_;
-  // Of the last map.
+  // The encoder's choice for the last map.
   Temporal temporal_ = Temporal::Nothing;
 };
 

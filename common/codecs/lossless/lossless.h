@@ -41,6 +41,7 @@ inline constexpr Codec kCodec = {.id = CodecId::Lossless,
                                  .needs = Needs::Depth,
                                  .make_decoder = make_decoder,
                                  .encoder_options = Options::declared,
-                                 .takes_floats = true};
+                                 .takes_floats = true,
+                                 .has_intra_refresh = true};
 
 }  // namespace mvd::lossless

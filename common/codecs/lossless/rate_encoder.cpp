@@ -50,7 +50,8 @@ class RateEncoder final : public Encoder {
             "A progressive stream cannot follow a bitrate. Choose one of the two.");
   }
 
-  EncoderTraits traits() const override { return {.exact_depth = options_.exact()}; }
+  // Its bound may change with any frame.
+  EncoderTraits traits() const override { return {.exact_depth = options_.exact(), .intra_only = true}; }
 
   bool reconfigure(const EncoderSettings& settings) override {
     Options wanted = settings.options.as<Options>();

@@ -9,9 +9,9 @@ constexpr int kPrefetchedSamples = 48;
 
 }  // namespace
 
-Wavefront::Wavefront(Size size, Temporal temporal, const PlaneView<const uint16_t>& before, const Palette& palette)
-    : size_(size), temporal_(temporal), before_(before), palette_(palette) {
-  if (temporal_ != Temporal::Nothing) shear(kAhead - kTile, before_, &before_tiles_[kTile]);
+Wavefront::Wavefront(Size size, SliceMode mode, const PlaneView<const uint16_t>& before, const Palette& palette)
+    : size_(size), mode_(mode), before_(before), palette_(palette) {
+  if (mode_.temporal != Temporal::Nothing) shear(kAhead - kTile, before_, &before_tiles_[kTile]);
 }
 
 // Also gives the columns just outside the slice, as copies of those at its sides.
@@ -33,7 +33,7 @@ void Wavefront::shear(int first, const PlaneView<const uint16_t>& samples, Diago
 }
 
 void Wavefront::open_tile(int first) {
-  if (temporal_ != Temporal::Nothing) shear(first + kAhead, before_, &before_tiles_[first % (2 * kTile)]);
+  if (mode_.temporal != Temporal::Nothing) shear(first + kAhead, before_, &before_tiles_[first % (2 * kTile)]);
 }
 
 void Wavefront::read_tile(int first, const PlaneView<const uint16_t>& samples) {
@@ -77,7 +77,8 @@ Neighbours Wavefront::neighbours(int t) const {
       .before_up = before(0, -1),
       .before_right = before(1, 0),
       .before_down = before(0, 1),
-      .temporal = temporal_,
+      .temporal = mode_.temporal,
+      .calm_activity = mode_.fine ? -1 : kFlickerActivity,
   };
 }
 

@@ -17,8 +17,8 @@ class Wavefront {
   /// The diagonals of a tile.
   static constexpr int kTile = 16;
 
-  /// `before` is the map before, if `temporal` needs it. Both it and the palette outlive this.
-  Wavefront(Size size, Temporal temporal, const PlaneView<const uint16_t>& before, const Palette& palette);
+  /// `before` is the map before, if `mode` needs it. Both it and the palette outlive this.
+  Wavefront(Size size, SliceMode mode, const PlaneView<const uint16_t>& before, const Palette& palette);
 
   int diagonals() const { return size_.width + 2 * (size_.height - 1); }
   int length(int t) const { return std::min(size_.height - 1, t / 2) - first_row(t) + 1; }
@@ -52,7 +52,7 @@ class Wavefront {
   void shear(int first, const PlaneView<const uint16_t>& samples, Diagonal* tile) const;
 
   Size size_;
-  Temporal temporal_;
+  SliceMode mode_;
   PlaneView<const uint16_t> before_;
   const Palette& palette_;
   alignas(64) std::array<Diagonal, kTile> tile_{};

@@ -1,14 +1,16 @@
 # SPDX-License-Identifier: LGPL-2.1-or-later
 """A clip over links that lose packets or narrow."""
+import itertools
 import os
 
+import mvd
 import numpy as np
 
 from ..fake_kinect import RATE
 from ..footage import Footage
 from ..lossy_link import Ends, Outcome, send_clip
 from ..material import Material
-from ..relay import QUEUE_SECONDS, Network
+from ..relay import QUEUE_SECONDS, Loss, Network
 from ..report import Cell, Report
 
 TITLE = "Lossy and narrow links"
@@ -23,6 +25,8 @@ WIDE, NARROW = 20e6, 3e6
 FOLLOWER = Ends("two-way", "disparitylosslessenc max-relative-error=0.05", follow=18000)
 #: Seconds.
 FALLS, RISES, ENDS = 2, 5, 11
+#: The payload of an RTP packet, and what an SEI message with a checksum adds.
+PACKET_BYTES, MESSAGE_BYTES = 1386, 24
 
 
 def lossy_row(clip: Footage, plain: Outcome, ends: Ends, network: Network) -> list[Cell]:
@@ -40,6 +44,20 @@ def narrowing_row(clip: Footage, loss: float, burst: int) -> list[Cell]:
     return [100 * len(times) / outcome.frames, outcome.count("wrong"), float(np.diff([0, *times, ENDS]).max()),
             outcome.delay_ms(50, 0, FALLS), outcome.delay_ms(50, FALLS, RISES), outcome.delay_ms(50, ENDS - 1),
             inexact - RISES if recovered else "never"]
+
+
+def banded_row(clip: Footage, bands: int) -> list[Cell]:
+    """Each band of a map is coded alone and sent as a message of its own."""
+
+    sizes = [[len(mvd.encode(band)) + MESSAGE_BYTES for band in np.array_split(depth, bands)] for depth in clip.depth]
+    whole = sum(len(mvd.encode(depth)) + MESSAGE_BYTES for depth in clip.depth)
+    row: list[Cell] = [bands, 100 * (np.sum(sizes) / whole - 1)]
+    for loss, burst in itertools.product((0.01, 0.05), BURSTS.values()):
+        is_lost = Loss(Network(loss, burst), 1)
+        came = np.array([[not sum(is_lost() for _ in range(0, size, PACKET_BYTES)) for size in frame]
+                         for frame in sizes * 100])
+        row.append(100 * float(came[~came.all(axis=1)].mean()))
+    return row
 
 
 def run(material: Material, report: Report) -> None:
@@ -63,4 +81,9 @@ def run(material: Material, report: Report) -> None:
     report.table(["Loss", "Frames, %", "Wrong depth", "Longest stall, s", "Median delay before, ms", "While narrow",
                   "At the end", "Exact again after, s"],
                  [[f"1 %, {kind}", *narrowing_row(clip, 0.01, burst)] for kind, burst in BURSTS.items()])
+    report.text("What depth in several messages would give with no protection, which we do not offer. The sizes are "
+                "those of bands of rows coded alone, and the loss is simulated. The last four columns are the per cent "
+                "of a damaged frame that would come through.")
+    report.table(["Messages", "More depth bytes, %", *(f"{loss} %, {kind}" for loss in (1, 5) for kind in BURSTS)],
+                 [banded_row(clip, bands) for bands in (4, 16)])
     report.text(f"The machine's load average was {os.getloadavg()[0]:.1f}.")
