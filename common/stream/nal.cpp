@@ -118,7 +118,7 @@ std::vector<SeiMessage> read_sei(const Nal& nal, PictureCodec codec) {
 }
 
 bool has_recovery_point(ByteSpan stream, PictureCodec codec) {
-  constexpr unsigned kRecoveryPoint = 6;
+  static constexpr unsigned kRecoveryPoint = 6;
   return std::ranges::any_of(split_nals(stream, codec), [codec](const Nal& nal) {
     return nal.is_sei && std::ranges::count(read_sei(nal, codec), kRecoveryPoint, &SeiMessage::type) > 0;
   });
