@@ -130,7 +130,8 @@ def read_capture_times(payload):
     fields, time, times = Reader(payload), 0, {}
     while fields.left():
         address = fields.byte()
-        times[address // 4, address % 4] = time = time + fields.signed()
+        time = time + fields.signed() if times else int.from_bytes(fields.take(8), "little")
+        times[address // 4, address % 4] = time
     return times
 
 

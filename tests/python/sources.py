@@ -121,7 +121,7 @@ def rvl(picture):
 class Bag:
     """kind is ros1, sqlite3 or mcap."""
 
-    def __init__(self, folder, kind):
+    def __init__(self, folder, kind, compression=None):
         types = pytest.importorskip("rosbags.typesys")
         from rosbags import rosbag1, rosbag2
         self.old, self.connections, self.clock = kind == "ros1", {}, EPOCH
@@ -132,6 +132,10 @@ class Bag:
         self.path = folder / ("source.bag" if self.old else "source")
         self.writer = rosbag1.Writer(self.path) if self.old else rosbag2.Writer(
             self.path, version=8, storage_plugin=rosbag2.StoragePlugin[kind.upper()])
+        if compression and self.old:
+            self.writer.set_compression(self.writer.CompressionFormat[compression])
+        elif compression:
+            self.writer.set_compression(rosbag2.CompressionMode[compression], rosbag2.CompressionFormat.ZSTD)
 
     def __enter__(self):
         self.writer.open()

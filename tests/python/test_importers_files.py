@@ -1,9 +1,12 @@
 # SPDX-License-Identifier: LGPL-2.1-or-later
 import struct
 import zlib
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
+from mvd import Error
+from mvd.importers import chunks, ros_messages
 from sources import EPOCH, MILLISECOND, Bag, azure_kinect, colour, depth, encoded, numbers, rvl, save
 
 
@@ -91,6 +94,36 @@ def test_each_encoding_of_depth_is_exact_and_must_be_chosen(cli, tmp_path):
         frame, = cli.pack(bag.path, "--depth", topic)
         assert frame.depth.tobytes() == expected.tobytes() and np.allclose(frame.color, colour(1), atol=5), topic
     assert "cut off" in cli.refusal(bag.path, "--depth", "/cut")
+
+
+@pytest.mark.parametrize("kind, compression", [("ros1", "BZ2"), ("ros1", "LZ4"), ("mcap", "STORAGE"),
+                                               ("sqlite3", "MESSAGE"), ("sqlite3", "FILE")])
+def test_a_compressed_bag_unpacks_up_to_a_limit(cli, tmp_path, monkeypatch, kind, compression):
+    with Bag(tmp_path, kind, compression) as bag:
+        bag.image("/depth", EPOCH, depth(3), "16UC1")
+    assert np.array_equal(cli.pack(bag.path)[0].depth, depth(3))
+    if compression != "FILE":
+        monkeypatch.setattr(chunks, "MOST_BYTES", depth(3).nbytes // 2)
+        assert "limit" in cli.refusal(bag.path)
+
+
+def test_rvl_of_any_map_is_exact_and_any_damage_gives_a_map_or_an_error():
+    def read(data):
+        message = SimpleNamespace(format="16UC1; compressedDepth rvl", data=np.frombuffer(bytes(12) + data, np.uint8))
+        return ros_messages.picture_of(message, "depth")
+
+    random, refused = np.random.default_rng(1), 0
+    for _ in range(300):
+        shape = random.integers(1, 12, 2)
+        samples = (random.integers(1 << random.integers(1, 17), size=shape) * (random.random(shape) < 0.7)).astype("u2")
+        data = bytearray(rvl(samples))
+        assert np.array_equal(read(bytes(data)), samples)
+        data[random.integers(len(data))] = random.integers(256)
+        try:
+            assert read(bytes(data[:random.integers(len(data)) if random.random() < 0.2 else None])).dtype == np.uint16
+        except Error:
+            refused += 1
+    assert refused > 50
 
 
 def test_streams_on_different_clocks_are_paired_as_they_were_recorded(cli, tmp_path):

@@ -23,7 +23,7 @@ constexpr SpeedPreset kBest = SpeedPreset::Best;
 
 // clang-format off
 constexpr Record kRecords[] = {
-    {CodecId::Lossless, kFast, false, 0U, 2446356990U},
+    {CodecId::Lossless, kFast, false, 0U, 3556005056U},
     {CodecId::Lossless, kMedium, false, 0U, 770697663U},
     {CodecId::Lossless, kBest, false, 0U, 3531566504U},
     {CodecId::Edge, kFast, false, 0U, 1025528244U},

@@ -11,6 +11,7 @@ from types import SimpleNamespace
 from typing import Any, Collection, Iterator
 
 from ..errors import Error
+from .chunks import limit_unpacking
 
 ROS1 = b"#ROSBAG V"
 IMAGES = ("sensor_msgs/msg/Image", "sensor_msgs/msg/CompressedImage")
@@ -40,6 +41,7 @@ class Bag:
 
     def __init__(self, path: Path) -> None:
         self.path = path
+        limit_unpacking(rosbags)
         self._reader = self._open()
         self.types: dict[str, str] = {}
         self.counts: dict[str, int] = {}

@@ -12,7 +12,7 @@ from .. import clip
 from ..errors import Error
 from ..frame import View
 from ..writer import Capture
-from .source import PICTURES, Recording, Request
+from .source import PICTURES, Recording, Request, put_picture
 
 
 def recognises(path: Path) -> bool:
@@ -35,8 +35,7 @@ def capture_of(view: View, kinds: Collection[str] = PICTURES) -> Capture:
     capture = Capture(repeats=[kind for kind in pictures if view.is_repeat(kind)], intrinsics=colour,
                       depth_intrinsics=depth, depth_format=view.depth_format)
     for kind, picture in pictures.items():
-        setattr(capture, kind, picture)
-        setattr(capture, "time_ns" if kind == "depth" else f"{kind}_time_ns", view.time_of(kind))
+        put_picture(capture, kind, picture, view.time_of(kind))
     return capture
 
 

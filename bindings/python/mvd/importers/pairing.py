@@ -12,6 +12,7 @@ from ..arguments import Array
 from ..camera import Camera
 from ..errors import Error
 from ..writer import Capture
+from .source import put_picture
 
 WORKERS = min(os.cpu_count() or 1, 16)
 
@@ -125,8 +126,7 @@ def captures(streams: Mapping[str, Iterable[Shot]], note: Callable[[str], None])
 def _capture(held: Mapping[str, tuple[Shot, Array]], repeats: list[str]) -> Capture:
     capture = Capture(repeats=repeats)
     for kind, (shot, picture) in held.items():
-        setattr(capture, kind, picture)
-        setattr(capture, "time_ns" if kind == "depth" else f"{kind}_time_ns", shot.time_ns)
+        put_picture(capture, kind, picture, shot.time_ns)
     depth = held["depth"][0]
     colour = held["color"][0] if "color" in held else None
     capture.pose = colour.pose if colour and "depth" in repeats and colour.pose is not None else depth.pose

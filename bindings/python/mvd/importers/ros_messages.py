@@ -48,6 +48,8 @@ def _raw(message: Any) -> Array:
 
 def _rvl(data: bytes) -> Array:
     """Wilson's RVL: runs of zeros and of readings, and each reading's step from the last, three bits to a nibble."""
+    if len(data) < 8:
+        raise Error("The RVL data is cut off.")
     width, height = struct.unpack_from("<II", data)
     check_size(width, height)
     octets = np.frombuffer(data, np.uint8, (len(data) - 8) // 4 * 4, 8).reshape(-1, 4)[:, ::-1].ravel()

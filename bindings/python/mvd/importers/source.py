@@ -8,6 +8,7 @@ from fractions import Fraction
 from pathlib import Path
 from typing import Any, Callable, Collection, Iterable, Iterator, Optional, Sequence
 
+from ..arguments import Array
 from ..camera import Size
 from ..errors import Error
 from ..writer import Capture
@@ -44,6 +45,11 @@ class Recording:
     usual_scale: Optional[float] = None
     calibration: Sequence[Path] = ()
     cameras: Optional[str] = None
+
+
+def put_picture(capture: Capture, kind: str, picture: Array, time_ns: Optional[int]) -> None:
+    setattr(capture, kind, picture)
+    setattr(capture, "time_ns" if kind == "depth" else f"{kind}_time_ns", time_ns)
 
 
 def check_size(width: int, height: int) -> None:

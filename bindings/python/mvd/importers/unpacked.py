@@ -19,7 +19,7 @@ from ..errors import Error
 from ..writer import Capture
 from . import pictures
 from .listing import files_under
-from .source import PICTURES, Recording, Request, listed
+from .source import PICTURES, Recording, Request, listed, put_picture
 
 MANIFEST = "recording.jsonl"
 VERSION = 1
@@ -47,10 +47,10 @@ def _update(capture: Capture, changes: dict[str, Any], folder: Path, kinds: list
         if name.is_absolute() or ".." in name.parts:
             raise Error(f"{folder / MANIFEST} names {name}, which is outside its folder.")
         try:
-            setattr(capture, kind, pictures.read((folder / name).read_bytes(), kind))
+            picture = pictures.read((folder / name).read_bytes(), kind)
         except Exception as error:  # Decoders of damaged pictures raise what they like.
             raise Error(f"{folder / name}: {getattr(error, 'strerror', None) or error}") from None
-        setattr(capture, "time_ns" if kind == "depth" else f"{kind}_time_ns", changes[kind]["time_ns"])
+        put_picture(capture, kind, picture, changes[kind]["time_ns"])
     for name_of_camera in set(CAMERAS) & set(changes):
         fields = changes[name_of_camera]
         fields["pose"] = fields["pose"] and np.array(fields["pose"])
