@@ -241,6 +241,8 @@ def play(pipeline: Any, *ticks: Callable[[], None]) -> None:
             if message and message.type == Gst.MessageType.ERROR and message.src.name == "depayloader":
                 print(f"Dropped a packet: {message.parse_error()[0].message}", file=sys.stderr)
                 message = None
+                # An error ends a change of state that is under way, as it is until the first frame.
+                pipeline.set_state(Gst.State.PLAYING)
             for tick in ticks:
                 tick()
     except KeyboardInterrupt:

@@ -132,7 +132,8 @@ def test_a_receiver_outlives_strange_packets_and_a_second_sender(start, root, sc
     # All that was shown is exact. Only a two-way link tells senders apart, and so must have gone on.
     count = len(scene.maps("depth.raw")) - 1
     frames = scene.await_frames(count)
-    assert link != "two-way" or (count > 30 and frames == sorted(frames))
+    # The second sender is shown only once the first has ended.
+    assert link != "two-way" or (count > 30 and sum(b <= a for a, b in itertools.pairwise(frames)) <= 1)
 
 
 @pytest.mark.parametrize("link", ["LAN", "A way back", "None"])
