@@ -175,6 +175,9 @@ constexpr hn::Full128<uint16_t> kRowTag;
 constexpr hn::Full128<uint8_t> kByteTag;
 constexpr int kLanes = static_cast<int>(hn::MaxLanes(kTag));
 constexpr int kParts = kRansLanes / kLanes;
+// The encoder has two entries for each symbol, so a turn fills a vector twice as wide.
+constexpr hn::CappedTag<uint16_t, 2 * kRansLanes> kEntryTag;
+constexpr ptrdiff_t kPairs = static_cast<ptrdiff_t>(hn::MaxLanes(kEntryTag)) / 2;
 
 HWY_INLINE Vector all(int value) {
   return hn::Set(kTag, static_cast<uint16_t>(value));
@@ -234,18 +237,17 @@ void look_up(Distributions& distributions, const uint16_t* contexts, const uint1
       std::memcpy(entries + 2 * i, starts + place * sizeof(uint16_t), 2 * sizeof(uint16_t));
     }
   }
-  const hn::Repartition<int32_t, Tag> pairs;
-  constexpr int kPairs = kLanes / 2;
+  const hn::Repartition<int32_t, decltype(kEntryTag)> pairs;
   BatchBits learns;
   for (ptrdiff_t first = 0; first < whole; first += kRansLanes) {
     uint16_t young = 0;
     for (ptrdiff_t i = 0; i < kRansLanes; i += kPairs) {
       uint16_t* const place = entries + 2 * (first + i);
-      const auto both = hn::BitCast(pairs, hn::LoadU(kTag, place));
+      const auto both = hn::BitCast(pairs, hn::LoadU(kEntryTag, place));
       young |= bits_of(pairs, hn::And(both, hn::Set(pairs, kAgeMask)) < hn::Set(pairs, learning_age + 1)) << i;
       if (first + kRansLanes <= count) continue;
       const auto used = hn::Iota(pairs, 0) < hn::Set(pairs, static_cast<int>(count - first - i));
-      hn::StoreU(hn::BitCast(kTag, hn::IfThenElseZero(used, both)), kTag, place);
+      hn::StoreU(hn::BitCast(kEntryTag, hn::IfThenElseZero(used, both)), kEntryTag, place);
     }
     learns.append(static_cast<int>(first), young);
   }
@@ -257,11 +259,10 @@ void look_up(Distributions& distributions, const uint16_t* contexts, const uint1
 // remainder shows. Only half the state fits a signed lane; the bias spares a frequency of 1, where that costs a whole
 // one.
 uint8_t* encode(const uint16_t* entries, int count, RansStates& lanes, uint8_t* words) {
-  const hn::Repartition<uint32_t, Tag> d;
-  const hn::Repartition<int32_t, Tag> ints;
-  const hn::Repartition<float, Tag> floats;
+  const hn::Repartition<uint32_t, decltype(kEntryTag)> d;
+  const hn::Repartition<int32_t, decltype(kEntryTag)> ints;
+  const hn::Repartition<float, decltype(kEntryTag)> floats;
   const hn::Rebind<uint16_t, decltype(ints)> halves;
-  constexpr ptrdiff_t kPairs = kLanes / 2;
   constexpr int kVectors = kRansLanes / kPairs;
   hn::Vec<decltype(d)> states[2 * kVectors];
   for (int part = 0; part < 2 * kVectors; ++part) states[part] = hn::LoadU(d, &lanes[part * kPairs]);
@@ -271,7 +272,7 @@ uint8_t* encode(const uint16_t* entries, int count, RansStates& lanes, uint8_t* 
 #pragma GCC unroll 4
     for (int part = 0; part < kVectors; ++part) {
       const auto both =
-          hn::BitCast(d, hn::ShiftRight<kAgeBits>(hn::LoadU(kTag, entries + 2 * (first + part * kPairs))));
+          hn::BitCast(d, hn::ShiftRight<kAgeBits>(hn::LoadU(kEntryTag, entries + 2 * (first + part * kPairs))));
       const auto start = hn::And(both, hn::Set(d, UINT16_MAX));
       const auto one_less = hn::And(hn::ShiftRight<16>(both) - start - hn::Set(d, 1), hn::Set(d, kSlots - 1));
       const auto frequency = one_less + hn::Set(d, 1);

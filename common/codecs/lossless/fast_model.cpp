@@ -182,7 +182,7 @@ const FastKernels* choose_fast_kernels() {
 }
 #else
 namespace hn = hwy::HWY_NAMESPACE;
-using Tag = hn::CappedTag<int16_t, kRansLanes>;
+using Tag = hn::CappedTag<int16_t, kWidestStep>;
 using Vector = hn::Vec<Tag>;
 constexpr Tag kTag;
 constexpr int kStep = static_cast<int>(hn::MaxLanes(kTag));

@@ -77,7 +77,10 @@ struct CodedDiagonal {
   const uint16_t* left_holes;
 };
 
-/// All may work in whole turns of kRansLanes samples, and so read and write past `count`.
+/// The kernels work on so many samples at once at most, and so read and write past `count`.
+inline constexpr int kWidestStep = 32;
+static_assert(kLongestBatch % kWidestStep == 0);
+
 struct FastKernels {
   void (*predict)(const Neighbours& near, int count, Forecasts& forecasts);
   /// Both list the samples whose symbol is kEscape, and give their number. to_ranks() leaves their ranks open.

@@ -46,7 +46,7 @@ class Wavefront {
   // The map before is read this many diagonals ahead, for the neighbour below.
   static constexpr int kAhead = 2;
   // By row.
-  using Diagonal = std::array<uint16_t, kMargin + kLongestBatch + kRansLanes>;
+  using Diagonal = std::array<uint16_t, kMargin + kLongestBatch + kWidestStep>;
 
   int first_row(int t) const { return std::max(0, (t - size_.width + 2) >> 1); }
   void shear(int first, const PlaneView<const uint16_t>& samples, Diagonal* tile) const;
