@@ -254,16 +254,21 @@ void look_up(Distributions& distributions, const uint16_t* contexts, const uint1
   learn(distributions, contexts, symbols, count, learning_age, learns);
 }
 
-// No vector unit divides integers, so the quotient is estimated in floats. It is below 2^20, so three roundings move it
-// by less than a quarter. The bias takes that off, and leaves an estimate that is right or one too low, which the
-// remainder shows. Only half the state fits a signed lane; the bias spares a frequency of 1, where that costs a whole
-// one.
+// No vector unit divides integers, so the quotient is estimated in floats. It is below 2^20, and 2^20 is added to it, so
+// that it can be read from the float's bits with no conversion. Four roundings move it by less than a quarter. The bias
+// takes that off, and leaves an estimate that is right or one too low, which the remainder shows. Only half the state
+// fits a signed lane; the bias spares a frequency of 1, where that costs a whole one. A turn waits for the one before
+// the last, so all that can be is worked out beside that chain.
 uint8_t* encode(const uint16_t* entries, int count, RansStates& lanes, uint8_t* words) {
   const hn::Repartition<uint32_t, decltype(kEntryTag)> d;
   const hn::Repartition<int32_t, decltype(kEntryTag)> ints;
   const hn::Repartition<float, decltype(kEntryTag)> floats;
   const hn::Rebind<uint16_t, decltype(ints)> halves;
   constexpr int kVectors = kRansLanes / kPairs;
+  constexpr float kOffset = 1 << 20;
+  constexpr int kFractionBits = 3;
+  // What the float's exponent leaves above the quotient. A shift by kSlotBits drops it.
+  constexpr uint32_t kExponent = std::bit_cast<uint32_t>(kOffset) >> kFractionBits;
   hn::Vec<decltype(d)> states[2 * kVectors];
   for (int part = 0; part < 2 * kVectors; ++part) states[part] = hn::LoadU(d, &lanes[part * kPairs]);
   for (ptrdiff_t first = count - kRansLanes; first >= 0; first -= kRansLanes) {
@@ -277,22 +282,24 @@ uint8_t* encode(const uint16_t* entries, int count, RansStates& lanes, uint8_t* 
       const auto one_less = hn::And(hn::ShiftRight<16>(both) - start - hn::Set(d, 1), hn::Set(d, kSlots - 1));
       const auto frequency = one_less + hn::Set(d, 1);
       const auto twice_inverse = hn::Set(floats, 2) / hn::ConvertTo(floats, hn::BitCast(ints, frequency));
-      const auto bias = hn::Set(floats, 0.25F) - twice_inverse * hn::Set(floats, 0.125F);
+      const auto offset = hn::MulAdd(twice_inverse, hn::Set(floats, 0.125F), hn::Set(floats, kOffset - 0.25F));
 
       auto state = states[kVectors + part];
       states[kVectors + part] = states[part];
-      const auto full = hn::BitCast(ints, hn::ShiftRight<32 - kSlotBits>(state)) > hn::BitCast(ints, one_less);
-      full_lanes |= bits_of(ints, full) << (part * kPairs);
+      const auto full = state > hn::ShiftLeft<32 - kSlotBits>(frequency) - hn::Set(d, 1);
+      full_lanes |= bits_of(d, full) << (part * kPairs);
       hn::Store(hn::DemoteTo(halves, hn::BitCast(ints, hn::And(state, hn::Set(d, UINT16_MAX)))), halves,
                 &low_words[part * kPairs]);
-      state = hn::IfThenElse(hn::RebindMask(d, full), hn::ShiftRight<16>(state), state);
+      const auto half = hn::IfThenElse(full, hn::ShiftRight<17>(state), hn::ShiftRight<1>(state));
+      state = hn::IfThenElse(full, hn::ShiftRight<16>(state), state);
 
-      const auto half = hn::ConvertTo(floats, hn::BitCast(ints, hn::ShiftRight<1>(state)));
-      const auto quotient = hn::BitCast(d, hn::ConvertTo(ints, hn::MulSub(half, twice_inverse, bias)));
-      const auto remainder = state - quotient * frequency;
-      const auto too_low = hn::RebindMask(d, hn::BitCast(ints, remainder) > hn::BitCast(ints, one_less));
-      states[part] = hn::ShiftLeft<kSlotBits>(quotient) + start + remainder +
-                     hn::IfThenElseZero(too_low, hn::Set(d, kSlots) - frequency);
+      const auto estimate = hn::MulAdd(hn::ConvertTo(floats, hn::BitCast(ints, half)), twice_inverse, offset);
+      const auto quotient = hn::ShiftRight<kFractionBits>(hn::BitCast(d, estimate));
+      const auto product = quotient * frequency;
+      const auto dividend = state + hn::Set(d, kExponent) * frequency;
+      const auto too_low = hn::BitCast(ints, dividend - product) > hn::BitCast(ints, one_less);
+      const auto next = hn::ShiftLeft<kSlotBits>(quotient) + start + dividend - product;
+      states[part] = hn::IfThenElse(hn::RebindMask(d, too_low), next + (hn::Set(d, kSlots) - frequency), next);
     }
     for (const int lane : {8, 0}) {
       const unsigned eight = full_lanes >> lane & 0xff;

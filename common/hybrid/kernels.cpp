@@ -102,6 +102,7 @@ int64_t sum_squares(const Levels& a, const Levels& b, const PlaneView<const uint
 }
 
 int64_t sum_masked_squares(const Levels& a, const Levels& b, const PlaneView<const uint8_t>& mask) {
+  if (a.width() % 32 == 0) return sum_small_squares<true>(hn::CappedTag<Level, 32>(), a, b, mask);
   if (a.width() % 16 == 0) return sum_small_squares<true>(hn::CappedTag<Level, 16>(), a, b, mask);
   if (a.width() % 8 == 0) return sum_small_squares<true>(hn::CappedTag<Level, 8>(), a, b, mask);
   return sum_squares(a, b, mask);

@@ -5,7 +5,7 @@
 
 #include <cmath>
 
-#include "common/entropy/vector_rans.h"
+#include "common/entropy/vector_rans_kernels.h"
 #include "tests/unit/kernels.h"
 
 namespace mvd::test {
@@ -89,6 +89,26 @@ const Kernel kVectorRans("vector rANS", [](Random& random, bool plain) {
   const Bytes bytes = encode(all, kernels);
   expect_decodes(bytes, all, kernels);
   return std::vector<int64_t>(bytes.begin(), bytes.end());
+});
+
+// Every frequency, with states on both sides of its multiples and up to the largest.
+const Kernel kRansDivision("vector rANS division", [](Random& random, bool plain) {
+  const RansKernels& kernels = rans_kernels(plain ? Kernels::Plain : Kernels::Vector);
+  std::vector<int64_t> results;
+  for (int first = 1; first <= Distributions::kSlots; first += kRansStates) {
+    std::array<uint16_t, size_t{2} * kRansStates> entries{};
+    RansStates states;
+    for (size_t lane = 0; lane < states.size(); ++lane) {
+      const int64_t frequency = first + static_cast<int64_t>(lane);
+      const int64_t quotient = (1 << 20) - random.below(1 << random.below(21));
+      entries[2 * lane + 1] = static_cast<uint16_t>(frequency << Distributions::kAgeBits);
+      states[lane] = std::clamp<int64_t>(quotient * frequency - random.below(3), kLowestRansState, UINT32_MAX);
+    }
+    std::array<uint8_t, size_t{2} * (kRansStates + kWordSlack)> words;
+    results.push_back(kernels.encode(entries.data(), kRansStates, states, words.data() + words.size()) - words.data());
+    results.insert(results.end(), states.begin(), states.end());
+  }
+  return results;
 });
 
 TEST(VectorRans, ComesWithinThreePercentOfTheEntropy) {

@@ -35,6 +35,10 @@ const LogTables& log_tables() {
   return tables;
 }
 
+uint16_t round_shift(uint16_t level, int shift) {
+  return static_cast<uint16_t>(static_cast<uint16_t>(level + (1 << (shift - 1))) >> shift);
+}
+
 }  // namespace
 
 LevelMap LevelMap::choose(const DepthMap& map, const DepthFormat& format) {
@@ -86,12 +90,19 @@ Picture LevelMap::to_levels(const PlaneView<const uint16_t>& values) const {
     Level* to = picture.row(y);
     if (table) {
       std::transform(from, from + width, to, [table](uint16_t value) { return table[value]; });
+    } else if (shift < 0) {
+      std::transform(from, from + width, to, [](uint16_t value) { return static_cast<Level>(value >> 1); });
     } else {
-      std::transform(from, from + width, to, [up = shift + 1](int value) { return clamp_level((value << up) >> 1); });
+      // All in 16 bits, so that a vector holds twice as many.
+      const auto most = static_cast<uint16_t>(kMaxLevel >> shift);
+      const auto factor = static_cast<uint16_t>(1 << shift);
+      std::transform(from, from + width, to, [most, factor](uint16_t value) {
+        return value > most ? Level{kMaxLevel} : static_cast<Level>(value * factor);
+      });
     }
-    for (int x = 0; hole && x < width; ++x) {
-      if (from[x] == *hole) to[x] = x > 0 ? to[x - 1] : y > 0 ? picture.at(0, y - 1) : Level{0};
-    }
+    if (!hole) continue;
+    Level last = y > 0 ? picture.at(0, y - 1) : Level{0};
+    for (int x = 0; x < width; ++x) to[x] = last = from[x] == *hole ? last : to[x];
   }
   picture.extend();
   return picture;
@@ -113,13 +124,16 @@ Plane<uint16_t> LevelMap::to_values(Levels levels, int bits, MaskView wanted, co
     if (table) {
       std::transform(from, from + width, to, [table](Level level) { return table[level]; });
     } else if (shift <= 0) {
-      std::transform(from, from + width, to, [up = -shift](Level level) { return static_cast<uint16_t>(level << up); });
+      const auto factor = static_cast<uint16_t>(1 << -shift);
+      std::transform(from, from + width, to, [factor](uint16_t level) -> uint16_t { return level * factor; });
+    } else if (shift == kLargestShift) {
+      // That of 8-bit maps. Only a constant shift stays in 16 bits.
+      std::transform(from, from + width, to, [](uint16_t level) { return round_shift(level, kLargestShift); });
     } else {
-      std::transform(from, from + width, to,
-                     [down = shift](Level level) { return static_cast<uint16_t>(((level >> (down - 1)) + 1) >> 1); });
+      std::transform(from, from + width, to, [down = shift](uint16_t level) { return round_shift(level, down); });
     }
     for (int x = 0; x < width; ++x) {
-      const uint16_t value = std::min(to[x], highest);
+      const uint16_t value = to[x] > highest ? highest : to[x];
       const uint16_t reading = value == none ? instead : value;
       to[x] = keep[x] ? reading : other;
     }
