@@ -254,11 +254,11 @@ void look_up(Distributions& distributions, const uint16_t* contexts, const uint1
   learn(distributions, contexts, symbols, count, learning_age, learns);
 }
 
-// No vector unit divides integers, so the quotient is estimated in floats. It is below 2^20, and 2^20 is added to it, so
-// that it can be read from the float's bits with no conversion. Four roundings move it by less than a quarter. The bias
-// takes that off, and leaves an estimate that is right or one too low, which the remainder shows. Only half the state
-// fits a signed lane; the bias spares a frequency of 1, where that costs a whole one. A turn waits for the one before
-// the last, so all that can be is worked out beside that chain.
+// No vector unit divides integers, so the quotient is estimated in floats. It is below 2^20, and 2^20 is added to it,
+// so that it can be read from the float's bits with no conversion. Four roundings move it by less than a quarter. The
+// bias takes that off, and leaves an estimate that is right or one too low, which the remainder shows. Only half the
+// state fits a signed lane; the bias spares a frequency of 1, where that costs a whole one. A turn waits for the one
+// before the last, so all that can be is worked out beside that chain.
 uint8_t* encode(const uint16_t* entries, int count, RansStates& lanes, uint8_t* words) {
   const hn::Repartition<uint32_t, decltype(kEntryTag)> d;
   const hn::Repartition<int32_t, decltype(kEntryTag)> ints;
