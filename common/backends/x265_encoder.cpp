@@ -27,8 +27,14 @@ void configure(x265_param& p, const PictureFormat& format, SpeedPreset preset, i
     p.tuQTMaxInterDepth = p.tuQTMaxIntraDepth = 1;
     p.limitTU = 0;
   }
-  // The field is a pointer in some versions and an array in others.
-  x265_param_parse(&p, "pools", "none");
+  // The field is a pointer in some versions and an array in others. Parsing into a pointer would leak a copy.
+  [&p](auto& pools) {
+    if constexpr (std::is_pointer_v<std::remove_reference_t<decltype(pools)>>) {
+      pools = "none";
+    } else {
+      x265_param_parse(&p, "pools", "none");
+    }
+  }(p.numaPools);
   p.frameNumThreads = 1;
   p.bEnableWavefront = 0;
   p.lookaheadSlices = 0;
