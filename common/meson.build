@@ -1,7 +1,7 @@
 # Each folder sorts its files into these. What both ends need goes with the decoders.
 decoder_sources = []
 encoder_sources = []
-# What works on raw frames: rendering, calibration files and the test scene.
+# What works on raw frames: rendering, stereo matching, calibration files and the test scene.
 tool_sources = []
 subdir('base')
 subdir('codecs')
@@ -11,6 +11,7 @@ subdir('hybrid')
 subdir('regions')
 subdir('scene')
 subdir('session')
+subdir('stereo')
 subdir('stream')
 subdir('synth')
 

@@ -29,6 +29,9 @@ element_sources = [
   'wztexturedec.cpp',
   'wztextureenc.cpp',
 ]
+if has['opencv_stereo']
+  element_sources += 'depthfromstereo.cpp'
+endif
 if has['freenect']
   element_sources += 'freenectsrc.cpp'
 endif

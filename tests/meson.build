@@ -34,6 +34,9 @@ unit_sources = files(
   'unit/wyner_ziv_test.cpp',
   'unit/x264_test.cpp',
 )
+if has['opencv_stereo']
+  unit_sources += files('unit/stereo_test.cpp')
+endif
 unit_tests = executable('unit-tests', unit_sources, override_options: quick_to_build,
     dependencies: [libmvd_static_dep, gtest, dependency('gtest_main', include_type: 'system')])
 test('unit', unit_tests, timeout: 600)

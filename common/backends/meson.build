@@ -46,6 +46,14 @@ if found
     include_directories: include_directories(get_option('opencv_headers'), is_system: true))
 endif
 
+stereo = get_option('opencv_stereo').require(has['opencv'], error_message: 'opencv_stereo needs the opencv feature')
+calib3d = cpp.find_library('opencv_calib3d', required: stereo)
+has += {'opencv_stereo': calib3d.found()}
+if calib3d.found()
+  backend_sources += files('semi_global.cpp')
+  backend_libraries += calib3d
+endif
+
 foreach feature, present : has
   features.set10('MVD_HAS_' + feature.to_upper(), present)
 endforeach

@@ -29,6 +29,8 @@ CASES = [
     ("depthcolorize", f"{SCENE} ! {{}}", "colormap=viridis colormap=inferno colormap=gray near=3 far=3 view=1"),
     ("depthfromfloat", "fakesrc num-buffers=1 sizetype=fixed sizemax=48 filltype=zero format=time "
      f"! video/x-depth-float,width=4,height=3,framerate=30/1 ! {{}} ! {CODED}", "depth-scale=5000"),
+    ("depthfromstereo", f"{SCENE} ! {{}} ! {CODED}",
+     "max-disparity=1 fill-holes=false speed-preset=medium"),
     ("disparitylosslessenc", f"{SCENE} ! {{}}",
      f"{ENCODER} texture-qp=40 max-error=2 max-relative-error=0.1 progressive=true"),
     ("disparitylosslessenc", f"mvdtestsrc num-buffers=1 ! {SIZE} ! {{}}", "max-error-metres=0.01"),

@@ -1,0 +1,6 @@
+tool_sources += files(
+  'disparity.cpp',
+  'pair.cpp',
+  'rectification.cpp',
+  'refinement.cpp',
+)
