@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
-// The encoder and decoder of a codec that codes each depth map alone, in one or more layers.
+// The encoder and decoder of a codec that codes each view's depth map apart from the others, in one or more layers.
 #pragma once
 
 #include "common/codecs/codec.h"
@@ -39,8 +39,9 @@ class StillEncoder : public Encoder {
   }
 
  private:
+  /// Views are coded at the same time.
   virtual CodedStillMap encode_map(const EncoderInput& input, int view, const EncoderSettings& settings,
-                                   const Workers& workers) const = 0;
+                                   const Workers& workers) = 0;
 
   EncoderSettings settings_;
   const Workers& workers_;

@@ -6,18 +6,6 @@
 namespace mvd::regions {
 namespace {
 
-// Calls visit(label, y, first, end) for each run of one label, kNoSegment too.
-template <class Visit>
-void for_each_run(const PlaneView<const int32_t>& labels, Visit visit) {
-  for (int y = 0; y < labels.height(); ++y) {
-    const int32_t* row = labels.row(y);
-    for (int first = 0, end = 0; first < labels.width(); first = end) {
-      while (end < labels.width() && row[end] == row[first]) ++end;
-      visit(row[first], y, first, end);
-    }
-  }
-}
-
 // Adds up the samples of a run for which counts(x) is 1.
 template <class Counts>
 Sums sum_run(const hybrid::Level* levels, int y, int first, int end, Counts counts) {

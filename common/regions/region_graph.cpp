@@ -44,6 +44,15 @@ RegionGraph::RegionGraph(const Segments& segments, const Contrasts& contrasts, i
   join_equal_borders();
 }
 
+std::vector<std::vector<const Border*>> RegionGraph::borders_by_region() const {
+  std::vector<std::vector<const Border*>> all(count());
+  for (const Border& border : borders_) {
+    all[border.first].push_back(&border);
+    all[border.second].push_back(&border);
+  }
+  return all;
+}
+
 void RegionGraph::merge(const std::function<int64_t(const Border&)>& cost,
                         const std::function<void(const std::vector<int32_t>&, int)>& renumbered) {
   for (int round = 0; round < kMostRounds; ++round) {

@@ -17,6 +17,8 @@ struct Border {
   /// In pairs of neighbouring samples, and the sum of their contrasts.
   int64_t length;
   int64_t contrast;
+
+  int32_t across(int32_t region) const { return first == region ? second : first; }
 };
 
 /// Each region is a union of the segments that the graph was made from.
@@ -33,6 +35,8 @@ class RegionGraph {
   const std::vector<int32_t>& regions() const { return regions_; }
   /// In order of their regions.
   std::span<const Border> borders() const { return borders_; }
+  /// They hold until the next merge.
+  std::vector<std::vector<const Border*>> borders_by_region() const;
 
   /// In rounds, each region joins the larger neighbour across whose border `cost` is lowest, if that is below zero.
   /// After a round, `renumbered` is given each old region's new number, and the new count.

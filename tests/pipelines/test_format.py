@@ -41,7 +41,8 @@ def test_a_stored_stream_holds_the_test_scene(line):
     assert units[0].key and [unit.number for unit in units] == list(range(int(frames)))
     assert description["codec"] == next(number for codec, number in CODECS.items() if name.startswith(codec))
     times = sorted(unit.times(description["rate"])[0] for unit in units)
-    assert [time - times[0] for time in times] == [10**9 * frame // 30 for frame in range(int(frames))]
+    rate = 2 if name.startswith("segment-v2") else 30
+    assert [time - times[0] for time in times] == [10**9 * frame // rate for frame in range(int(frames))]
     for index, (view, cameras) in enumerate(zip(description["views"], geometry)):
         width, height = cameras["texture"]["size"]
         assert view.get("texture", view.get("depth")) == (width, height)

@@ -113,6 +113,53 @@ TEST(Segments, ASegmentThatNoPlaneFitsIsLeftToTheBlocks) {
   EXPECT_LT(rms_error(coded.decoded.samples, waves.samples), 4);
 }
 
+TEST(Segments, AnObjectThatMovesAndNearsTakesOneVector) {
+  const Workers workers;
+  for (const SpeedPreset preset : kPresets) {
+    segment::History sent;
+    segment::History received;
+    std::vector<segment::CodedMap> coded;
+    for (const int step : {0, 1}) {
+      const auto inside = [step](int x, int y) { return in_star(x - 5 * step, y + 3 * step); };
+      const Texture texture = texture_of({160, 120}, [&](int x, int y) { return inside(x, y) ? 200 : 50; });
+      const DepthMap map =
+          depth_frame({160, 120}, 8,
+                      [&](int x, int y) {
+                        return inside(x, y) ? 160 + 9 * step +
+                                                  30 * std::sin((x - 5 * step) / 5.0) * std::sin((y + 3 * step) / 5.0)
+                                            : 30;
+                      })
+              .views[0]
+              .depth;
+      coded.push_back(segment::encode_map(map, kInverse, texture, 26, preset, workers, &sent));
+      const DepthMap decoded = segment::decode_map(coded.back().bytes, map.size(), 8, texture, workers, &received);
+      EXPECT_TRUE(same_samples(decoded.samples, coded.back().decoded.samples));
+      EXPECT_LT(rms_error(decoded.samples, map.samples), 3);
+    }
+    EXPECT_GE(coded[1].vectors, 1);
+    EXPECT_LE(coded[1].vectors, 2);
+    EXPECT_LT(coded[1].bytes.size(), coded[0].bytes.size() / 2);
+    EXPECT_THROW(segment::decode_map(coded[1].bytes, {160, 120}, 8, {}, workers), Error);
+  }
+}
+
+TEST(Segments, VideoIsPredictedUpToEachDepthKeyFrameWhereDecodingCanStart) {
+  const auto frames = scene_frames({}, {160, 120}, 6);
+  const auto depth_bytes = [](const std::vector<Packet>& packets) {
+    size_t bytes = 0;
+    for (const Packet& packet : packets) {
+      bytes += required_payload(read_access_unit(packet.bytes).units, UnitType::Depth, 0).size();
+    }
+    return static_cast<double>(bytes);
+  };
+  EXPECT_LT(depth_bytes(encode_all(segment::kCodec, {}, frames)),
+            0.75 * depth_bytes(encode_all(segment::kCodec, {.depth_key_interval = 1}, frames)));
+  const std::vector<Packet> packets = encode_all(segment::kCodec, {.depth_key_interval = 3}, frames);
+  const std::vector<Frame> joined = decode_all({packets.begin() + 2, packets.end()});
+  ASSERT_EQ(joined.size(), 3U);
+  EXPECT_TRUE(same_pictures(joined.back(), decode_all(packets).back()));
+}
+
 TEST(Segments, DepthAloneIsRefusedWithAdvice) {
   try {
     encode_all(segment::kCodec, {}, scene_frames({.texture = false}, {16, 16}, 1));
@@ -169,10 +216,17 @@ TEST(RegionCoders, DecodeWhatTheirEncodersSawOnFlatNoisyAndTinyMaps) {
     const int qp = random.below(52);
     const SpeedPreset preset = kPresets[trial % 3];
 
-    const segment::CodedMap segments = segment::encode_map(view.depth, format, texture, qp, preset, workers);
-    EXPECT_TRUE(same_samples(segment::decode_map(segments.bytes, size, bits, texture, workers).samples,
-                             segments.decoded.samples));
-    EXPECT_TRUE(same_holes(view, {.depth = segments.decoded}));
+    segment::History sent;
+    segment::History received;
+    // All but the first are predicted, from maps that are alike or of another kind.
+    const View other = depth_frame(size, bits, [](int x, int y) { return 1 + x + y; }).views[0];
+    for (const View& next : trial < 24 ? std::vector{view, view, other, view} : std::vector{view}) {
+      const segment::CodedMap segments =
+          segment::encode_map(next.depth, next.geometry.depth_format, texture, qp, preset, workers, &sent);
+      EXPECT_TRUE(same_samples(segment::decode_map(segments.bytes, size, bits, texture, workers, &received).samples,
+                               segments.decoded.samples));
+      EXPECT_TRUE(same_holes(next, {.depth = segments.decoded}));
+    }
 
     const silhouette::CodedMap layers =
         silhouette::encode_map(view.depth, format, {qp, random.below(17), random.below(9)}, preset, workers);
@@ -206,7 +260,7 @@ TEST(RegionCoders, FastGainsWithEachFinerQpOnALargeMapOfOddSize) {
 }
 
 TEST(RegionCoders, SurviveForgedUnits) {
-  const auto frames = scene_frames({.noise = SceneNoise::Kinect}, {70, 40}, 1);
+  const auto frames = scene_frames({.noise = SceneNoise::Kinect}, {70, 40}, 2);
   for (const SpeedPreset preset : {SpeedPreset::Fast, SpeedPreset::Medium}) {
     EncoderSettings settings;
     settings.preset = preset;

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 #include "common/codecs/edge/edge.h"
-#include "common/codecs/edge/history.h"
+#include "common/hybrid/depth/history.h"
 
 namespace mvd::edge {
 namespace {
@@ -14,7 +14,7 @@ class EdgeDecoder final : public Decoder {
     workers_.for_each(static_cast<int>(views_.size()), [&](int index) {
       const ViewLayout& shape = description_.layout.views[index];
       if (shape.depth.empty() || input.skips(index)) return;
-      History& history = views_[index];
+      hybrid::History& history = views_[index];
       View& view = input.frame.views[index];
       if (input.key) history = {};
       hybrid::DepthGuides guides{history.references};
@@ -32,7 +32,7 @@ class EdgeDecoder final : public Decoder {
  private:
   const Description& description_;
   const Workers& workers_;
-  std::vector<History> views_;
+  std::vector<hybrid::History> views_;
 };
 
 }  // namespace

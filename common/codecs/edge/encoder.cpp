@@ -3,8 +3,8 @@
 
 #include "common/base/advice.h"
 #include "common/codecs/edge/edge.h"
-#include "common/codecs/edge/history.h"
 #include "common/codecs/edge/rate_control.h"
+#include "common/hybrid/depth/history.h"
 #include "common/hybrid/depth/rendering.h"
 
 namespace mvd::edge {
@@ -96,7 +96,7 @@ class EdgeEncoder final : public Encoder {
 
   hybrid::CodedDepth encode_view(const EncoderInput& input, int index) {
     const View& view = input.frame.views[index];
-    History& state = views_[index];
+    hybrid::History& state = views_[index];
     if (input.key) state = {};
     hybrid::DepthGuides guides{state.references};
     if (!input.decoded_textures.empty()) {
@@ -126,7 +126,7 @@ class EdgeEncoder final : public Encoder {
 
   EncoderSetup setup_;
   Options options_;
-  std::vector<History> views_;
+  std::vector<hybrid::History> views_;
   RateControl rate_control_;
   double shift_ = 0;
   int since_key_ = 0;

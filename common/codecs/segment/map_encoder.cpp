@@ -3,6 +3,7 @@
 
 #include "common/codecs/padding.h"
 #include "common/codecs/segment/colour_segments.h"
+#include "common/codecs/segment/motion_search.h"
 #include "common/codecs/segment/surfaces.h"
 #include "common/codecs/segment/syntax.h"
 #include "common/entropy/mask_coder.h"
@@ -26,6 +27,32 @@ constexpr double kFastLambdaScale = 2;
 
 // The fast preset halves a texture while it has more samples than this.
 constexpr int64_t kMostUnhalved = 65536;
+
+// What a key frame gets right, the maps after it inherit, so they weigh their bits more than it does.
+constexpr double kPredictedLambdaScale = 1.2;
+
+int fast_halvings(Size size) {
+  int halvings = 0;
+  while (halvings < kMostHalvings && size.area() >> (2 * halvings) > kMostUnhalved) ++halvings;
+  return halvings;
+}
+
+// `segments` is the arithmetic code of their planes or their motion, and `rest` what refines that.
+Bytes packed(const regions::Source& source, int method, Parameters parameters, ByteSpan segments, ByteSpan rest) {
+  ByteWriter out;
+  source.scale.write(out);
+  out.byte(method);
+  parameters.write(out);
+  out.block(segments);
+  out.raw(rest);
+  pad(out, source.map.size());
+  return out.take();
+}
+
+double cost_of(const CodedMap& coded, const regions::Source& source, double lambda_scale = 1) {
+  return source.error_of(source.scale.levels.to_levels(coded.decoded.samples), source.readings) +
+         lambda_scale * source.price_of(coded.bytes.size());
+}
 
 // One choice of parameters, coded up to the block coder.
 struct Attempt {
@@ -64,36 +91,32 @@ class MapEncoder {
     return made;
   }
 
-  CodedMap finish(const Attempt& attempt, SpeedPreset preset) const {
+  CodedMap finish(const Attempt& attempt, SpeedPreset preset, History& history) const {
     hybrid::DepthSettings settings = regions::block_settings(source_.scale, preset);
     if (preset == SpeedPreset::Fast) settings.lambda_scale = kFastLambdaScale;
-    const hybrid::CodedDepth blocks = hybrid::DepthMapCoder().encode(
+    const hybrid::CodedDepth blocks = history.coder.encode(
         source_.map, source_.format, settings,
         guides_of(colour_, attempt.segments, attempt.surfaces, source_.scale.levels, source_.map.bits), workers_);
-    return packed(attempt, blocks.bytes, blocks.decoded.map);
+    return finished(attempt, blocks.bytes, blocks.decoded, history);
   }
 
-  CodedMap finish_with_facets(const Attempt& attempt) const {
+  CodedMap finish_with_facets(const Attempt& attempt, History& history) const {
     BinaryEncoder coder;
     if (source_.scale.levels.hole && coder.code(source_.has_holes, kEvenChance))
       MaskCoder().encode(coder, source_.readings);
     const hybrid::Picture picture = painted(colour_, attempt.segments, attempt.surfaces);
     regions::encode_facets(coder, source_, objects_of(source_.readings), picture);
-    return packed(attempt, coder.finish(),
-                  regions::reference_of(picture, source_.scale.levels, source_.map.bits, source_.readings).map);
+    picture.extend();
+    return finished(attempt, coder.finish(),
+                    regions::reference_of(picture, source_.scale.levels, source_.map.bits, source_.readings), history);
   }
 
  private:
-  CodedMap packed(const Attempt& attempt, ByteSpan rest, const DepthMap& decoded) const {
-    ByteWriter out;
-    source_.scale.write(out);
-    out.byte(method_);
-    attempt.parameters.write(out);
-    out.block(attempt.bytes);
-    out.raw(rest);
-    pad(out, source_.map.size());
-    return {out.take(), decoded, attempt.surfaces.fitted, attempt.segments.count() - attempt.surfaces.fitted,
-            attempt.bytes.size()};
+  CodedMap finished(const Attempt& attempt, ByteSpan rest, const hybrid::DepthReference& decoded,
+                    History& history) const {
+    history.remember(decoded);
+    return {packed(source_, method_, attempt.parameters, attempt.bytes, rest), decoded.map, attempt.surfaces.fitted,
+            attempt.segments.count() - attempt.surfaces.fitted, attempt.bytes.size()};
   }
 
   // Roughly what the block coder would spend on a fine segment that a plane misses.
@@ -158,16 +181,11 @@ class MapEncoder {
   std::vector<Sums> shapes_;
 };
 
-}  // namespace
-
-CodedMap encode_map(const DepthMap& map, const DepthFormat& format, const Texture& texture, int qp, SpeedPreset preset,
-                    const Workers& workers) {
-  const regions::Source source(map, format, qp);
+CodedMap encode_alone(const regions::Source& source, const Texture& texture, SpeedPreset preset, const Workers& workers,
+                      History& history) {
   if (preset == SpeedPreset::Fast) {
-    int halvings = 0;
-    while (halvings < kMostHalvings && map.size().area() >> (2 * halvings) > kMostUnhalved) ++halvings;
-    const MapEncoder encoder(source, texture, kFacets + halvings, workers);
-    return encoder.finish_with_facets(encoder.attempt({6, 4}));
+    const MapEncoder encoder(source, texture, kFacets + fast_halvings(source.map.size()), workers);
+    return encoder.finish_with_facets(encoder.attempt({6, 4}), history);
   }
   const MapEncoder encoder(source, texture, kBlocks, workers);
   const std::vector<Parameters> choices = {{4, 4}, {5, 4}, {5, 2}, {6, 4}, {6, 2}, {8, 2}};
@@ -177,11 +195,54 @@ CodedMap encode_map(const DepthMap& map, const DepthFormat& format, const Textur
   workers.for_each(static_cast<int>(choices.size()), [&](int index) {
     costs[index] = attempts[index].emplace(encoder.attempt(choices[index])).estimate;
     if (preset != SpeedPreset::Best) return;
-    const CodedMap trial = encoder.finish(*attempts[index], SpeedPreset::Fast);
-    costs[index] = source.error_of(source.scale.levels.to_levels(trial.decoded.samples), source.readings) +
-                   source.price_of(trial.bytes.size());
+    History unused;
+    costs[index] = cost_of(encoder.finish(*attempts[index], SpeedPreset::Fast, unused), source);
   });
-  return encoder.finish(*attempts[std::ranges::min_element(costs) - costs.begin()], preset);
+  return encoder.finish(*attempts[std::ranges::min_element(costs) - costs.begin()], preset, history);
+}
+
+CodedMap encode_predicted(const regions::Source& source, const Texture& texture, SpeedPreset preset,
+                          const Workers& workers, History& history) {
+  const Size size = source.map.size();
+  const int method = kMotion + (preset == SpeedPreset::Fast ? fast_halvings(size) : 0);
+  const ColourSegments colour(texture, size, workers, halvings_of(method));
+  const hybrid::Picture before = levels_before(history, source.scale.levels);
+  const auto code = [&](Parameters parameters, SpeedPreset block_preset, History& kept) -> CodedMap {
+    const RegionGraph segments = colour.merged(parameters);
+    SegmentMotion motion(colour.fine(), segments, source.scale.plane_step());
+    BinaryEncoder coder;
+    const int vectors = encode_motion(coder, motion, source, before, preset);
+    const Bytes motion_bytes = coder.finish();
+    const hybrid::CodedDepth blocks = kept.coder.encode(
+        source.map, source.format,
+        {.qp = source.scale.qp, .preset = block_preset, .lambda_scale = kPredictedLambdaScale, .video = true},
+        guides_of(colour, motion.moved(before), kept, source.scale.levels), workers);
+    kept.remember(blocks.decoded);
+    return {.bytes = packed(source, method, parameters, motion_bytes, blocks.bytes),
+            .decoded = blocks.decoded.map,
+            .predicted_segments = segments.count(),
+            .vectors = vectors,
+            .motion_bytes = motion_bytes.size()};
+  };
+  // Few and large segments mostly win, since the block coder has vectors of its own for what is left.
+  constexpr std::array<Parameters, 3> kChoices = {{{11, 2}, {9, 2}, {7, 2}}};
+  if (preset == SpeedPreset::Fast) return code(kChoices[0], preset, history);
+  std::array<double, kChoices.size()> costs{};
+  workers.for_each(static_cast<int>(costs.size()), [&](int index) {
+    History copy = history;
+    costs[index] = cost_of(code(kChoices[index], SpeedPreset::Fast, copy), source, kPredictedLambdaScale);
+  });
+  return code(kChoices[std::ranges::min_element(costs) - costs.begin()], preset, history);
+}
+
+}  // namespace
+
+CodedMap encode_map(const DepthMap& map, const DepthFormat& format, const Texture& texture, int qp, SpeedPreset preset,
+                    const Workers& workers, History* history) {
+  const regions::Source source(map, format, qp);
+  History unused;
+  History& kept = history ? *history : unused;
+  return (kept.references.empty() ? encode_alone : encode_predicted)(source, texture, preset, workers, kept);
 }
 
 }  // namespace mvd::segment

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
-// Depth as planes over the segments of its decoded texture.
+// Depth over the segments of its decoded texture: planes at a key frame, and motion after it.
 #pragma once
 
 #include "common/codecs/codec.h"
@@ -18,7 +18,7 @@ std::unique_ptr<Decoder> make_decoder(const DecoderSetup& setup);
 
 inline constexpr Codec kCodec = {.id = CodecId::Segment,
                                  .name = "segment",
-                                 .version = 1,
+                                 .version = 2,
                                  .needs = Needs::DepthAndTexture,
                                  .make_decoder = make_decoder,
                                  .encoder_options = Options::declared};

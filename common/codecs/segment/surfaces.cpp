@@ -11,25 +11,11 @@ using regions::Border;
 using regions::Ramp;
 using regions::Sums;
 
-// By segment, its borders.
-std::vector<std::vector<const Border*>> borders_by_segment(const regions::RegionGraph& segments) {
-  std::vector<std::vector<const Border*>> all(segments.count());
-  for (const Border& border : segments.borders()) {
-    all[border.first].push_back(&border);
-    all[border.second].push_back(&border);
-  }
-  return all;
-}
-
-int32_t across(const Border& border, int32_t segment) {
-  return border.first == segment ? border.second : border.first;
-}
-
 // A surface grows from its first segment: each free neighbour is asked once whether it joins.
 class Growth {
  public:
   explicit Growth(const regions::RegionGraph& segments)
-      : borders_(borders_by_segment(segments)),
+      : borders_(segments.borders_by_region()),
         surfaces_(segments.count(), kFree),
         asked_by_(segments.count(), kFree) {}
 
@@ -42,7 +28,7 @@ class Growth {
     for (size_t next = 0; next < members_.size(); ++next) {
       const int32_t member = members_[next];
       for (const Border* border : borders_[member]) {
-        const int32_t neighbour = across(*border, member);
+        const int32_t neighbour = border->across(member);
         if (!is_free(neighbour) || std::exchange(asked_by_[neighbour], first) == first) continue;
         const bool joins = !Coder::kReads && plan.surfaces[neighbour] == plan.surfaces[first];
         if (!code_bit(coder, context_of(neighbour, first), joins)) continue;
@@ -58,7 +44,7 @@ class Growth {
     std::pair<int64_t, int32_t> longest = {0, kFree};
     for (const int32_t member : members_) {
       for (const Border* border : borders_[member]) {
-        const int32_t neighbour = across(*border, member);
+        const int32_t neighbour = border->across(member);
         if (!is_free(neighbour) && surfaces_[neighbour] != surfaces_[member])
           longest = std::max(longest, {border->length, neighbour});
       }
@@ -75,7 +61,7 @@ class Growth {
     int64_t shared = 0;
     int64_t whole = 0;
     for (const Border* border : borders_[segment]) {
-      const bool inside = surfaces_[across(*border, segment)] == surface;
+      const bool inside = surfaces_[border->across(segment)] == surface;
       contrast += inside ? border->contrast : 0;
       shared += inside ? border->length : 0;
       whole += border->length;

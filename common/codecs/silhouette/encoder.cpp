@@ -11,7 +11,7 @@ class SilhouetteEncoder final : public StillEncoder {
 
  private:
   CodedStillMap encode_map(const EncoderInput& input, int index, const EncoderSettings& settings,
-                           const Workers& workers) const override {
+                           const Workers& workers) override {
     const View& view = input.frame.views[index];
     const CodedMap coded = silhouette::encode_map(view.depth, view.geometry.depth_format,
                                                   settings.options.as<Options>(), settings.preset, workers);
