@@ -6,21 +6,28 @@ import os
 import pkgutil
 import sys
 import time
+from collections.abc import Callable
 from pathlib import Path
-from types import ModuleType
 
-from . import sections
+from . import peers, sections
 from .material import Material
 from .process import BenchError, clear_scratch
 from .report import Page, Report
 
 ROOT = Path(__file__).resolve().parents[2]
+TIMES = "_times"
 
 
-def all_sections() -> dict[str, ModuleType]:
+def all_sections() -> dict[str, tuple[str, Callable[[Material, Report], None]]]:
+    """Their headings and functions, in the page's order."""
     modules = {found.name: importlib.import_module(f"{sections.__name__}.{found.name}")
                for found in pkgutil.iter_modules(sections.__path__)}
-    return dict(sorted(modules.items(), key=lambda entry: entry[1].ORDER))
+    found = {}
+    for name, module in sorted(modules.items(), key=lambda entry: entry[1].ORDER):
+        found[name] = (f"## {module.TITLE}", module.run)
+        if hasattr(module, "run_times"):
+            found[name + TIMES] = ("### Time and memory", module.run_times)
+    return found
 
 
 def parse_arguments(names: list[str]) -> argparse.Namespace:
@@ -33,6 +40,10 @@ def parse_arguments(names: list[str]) -> argparse.Namespace:
     parser.add_argument("--output", type=Path, default=ROOT / "docs" / "benchmarks.md", metavar="PAGE",
                         help="the page to write; plots go to images/ beside it (default: docs/benchmarks.md)")
     parser.add_argument("--quick", action="store_true", help="little material: shows that it works, not how well")
+    parser.add_argument("--skip-times", action="store_true",
+                        help=f"run NAME without NAME{TIMES}, which needs an idle machine")
+    parser.add_argument("--cache", type=Path, default=ROOT / "build" / "peers", metavar="FOLDER",
+                        help="where the peers' streams are kept for the next run (default: build/peers)")
     arguments = parser.parse_args()
     for name in arguments.sections:
         if name not in names:
@@ -43,17 +54,21 @@ def parse_arguments(names: list[str]) -> argparse.Namespace:
 
 
 def main() -> int:
-    modules = all_sections()
-    arguments = parse_arguments(list(modules))
-    page = Page(arguments.output, list(modules))
+    known = all_sections()
+    arguments = parse_arguments(list(known))
+    page = Page(arguments.output, list(known))
+    peers.cache = None if arguments.quick else arguments.cache
+    named = arguments.sections or [name for name in known if not name.endswith(TIMES)]
+    suffixes = ("",) if arguments.skip_times else ("", TIMES)
     flags = " --data DATA" * bool(arguments.data) + " --quick" * arguments.quick
     failed = False
-    for name in arguments.sections or modules:
+    for name in dict.fromkeys(each + suffix for each in named for suffix in suffixes if each + suffix in known):
         started = time.monotonic()
         material = Material(arguments.data, arguments.quick)
-        report = Report(name, modules[name].TITLE, arguments.output.parent)
+        heading, run = known[name]
+        report = Report(name.removesuffix(TIMES), heading, arguments.output.parent)
         try:
-            modules[name].run(material, report)
+            run(material, report)
         except BenchError as error:
             print(f"{name} failed, and keeps its earlier results: {error}", file=sys.stderr)
             failed = True

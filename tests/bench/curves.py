@@ -17,6 +17,12 @@ def psnr(decoded: np.ndarray, original: np.ndarray, peak: float = 255) -> float:
     return min(10 * math.log10(peak * peak / error), EXACT_DB) if error else EXACT_DB
 
 
+def relative_db(decoded: np.ndarray, original: np.ndarray) -> float:
+    """Of metric depth: how far the RMS of the readings' relative errors lies below 1."""
+    readings = original > 0
+    return psnr(decoded[readings] / original[readings], np.ones(1), peak=1)
+
+
 def geometric_mean(values: Iterable[float]) -> float:
     return math.exp(np.mean([math.log(value) for value in values]))
 

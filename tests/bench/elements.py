@@ -12,7 +12,7 @@ import numpy as np
 
 from .curves import Curve, psnr
 from .footage import Footage
-from .process import BenchError, Cost, Finished, cost_per_frame, run, scratch
+from .process import BenchError, Cost, Finished, cost_per_frame, key_interval, run, scratch
 
 ROW_ALIGNMENT = 4
 
@@ -126,6 +126,8 @@ def depth_curve(footage: Footage, encoder: str, qps: tuple[int, ...] = (22, 30, 
 
 def speed(footage: Footage, encoder: str, frames: int, threads: int = 1, repeats: int = 2) -> tuple[Cost, Cost]:
     """What one frame costs to encode and to decode."""
+    if " key-int-max=" not in encoder:
+        encoder += f" key-int-max={key_interval(frames)}"
     paths = {count: scratch(".mvd") for count in (1, frames)}
     encoding = cost_per_frame(
         lambda count: command(footage.lasting(count),

@@ -30,6 +30,15 @@ class Footage:
     def frames(self) -> int:
         return len(next(iter({**self.textures, **self.depths}.values())))
 
+    @property
+    def units_per_metre(self) -> float:
+        """Of metric depth."""
+        return float(dict(option.split("=") for option in self.mux.split()).get("depth-scale", 1000))
+
+    @property
+    def is_metric(self) -> bool:
+        return "depth-format=metric" in self.mux
+
     def mapped(self, change: Callable[[np.ndarray], np.ndarray]) -> "Footage":
         return replace(self, textures={view: change(frames) for view, frames in self.textures.items()},
                        depths={view: change(frames) for view, frames in self.depths.items()})
@@ -57,7 +66,7 @@ class Footage:
             closeness = np.interp(1 / np.maximum(depth, 1), [1 / farthest, 1 / nearest], [1, 255])
             return without_holes(np.where(depth == self.hole, 0, closeness.round()).astype(np.uint8))
 
-        scale = float(dict(option.split("=") for option in self.mux.split()).get("depth-scale", 1000))
+        scale = self.units_per_metre
         return replace(self, depths={view: levels(depth) for view, depth in self.depths.items()}, hole=None,
                        mux=f"depth-format=inverse z-near={nearest / scale} z-far={farthest / scale}")
 

@@ -12,6 +12,7 @@ from pathlib import Path
 
 _FOLDER = tempfile.TemporaryDirectory(prefix="mvd-bench-")
 _NUMBERS = itertools.count()
+USUAL_KEY_INTERVAL = 30
 
 
 class BenchError(Exception):
@@ -66,8 +67,14 @@ def least_cost(command: str, repeats: int = 2) -> Cost:
     return Cost(min(c.cpu_ms for c in costs), min(c.wall_ms for c in costs), min(c.peak_mb for c in costs))
 
 
+def key_interval(frames: int) -> int:
+    """With this, what cost_per_frame() times is a whole stream, key frames included."""
+    return min(frames - 1, USUAL_KEY_INTERVAL)
+
+
 def cost_per_frame(command_for: Callable[[int], str], frames: int, repeats: int = 2) -> Cost:
-    """Leaves out start-up, by taking a run of one frame from a run of `frames`."""
+    """Leaves out start-up, by taking a run of one frame from a run of `frames`. That takes a key frame out too: see
+    key_interval()."""
     one, many = (least_cost(command_for(count), repeats) for count in (1, frames))
     resolution_ms = 0.001
     return Cost(max((many.cpu_ms - one.cpu_ms) / (frames - 1), resolution_ms),

@@ -3,13 +3,14 @@
 import math
 import os
 import re
+import statistics
 from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 
 from matplotlib.figure import Figure
 from matplotlib.ticker import LogLocator, NullFormatter, ScalarFormatter
 
-from .curves import Curve
+from .curves import Curve, bd_rate
 
 Cell = str | int | float
 MOST_PANELS_ACROSS = 3
@@ -18,7 +19,9 @@ INTRODUCTION = """# Benchmarks
 <!-- Written by scripts/bench. -->
 
 `scripts/bench` drives the real elements and their peers in one run. Naming sections runs only those, and keeps the
-rest of this page. It uses the test scene, unless `--data` gives one of these:
+rest of this page. `--skip-times` leaves out their tables of time and memory, which need an idle machine. The peers'
+streams are kept in `build/peers`, so a second run is quicker. It uses the test scene, unless `--data` gives one of
+these:
 
 | Folder | Holds |
 |---|---|
@@ -28,7 +31,8 @@ rest of this page. It uses the test scene, unless `--data` gives one of these:
 `third` or `quarter` |
 
 Times are CPU time a frame on one thread, without start-up, unless a table says otherwise. Memory is the peak of the
-whole process. A BD-rate is the change in bytes at equal PSNR, so negative is better.
+whole process. A BD-rate is the change in bytes at equal PSNR, so negative is better. Sizes count the whole stream, key
+frames and headers included.
 """
 
 
@@ -51,10 +55,10 @@ def hardware() -> str:
 class Report:
     """One section. Whatever is added is printed too."""
 
-    def __init__(self, name: str, title: str, folder: Path) -> None:
+    def __init__(self, name: str, heading: str, folder: Path) -> None:
         self._name, self._folder = name, folder
         self._parts: list[str] = []
-        self.text(f"## {title}")
+        self.text(heading)
 
     def text(self, paragraph: str) -> None:
         self._parts.append(paragraph)
@@ -66,6 +70,16 @@ class Report:
     def table(self, header: Sequence[str], rows: Iterable[Sequence[Cell]]) -> None:
         lines = ["| " + " | ".join(map(cell_text, row)) + " |" for row in [header, *rows]]
         self.text("\n".join([lines[0], "|---" + "|--:" * (len(header) - 1) + "|", *lines[1:]]))
+
+    def bd_rates(self, kind: str, panels: Mapping[str, Mapping[str, Curve]], presets: Sequence[str]) -> None:
+        """A table of the presets' curves against all others of their panel, with means."""
+        peers = [name for name in next(iter(panels.values())) if name not in presets]
+        rows: list[list[Cell]] = []
+        for preset in presets:
+            rates = {name: [bd_rate(lines[peer], lines[preset]) for peer in peers] for name, lines in panels.items()}
+            rates["mean"] = [statistics.fmean(column) for column in zip(*rates.values())]
+            rows += [[name, f"`{preset}`", *row] for name, row in rates.items()]
+        self.table([kind, "Preset", f"against {peers[0]}", *peers[1:]], rows)
 
     def figure(self, name: str, caption: str, figure: Figure) -> None:
         """Pictures of the material itself must come from the test scene: real data has its own licences."""

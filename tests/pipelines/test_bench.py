@@ -9,7 +9,7 @@ import pytest
 from PIL import Image
 
 sys.path.insert(0, str(Path(__file__).resolve().parents[1]))
-from bench import curves, footage, peers, report  # noqa: E402
+from bench import curves, footage, peers, report, twelve_bits  # noqa: E402
 
 CURVE = [(1000, 30), (2000, 33), (4000, 36), (8000, 39)]
 
@@ -31,6 +31,24 @@ def test_holes_are_filled_from_the_background():
 def test_a_lossy_peer_keeps_the_range_of_grey():
     ramp = np.tile(np.arange(256, dtype="u1"), (1, 64, 1))
     assert curves.psnr(peers.code(peers.x264(10, "fast"), ramp)[1], ramp) > 50
+
+
+def test_a_peer_is_run_again_only_for_other_pictures_or_settings(tmp_path, monkeypatch):
+    monkeypatch.setattr(peers, "cache", tmp_path)
+    ramp = np.tile(np.arange(64, dtype="u1"), (1, 64, 1))
+    sizes = [peers.code(peers.x264(qp, "fast"), frames)[0] for qp, frames in ((9, ramp), (40, ramp), (9, ramp * 3))]
+    assert len(set(sizes)) == 3
+    monkeypatch.setattr(peers, "_encode_command", None)
+    assert peers.code(peers.x264(40, "fast"), ramp)[0] == sizes[1]
+
+
+def test_twelve_bits_keep_holes_and_put_nothing_beside_them():
+    depth = np.tile(np.arange(1000, 1640, 10, dtype="u2"), (1, 64, 1))
+    depth[:, 20:40, 20:40] = 0
+    decoded = twelve_bits.LogarithmicX265(depth, "fast").code(20)[1]
+    assert np.array_equal(decoded == 0, depth == 0) and twelve_bits.flying(decoded, depth) == 0
+    decoded[0, 5, 5] *= 2
+    assert twelve_bits.flying(decoded, depth) == 1
 
 
 def test_a_section_is_replaced_and_the_others_are_kept(tmp_path):

@@ -4,4 +4,6 @@
     TITLE: str    its heading
     ORDER: int    its place on the page
     def run(material: Material, report: Report) -> None
+
+It may keep what needs an idle machine apart, in run_times(), which takes the same.
 """

@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: LGPL-2.1-or-later
-"""Lossy depth video: size beside x264, x265 and AV1, what each tool saves, rendered views, and sensor depth."""
+"""Lossy depth: stills beside x264, x265, AV1 and JPEG XL, what each tool saves, rendered views, holes and time."""
 from dataclasses import replace
 
 import numpy as np
@@ -10,31 +10,29 @@ from ..curves import Curve, bd_rate, psnr
 from ..footage import Footage, luma
 from ..material import Material
 from ..report import Cell, Report
+from ..twelve_bits import LogarithmicX265, flying
 
 TITLE = "Edge-preserving depth"
 ORDER = 30
 
+PRESETS = ("fast", "medium", "best")
 QPS = (24, 34, 44)
 TOOLS = {"edge": "31 (rendered views)", "bitplane": "9 to 10", "wedgelet": "", "texture": "", "inherit-motion": ""}
-FLYING_SHARE = 0.05
-TWELVE_BITS = 4095
 
 
 def report_peers(footages: list[Footage], report: Report) -> None:
     panels: dict[str, dict[str, Curve]] = {}
-    rows: list[list[Cell]] = []
     for footage in footages:
         curves = {"x264": peers.depth_curve([peers.x264(qp) for qp in (22, 32, 42)], footage.depth),
                   "x265": peers.depth_curve([peers.x265(qp) for qp in (22, 32, 42)], footage.depth),
-                  "AV1": peers.depth_curve([peers.av1(crf) for crf in (16, 42, 60)], footage.depth)}
-        for preset in ("fast", "medium", "best"):
-            ours = curves[preset] = elements.depth_curve(footage, f"depthedgeenc speed-preset={preset}", QPS)
-            rows.append([footage.name, f"`{preset}`",
-                         *(bd_rate(curves[peer], ours) for peer in ("x264", "x265", "AV1"))])
-        panels[footage.name] = curves
-    report.text("BD-rate in per cent, on 8-bit depth with low delay. x264 and x265 are at veryslow; libaom is tuned "
-                "for screen content.")
-    report.table(["Material", "Preset", "against x264", "x265", "AV1"], rows)
+                  "AV1": peers.depth_curve([peers.av1(crf) for crf in (16, 42, 60)], footage.depth),
+                  "JPEG XL": peers.jpeg_xl_curve(footage.depth[0])}
+        panels[footage.name] = curves | {
+            preset: elements.depth_curve(footage, f"depthedgeenc speed-preset={preset}", QPS) for preset in PRESETS}
+    report.text("BD-rate in per cent, on one 8-bit map. x264 and x265 are at veryslow, and libaom is tuned for screen "
+                "content. JPEG XL, at effort 7, gets the best at each rate of VarDCT, lossy modular coding, and exact "
+                "coding of coarser levels.")
+    report.bd_rates("Still", panels, PRESETS)
     report.curves("peers", "Depth alone", panels)
 
 
@@ -48,9 +46,9 @@ def report_tools(clip: Footage, report: Report) -> None:
     chosen = {tool: blocks.get(f"{tool}-blocks", 0) for tool in TOOLS}
     chosen["wedgelet"] += blocks["continued-wedgelet-blocks"]
     chosen["texture"] = blocks["texture-contour-blocks"] + blocks["texture-wedgelet-blocks"]
-    report.text(f"Per cent of depth bytes that each tool saves on {clip.name}, at `medium`. Together they save "
-                f"{-bd_rate(core, everything):.0f} %. The papers' figures are against H.264; Müller et al. give "
-                "none for single tools.")
+    report.text(f"Per cent of depth bytes that each tool saves on {clip.frames} frames of {clip.name} at 8 bits, at "
+                f"`medium`. Together they save {-bd_rate(core, everything):.0f} %. The papers' figures are against "
+                "H.264; Müller et al. give none for single tools.")
     report.table(["Tool", "Alone, over the core", "Beside all others", "Blocks that chose it", "Its paper"],
                  [[f"`{tool}`", -bd_rate(core, curve([tool])),
                    -bd_rate(curve([other for other in TOOLS if other != tool]), everything), chosen[tool], paper]
@@ -76,52 +74,20 @@ def report_rendering(pairs: list[Footage], report: Report) -> None:
         rows.append([pair.name, bd_rate(curves["x264"], curves["depth"]), bd_rate(curves["x264"], curves["synthesis"]),
                      bd_rate(curves["depth"], curves["synthesis"])])
     report.text("BD-rate of depth at `best`, in per cent. Quality is that of the middle view, against the one "
-                "rendered from the original depth; both use the original texture.")
+                "rendered from the original depth; all use the original texture, and `vsrssynth`.")
     report.table(["Scene", "`tune=depth` against x264", "`tune=synthesis` against x264", "against `tune=depth`"], rows)
 
 
-def twelve_bit_x265(depth: np.ndarray, size: int) -> tuple[int, np.ndarray]:
-    """The smallest stream of at least `size` bytes, near enough, and its depth."""
-    unit = max(1.0, float(depth.max()) / TWELVE_BITS)
-    scaled = (depth / unit).round().astype(np.uint16)
-    low, high = 0, 51
-    found = None
-    while low <= high:
-        qp = (low + high) // 2
-        coded = peers.code(peers.x265(qp, "medium"), scaled, "gray12le")
-        if coded[0] >= size or (found is None and qp == 0):
-            found, low = coded, qp + 1
-        else:
-            high = qp - 1
-    assert found is not None
-    return found[0], found[1] * unit
-
-
-def flying(decoded: np.ndarray, truth: np.ndarray) -> int:
-    """Of the samples that have a reading."""
-    around = np.pad(truth, ((0, 0), (1, 1), (1, 1)), mode="edge").astype(np.float32)
-    far = truth > 0
-    for y, x in np.ndindex(3, 3):
-        near = around[:, y:y + truth.shape[1], x:x + truth.shape[2]]
-        far &= abs(decoded - near) > FLYING_SHARE * near
-    return int(far.sum())
-
-
 def compare_sensor(clip: Footage, qp: int) -> dict[str, tuple[int, np.ndarray]]:
+    """x265 gets its smallest stream that is no smaller than ours."""
     stream = elements.encode(clip, f"depthedgeenc qp={qp}")
+    peer = LogarithmicX265(clip.depth, "medium")
+    for crf in range(51, -25, -1):
+        theirs = peer.code(crf)
+        if theirs[0] >= stream.size:
+            break
     return {"depthedgeenc": (stream.size, elements.decode(stream, clip).depth.astype(np.float32)),
-            "12-bit x265": twelve_bit_x265(clip.depth, stream.size)}
-
-
-def report_sensors(clips: list[Footage], report: Report) -> None:
-    rows: list[list[Cell]] = []
-    for clip in clips:
-        for name, (size, decoded) in compare_sensor(clip, 30).items():
-            errors = (decoded - clip.depth)[clip.depth > 0]
-            rows.append([clip.name, name, size, float(np.sqrt(np.mean(errors**2))), flying(decoded, clip.depth)])
-    report.text("16-bit depth at `fast`, beside x265 medium with at least as many bytes. Only samples that have a "
-                "reading count. A flying pixel is over 5 % from every true value in its 3×3 neighbourhood.")
-    report.table(["Clip", "Codec", "Bytes", "RMS error, stored units", "Flying pixels"], rows)
+            "12-bit x265": theirs}
 
 
 def report_holes(clips: list[Footage], report: Report) -> None:
@@ -151,9 +117,9 @@ def point_clouds(scene: Footage) -> Figure:
 
 def report_speed(clip: Footage, report: Report) -> None:
     inverse = clip.inverse_depth()
-    costs = {"x265 medium, 8 bits": peers.speed(peers.x265(32, "medium"), inverse.depth, 20),
-             "`fast`, 8 bits": elements.speed(inverse, "depthedgeenc qp=32", 20),
-             "`fast`, 16 bits with holes": elements.speed(clip, "depthedgeenc", 30)}
+    costs = {"x265 medium, 8 bits": peers.speed(peers.x265(32, "medium"), inverse.depth, 31),
+             "`fast`, 8 bits": elements.speed(inverse, "depthedgeenc qp=32", 31),
+             "`fast`, 16 bits with holes": elements.speed(clip, "depthedgeenc", 31)}
     report.text(f"On {clip.name}, one core. Pairs of figures are for encoding and decoding.")
     x265_ms = next(iter(costs.values()))[0].cpu_ms
     report.table(["Codec", "ms a frame", "", "Encoding speed ÷ x265's", "Peak MB", ""],
@@ -164,11 +130,13 @@ def report_speed(clip: Footage, report: Report) -> None:
 def run(material: Material, report: Report) -> None:
     pairs = material.stereo(most=2, prefer=("Art", "Dolls"))
     clips = [clip.depth_only() for clip in material.clips(frames=10, most=2, prefer=("tum_desk", "d435_shelf"))]
-    report_peers([pairs[0].views(0).depth_only(), clips[0].lasting(4).inverse_depth()], report)
-    report_tools(material.scene(frames=4, width=480, height=360, depth_format="inverse").footage(), report)
+    report_peers([*(pair.views(0).depth_only() for pair in pairs), clips[0].lasting(1).inverse_depth()], report)
+    report_tools(material.clips(frames=3, colour=True, most=1, prefer=("tum_desk",))[0].inverse_depth(), report)
     report_rendering(pairs, report)
-    report_sensors([clip.lasting(5) for clip in clips], report)
     report_holes(clips, report)
     report.figure("clouds", "The test scene's points from above",
                   point_clouds(material.scene("texture=false").footage()))
-    report_speed(clips[0], report)
+
+
+def run_times(material: Material, report: Report) -> None:
+    report_speed(material.clips(most=1, prefer=("tum_desk",))[0], report)

@@ -13,6 +13,7 @@ from ..footage import Footage
 from ..material import Material
 from ..process import BenchError, Cost
 from ..report import Cell, Report
+from ..twelve_bits import LEROBOT, lerobot_codes
 
 TITLE = "Lossless depth"
 ORDER = 10
@@ -40,34 +41,48 @@ def exact_size(footage: Footage, element: str) -> int:
     return stream.size
 
 
-def factors(clip: Footage) -> dict[str, float]:
-    sample = clip.depth[::JPEG_XL_STEP]
-    found = {name: clip.depth.nbytes / peer(clip.depth)[0] for name, peer in QUICK_PEERS.items()}
-    for name, peer in FFMPEG_PEERS.items():
-        frames = sample if peer is peers.PNG else clip.depth
-        found[name] = frames.nbytes / peers.code(peer, frames)[0]
-    found["JPEG XL"] = sample.nbytes / peers.jpeg_xl(sample)[0]
-    found[EACH_ALONE] = clip.depth.nbytes / exact_size(clip, f"{encoder('fast')} key-int-max=1")
-    return found | {f"`{preset}`": clip.depth.nbytes / exact_size(clip, encoder(preset)) for preset in PRESETS}
+def still_factors(clip: Footage) -> dict[str, float]:
+    stills = clip.mapped(lambda frames: frames[::JPEG_XL_STEP])
+    sizes = {name: peers.code(FFMPEG_PEERS[name], stills.depth)[0] for name in ("PNG", "JPEG-LS")}
+    sizes["JPEG XL"] = peers.jpeg_xl(stills.depth)[0]
+    sizes |= {f"`{preset}`": exact_size(stills, f"{encoder(preset)} key-int-max=1") for preset in PRESETS}
+    return {name: stills.depth.nbytes / size for name, size in sizes.items()}
 
 
-def report_sizes(clips: list[Footage], report: Report) -> dict[str, float]:
-    rows = {clip.name: factors(clip) for clip in clips}
-    means = {name: geometric_mean(row[name] for row in rows.values()) for name in rows[clips[0].name]}
-    rows |= {"geometric mean": means, "against JPEG XL": {name: means[name] / means["JPEG XL"] for name in means}}
-    report.text(f"Raw size ÷ coded size, over {clips[0].frames} frames. JPEG XL is at effort 7 and PNG at its best; "
-                f"they code every {JPEG_XL_STEP}th frame. zstd and OpenCV's PNG have their defaults.")
+def video_factors(clip: Footage) -> dict[str, float]:
+    sizes = {"FFV1": peers.code(peers.FFV1, clip.depth)[0]}
+    sizes |= {f"`{preset}`": exact_size(clip, encoder(preset)) for preset in PRESETS}
+    return {name: clip.depth.nbytes / size for name, size in sizes.items()}
+
+
+def report_factors(rows: dict[str, dict[str, float]], peer: str, report: Report) -> None:
+    means = {name: geometric_mean(row[name] for row in rows.values()) for name in next(iter(rows.values()))}
+    rows = rows | {"geometric mean": means, f"against {peer}": {name: means[name] / means[peer] for name in means}}
     report.table(["Clip", *means], [[name, *row.values()] for name, row in rows.items()])
-    return means
+
+
+def report_sizes(clips: list[Footage], report: Report) -> None:
+    stills, video = ({clip.name: factors(clip) for clip in clips} for factors in (still_factors, video_factors))
+    report.text(f"Stills: raw size ÷ coded size of every {JPEG_XL_STEP}th frame, each coded alone. JPEG XL is at "
+                "effort 7, and PNG at its best.")
+    report_factors(stills, "JPEG XL", report)
+    report.text(f"Video: the same of all {clips[0].frames} frames, with one key frame.")
+    report_factors(video, "FFV1", report)
 
 
 def peak_of(cost: Cost) -> Cell:
     return "" if math.isnan(cost.peak_mb) else cost.peak_mb
 
 
-def report_speed(clip: Footage, means: dict[str, float], report: Report) -> None:
+def report_speed(clip: Footage, report: Report) -> None:
+    stills = still_factors(clip)
+    factors = stills | {EACH_ALONE: stills["`fast`"]} | video_factors(clip)
     longer = clip.lasting(60).depth
-    costs: dict[str, tuple[Cost, Cost]] = {name: peer(longer)[1:] for name, peer in QUICK_PEERS.items()}
+    quick = {name: peer(longer) for name, peer in QUICK_PEERS.items()}
+    factors |= {name: longer.nbytes / result[0] for name, result in quick.items()}
+    costs: dict[str, tuple[Cost, Cost]] = {name: result[1:] for name, result in quick.items()}
+    if clip.is_metric:
+        costs["LeRobot's HEVC, 12 bits"] = peers.speed(LEROBOT, lerobot_codes(clip), 9, "gray12le")
     costs |= {name: peers.speed(peer, clip.depth, 4 if peer is peers.PNG else 40)
               for name, peer in FFMPEG_PEERS.items()}
     costs["JPEG XL"] = peers.jpeg_xl(clip.depth[:2])[1:]
@@ -77,15 +92,15 @@ def report_speed(clip: Footage, means: dict[str, float], report: Report) -> None
         one, two = (elements.speed(clip, encoder(preset), frames, threads) for threads in (1, 2))
         costs[f"`{preset}`"] = one
         gains[f"`{preset}`"] = [alone.wall_ms / paired.wall_ms for alone, paired in zip(one, two)]
-    report.text(f"Time and memory on {clip.name}, {clip.depth.shape[2]}×{clip.depth.shape[1]}. Pairs of figures are "
+    report.text(f"On {clip.name}, {clip.depth.shape[2]}×{clip.depth.shape[1]}. Pairs of figures are "
                 "for encoding and decoding.")
     report.table(["Codec", "ms", "", "Speed ÷ FFV1's", "", "Speed-up on two threads", "", "Peak MB", ""],
                  [[name, *(cost.cpu_ms for cost in pair),
                    *(ffv1.cpu_ms / cost.cpu_ms for ffv1, cost in zip(costs["FFV1"], pair)),
                    *gains.get(name, ["", ""]), *map(peak_of, pair)]
                   for name, pair in costs.items()])
-    report.scatter("speed", "Compression against encoding time",
-                   {name.replace("`", ""): (costs[name][0].cpu_ms, means[name]) for name in costs},
+    report.scatter("speed", f"Compression against encoding time, on {clip.name}",
+                   {name.replace("`", ""): (costs[name][0].cpu_ms, factors[name]) for name in factors},
                    "ms to encode a frame", "raw size ÷ coded size")
 
 
@@ -117,7 +132,11 @@ def report_colour(clip: Footage, report: Report) -> None:
 
 
 def run(material: Material, report: Report) -> None:
-    clips = material.clips(frames=4 if material.quick else 30, prefer=("tum_desk",))
-    report_speed(clips[0], report_sizes(clips, report), report)
-    report_growth(clips[0], report)
+    report_sizes(material.clips(frames=4 if material.quick else 30, prefer=("tum_desk",)), report)
+
+
+def run_times(material: Material, report: Report) -> None:
+    clip = material.clips(frames=4 if material.quick else 30, most=1, prefer=("tum_desk",))[0]
+    report_speed(clip, report)
+    report_growth(clip, report)
     report_colour(material.clips(frames=10, colour=True, most=1, prefer=("tum_desk",))[0], report)

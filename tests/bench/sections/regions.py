@@ -3,9 +3,8 @@
 from dataclasses import replace
 
 import numpy as np
-from PIL import Image
 
-from .. import elements, peers, process
+from .. import elements, peers
 from ..curves import Curve, bd_psnr, bd_rate, psnr
 from ..footage import Footage, luma
 from ..material import Material, read_depth, read_texture
@@ -68,7 +67,7 @@ def report_views(pair: Footage, report: Report) -> None:
         curves[coder] = [(elements.depth_bytes(stream),
                           psnr(middle(elements.decode(stream, pair.depth_only()).depths), truth)) for stream in streams]
     report.text(f"The view between the two cameras of {pair.name}, rendered from depth coded at `fast`, against the "
-                "one rendered from the true depth.")
+                "one rendered from the true depth. `vsrssynth` renders them all, x264's too.")
     report.table(["Coder", "BD-rate, %", "dB gained"],
                  [[coder, bd_rate(curves["x264"], curves[coder]), bd_psnr(curves["x264"], curves[coder])]
                   for coder in CODERS])
@@ -81,11 +80,7 @@ def mask_sizes(still: Footage) -> list[Cell]:
     for threshold in np.percentile(still.depth, [25, 50, 75]):
         levels = Footage("", depths={0: np.where(still.depth > threshold, 200, 50).astype(np.uint8)})
         stream = elements.encode(levels, "depthsilhouetteenc qp=20 objects=2 layers=1")
-        mask, coded = process.scratch(".pbm"), process.scratch()
-        Image.fromarray(elements.decode(elements.extract(stream, "layers=1"), levels).depth[0] > 125).save(mask)
-        process.run(f"pbmtojbg -q -s 100000 {mask} {coded}")
-        jbig_header = 20
-        jbig += coded.stat().st_size - jbig_header
+        jbig += peers.jbig(elements.decode(elements.extract(stream, "layers=1"), levels).depth[0] > 125)
         ours += stream.stats["depth-bytes"] - stream.stats["residual-bytes"]
     return [still.name, jbig, ours, 100 * (1 - ours / jbig)]
 
@@ -95,10 +90,10 @@ def report_times(stills: list[Footage], report: Report) -> None:
     for still in stills:
         x264 = peers.speed(peers.x264(32, params="keyint=1"), still.depth, 31)[0].cpu_ms
         for coder, element in CODERS.items():
-            costs = elements.speed(input_of(coder, still), f"{element} qp=32", 9)
+            costs = elements.speed(input_of(coder, still), f"{element} qp=32 key-int-max=1", 9)
             rows.append([f"{still.name}, {coder}", x264, *(cost.cpu_ms for cost in costs),
                          *(cost.cpu_ms / x264 for cost in costs)])
-    report.text("Time at `fast` and qp 32, beside the encoding of x264 veryslow intra. Pairs of figures are for "
+    report.text("Key frames at `fast` and qp 32, beside the encoding of x264 veryslow intra. Pairs of figures are for "
                 "encoding and decoding, and the segment coder's include its texture. The silhouette paper's encoder "
                 "takes 2.5 times as long as the H.264 reference encoder.")
     report.table(["Scene, coder", "x264, ms", "ms", "", "÷ x264's", ""], rows)
@@ -110,7 +105,7 @@ def report_growth(material: Material, report: Report) -> None:
     growth = large.depth.size / small.depth.size
     rows: list[list[Cell]] = []
     for coder, element in CODERS.items():
-        before, after = (elements.speed(input_of(coder, scene), f"{element} qp=32", frames, repeats=1)
+        before, after = (elements.speed(input_of(coder, scene), f"{element} qp=32 key-int-max=1", frames, repeats=1)
                          for scene, frames in ((small, 61), (large, 13)))
         rows.append([coder, after[0].cpu_ms / before[0].cpu_ms, *(cost.peak_mb for cost in after)])
     report.text(f"The test scene at {large.depth.shape[2]}×{large.depth.shape[1]}, {growth:.1f} times the samples.")
@@ -126,5 +121,8 @@ def run(material: Material, report: Report) -> None:
     report.text("Three silhouettes of each map, in bytes. Ours count their layer's header and levels too; libjbig's "
                 "are without its header.")
     report.table(["Scene", "libjbig", "Our mask coder", "Saved, %"], map(mask_sizes, stills))
-    report_times(stills[:2], report)
+
+
+def run_times(material: Material, report: Report) -> None:
+    report_times([pair.views(0) for pair in material.stereo(most=2, prefer=SCENES_OF_2005)], report)
     report_growth(material, report)

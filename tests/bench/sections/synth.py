@@ -11,7 +11,7 @@ from PIL import Image
 
 from .. import elements
 from ..curves import psnr
-from ..footage import Footage
+from ..footage import Footage, luma
 from ..material import ROW_PAIR, Material, read_depth, read_texture
 from ..process import Cost, cost_per_frame
 from ..report import Cell, Report
@@ -22,14 +22,13 @@ ORDER = 20
 PRESETS = ("fast", "medium", "best")
 #: The HTM 16.0 renderer with its default settings: mean PSNR of views 2 to 4, at half size.
 HTM = {"Art": 33.91, "Dolls": 36.22, "Lampshade1": 42.01, "Moebius": 38.86, "Plastic": 40.54, "Reindeer": 35.80}
-
-
-def luma(frames: np.ndarray) -> np.ndarray:
-    return frames[:, :frames.shape[1] * 2 // 3]
+#: The same on view 3 alone, as the mean of those scenes. Tuned, it has SimEnhance=0 and depth that is dilated by 3×3.
+HTM_VIEW_3 = {"HTM": 37.76, "HTM, tuned": 40.30}
 
 
 def report_rows(material: Material, report: Report) -> None:
     rows: list[list[Cell]] = []
+    middles: dict[str, list[float]] = {preset: [] for preset in PRESETS}
     for row, pair in zip(material.rows(), material.stereo()):
         truth = np.concatenate([luma(row.textures[view]) for view in range(ROW_PAIR[0] + 1, ROW_PAIR[1])])
         like = np.tile(row.textures[0], (1, len(truth), 1))
@@ -37,12 +36,21 @@ def report_rows(material: Material, report: Report) -> None:
         for preset in PRESETS:
             options = f"speed-preset={preset} layout=tiles views=3 columns=1 position=0.25 spread=0.5"
             tiles = elements.render(pair, options, like)
-            scores.append(float(np.mean([psnr(*both) for both in zip(luma(tiles).reshape(truth.shape), truth)])))
+            by_view = [psnr(*both) for both in zip(luma(tiles).reshape(truth.shape), truth)]
+            scores.append(float(np.mean(by_view)))
+            middles[preset].append(by_view[1])
         rows.append([row.name, HTM.get(row.name, float("nan")), *scores])
     means = [float(mean) for mean in np.array([row[1:] for row in rows], float).mean(axis=0)]
     report.text("Luma PSNR in dB of views 2 to 4, rendered from views 1 and 5, against the real cameras. The figures "
                 "of the HTM 16.0 renderer were measured once on the same pictures, and are not part of this run.")
     report.table(["Scene", "HTM", *(f"`{preset}`" for preset in PRESETS)], [*rows, ["mean", *means]])
+    if {row[0] for row in rows} == set(HTM):
+        ours = {f"`{preset}`": float(np.mean(scores)) for preset, scores in middles.items()}
+        report.text("HTM has its defaults above. Tuned, with `SimEnhance=0` and depth that is dilated by 3×3 first, it "
+                    "is much better. That was measured on view 3 alone; these are means of the same scenes.")
+        report.table(["View 3", *HTM_VIEW_3, *ours],
+                     [["dB", *HTM_VIEW_3.values(), *ours.values()],
+                      ["over tuned HTM", *(db - HTM_VIEW_3["HTM, tuned"] for db in (HTM_VIEW_3 | ours).values())]])
 
 
 def breakdancers(folder: Path) -> list[Cell]:
@@ -114,4 +122,7 @@ def report_speed(material: Material, report: Report) -> None:
 def run(material: Material, report: Report) -> None:
     report_rows(material, report)
     report_general(material, report)
+
+
+def run_times(material: Material, report: Report) -> None:
     report_speed(material, report)

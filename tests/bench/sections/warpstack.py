@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: LGPL-2.1-or-later
-"""Rows of cameras at low rates, beside x264 predicting each view from the others."""
+"""Rows of cameras at low rates, beside x264 and x265 predicting each view from the others."""
 import math
 from dataclasses import dataclass, replace
 
@@ -41,9 +41,12 @@ class Array:
                         for stream in streams]
         return curve, [stream.stats for stream in streams]
 
-    def x264(self, preset: str, qps: tuple[int, ...]) -> Curve:
-        points = (peers.code(peers.x264(qp, preset, "merange=64"), self.views, "yuv420p") for qp in qps)
+    def theirs(self, settings: list[peers.Peer]) -> Curve:
+        points = (peers.code(peer, self.views, "yuv420p") for peer in settings)
         return [(size, self.quality(decoded)) for size, decoded in points]
+
+    def x264(self, preset: str, qps: tuple[int, ...]) -> Curve:
+        return self.theirs([peers.x264(qp, preset, "merange=64") for qp in qps])
 
 
 def takeover(ours: Curve, theirs: Curve, pixels: int) -> str:
@@ -63,17 +66,20 @@ def report_rates(arrays: list[Array], report: Report) -> None:
     panels: dict[str, dict[str, Curve]] = {}
     for array in arrays:
         name = array.pictures.name
+        x265 = array.theirs([peers.x265(qp, "slow", "merange=64") for qp in PEER_LOW_QPS])
+        panels[name] = {"x265 slow": x265}
         for coder, preset in PEERS.items():
             ours, stats = array.ours(f"coder={coder} speed-preset=best", LOW_QPS)
             theirs = array.x264(preset, PEER_LOW_QPS)
-            panels.setdefault(name, {}).update({coder: ours, f"x264 {preset}": theirs})
+            panels[name].update({coder: ours, f"x264 {preset}": theirs})
             low = max(ours[-1][0], theirs[-1][0])
             overtaken = "not measured"
             if coder == "h264":
                 overtaken = takeover(ours + array.ours(f"coder={coder} speed-preset=medium", HIGH_QPS)[0],
                                      theirs + array.x264(preset, HIGH_QPS), array.views.size * 2 // 3)
             rates.append([name, f"`{coder}`", f"x264 {preset}", bd_rate(theirs, ours),
-                          quality_at(ours, low) - quality_at(theirs, low), PAPER_GAINS[coder], overtaken])
+                          quality_at(ours, low) - quality_at(theirs, low), PAPER_GAINS[coder], overtaken,
+                          bd_rate(x265, ours)])
             counts = stats[1]
             shares = [100 * counts[f"{part}-bytes"] / counts["total-bytes"]
                       for part in ("depth", "stack", "hole", "residual")]
@@ -83,7 +89,7 @@ def report_rates(arrays: list[Array], report: Report) -> None:
                 "luma PSNR of all views. The low rate is the lowest that both curves reach. The papers' gains are over "
                 "H.264 MVC, on other pictures. The points above qp 30's rate are of `medium`.")
     report.table(["Views", "Coder", "Peer", "BD-rate, %", "dB gained at low rate", "The paper's",
-                  "The peer takes over, bits a pixel"], rates)
+                  "The peer takes over, bits a pixel", "BD-rate against x265 slow, %"], rates)
     report.curves("rates", "Mean PSNR of the views against bytes", panels)
     report.text(f"At qp {LOW_QPS[1]}. Zamarin et al. report that sharing saves 53 % of the hole blocks.")
     report.table(["Views", "Coder", "Bytes", "Depth, %", "Stack, %", "Holes, %", "Residuals, %",
@@ -126,5 +132,8 @@ def run(material: Material, report: Report) -> None:
     arc = material.scene("rig=arc baseline=0.1", views=8, width=480, height=360, depth_format="inverse")
     report_rates([*(Array(row, row) for row in rows), Array(arc.source, arc.footage("test scene, 8 on an arc"))],
                  report)
-    report_speed(rows[0], report)
+
+
+def run_times(material: Material, report: Report) -> None:
+    report_speed(material.rows(most=1, prefer=("Art",))[0], report)
     report_growth(material, report)
