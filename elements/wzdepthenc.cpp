@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
-// wzdepthenc is a very light depth encoder: between intra frames it sends only parity bits. Texture goes as H.264.
+// wzdepthenc is a very light depth encoder: it searches for no motion, which is left to the decoder. Texture goes as
+// H.264.
 //
 //   gst-launch-1.0 mvdtestsrc num-buffers=3 ! wzdepthenc quality=6 ! filesink location=light.mvd
 #include "common/codecs/wynerziv/wynerziv.h"

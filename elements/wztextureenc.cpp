@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
-// wztextureenc is a very light texture encoder: between H.264 intra frames it sends only parity bits. Any depth is
-// coded frame by frame, and helps the decoder.
+// wztextureenc is a light texture encoder: between H.264 intra frames it searches for no motion. Any depth is coded
+// frame by frame, and helps the decoder.
 //
 //   gst-launch-1.0 mvdtestsrc num-buffers=3 ! wztextureenc ! filesink location=light.mvd
 #include "common/codecs/wynerziv/wynerziv.h"

@@ -144,10 +144,11 @@ inline size_t calibration(ByteSpan bytes) {
 
 /// Puts requests, each after its length, to a Wyner-Ziv encoder's store. Gives the number of bytes answered.
 inline size_t feedback(ByteSpan bytes) {
-  constexpr int kBlocks = 101;
-  static const auto code = std::make_shared<const wynerziv::SyndromeCode>(kBlocks);
+  constexpr int kStep = 64;
   wynerziv::SyndromeStore store;
-  for (const wynerziv::Word word : {5, 77}) store.keep(code, std::vector(kBlocks, word));
+  for (const int16_t index : {5, 60}) {
+    store.keep(kStep, {wynerziv::KeptWave(101, index), wynerziv::KeptWave(70, static_cast<int16_t>(-index))});
+  }
   try {
     for (ByteReader in(bytes); !in.at_end();) store.answer(in.block());
   } catch (const Error&) {

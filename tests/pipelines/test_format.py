@@ -68,7 +68,7 @@ def test_the_fields_that_the_test_scene_leaves_at_their_defaults(launch, tmp_pat
     units = read(tmp_path / "a.mvd")
     description, (view,) = head_of(units)
     assert description == {
-        "rate": Fraction(25, 2), "codec": 6, "version": 1, "base": 1, "delay": 3, "pixel": (4, 3), "parameters": b"",
+        "rate": Fraction(25, 2), "codec": 6, "version": 2, "base": 1, "delay": 3, "pixel": (4, 3), "parameters": b"",
         "views": [{"texture": (64, 48), "colorimetry": (1, 1, 1, 2), "depth": (32, 24), "bits": 16}]}
     assert [unit.times(description["rate"]) for unit in units] == [(7000, 80_000_000), (80_007_000, 80_000_000)]
     assert view["format"][0] == 5000 and view["depth"]["size"] == (32, 24)

@@ -16,7 +16,9 @@ CODED = "disparitylosslessenc ! identity"
 KEYS = "key-int-max=2 depth-key-int-max=1 texture-exact=true"
 ENCODER = f"speed-preset=best {KEYS}"
 VIEWPOINT = "position=0.5 translate-x=0.1 translate-y=0.1 translate-z=0.1 yaw=5 pitch=5 roll=5"
-WYNER_ZIV = f"{ENCODER} quality=8 gop=4 feedback=true"
+WYNER_ZIV = f"{ENCODER} quality=8 gop=4"
+# Small waves of coefficients are sent whether or not there is feedback.
+NOISE = "videotestsrc num-buffers=3 pattern=snow ! video/x-raw,format={},width=96,height=64 ! {{}}"
 
 # An element with the properties that it starts from, the pipeline around it, and settings to try one by one.
 CASES = [
@@ -51,6 +53,8 @@ CASES = [
     ("mvdwarpstack coder=dct3d", f"{ARRAY} ! {{}}", "matrix=1"),
     ("wzdepthenc", f"{SCENE} ! {{}}", f"{WYNER_ZIV} texture-qp=40"),
     ("wztextureenc", f"{SCENE} ! {{}}", f"{WYNER_ZIV} depth-qp=40"),
+    ("wzdepthenc", NOISE.format("GRAY8"), "feedback=true"),
+    ("wztextureenc", NOISE.format("I420"), "feedback=true"),
     *((f"wz{medium}dec", f"{SCENE} ! wz{medium}enc ! {{}} ! {CODED}", "speed-preset=best " +
        " ".join(f"side-info={way}" for way in ("obmc", "block", "flow", "key-flow", "joint")))
       for medium in ("depth", "texture")),

@@ -9,6 +9,9 @@ import pytest
 
 from tests.bench.link import free_ports
 
+# Large enough that some waves of coefficients are left to be asked for.
+SOURCE = "mvdtestsrc num-buffers=5 depth-format=inverse ! video/x-raw,width=320,height=240"
+
 
 def count(messages, name):
     return int(re.findall(rf"mvd-stats.* {name}=\(guint64\)(\d+)", messages)[-1])
@@ -29,19 +32,19 @@ def test_our_optical_flow_agrees_with_opencv(root):
     assert np.linalg.norm(ours - theirs, axis=2)[8:-8, 8:-8].mean() < 0.15
 
 
-def test_feedback_between_two_processes_matches_one_pipeline(launch, scene, tmp_path):
-    source, port = scene.source(frames=9), free_ports(1, socket.SOCK_STREAM)
-    together = launch(f"-m {source} ! wzdepthenc feedback=true ! queue ! wzdepthdec ! fakesink")
-    apart = launch(f"-q {source} ! wzdepthenc feedback=true feedback-port={port} feedback-timeout=20000 ! fdsink "
-                   f"| gst-launch-1.0 -m fdsrc ! mvdparse ! wzdepthdec feedback-port={port} ! fakesink")
-    assert count(apart, "failed-planes") == 0 < count(apart, "planes")
+def test_feedback_between_two_processes_matches_one_pipeline(launch):
+    port = free_ports(1, socket.SOCK_STREAM)
+    together = launch(f"-m {SOURCE} ! wzdepthenc quality=8 feedback=true ! queue ! wzdepthdec ! fakesink")
+    apart = launch(f"-q {SOURCE} ! wzdepthenc quality=8 feedback=true feedback-port={port} feedback-timeout=20000 "
+                   f"! fdsink | gst-launch-1.0 -m fdsrc ! mvdparse ! wzdepthdec feedback-port={port} ! fakesink")
+    assert count(apart, "failed-planes") == 0 < count(apart, "requested-bytes")
     for name in ("wz-bytes", "index-checksum"):
         assert count(apart, name) == count(together, name)
 
 
 @pytest.mark.parametrize("state", ["dead", "silent"])
-def test_a_bad_back_channel_times_out_with_a_warning(launch, scene, state):
-    launch(f"{scene.source(frames=5)} ! wzdepthenc feedback=true ! filesink location=a.mvd")
+def test_a_bad_back_channel_times_out_with_a_warning(launch, state):
+    launch(f"{SOURCE} ! wzdepthenc quality=8 feedback=true ! filesink location=a.mvd")
     with socket.socket() as server:
         server.bind(("127.0.0.1", 0))
         if state == "silent":
@@ -49,4 +52,4 @@ def test_a_bad_back_channel_times_out_with_a_warning(launch, scene, state):
         messages = launch(f"-m filesrc location=a.mvd ! mvdparse ! wzdepthdec feedback-port={server.getsockname()[1]} "
                           "feedback-timeout=200 ! fakesink", timeout=20)
     assert "back channel does not answer" in messages
-    assert count(messages, "frames") == 5 and count(messages, "failed-planes") == count(messages, "planes")
+    assert count(messages, "frames") == 5 and count(messages, "failed-planes") > 0 == count(messages, "requested-bytes")

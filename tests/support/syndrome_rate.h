@@ -22,8 +22,7 @@ inline double syndrome_overhead(float flips, int length, uint64_t seed) {
     information -= std::log2(flipped ? flips : 1 - flips);
   }
   const wynerziv::SyndromeCode code(length);
-  const auto words = code.syndromes(std::vector<wynerziv::Word>(source.begin(), source.end()));
-  const Bytes syndrome(words.begin(), words.end());
+  const Bytes syndrome = code.syndromes(source);
   wynerziv::BeliefPropagation beliefs(code, odds);
   for (double sent = 1.05 * information; sent < length; sent += 0.015 * information) {
     if (beliefs.solve(ByteSpan(syndrome).first(static_cast<size_t>(sent)), 8) && beliefs.bits() == source) {

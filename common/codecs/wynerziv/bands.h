@@ -1,11 +1,12 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
-// Pictures as sixteen frequency bands of 4x4 blocks, and how each band is quantised.
+// Pictures as sixteen frequency bands of 4x4 blocks.
 #pragma once
 
+#include <array>
 #include <functional>
+#include <vector>
 
 #include "common/base/plane.h"
-#include "common/codecs/wynerziv/syndrome_code.h"
 
 namespace mvd::wynerziv {
 
@@ -29,38 +30,51 @@ inline Size padded(Size size) {
 template <class T>
 using Bands = std::array<std::vector<T>, kBands>;
 
+/// A block's samples row by row, or its coefficients by band.
+template <class T>
+using Block = std::array<T, kBands>;
+
+template <class To, class From>
+Block<To> block_at(const PlaneView<From>& picture, int left, int top) {
+  Block<To> block;
+  for (int y = 0; y < kBlockSide; ++y) std::copy_n(picture.row(top + y) + left, kBlockSide, &block[kBlockSide * y]);
+  return block;
+}
+
+template <class T>
+void put_block(const Block<T>& block, const PlaneView<T>& picture, int left, int top) {
+  for (int y = 0; y < kBlockSide; ++y) std::copy_n(&block[kBlockSide * y], kBlockSide, picture.row(top + y) + left);
+}
+
 /// Fills the rows of a picture from `top` on. They are as wide as whole blocks, and the picture repeats its last column
 /// and row.
 using LevelRows = std::function<void(int top, const PlaneView<int16_t>& rows)>;
 
 /// H.264's integer transform, unscaled. The sides are multiples of kBlockSide.
 Bands<int16_t> transform(const PlaneView<const int16_t>& levels);
-/// The same, a row of blocks at a time, so that the levels never leave the cache. It keeps one row in `one_in`.
-void transform(Size blocks, const LevelRows& rows, int one_in, Bands<int16_t>& bands);
+
+/// The same of one block.
+template <class T>
+Block<T> transform(Block<T> block) {
+  for (const auto& [pitch, step] : {std::pair(1, kBlockSide), std::pair(kBlockSide, 1)}) {
+    for (int i = 0; i < kBlockSide; ++i) {
+      T* const line = &block[i * pitch];
+      const T ends = line[0] + line[3 * step];
+      const T middles = line[step] + line[2 * step];
+      const T outer = line[0] - line[3 * step];
+      const T inner = line[step] - line[2 * step];
+      line[0] = ends + middles;
+      line[step] = 2 * outer + inner;
+      line[2 * step] = ends - middles;
+      line[3 * step] = outer - 2 * inner;
+    }
+  }
+  return block;
+}
+
+Block<float> inverse_transform(const Block<float>& coefficients);
 Plane<float> inverse_transform(const Bands<float>& bands, Size size);
 /// How much larger a band's coefficients are than an orthonormal transform's.
 float gain_of(int band);
-
-/// Index i stands for the `step` coefficients from origin + i * step on.
-struct Quantiser {
-  int planes = 0;
-  /// 0 for a band of which nothing is said.
-  int step = 0;
-  int origin = 0;
-  /// The place of the index's lowest bit in a Word.
-  int shift = 0;
-
-  /// Of any coefficients, in range or not.
-  void to_indices(std::span<const int16_t> coefficients, int16_t* indices) const;
-};
-using Quantisers = std::array<Quantiser, kBands>;
-
-/// The matrix of `quality` gives each band its most planes. A band of small coefficients takes fewer, or none.
-Quantisers choose_quantisers(const Bands<int16_t>& bands, int quality);
-void write_quantisers(ByteWriter& out, const Quantisers& quantisers);
-Quantisers read_quantisers(ByteReader& in);
-
-/// Each block's indices, side by side.
-std::vector<Word> quantise(const Bands<int16_t>& bands, const Quantisers& quantisers);
 
 }  // namespace mvd::wynerziv

@@ -24,9 +24,13 @@ Plane<hybrid::Level> with_margin(const Plane<float>& picture) {
   const auto levels =
       Plane<hybrid::Level>::uninitialised({picture.width() + 2 * kMargin, picture.height() + 2 * kMargin});
   for (int y = 0; y < levels.height(); ++y) {
-    for (int x = 0; x < levels.width(); ++x) {
-      levels.at(x, y) = static_cast<hybrid::Level>(kLevelsPerSample * picture.clamped(x - kMargin, y - kMargin));
-    }
+    const float* from = &picture.clamped(0, y - kMargin);
+    hybrid::Level* const inner = levels.row(y) + kMargin;
+    hybrid::Level* const rest = std::transform(from, from + picture.width(), inner, [](float sample) {
+      return static_cast<hybrid::Level>(kLevelsPerSample * sample);
+    });
+    std::fill_n(levels.row(y), kMargin, inner[0]);
+    std::fill_n(rest, kMargin, rest[-1]);
   }
   return levels;
 }
@@ -76,8 +80,6 @@ Motion block_motion(const Match& match) {
 
 Plane<float> compensate_overlapped(const Plane<float>& picture, const Motion& blocks, float step, int side) {
   const Plane<float> blend(picture.size());
-  const auto x = Plane<float>::uninitialised(picture.size());
-  const auto y = Plane<float>::uninitialised(picture.size());
   // Along one side: the earlier or the later of the two nearest blocks, and its share.
   const auto nearest = [side](int length, int count, bool later) {
     std::vector<std::pair<int, float>> found;
@@ -87,18 +89,31 @@ Plane<float> compensate_overlapped(const Plane<float>& picture, const Motion& bl
     }
     return found;
   };
+  const int width = picture.width();
   for (int corner = 0; corner < 4; ++corner) {
-    const auto columns = nearest(x.width(), blocks.x.width(), corner & 1);
-    const auto rows = nearest(x.height(), blocks.x.height(), corner & 2);
-    for (int v = 0; v < x.height(); ++v) {
-      for (int u = 0; u < x.width(); ++u) {
-        x.at(u, v) = blocks.x.at(columns[u].first, rows[v].first);
-        y.at(u, v) = blocks.y.at(columns[u].first, rows[v].first);
+    const auto columns = nearest(width, blocks.x.width(), corner & 1);
+    const auto rows = nearest(picture.height(), blocks.x.height(), corner & 2);
+    std::vector<float> shares;
+    for (const auto& column : columns) shares.push_back(column.second);
+    for (int v = 0; v < picture.height(); ++v) {
+      const auto [block_y, share] = rows[v];
+      float* __restrict to = blend.row(v);
+      // A stretch of the row that has one vector.
+      for (int first = 0, end = side / 2; first < width; first = end, end += side) {
+        end = std::min(end, width);
+        const float x = step * blocks.x.at(columns[first].first, block_y);
+        const float y = step * blocks.y.at(columns[first].first, block_y);
+        const int dx = static_cast<int>(x);
+        const int dy = static_cast<int>(y);
+        if (static_cast<float>(dx) == x && static_cast<float>(dy) == y && first + dx >= 0 && end + dx <= width) {
+          const float* from = &picture.clamped(0, v + dy);
+          for (int u = first; u < end; ++u) to[u] += shares[u] * share * from[u + dx];
+          continue;
+        }
+        for (int u = first; u < end; ++u) {
+          to[u] += shares[u] * share * sample_at(picture, static_cast<float>(u) + x, static_cast<float>(v) + y);
+        }
       }
-    }
-    const Plane<float> part = moved(picture, x, y, step);
-    for (int v = 0; v < x.height(); ++v) {
-      for (int u = 0; u < x.width(); ++u) blend.at(u, v) += columns[u].second * rows[v].second * part.at(u, v);
     }
   }
   return blend;

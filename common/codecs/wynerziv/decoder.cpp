@@ -1,18 +1,15 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
-#include <cmath>
 #include <utility>
 
 #include "common/base/advice.h"
-#include "common/codecs/wynerziv/levels.h"
-#include "common/codecs/wynerziv/picture_decoder.h"
+#include "common/codecs/wynerziv/depth_outline.h"
+#include "common/codecs/wynerziv/pyramid.h"
 #include "common/codecs/wynerziv/syntax.h"
+#include "common/codecs/wynerziv/view_decoder.h"
 #include "common/hybrid/depth_still.h"
 
 namespace mvd::wynerziv {
 namespace {
-
-// Side information works on samples from 0 to 255.
-constexpr float kLevelsPerUnit = 4;
 
 Plane<float> floats_of(const LevelRows& rows, Size size) {
   const Levels levels = levels_of(rows, size);
@@ -24,26 +21,19 @@ Plane<float> floats_of(const LevelRows& rows, Size size) {
   return floats;
 }
 
+uint32_t checksum_of(const Levels& levels) {
+  uint32_t sum = 0;
+  for (int y = 0; y < levels.height(); ++y) {
+    sum = checksum({reinterpret_cast<const uint8_t*>(levels.row(y)), levels.width() * sizeof(int16_t)}, sum);
+  }
+  return sum;
+}
+
 // What the stream says of one view of a Wyner-Ziv frame.
 struct CodedView {
-  SampleRange range;
-  HoleRuns holes;
-  std::vector<CodedPicture> pictures;
+  DepthOutline outline;
+  ViewDecoder::Pending pictures;
 };
-
-Hypothesis hypothesis_of(const Plane<float>& before, const Plane<float>& after, float share, const HoleRuns& holes) {
-  const Hypothesis guess = {Levels::uninitialised(before.size()), Levels::uninitialised(before.size())};
-  for (int y = 0; y < before.height(); ++y) {
-    for (int x = 0; x < before.width(); ++x) {
-      const float change = after.at(x, y) - before.at(x, y);
-      guess.mean.at(x, y) = static_cast<int16_t>(std::lrint(kLevelsPerUnit * (before.at(x, y) + share * change)));
-      guess.doubt.at(x, y) = static_cast<int16_t>(kLevelsPerUnit / 2 * change);
-    }
-  }
-  fill_holes(holes, guess.mean);
-  fill_holes(holes, guess.doubt);
-  return {extended(guess.mean, padded(before.size())), extended(guess.doubt, padded(before.size()))};
-}
 
 class WynerZivDecoder final : public Decoder {
  public:
@@ -56,35 +46,46 @@ class WynerZivDecoder final : public Decoder {
     require(setup.description.structure.own_texture == (medium == Medium::Texture), Fault::Damaged,
             "the description does not fit the codec");
     for (const char* name : {"wz-bytes", "planes", "failed-planes"}) setup.statistics.try_emplace(name);
+    if (!is_first_version()) {
+      for (const char* name : {"syndrome-bytes", "index-checksum"}) setup.statistics.try_emplace(name);
+    }
+    for (ViewDecoders& view : views_) {
+      view.between = is_first_version() ? v1::make_view_decoder(setup_, options_) : make_view_decoder(setup_, options_);
+    }
   }
 
   std::vector<Frame> decode(DecoderInput input) override {
     Held held = {std::move(input.frame), std::vector<CodedView>(views_.size())};
-    std::optional<FrameKind> kind;
+    std::optional<bool> is_between;
     for (int view = 0; view < std::ssize(views_); ++view) {
       const ViewLayout& shape = layout_.views[view];
       if (medium_ == Medium::Texture && !shape.depth.empty()) {
-        held.frame.views[view].depth = intra_depth(required_payload(input.units, UnitType::Depth, view), shape);
+        ByteReader in(required_payload(input.units, UnitType::Depth, view));
+        const FrameKind kind = is_first_version() ? FrameKind::Intra : read_kind(in, Medium::Depth);
+        require(kind != FrameKind::WynerZiv, Fault::Damaged, "the depth of a Wyner-Ziv texture is no intra frame");
+        held.frame.views[view].depth = intra_depth(in, kind, shape);
       }
       if (size_of(medium_, shape).empty()) continue;
       ByteReader in(required_payload(input.units, unit_type_of(medium_), view));
-      const auto own_kind = static_cast<FrameKind>(in.ranged(0, 1, "the kind of a frame"));
-      require(own_kind == kind.value_or(own_kind), Fault::Damaged, "a frame's views are of two kinds");
-      kind = own_kind;
-      if (kind == FrameKind::Intra) {
-        read_intra(in.rest(), view, held.frame.views[view]);
-      } else {
+      const FrameKind kind = read_kind(in, medium_);
+      require(is_between != (kind != FrameKind::WynerZiv), Fault::Damaged, "a frame's views are of two kinds");
+      is_between = kind == FrameKind::WynerZiv;
+      if (kind == FrameKind::WynerZiv) {
         setup_.statistics["wz-bytes"] += in.remaining() + 1;
-        held.views[view] = read_view(in, shape);
+        held.views[view] = read_view(in, view);
+      } else {
+        read_intra(in, kind, view, held.frame.views[view]);
       }
     }
-    if (kind == FrameKind::WynerZiv) {
+    if (is_between == true) {
       require(!input.key && !group_.empty() && std::ssize(group_) < kLongestGroup, Fault::Damaged,
               "a Wyner-Ziv frame has no intra frame near it");
       group_.push_back(std::move(held));
       return {};
     }
-    if (input.key) forget();
+    if (input.key) {
+      for (const ViewDecoders& view : views_) view.between->forget();
+    }
     group_.push_back(std::move(held));
     return close_group();
   }
@@ -108,46 +109,45 @@ class WynerZivDecoder final : public Decoder {
 
   struct ViewDecoders {
     std::unique_ptr<PictureDecoder> intra_texture;
-    // By component.
-    std::array<std::unique_ptr<SyndromeDecoder>, 3> syndromes;
+    std::unique_ptr<ViewDecoder> between;
   };
 
-  // So that a frame is the same whichever key frame decoding started at.
-  void forget() {
-    for (const ViewDecoders& view : views_) {
-      for (const auto& decoder : view.syndromes) {
-        if (decoder) decoder->forget();
-      }
-    }
+  bool is_first_version() const { return setup_.description.codec_version < 2; }
+
+  FrameKind read_kind(ByteReader& in, Medium medium) const {
+    const FrameKind last =
+        is_first_version() || medium == Medium::Texture ? FrameKind::WynerZiv : FrameKind::LightIntra;
+    return static_cast<FrameKind>(in.ranged(0, static_cast<int>(last), "the kind of a frame"));
   }
 
-  DepthMap intra_depth(ByteSpan bytes, const ViewLayout& shape) const {
-    return hybrid::decode_still(bytes, shape.depth, shape.depth_bits, setup_.workers);
+  DepthMap intra_depth(ByteReader& in, FrameKind kind, const ViewLayout& shape) const {
+    if (kind == FrameKind::Intra) return hybrid::decode_still(in.rest(), shape.depth, shape.depth_bits, setup_.workers);
+    const DepthOutline outline = DepthOutline::read(in, shape.depth, shape.depth_bits);
+    const Levels levels = read_pyramid(in, shape.depth);
+    setup_.statistics["index-checksum"] += checksum_of(levels);
+    const auto floats = Plane<float>::uninitialised(shape.depth);
+    copy_samples(levels, floats);
+    return {depth_of(floats, shape.depth, outline.range, outline.holes), shape.depth_bits};
   }
 
-  void read_intra(ByteSpan bytes, int index, View& view) {
+  void read_intra(ByteReader& in, FrameKind kind, int index, View& view) {
     const ViewLayout& shape = layout_.views[index];
     if (medium_ == Medium::Depth) {
-      view.depth = intra_depth(bytes, shape);
+      view.depth = intra_depth(in, kind, shape);
       return;
     }
     auto& decoder = views_[index].intra_texture;
     if (!decoder) decoder = setup_.backends.picture_decoder(PictureCodec::H264, {});
-    view.texture = {decoder->decode_now(bytes, shape.texture).texture.planes, shape.colorimetry};
+    view.texture = {decoder->decode_now(in.rest(), shape.texture).texture.planes, shape.colorimetry};
   }
 
-  CodedView read_view(ByteReader& in, const ViewLayout& shape) const {
-    CodedView view;
+  CodedView read_view(ByteReader& in, int index) const {
+    const ViewLayout& shape = layout_.views[index];
+    ViewDecoder& decoder = *views_[index].between;
     if (medium_ == Medium::Texture) {
-      for (const Size size : {shape.texture, chroma_size(shape.texture), chroma_size(shape.texture)}) {
-        view.pictures.push_back(CodedPicture::read(in, size));
-      }
-      return view;
+      return {{}, decoder.read(in, {shape.texture, chroma_size(shape.texture), chroma_size(shape.texture)})};
     }
-    view.range = SampleRange::read(in, shape.depth_bits);
-    if (view.range.hole) view.holes = decode_hole_runs(in.block(), shape.depth);
-    view.pictures.push_back(CodedPicture::read(in, shape.depth));
-    return view;
+    return {DepthOutline::read(in, shape.depth, shape.depth_bits), decoder.read(in, {shape.depth})};
   }
 
   std::vector<Frame> close_group() {
@@ -171,7 +171,8 @@ class WynerZivDecoder final : public Decoder {
 
   Neighbourhood neighbourhood_of(const View& view, const CodedView& coded, const View& before,
                                  const View& after) const {
-    Neighbourhood near = {{components_of(before, medium_, coded.range), components_of(after, medium_, coded.range)}};
+    Neighbourhood near = {
+        {components_of(before, medium_, coded.outline.range), components_of(after, medium_, coded.outline.range)}};
     const Medium guide = medium_ == Medium::Depth ? Medium::Texture : Medium::Depth;
     if (view.texture.empty() && view.depth.empty()) {
       require(!needs_guide(options_.side_info), {Fault::Settings, Advice::UseSelfGuidedSideInfo},
@@ -189,29 +190,20 @@ class WynerZivDecoder final : public Decoder {
   void decode_frame(Held& held, const Frame& before, const Frame& after, float share) {
     for (size_t index = 0; index < views_.size(); ++index) {
       const CodedView& coded = held.views[index];
-      if (coded.pictures.empty()) continue;
+      if (!coded.pictures) continue;
       View& view = held.frame.views[index];
       Neighbourhood near = neighbourhood_of(view, coded, before.views[index], after.views[index]);
       near.share = share;
-      const std::vector<Moved> guesses = side_information(near, options_.side_info, options_.preset, setup_.workers);
-      for (size_t part = 0; part < coded.pictures.size(); ++part) {
-        const Size size = near.own[0][part].size();
-        std::vector<Hypothesis> hypotheses;
-        for (const Moved& moved : guesses)
-          hypotheses.push_back(hypothesis_of(moved[0][part], moved[1][part], share, coded.holes));
-        auto& decoder = views_[index].syndromes.at(part);
-        if (!decoder) {
-          decoder = std::make_unique<SyndromeDecoder>(size, options_.preset, setup_.settings.back_channel,
-                                                      setup_.workers, setup_.statistics);
-        }
-        const Plane<float> levels = decoder->decode(coded.pictures[part], hypotheses);
-        if (medium_ == Medium::Depth) {
-          view.depth = {depth_of(levels, size, coded.range, coded.holes), layout_.views[index].depth_bits};
-        } else {
-          view.texture.planes.at(part) = texture_of(levels, size);
-          view.texture.colorimetry = layout_.views[index].colorimetry;
-        }
+      const std::vector<Plane<float>> levels = coded.pictures(near, coded.outline.holes);
+      const ViewLayout& shape = layout_.views[index];
+      if (medium_ == Medium::Depth) {
+        view.depth = {depth_of(levels[0], shape.depth, coded.outline.range, coded.outline.holes), shape.depth_bits};
+        continue;
       }
+      for (size_t part = 0; part < levels.size(); ++part) {
+        view.texture.planes.at(part) = texture_of(levels[part], near.own[0][part].size());
+      }
+      view.texture.colorimetry = shape.colorimetry;
     }
   }
 

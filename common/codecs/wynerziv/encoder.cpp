@@ -1,7 +1,9 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 #include <utility>
 
-#include "common/codecs/wynerziv/frame_encoder.h"
+#include "common/codecs/wynerziv/depth_outline.h"
+#include "common/codecs/wynerziv/picture_encoder.h"
+#include "common/codecs/wynerziv/pyramid.h"
 #include "common/codecs/wynerziv/syntax.h"
 #include "common/hybrid/depth_still.h"
 #include "common/stream/picture_encoder.h"
@@ -9,8 +11,17 @@
 namespace mvd::wynerziv {
 namespace {
 
-// By quality: intra frames look about as good as the frames between them.
+// By quality, of intra textures.
 constexpr std::array<int, kBestQuality> kIntraQps = {40, 39, 38, 37, 35, 33, 31, 29};
+// The other quantisers are so far from that, which leaves intra frames about 1 dB better than the frames between them.
+constexpr int kIntraDepthQpOffset = 2;
+constexpr int kBetweenDepthQpOffset = -4;
+
+// H.264's quantiser step, in levels.
+int step_of(int qp) {
+  constexpr std::array kSixteenths = {10, 11, 13, 14, 16, 18};
+  return (kSixteenths[qp % 6] << qp / 6) / 4;
+}
 
 // It holds a group back until the intra frame that closes it, and so never leaves a frame without both neighbours.
 class WynerZivEncoder final : public Encoder {
@@ -27,7 +38,7 @@ class WynerZivEncoder final : public Encoder {
       const PictureFormat format = {view.texture, view.colorimetry, setup.frame_rate, setup.pixel_aspect};
       intra_textures_.push_back(coded ? setup.backends.h264_encoder(format, setup.settings.preset) : nullptr);
     }
-    setup.statistics.try_emplace("wz-bytes");
+    for (const char* name : {"wz-bytes", "syndrome-bytes"}) setup.statistics.try_emplace(name);
     answered_bytes_ = feedback_ ? feedback_->answered_bytes() : 0;
   }
 
@@ -61,7 +72,8 @@ class WynerZivEncoder final : public Encoder {
   std::vector<CodedFrame> close_group() {
     if (feedback_) {
       const uint64_t answered = feedback_->answered_bytes();
-      setup_.statistics["wz-bytes"] += answered - std::exchange(answered_bytes_, answered);
+      for (const char* name : {"wz-bytes", "syndrome-bytes"}) setup_.statistics[name] += answered - answered_bytes_;
+      answered_bytes_ = answered;
     }
     const int last = static_cast<int>(group_.size()) - 1;
     if (last < 1) return {};
@@ -83,24 +95,55 @@ class WynerZivEncoder final : public Encoder {
         coded.units.push_back({UnitType::Depth, index, 0, intra_depth(view, options_.depth_qp)});
       }
       if (size_of(medium_, setup_.layout.views[index]).empty()) continue;
-      ByteWriter out;
-      out.byte(static_cast<unsigned>(before ? FrameKind::WynerZiv : FrameKind::Intra));
-      if (!before) {
-        const int qp = kIntraQps.at(options_.quality - 1);
-        out.raw(medium_ == Medium::Depth ? intra_depth(view, qp)
-                                         : intra_textures_[index]->encode(view.texture, qp, true));
-      } else {
-        between_.write(out, view, before->views[index], after->views[index], options_);
-        setup_.statistics["wz-bytes"] += out.bytes().size();
-      }
-      coded.units.push_back({unit_type_of(medium_), index, 0, out.take()});
+      coded.units.push_back({unit_type_of(medium_), index, 0,
+                             before ? between(view, before->views[index], after->views[index]) : intra(view, index)});
     }
     return coded;
   }
 
+  int qp() const { return kIntraQps.at(options_.quality - 1); }
+
+  Bytes intra(const View& view, int index) {
+    if (medium_ == Medium::Depth) return intra_depth(view, qp() + kIntraDepthQpOffset);
+    ByteWriter out;
+    out.byte(static_cast<unsigned>(FrameKind::Intra));
+    out.raw(intra_textures_[index]->encode(view.texture, qp(), true));
+    return out.take();
+  }
+
   Bytes intra_depth(const View& view, int qp) const {
-    return hybrid::encode_still(view.depth, view.geometry.depth_format, qp, setup_.settings.preset, setup_.workers)
-        .bytes;
+    ByteWriter out;
+    if (setup_.settings.preset == SpeedPreset::Fast) {
+      out.byte(static_cast<unsigned>(FrameKind::LightIntra));
+      const SampleRange range = DepthOutline::write(out, view);
+      const Levels levels = levels_of(level_rows(view.depth.samples, range), view.depth.size());
+      // With half the step, a pyramid is about as good as a still.
+      write_pyramid(out, levels.cropped(view.depth.size()), step_of(qp) / 2);
+    } else {
+      out.byte(static_cast<unsigned>(FrameKind::Intra));
+      out.raw(hybrid::encode_still(view.depth, view.geometry.depth_format, qp, setup_.settings.preset, setup_.workers)
+                  .bytes);
+    }
+    return out.take();
+  }
+
+  Bytes between(const View& view, const View& before, const View& after) {
+    ByteWriter out;
+    out.byte(static_cast<unsigned>(FrameKind::WynerZiv));
+    const int step = step_of(qp() + (medium_ == Medium::Depth ? kBetweenDepthQpOffset : 0));
+    const auto write = [&](Size size, auto rows) {
+      setup_.statistics["syndrome-bytes"] += between_.encode(out, size, {rows(view), rows(before), rows(after)}, step);
+    };
+    if (medium_ == Medium::Depth) {
+      const SampleRange range = DepthOutline::write(out, view);
+      write(view.depth.size(), [&range](const View& one) { return level_rows(one.depth.samples, range); });
+    } else {
+      for (size_t i = 0; i < view.texture.planes.size(); ++i) {
+        write(view.texture.planes[i].size(), [i](const View& one) { return level_rows(one.texture.planes[i]); });
+      }
+    }
+    setup_.statistics["wz-bytes"] += out.bytes().size();
+    return out.take();
   }
 
   const EncoderSetup setup_;
@@ -108,7 +151,7 @@ class WynerZivEncoder final : public Encoder {
   Options options_;
   const std::shared_ptr<SyndromeStore> feedback_;
   std::vector<std::unique_ptr<PictureEncoder>> intra_textures_;
-  FrameEncoder between_{medium_, feedback_.get()};
+  SyndromeEncoder between_{feedback_.get()};
   std::vector<Frame> group_;
   uint64_t answered_bytes_ = 0;
 };

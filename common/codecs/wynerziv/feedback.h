@@ -10,14 +10,17 @@
 
 #include "common/codecs/settings.h"
 #include "common/codecs/wynerziv/syndrome_code.h"
+#include "common/codecs/wynerziv/waves.h"
 
 namespace mvd::wynerziv {
 
-/// Bits `from` up to `to` of a plane of n bits. The first n are its syndrome, and the next n the plane itself.
+/// Bits `from` up to `to` of a plane whose code has n bits. The first n are its syndrome, and the next the plane
+/// itself.
 struct Request {
   /// As `plane`: the decoder has finished with this picture.
   static constexpr int kDone = kMostPlanes;
 
+  /// The number of a picture's wave.
   uint64_t picture = 0;
   int plane = 0;
   int from = 0;
@@ -28,26 +31,30 @@ struct Request {
   static Request read(ByteSpan bytes);
 };
 
-/// A picture's bit planes, ready to be sent in part.
-class CodedPlanes {
+/// A bit plane, ready to be sent in part.
+class CodedPlane {
  public:
-  CodedPlanes(const SyndromeCode& code, std::vector<Word> source)
-      : source_(std::move(source)), syndromes_(code.syndromes(source_)), checksums_(checksums(source_)) {}
+  CodedPlane(const SyndromeCode& code, ByteSpan bits);
 
+  int code_length() const { return static_cast<int>(source_.size()); }
   /// The bits of a Request. The plane's checksum goes first if `from` is 0.
-  void write(ByteWriter& out, int plane, int from, int to) const;
+  void write(ByteWriter& out, int from, int to) const;
 
  private:
-  std::vector<Word> source_;
-  std::vector<Word> syndromes_;
-  std::array<Word, kChecksumBits> checksums_;
+  Bytes source_;
+  std::array<uint8_t, kChecksumBits> checksums_;
+  Bytes syndromes_;
 };
+
+/// A wave's indices, if it is on request.
+using KeptWave = std::vector<int16_t>;
 
 /// What the encoder keeps to answer from. Any thread may use it.
 class SyndromeStore {
  public:
-  /// Gives the picture's number. The oldest pictures make room, whether or not the decoder has finished with them.
-  uint64_t keep(std::shared_ptr<const SyndromeCode> code, std::vector<Word> source);
+  /// Gives the number of the picture's first wave; those of the others follow it. The oldest pictures make room,
+  /// whether or not the decoder has finished with them.
+  uint64_t keep(int step, std::array<KeptWave, kWaves> waves);
   /// Empty for a picture that is not kept, and for bytes that are no request.
   Bytes answer(ByteSpan request);
 
@@ -57,16 +64,20 @@ class SyndromeStore {
  private:
   struct Picture {
     uint64_t number;
-    std::shared_ptr<const SyndromeCode> code;
-    std::vector<Word> source;
-    // From the first request on.
-    std::optional<CodedPlanes> planes;
+    int step;
+    std::array<KeptWave, kWaves> waves;
+    size_t indices;
+    // From a wave's first request on.
+    std::array<std::vector<CodedPlane>, kWaves> planes;
   };
 
   Bytes answer(const Request& request);
+  Bytes answer(Picture& picture, int wave, const Request& request);
 
   mutable std::mutex mutex_;
   std::deque<Picture> pictures_;
+  size_t indices_ = 0;
+  CodeBook codes_;
   uint64_t next_number_ = 0;
   uint64_t answered_bytes_ = 0;
 };

@@ -63,28 +63,10 @@ Plane<float> resized(const Plane<float>& plane, Size size) {
 Plane<float> moved(const Plane<float>& picture, const PlaneView<float>& x, const PlaneView<float>& y, float step) {
   if (step == 0) return picture;
   const auto result = Plane<float>::uninitialised(x.size());
-  const int right = picture.width() - 1;
-  const int bottom = picture.height() - 1;
-  // Places are rounded to 32nds of a sample. Which planes of a stream with too few bits decode hangs on the side
-  // information, so this is as fixed as the format. The order of the arguments sends a place that is no number to 0.
-  constexpr float kSteps = 32;
-  // Adding it leaves a float no bits below a step.
-  constexpr float kRounder = 0x1.8p23F / kSteps;
-  const auto within = [](float place, int last) {
-    return (std::min(static_cast<float>(last), std::max(0.F, place)) + kRounder) - kRounder;
-  };
   for (int v = 0; v < result.height(); ++v) {
     for (int u = 0; u < result.width(); ++u) {
-      const float from_x = within(static_cast<float>(u) + step * x.at(u, v), right);
-      const float from_y = within(static_cast<float>(v) + step * y.at(u, v), bottom);
-      const int left = static_cast<int>(from_x);
-      const int top = static_cast<int>(from_y);
-      const auto across = [&](const float* row) {
-        return row[left] + (from_x - static_cast<float>(left)) * (row[std::min(left + 1, right)] - row[left]);
-      };
-      const float upper = across(picture.row(top));
-      const float lower = across(picture.row(std::min(top + 1, bottom)));
-      result.at(u, v) = upper + (from_y - static_cast<float>(top)) * (lower - upper);
+      result.at(u, v) =
+          sample_at(picture, static_cast<float>(u) + step * x.at(u, v), static_cast<float>(v) + step * y.at(u, v));
     }
   }
   return result;

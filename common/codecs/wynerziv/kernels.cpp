@@ -2,8 +2,8 @@
 #include "common/codecs/wynerziv/kernels.h"
 
 #include <algorithm>
-#include <bit>
-#include <cstring>
+#include <cmath>
+#include <utility>
 
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "common/codecs/wynerziv/kernels.cpp"
@@ -14,9 +14,13 @@ HWY_BEFORE_NAMESPACE();
 namespace mvd::wynerziv::HWY_NAMESPACE {
 
 void to_levels(const uint16_t* HWY_RESTRICT samples, int count, LevelScale scale, int16_t* HWY_RESTRICT out) {
+  // In two parts, so that the products stay in 16-bit lanes.
+  const auto whole = static_cast<uint16_t>(scale.scale >> 16);
+  const auto fraction = static_cast<uint16_t>(scale.scale);
   for (int x = 0; x < count; ++x) {
     const auto above = static_cast<uint16_t>(samples[x] > scale.low ? samples[x] - scale.low : 0);
-    out[x] = static_cast<int16_t>((above < scale.span ? above : scale.span) * scale.scale >> 16);
+    const uint16_t within = above < scale.span ? above : scale.span;
+    out[x] = static_cast<int16_t>(within * whole + static_cast<uint16_t>(uint32_t{within} * fraction >> 16));
   }
 }
 
@@ -60,58 +64,141 @@ void transform_across(const int16_t* row, int count, FourRows out) {
   butterflies<4>(row, 1, count, out[0], out[1], out[2], out[3]);
 }
 
-int largest_magnitude(const int16_t* coefficients, int count) {
-  int16_t lowest = 0;
-  int16_t highest = 0;
-  for (int i = 0; i < count; ++i) {
-    lowest = coefficients[i] < lowest ? coefficients[i] : lowest;
-    highest = coefficients[i] > highest ? coefficients[i] : highest;
-  }
-  return std::max<int>(highest, -lowest);
-}
-
-// The half keeps the product of floats clear of every whole number.
-void to_indices(const int16_t* HWY_RESTRICT coefficients, int count, int origin, int step, int16_t* HWY_RESTRICT out) {
-  const float per_step = 1.F / static_cast<float>(step);
-  for (int i = 0; i < count; ++i) {
-    out[i] = static_cast<int16_t>(static_cast<int>((static_cast<float>(coefficients[i] - origin) + 0.5F) * per_step));
-  }
-}
-
-void pack_indices(const int16_t* HWY_RESTRICT indices, int count, int shift, uint64_t* HWY_RESTRICT words) {
-  for (int i = 0; i < count; ++i) words[i] |= uint64_t{static_cast<uint16_t>(indices[i])} << shift;
-}
-
-int count_wrong(const int16_t* truths, const int16_t* guesses, int count, int plane) {
-  const auto bit = static_cast<int16_t>(1 << plane);
-  int wrong = 0;
-  for (int i = 0; i < count; ++i) {
-    const auto middle = static_cast<int16_t>((truths[i] & -bit) | bit);
-    wrong += (guesses[i] >= middle) != (truths[i] >= middle);
-  }
-  return wrong;
-}
-
-void pack_plane(const uint64_t* HWY_RESTRICT words, int count, int plane, uint8_t* HWY_RESTRICT out) {
-  static_assert(std::endian::native == std::endian::little);
-  constexpr int kBatch = 64;
-  // Multiplying by it gathers the lowest bits of eight bytes in the highest.
-  constexpr uint64_t kGather = 0x0102040810204080;
-  for (ptrdiff_t first = 0; first < count; first += kBatch) {
-    const ptrdiff_t bytes = std::min<ptrdiff_t>(kBatch, count - first);
-    uint8_t bits[8 * kBatch];
-    for (ptrdiff_t i = 0; i < 8 * bytes; ++i) bits[i] = words[8 * first + i] >> plane & 1;
-    for (ptrdiff_t i = 0; i < bytes; ++i) {
-      uint64_t eight = 0;
-      std::memcpy(&eight, bits + 8 * i, sizeof eight);
-      out[first + i] = static_cast<uint8_t>(eight * kGather >> 56);
+void compare_with_mean(const int16_t* own, const int16_t* before, const int16_t* after, int count,
+                       int16_t* HWY_RESTRICT mean, int* HWY_RESTRICT errors) {
+  const ptrdiff_t width = ptrdiff_t{4} * count;
+  for (ptrdiff_t i = 0; i < 4 * width; ++i)
+    mean[i] = static_cast<int16_t>(static_cast<int16_t>(before[i] + after[i]) >> 1);
+  constexpr ptrdiff_t kBatch = 256;
+  for (ptrdiff_t first = 0; first < width; first += kBatch) {
+    const ptrdiff_t columns = std::min(kBatch, width - first);
+    int sums[kBatch];
+    for (ptrdiff_t x = 0; x < columns; ++x) {
+      const auto square = [&](ptrdiff_t y) HWY_ATTR {
+        const auto difference = static_cast<int16_t>(own[y * width + first + x] - mean[y * width + first + x]);
+        return difference * difference;
+      };
+      sums[x] = square(0) + square(1) + square(2) + square(3);
+    }
+    for (ptrdiff_t i = 0; i < columns / 4; ++i) {
+      errors[first / 4 + i] = sums[4 * i] + sums[4 * i + 1] + sums[4 * i + 2] + sums[4 * i + 3];
     }
   }
 }
 
+HWY_INLINE int16_t distance(int16_t a, int16_t b) {
+  return static_cast<int16_t>((a > b ? a : b) - (a > b ? b : a));
+}
+
+void interpolate(const int16_t* first, const int16_t* second, ptrdiff_t along, int count, int edge,
+                 int16_t* HWY_RESTRICT means, uint8_t* HWY_RESTRICT marks) {
+  const auto least = static_cast<int16_t>(edge);
+  for (ptrdiff_t x = 0; x < count; ++x) {
+    const auto mean = static_cast<int16_t>(static_cast<int16_t>(first[x] + second[x] + 1) >> 1);
+    means[x] = mean;
+    const int16_t apart = distance(first[x], second[x]);
+    const int16_t first_ahead = distance(first[x + along], mean);
+    const int16_t second_ahead = distance(second[x + along], mean);
+    const int16_t ahead = first_ahead > second_ahead ? first_ahead : second_ahead;
+    marks[x] |= (apart > ahead ? apart : ahead) >= least ? kBusy : 0;
+  }
+}
+
+void mark_far(const int16_t* a, const int16_t* b, int count, int limit, uint8_t* HWY_RESTRICT marks) {
+  const auto least = static_cast<int16_t>(limit);
+  for (int x = 0; x < count; ++x) marks[x] |= distance(a[x], b[x]) >= least ? kFar : 0;
+}
+
+void interleave(const int16_t* even, const int16_t* odd, int count, int16_t* HWY_RESTRICT out) {
+  for (ptrdiff_t x = 0; x < count; ++x) {
+    out[2 * x] = even[x];
+    out[2 * x + 1] = odd[x];
+  }
+}
+
+void add_misfits(const Mixture& mixture, float low, float high, float* HWY_RESTRICT misfits) {
+  const auto [values, weights, count, scale] = mixture;
+  const float middle = (low + high) / 2;
+  const float half = (high - low) / 2;
+  for (int i = 0; i < count; ++i) {
+    const float beyond = std::abs(static_cast<float>(values[i]) * scale - middle) - half;
+    const float outside = (beyond + std::abs(beyond)) / 2;
+    misfits[i] += outside * outside;
+  }
+}
+
+// The sums over i of the two terms(i), added in the same order whatever the vectors' width.
+template <class Terms>
+HWY_INLINE std::array<float, 2> sums_of(int count, Terms terms) {
+  float firsts[kMixtureLanes] = {};
+  float seconds[kMixtureLanes] = {};
+  for (ptrdiff_t start = 0; start < count; start += kMixtureLanes) {
+#pragma GCC unroll 1
+    for (ptrdiff_t lane = 0; lane < kMixtureLanes; ++lane) {
+      const auto [first, second] = terms(start + lane);
+      firsts[lane] += first;
+      seconds[lane] += second;
+    }
+  }
+  const auto total = [](const float* s)
+                         HWY_ATTR { return ((s[0] + s[4]) + (s[2] + s[6])) + ((s[1] + s[5]) + (s[3] + s[7])); };
+  return {total(firsts), total(seconds)};
+}
+
+float weigh(const std::array<const float*, 5>& misfits, const float* priors, int count, float* HWY_RESTRICT weights) {
+  // Misfits of this size, in squared steps, halve a factor of the weight.
+  constexpr float kOwnNoise = 0.5F;
+  constexpr float kWideNoise = 0.25F;
+  constexpr float kAround = 0.1F;
+  const float* own = misfits[0];
+  const float* left = misfits[1];
+  const float* above = misfits[2];
+  const float* right = misfits[3];
+  const float* below = misfits[4];
+  for (int i = 0; i < count; ++i) {
+    const float fit = kOwnNoise / (kOwnNoise + own[i]);
+    const float around = kWideNoise / (kWideNoise + own[i] + kAround * (left[i] + above[i] + right[i] + below[i]));
+    weights[i] = priors[i] * fit * around * around;
+  }
+  const auto [total, misfit] =
+      sums_of(count, [=](ptrdiff_t i) HWY_ATTR { return std::pair(weights[i], weights[i] * own[i]); });
+  const float share = 1 / total;
+  for (int i = 0; i < count; ++i) weights[i] *= share;
+  return misfit * share;
+}
+
+std::array<float, 2> moments(const Mixture& mixture) {
+  const auto [mean, square] = sums_of(mixture.count, [mixture](ptrdiff_t i) HWY_ATTR {
+    const float value = static_cast<float>(mixture.values[i]) * mixture.scale;
+    return std::pair(mixture.weights[i] * value, mixture.weights[i] * value * value);
+  });
+  return {mean, std::abs(square - mean * mean)};
+}
+
+std::array<float, 2> mass_below(const Mixture& mixture, float place, float sharpness) {
+  const auto [mass, area] = sums_of(mixture.count, [=](ptrdiff_t i) HWY_ATTR {
+    const float distance = (place - static_cast<float>(mixture.values[i]) * mixture.scale) * sharpness;
+    const float root = std::sqrt(1 + distance * distance);
+    return std::pair(mixture.weights[i] * distance / root, mixture.weights[i] * root);
+  });
+  return {mass, area / sharpness};
+}
+
+void add_alike(const float* own, const float* other, const float* sharpness, float nearness, int count,
+               float* HWY_RESTRICT sums, float* HWY_RESTRICT weights) {
+  for (ptrdiff_t x = 0; x < count; ++x) {
+    const float difference = other[x] - own[x];
+    const float unlike = 1 + difference * difference * sharpness[x];
+    const float weight = nearness / (unlike * unlike);
+    sums[x] += weight * difference;
+    weights[x] += weight;
+  }
+}
+
 const Kernels& table() {
-  static constexpr Kernels kTable = {to_levels,         widen_range, mark_equal,   transform_down, transform_across,
-                                     largest_magnitude, to_indices,  pack_indices, count_wrong,    pack_plane};
+  static constexpr Kernels kTable = {
+      to_levels, widen_range, mark_equal,  transform_down, transform_across, compare_with_mean, interpolate,
+      mark_far,  interleave,  add_misfits, weigh,          moments,          mass_below,        add_alike};
   return kTable;
 }
 

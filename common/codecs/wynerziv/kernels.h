@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
-// The encoder's inner loops.
+// The inner loops.
 #pragma once
 
 #include <array>
@@ -15,6 +15,20 @@ struct LevelScale {
   uint32_t scale;
 };
 
+inline constexpr uint8_t kBusy = 1;
+inline constexpr uint8_t kFar = 2;
+
+/// Weighted values. Sums over them are kept in this many lanes, on every processor, and their count is a multiple of
+/// it.
+inline constexpr int kMixtureLanes = 8;
+struct Mixture {
+  const int16_t* values;
+  const float* weights;
+  int count;
+  /// Of the values.
+  float scale;
+};
+
 using FourRows = std::array<int16_t*, 4>;
 
 /// Each is a plain loop, compiled for every vector target; the same loop, compiled plainly, is its twin.
@@ -27,14 +41,29 @@ struct Kernels {
   void (*transform_down)(const int16_t* rows, ptrdiff_t stride, int count, FourRows out);
   /// The transform along `count` groups of four samples.
   void (*transform_across)(const int16_t* row, int count, FourRows out);
-  int (*largest_magnitude)(const int16_t* coefficients, int count);
-  /// out = (coefficient - origin) / step, rounded towards zero.
-  void (*to_indices)(const int16_t* coefficients, int count, int origin, int step, int16_t* out);
-  void (*pack_indices)(const int16_t* indices, int count, int shift, uint64_t* words);
-  /// How many guesses lie on the wrong side of the middle that `plane` decides, given the truth's higher planes.
-  int (*count_wrong)(const int16_t* truths, const int16_t* guesses, int count, int plane);
-  /// Bit `plane` of 8 * `count` words, eight to a byte, lowest first.
-  void (*pack_plane)(const uint64_t* words, int count, int plane, uint8_t* out);
+  /// Of three rows of `count` blocks, with no gaps between their lines: the mean of `before` and `after`, and each
+  /// block's summed squares of how far `own` is from that.
+  void (*compare_with_mean)(const int16_t* own, const int16_t* before, const int16_t* after, int count, int16_t* mean,
+                            int* errors);
+  /// The means of two lines. It adds kBusy to the marks where they differ by `edge`, or either's next sample does from
+  /// the mean; that sample is `along` further on.
+  void (*interpolate)(const int16_t* first, const int16_t* second, ptrdiff_t along, int count, int edge, int16_t* means,
+                      uint8_t* marks);
+  /// Adds kFar to the marks where two rows differ by `limit`.
+  void (*mark_far)(const int16_t* a, const int16_t* b, int count, int limit, uint8_t* marks);
+  void (*interleave)(const int16_t* even, const int16_t* odd, int count, int16_t* out);
+
+  /// Adds the square of how far each value lies outside an interval.
+  void (*add_misfits)(const Mixture& mixture, float low, float high, float* misfits);
+  /// Weights that add up to 1, from the misfits of a block and of four around it. It gives the block's mean misfit.
+  float (*weigh)(const std::array<const float*, 5>& misfits, const float* priors, int count, float* weights);
+  /// The mean and the variance.
+  std::array<float, 2> (*moments)(const Mixture& mixture);
+  /// With Student's t of two degrees around each value: twice the mass below `place`, less 1, and its integral.
+  std::array<float, 2> (*mass_below)(const Mixture& mixture, float place, float sharpness);
+  /// One tap of a bilateral filter: adds up how far `other` is from `own`, weighed by how alike they are.
+  void (*add_alike)(const float* own, const float* other, const float* sharpness, float nearness, int count,
+                    float* sums, float* weights);
 };
 
 /// For this processor.

@@ -6,7 +6,8 @@ namespace mvd::wynerziv {
 
 const OptionList& Options::declared() {
   static const OptionList kOptions = {
-      number_option("quality", "Quantisation matrix (higher is better)", &Options::quality, 1, kBestQuality),
+      number_option("quality", "How finely frames are quantised (higher is better)", &Options::quality, 1,
+                    kBestQuality),
       number_option("gop", "Frames from one intra frame to the next: 2, 4 or 8", &Options::gop, 2, kLongestGroup),
       number_option("depth-qp", "Quantiser of the depth (lower is better)", &Options::depth_qp, 0, kMaxQp),
   };
@@ -20,15 +21,16 @@ const OptionList& depth_options() {
 
 const OptionList& DecoderOptions::declared() {
   static const OptionList kOptions = {
-      choice_option("side-info", "How frames are guessed; the guide is texture for depth, and depth for texture",
-                    &DecoderOptions::side_info,
-                    {"SideInfo",
-                     {{SideInfo::Obmc, "obmc", "Block motion between the frames around"},
-                      {SideInfo::Block, "block", "Block motion of the guide"},
-                      {SideInfo::Flow, "flow", "Optical flow of the guide"},
-                      {SideInfo::KeyFlow, "key-flow", "Optical flow between the frames around"},
-                      {SideInfo::Joint, "joint", "One optical flow for both"},
-                      {SideInfo::Fused, "fused", "All of them, each where it is best"}}}),
+      choice_option(
+          "side-info", "How frames are guessed; the guide is texture for depth, and depth for texture",
+          &DecoderOptions::side_info,
+          {"SideInfo",
+           {{SideInfo::Obmc, "obmc", "Block motion between the frames around"},
+            {SideInfo::Block, "block", "Block motion of the guide"},
+            {SideInfo::Flow, "flow", "Optical flow of the guide"},
+            {SideInfo::KeyFlow, "key-flow", "Optical flow between the frames around"},
+            {SideInfo::Joint, "joint", "One optical flow for both"},
+            {SideInfo::Fused, "fused", "As many as speed-preset affords, each where it is best, and refined"}}}),
       choice_option("speed-preset", "How much time to spend on better guesses and fewer requests",
                     &DecoderOptions::preset, speed_presets()),
   };

@@ -1,168 +1,156 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 #include "common/codecs/wynerziv/picture_decoder.h"
 
-#include <cmath>
-
-#include "common/codecs/wynerziv/belief_propagation.h"
-#include "common/codecs/wynerziv/picture_encoder.h"
+#include "common/codecs/wynerziv/plane_decoder.h"
+#include "common/codecs/wynerziv/restoration.h"
 
 namespace mvd::wynerziv {
-namespace {
 
-struct Effort {
-  /// Each request is for this share of what has come so far.
-  double request_growth;
-  int patience;
-};
-
-Effort effort_of(SpeedPreset preset) {
-  constexpr std::array<Effort, 3> kEfforts = {{{0.12, 3}, {0.06, 4}, {0.03, 8}}};
-  return kEfforts[static_cast<size_t>(preset)];
-}
-
-bool has_checksum(ByteSpan bits, const Bytes& checksum) {
-  return std::ranges::equal(checksums(std::vector<Word>(bits.begin(), bits.end())), checksum);
-}
-
-double entropy_of(const std::vector<float>& odds) {
-  double bits = 0;
-  for (const float each : odds) {
-    const float error = 1 / (1 + std::max(each, 1 / each));
-    bits -= error * std::log2(error) + (1 - error) * std::log2(1 - error);
+CodedPicture CodedPicture::read(ByteReader& in) {
+  CodedPicture picture = {in.ranged(kSmallestStep, kLargestStep, "a Wyner-Ziv picture's step")};
+  const ByteSpan modes = in.block();
+  picture.modes.assign(modes.begin(), modes.end());
+  for (Wave& wave : picture.waves) {
+    const uint64_t both = in.varint();
+    wave.delivery = static_cast<Delivery>(both % kDeliveries);
+    require(wave.delivery != Delivery::OnRequest || both < kDeliveries, Fault::Damaged, "a wave on request has bytes");
+    const ByteSpan bytes = in.raw(both / kDeliveries);
+    wave.bytes.assign(bytes.begin(), bytes.end());
   }
-  return bits;
-}
-
-}  // namespace
-
-CodedPicture CodedPicture::read(ByteReader& in, Size size) {
-  const uint8_t delivery = in.byte();
-  require(delivery <= static_cast<uint8_t>(Delivery::OnRequest), Fault::Unsupported,
-          "The stream delivers syndromes in a way that this release does not know. Update gst-mvd.");
-  CodedPicture picture = {read_quantisers(in)};
-  if (delivery == static_cast<uint8_t>(Delivery::OnRequest)) {
-    picture.number = in.varint();
-    return picture;
-  }
-  const auto length = static_cast<int>(blocks_of(size).area());
-  picture.planes.resize(picture.quantisers.back().shift + picture.quantisers.back().planes);
-  for (SentPlane& plane : picture.planes) {
-    const int bytes = in.ranged(0, length / 8, "a syndrome's length");
-    if (bytes > 0) read_plane(in, kChecksumBits, plane.checksum);
-    read_plane(in, bytes > 0 ? 8 * bytes : length, plane.bits);
-  }
+  if (std::ranges::count(picture.waves, Delivery::OnRequest, &Wave::delivery) > 0) picture.number = in.varint();
   return picture;
 }
 
-SyndromeDecoder::SyndromeDecoder(Size size, SpeedPreset preset, const BackChannel& channel, const Workers& workers,
-                                 Statistics& statistics)
-    : code_(static_cast<int>(blocks_of(size).area())),
-      preset_(preset),
-      channel_(channel),
-      workers_(workers),
-      statistics_(statistics) {}
-
-std::optional<Bytes> SyndromeDecoder::decode_sent(const CodedPicture::SentPlane& sent, std::vector<float> odds) const {
-  if (sent.checksum.empty()) return sent.bits;
-  // No more bits will come, so a model that was too sure gets a second try with less faith in it.
-  for (int attempt = 0; attempt < 2; ++attempt) {
-    BeliefPropagation beliefs(code_, odds);
-    if (beliefs.solve(sent.bits, 2 * effort_of(preset_).patience) && has_checksum(beliefs.bits(), sent.checksum)) {
-      return beliefs.bits();
+class SyndromeDecoder::Picture {
+ public:
+  Picture(SyndromeDecoder& decoder, const CodedPicture& coded, const Guesses& guesses)
+      : decoder_(decoder),
+        coded_(coded),
+        guesses_(guesses),
+        modes_(decode_modes(coded.modes, blocks_of(guesses.still.between.size()))),
+        blocks_(coded_blocks(modes_)),
+        candidates_(guesses, blocks_, coded.step, decoder.preset_, decoder.workers_),
+        plain_(blocks_, coded.step),
+        indices_(blocks_.size()),
+        known_(blocks_.size()) {
+    // In steps. The encoder leaves a wave off even if a coefficient or two would just have had an index.
+    constexpr float kLeftOff = 0.67F;
+    for (size_t block = 0; block < blocks_.size(); ++block) {
+      known_[block].fill({-kLeftOff, kLeftOff});
+      for (int wave = 0; wave < blocks_[block].waves; ++wave) {
+        for (const int band : bands_of(wave))
+          known_[block][band] = interval_of(wave, IndexRange::whole(wave, coded.step));
+      }
     }
-    for (float& each : odds) each = std::sqrt(each);
+    candidates_.weigh(known_, -1, true);
   }
-  return std::nullopt;
-}
 
-std::optional<Bytes> SyndromeDecoder::decode_by_request(Request request, std::vector<float> odds, size_t& bytes) const {
-  constexpr int kLeastRequest = 16;
-  const Effort effort = effort_of(preset_);
-  const int length = code_.length();
-  Bytes checksum;
-  Bytes received;
-  const auto ask_up_to = [&](int end) {
-    request.from = request.to;
-    request.to = end;
-    const std::optional<Bytes> answer = channel_ ? channel_(request.bytes()) : std::nullopt;
-    const int expected = divide_up(request.to - request.from, 8) + (request.from == 0 ? kChecksumBits / 8 : 0);
-    if (!answer || std::ssize(*answer) != expected) return false;
-    bytes += answer->size();
-    ByteReader in(*answer);
-    if (request.from == 0) read_plane(in, kChecksumBits, checksum);
-    read_plane(in, request.to - request.from, received);
+  Plane<float> decode() {
+    count("index-checksum", checksum(coded_.modes));
+    for (int wave = 0; wave < kWaves; ++wave) decode_wave(wave);
+    const DecodedBlocks decoded = {modes_, blocks_, known_, coded_.step};
+    const Plane<float> levels = reconstruct(decoded, candidates_, guesses_, decoder_.workers_);
+    return guesses_.refined && guesses_.is_depth ? restored_depth(levels, decoded, decoder_.workers_) : levels;
+  }
+
+ private:
+  static Interval interval_of(int wave, IndexRange range) {
+    return {threshold_of(wave, range.low), threshold_of(wave, range.high + 1)};
+  }
+
+  void count(const char* name, size_t amount) { decoder_.statistics_[name] += amount; }
+
+  bool count_plane(bool decoded) {
+    count("planes", 1);
+    count("failed-planes", !decoded);
+    return decoded;
+  }
+
+  void decode_wave(int wave) {
+    const std::vector<Coefficient> coefficients = coefficients_of(blocks_, wave);
+    if (coefficients.empty()) return;
+    const bool whole =
+        coded_.waves[wave].delivery == Delivery::Plain ? read_plain(wave) : decode_planes(wave, coefficients);
+    in_step_ &= whole || wave == 0;
+    if (whole) {
+      Bytes stored;
+      for (const auto [block, band] : coefficients) {
+        const int16_t index = indices_[block][band];
+        known_[block][band] = interval_of(wave, {index, index});
+        stored.insert(stored.end(), {static_cast<uint8_t>(index), static_cast<uint8_t>(index >> 8)});
+      }
+      count("index-checksum", checksum(stored));
+    }
+    candidates_.weigh(known_, wave, true);
+  }
+
+  bool read_plain(int wave) {
+    if (in_step_) plain_.decode(coded_.waves[wave].bytes, wave, indices_);
+    return count_plane(in_step_);
+  }
+
+  // Whether all of them decoded.
+  bool decode_planes(int wave, const std::vector<Coefficient>& coefficients) {
+    // Of an AC wave's planes, those of the signs tell most about the candidates.
+    constexpr int kSignPlanes = 2;
+    OpenIndices indices(wave, coded_.step, coefficients.size());
+    WaveModel model(candidates_, blocks_, known_, coefficients, decoder_.trust_, decoder_.workers_);
+    ByteReader in(coded_.waves[wave].bytes);
+    count("syndrome-bytes", in.remaining());
+    for (int plane = 0; !indices.open().empty(); ++plane) {
+      const std::vector<float> odds = model.odds(indices);
+      const std::optional<Bytes> bits = coded_.waves[wave].delivery == Delivery::Syndromes
+                                            ? read_syndrome(in, odds, indices, coefficients)
+                                            : request(wave, plane, odds);
+      if (!count_plane(bits.has_value())) return false;
+      model.learn(*bits);
+      indices.accept(*bits);
+      for (size_t i = 0; i < coefficients.size(); ++i) {
+        known_[coefficients[i].block][coefficients[i].band] = interval_of(wave, indices.ranges()[i]);
+      }
+      if (wave == 0 ? plane > 0 : plane < kSignPlanes) candidates_.weigh(known_, wave, false);
+    }
+    for (size_t i = 0; i < coefficients.size(); ++i)
+      indices_[coefficients[i].block][coefficients[i].band] = indices.ranges()[i].low;
+    if (wave > 0) plain_.encode(wave, indices_);
     return true;
-  };
-
-  // No code does with fewer bits than the entropy, but the model may overrate that.
-  constexpr double kFirstShare = 0.85;
-  int more = std::max(8, static_cast<int>(kFirstShare * entropy_of(odds)));
-  BeliefPropagation beliefs(code_, std::move(odds));
-  while (request.to < length) {
-    if (!ask_up_to(std::min(length, request.to + more / 8 * 8))) return std::nullopt;
-    if (beliefs.solve(received, effort.patience)) {
-      if (has_checksum(beliefs.bits(), checksum)) return beliefs.bits();
-      beliefs.restart();
-    }
-    more = std::max(kLeastRequest, static_cast<int>(effort.request_growth * request.to));
   }
-  received.clear();
-  return ask_up_to(2 * length) && has_checksum(received, checksum) ? std::optional(received) : std::nullopt;
-}
 
-SyndromeDecoder::BandResult SyndromeDecoder::decode_band(const CodedPicture& coded, int band, NoiseModel& model,
-                                                         NoiseModel::Band& beliefs) const {
-  const Quantiser& quantiser = coded.quantisers[band];
-  BandResult result = {.failed_planes = quantiser.planes};
-  for (; result.failed_planes > 0; --result.failed_planes) {
-    const int plane = quantiser.shift + result.failed_planes - 1;
-    // The DC band has a wave to itself, and its lower planes are the dearest of all.
-    constexpr int kReconsideredPlanes = 3;
-    if (band == 0 && result.failed_planes <= kReconsideredPlanes) model.reconsider(beliefs);
-    const std::vector<float> odds = beliefs.next_odds();
-    std::vector<float> corrected = odds;
-    const bool top = result.failed_planes == quantiser.planes;
-    Calibration calibration = calibrations_[band > 0][top];
-    calibration.add(result.lessons[top]);
-    calibration.correct(corrected);
-    const std::optional<Bytes> bits =
-        coded.number ? decode_by_request({*coded.number, plane}, std::move(corrected), result.requested_bytes)
-                     : decode_sent(coded.planes[plane], std::move(corrected));
-    if (!bits) break;
-    beliefs.accept(*bits);
-    result.lessons[top].learn(odds, *bits);
-    result.index_checksum = checksum(*bits, result.index_checksum);
+  // The encoder reckoned with a decoder that follows no motion. Where ours is misled, that one gets its turn.
+  std::optional<Bytes> read_syndrome(ByteReader& in, const std::vector<float>& odds, const OpenIndices& indices,
+                                     const std::vector<Coefficient>& coefficients) {
+    const SyndromeCode& code = decoder_.codes_.code_for(odds.size());
+    const SentPlane sent = SentPlane::read(in, static_cast<int>(odds.size()));
+    if (auto bits = decode_plane(sent, code, odds, decoder_.preset_)) return bits;
+    return decode_plane(sent, code, still_odds(guesses_.still.between, blocks_, coefficients, indices, coded_.step),
+                        decoder_.preset_);
   }
-  return result;
-}
 
-Plane<float> SyndromeDecoder::decode(const CodedPicture& coded, const std::vector<Hypothesis>& hypotheses) {
-  constexpr int kFrequencySums = 2 * kBlockSide - 1;
-  NoiseModel model(hypotheses, workers_);
-  // Bands of the same summed frequency go side by side, and each such wave learns from those before.
-  for (int sum = 0; sum < kFrequencySums; ++sum) {
-    std::vector<int> wave;
-    for (int band = 0; band < kBands; ++band) {
-      if (band % kBlockSide + band / kBlockSide == sum && coded.quantisers[band].step > 0) wave.push_back(band);
-    }
-    std::vector<NoiseModel::Band> beliefs(wave.size());
-    std::vector<BandResult> results(wave.size());
-    workers_.for_each(static_cast<int>(wave.size()), [&](int i) {
-      beliefs[i] = model.open(wave[i], coded.quantisers[wave[i]]);
-      results[i] = decode_band(coded, wave[i], model, beliefs[i]);
-    });
-    model.close(beliefs);
-    for (size_t i = 0; i < wave.size(); ++i) {
-      for (const bool top : {false, true}) calibrations_[sum > 0][top].add(results[i].lessons[top]);
-      statistics_["planes"] += coded.quantisers[wave[i]].planes;
-      statistics_["failed-planes"] += results[i].failed_planes;
-      statistics_["wz-bytes"] += results[i].requested_bytes;
-      statistics_["requested-bytes"] += results[i].requested_bytes;
-      statistics_["index-checksum"] += results[i].index_checksum;
-    }
+  std::optional<Bytes> request(int wave, int plane, const std::vector<float>& odds) {
+    const SyndromeCode& code = decoder_.codes_.code_for(odds.size());
+    size_t bytes = 0;
+    auto bits = request_plane(decoder_.channel_, {*coded_.number + wave, plane}, code, odds, decoder_.preset_, bytes);
+    for (const char* name : {"wz-bytes", "requested-bytes", "syndrome-bytes"}) count(name, bytes);
+    return bits;
   }
+
+  SyndromeDecoder& decoder_;
+  const CodedPicture& coded_;
+  const Guesses& guesses_;
+  const BlockModes modes_;
+  const std::vector<CodedBlock> blocks_;
+  Candidates candidates_;
+  PlainWaves plain_;
+  // Whether plain_ has seen every AC wave so far.
+  bool in_step_ = true;
+  Indices indices_;
+  std::vector<Block<Interval>> known_;
+};
+
+Plane<float> SyndromeDecoder::decode(const CodedPicture& coded, const Guesses& guesses) {
+  Plane<float> levels = Picture(*this, coded, guesses).decode();
   if (coded.number && channel_) channel_(Request{*coded.number, Request::kDone}.bytes());
-  return model.picture();
+  return levels;
 }
 
 }  // namespace mvd::wynerziv

@@ -2,61 +2,47 @@
 // One Wyner-Ziv picture, at the decoder.
 #pragma once
 
-#include "common/codecs/codec.h"
-#include "common/codecs/wynerziv/calibration.h"
-#include "common/codecs/wynerziv/feedback.h"
-#include "common/codecs/wynerziv/noise_model.h"
+#include "common/codecs/wynerziv/plain_waves.h"
+#include "common/codecs/wynerziv/syntax.h"
+#include "common/codecs/wynerziv/wave_model.h"
 
 namespace mvd::wynerziv {
 
 /// What the stream says of a picture.
 struct CodedPicture {
-  struct SentPlane {
-    /// Empty where `bits` are the plane itself.
-    Bytes checksum;
-    Bytes bits;
+  struct Wave {
+    Delivery delivery = Delivery::Plain;
+    Bytes bytes;
   };
 
-  Quantisers quantisers;
-  /// What to call it on the back channel; without this, the planes are here.
+  int step = 0;
+  Bytes modes;
+  std::array<Wave, kWaves> waves;
+  /// What to call its first wave on the back channel, if any wave is on request.
   std::optional<uint64_t> number;
-  std::vector<SentPlane> planes;
 
-  static CodedPicture read(ByteReader& in, Size size);
+  static CodedPicture read(ByteReader& in);
 };
 
 /// Decodes the pictures of one size and kind, learning from each how far to trust its model.
 class SyndromeDecoder {
  public:
-  SyndromeDecoder(Size size, SpeedPreset preset, const BackChannel& channel, const Workers& workers,
-                  Statistics& statistics);
+  SyndromeDecoder(SpeedPreset preset, const BackChannel& channel, const Workers& workers, Statistics& statistics)
+      : preset_(preset), channel_(channel), workers_(workers), statistics_(statistics) {}
 
-  /// A band stops at its first plane that does not decode, and the side information stands for the rest.
-  Plane<float> decode(const CodedPicture& coded, const std::vector<Hypothesis>& hypotheses);
-  void forget() { calibrations_ = {}; }
+  /// A wave stops at its first plane that does not decode, and the side information stands for the rest.
+  Plane<float> decode(const CodedPicture& coded, const Guesses& guesses);
+  void forget() { trust_ = {}; }
 
  private:
-  // For a band's top plane, which is its sign, and for the others.
-  using Calibrations = std::array<Calibration, 2>;
+  class Picture;
 
-  struct BandResult {
-    int failed_planes = 0;
-    size_t requested_bytes = 0;
-    uint32_t index_checksum = 0;
-    Calibrations lessons;
-  };
-
-  BandResult decode_band(const CodedPicture& coded, int band, NoiseModel& model, NoiseModel::Band& beliefs) const;
-  std::optional<Bytes> decode_sent(const CodedPicture::SentPlane& sent, std::vector<float> odds) const;
-  std::optional<Bytes> decode_by_request(Request request, std::vector<float> odds, size_t& bytes) const;
-
-  SyndromeCode code_;
   SpeedPreset preset_;
   const BackChannel& channel_;
   const Workers& workers_;
   Statistics& statistics_;
-  // For the DC band, and for the others.
-  std::array<Calibrations, 2> calibrations_;
+  CodeBook codes_;
+  Trust trust_;
 };
 
 }  // namespace mvd::wynerziv

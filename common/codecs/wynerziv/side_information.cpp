@@ -16,7 +16,7 @@ class Mover {
     flow_size_ = {divide_up(size_.width, shrink), divide_up(size_.height, shrink)};
   }
 
-  Moved move(SideInfo method) const {
+  Moved move(SideInfo method, const Workers& workers) const {
     // Motion between the own pictures spans the whole interval, and each of them takes its part.
     const std::array steps = {-near_.share, 1 - near_.share};
     const Match own = {near_.own[0][0], steps[0], near_.own[1][0], steps[1]};
@@ -29,7 +29,7 @@ class Mover {
       return Match{resized(near_.guide_now, size_), 0, resized(near_.guide[side], size_), step};
     };
     Moved result;
-    for (const int side : {0, 1}) {
+    workers.for_each(2, [&](int side) {
       if (method == SideInfo::Joint) {
         result[side] = compensate(side, flow({guide_match(side, steps[side]), own}), steps[side], false);
       } else {
@@ -37,7 +37,7 @@ class Mover {
         result[side] =
             compensate(side, blocks ? block_motion(guide_match(side, 1)) : flow({guide_match(side, 1)}), 1, blocks);
       }
-    }
+    });
     return result;
   }
 
@@ -74,16 +74,12 @@ class Mover {
 
 }  // namespace
 
-std::vector<Moved> side_information(const Neighbourhood& near, SideInfo method, SpeedPreset preset,
+std::vector<Moved> side_information(const Neighbourhood& near, std::vector<SideInfo> methods, SpeedPreset preset,
                                     const Workers& workers) {
-  std::vector<SideInfo> methods = {method};
-  if (method == SideInfo::Fused) {
-    methods = {SideInfo::Joint, SideInfo::Flow, SideInfo::Block, SideInfo::KeyFlow, SideInfo::Obmc};
-    if (near.guide_now.empty()) std::erase_if(methods, needs_guide);
-  }
+  if (near.guide_now.empty()) std::erase_if(methods, needs_guide);
   const Mover mover(near, preset);
   std::vector<Moved> guesses(methods.size());
-  workers.for_each(static_cast<int>(methods.size()), [&](int i) { guesses[i] = mover.move(methods[i]); });
+  workers.for_each(static_cast<int>(methods.size()), [&](int i) { guesses[i] = mover.move(methods[i], workers); });
   return guesses;
 }
 

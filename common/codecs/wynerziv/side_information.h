@@ -41,8 +41,8 @@ struct Neighbourhood {
 /// Neighbourhood::own, moved to this frame's time.
 using Moved = std::array<std::vector<Plane<float>>, 2>;
 
-/// One for a single method, and several for Fused.
-std::vector<Moved> side_information(const Neighbourhood& near, SideInfo method, SpeedPreset preset,
+/// One for each method, none of which is Fused. Those that need a guide are left out if there is none.
+std::vector<Moved> side_information(const Neighbourhood& near, std::vector<SideInfo> methods, SpeedPreset preset,
                                     const Workers& workers);
 
 }  // namespace mvd::wynerziv

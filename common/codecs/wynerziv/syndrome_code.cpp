@@ -6,8 +6,8 @@
 #include <memory>
 #include <numeric>
 
+#include "common/base/plane.h"
 #include "common/base/random.h"
-#include "common/codecs/wynerziv/kernels.h"
 
 namespace mvd::wynerziv {
 namespace {
@@ -57,35 +57,41 @@ SyndromeCode::SyndromeCode(int length) {
   }
 }
 
-std::vector<Word> SyndromeCode::syndromes(std::span<const Word> source) const {
-  const auto running = std::make_unique_for_overwrite<Word[]>(edges_.size() + 1);
-  Word parity = running[0] = 0;
+Bytes SyndromeCode::syndromes(ByteSpan source) const {
+  const auto running = std::make_unique_for_overwrite<uint8_t[]>(edges_.size() + 1);
+  uint8_t parity = running[0] = 0;
 #pragma GCC unroll 8
   for (size_t edge = 0; edge < edges_.size(); ++edge) running[edge + 1] = parity ^= source[edges_[edge]];
-  std::vector<Word> sent(ends_.size());
+  Bytes sent(ends_.size());
   std::ranges::transform(ends_, sent.begin(), [&running](uint32_t end) { return running[end]; });
   return sent;
 }
 
+const SyndromeCode& CodeBook::code_for(size_t count) {
+  constexpr int kShortest = 32;
+  const int least = std::max(kShortest, static_cast<int>(count));
+  const int unit = static_cast<int>(std::bit_floor(static_cast<unsigned>(least))) / 4;
+  const int length = divide_up(least, unit) * unit;
+  return codes_.try_emplace(length, length).first->second;
+}
+
 // The remainder under x^24 + x^23 + x^6 + x^5 + x + 1.
-std::array<Word, kChecksumBits> checksums(std::span<const Word> source) {
-  std::vector<Word> quotient(source.size() + size_t{2} * kChecksumBits);
-  const auto carried = [](const Word* at) { return at[-1] ^ at[-18] ^ at[-19] ^ at[-23] ^ at[-24]; };
-  Word* next = quotient.data() + kChecksumBits;
-  for (const Word word : source) {
-    *next = word ^ carried(next);
+std::array<uint8_t, kChecksumBits> checksums(ByteSpan source) {
+  Bytes quotient(source.size() + size_t{2} * kChecksumBits);
+  const auto carried = [](const uint8_t* at) { return at[-1] ^ at[-18] ^ at[-19] ^ at[-23] ^ at[-24]; };
+  uint8_t* next = quotient.data() + kChecksumBits;
+  for (const uint8_t bit : source) {
+    *next = bit ^ carried(next);
     ++next;
   }
-  std::array<Word, kChecksumBits> remainder{};
-  for (Word& word : remainder) word = carried(next++);
+  std::array<uint8_t, kChecksumBits> remainder{};
+  for (uint8_t& bit : remainder) bit = carried(next++);
   return remainder;
 }
 
-void write_plane(ByteWriter& out, std::span<const Word> words, int plane) {
-  Bytes bytes((words.size() + 7) / 8);
-  const size_t whole = words.size() / 8 * 8;
-  kernels().pack_plane(words.data(), static_cast<int>(whole / 8), plane, bytes.data());
-  for (size_t i = whole; i < words.size(); ++i) bytes.back() |= (words[i] >> plane & 1) << i % 8;
+void write_plane(ByteWriter& out, ByteSpan bits) {
+  Bytes bytes((bits.size() + 7) / 8);
+  for (size_t i = 0; i < bits.size(); ++i) bytes[i / 8] |= bits[i] << i % 8;
   out.raw(bytes);
 }
 

@@ -6,8 +6,13 @@
 
 namespace mvd::wynerziv {
 
-/// The first byte of each unit of the coded medium. All views of a frame have the same.
-enum class FrameKind : uint8_t { Intra = 0, WynerZiv = 1 };
+/// The first byte of each unit. In the coded medium, all views of a frame are Wyner-Ziv coded, or none. Only depth has
+/// light intra frames.
+enum class FrameKind : uint8_t { Intra = 0, WynerZiv = 1, LightIntra = 2 };
+
+/// How a wave reaches the decoder.
+enum class Delivery : uint8_t { Plain = 0, Syndromes = 1, OnRequest = 2 };
+inline constexpr int kDeliveries = 3;
 
 inline UnitType unit_type_of(Medium medium) {
   return medium == Medium::Depth ? UnitType::Depth : UnitType::Texture;

@@ -11,7 +11,7 @@ namespace mvd::wynerziv {
 inline constexpr int kLongestGroup = 8;
 
 struct Options {
-  /// The quantisation matrix, 1 to 8. It also sets the quantiser of the intra frames.
+  /// From 1 to 8. It sets the quantisers of all frames.
   int quality = 4;
   /// From one intra frame to the next.
   int gop = 2;
@@ -41,7 +41,7 @@ std::unique_ptr<Decoder> make_texture_decoder(const DecoderSetup& setup);
 
 inline constexpr Codec kDepthCodec = {.id = CodecId::WynerZivDepth,
                                       .name = "wyner-ziv-depth",
-                                      .version = 1,
+                                      .version = 2,
                                       .needs = Needs::Depth,
                                       .make_decoder = make_depth_decoder,
                                       .encoder_options = depth_options,
@@ -49,7 +49,7 @@ inline constexpr Codec kDepthCodec = {.id = CodecId::WynerZivDepth,
                                       .guided_by_texture = true};
 inline constexpr Codec kTextureCodec = {.id = CodecId::WynerZivTexture,
                                         .name = "wyner-ziv-texture",
-                                        .version = 1,
+                                        .version = 2,
                                         .needs = Needs::Texture,
                                         .make_decoder = make_texture_decoder,
                                         .encoder_options = Options::declared,

@@ -1,11 +1,11 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
-#include "common/codecs/wynerziv/calibration.h"
+#include "common/codecs/wynerziv/v1/calibration.h"
 
 #include <algorithm>
 #include <bit>
 #include <cstdlib>
 
-namespace mvd::wynerziv {
+namespace mvd::wynerziv::v1 {
 namespace {
 
 // A float's upper bits are its logarithm, nearly.
@@ -54,4 +54,4 @@ void Calibration::add(const Calibration& other) {
   }
 }
 
-}  // namespace mvd::wynerziv
+}  // namespace mvd::wynerziv::v1

@@ -9,7 +9,7 @@
 #include "common/base/workers.h"
 #include "common/codecs/wynerziv/bands.h"
 
-namespace mvd::wynerziv {
+namespace mvd::wynerziv::v1 {
 
 /// What has been decoded of a band: each block's coefficient lies from its low to its low + width.
 struct Intervals {
@@ -41,4 +41,4 @@ class Refiner {
   std::vector<Candidate> candidates_;
 };
 
-}  // namespace mvd::wynerziv
+}  // namespace mvd::wynerziv::v1

@@ -1,9 +1,9 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
-#include "common/codecs/wynerziv/noise_model.h"
+#include "common/codecs/wynerziv/v1/noise_model.h"
 
 #include <cmath>
 
-namespace mvd::wynerziv {
+namespace mvd::wynerziv::v1 {
 namespace {
 
 // Each Laplacian has a faint companion eight times as wide, and anything at all remains just possible.
@@ -271,4 +271,4 @@ Plane<float> NoiseModel::picture() const {
   return inverse_transform(bands, {blocks_.width * kBlockSide, blocks_.height * kBlockSide});
 }
 
-}  // namespace mvd::wynerziv
+}  // namespace mvd::wynerziv::v1

@@ -7,7 +7,7 @@
 
 #include "common/base/bytes.h"
 
-namespace mvd::wynerziv {
+namespace mvd::wynerziv::v1 {
 
 /// Corrects the model's odds by how often odds like them have come true.
 class Calibration {
@@ -23,4 +23,4 @@ class Calibration {
   std::array<float, kBins> errors_{};
 };
 
-}  // namespace mvd::wynerziv
+}  // namespace mvd::wynerziv::v1

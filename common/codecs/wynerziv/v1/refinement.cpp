@@ -1,9 +1,9 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
-#include "common/codecs/wynerziv/refinement.h"
+#include "common/codecs/wynerziv/v1/refinement.h"
 
 #include <cmath>
 
-namespace mvd::wynerziv {
+namespace mvd::wynerziv::v1 {
 namespace {
 
 constexpr int kFarthestShift = 2;
@@ -125,4 +125,4 @@ Refiner::Estimate Refiner::estimate(const std::array<Intervals, kBands>& known, 
   return result;
 }
 
-}  // namespace mvd::wynerziv
+}  // namespace mvd::wynerziv::v1

@@ -4,9 +4,10 @@
 
 #include <optional>
 
-#include "common/codecs/wynerziv/refinement.h"
+#include "common/codecs/wynerziv/v1/quantisers.h"
+#include "common/codecs/wynerziv/v1/refinement.h"
 
-namespace mvd::wynerziv {
+namespace mvd::wynerziv::v1 {
 
 /// One guess at a picture: the two frames around it, moved to its time.
 struct Hypothesis {
@@ -87,4 +88,4 @@ class NoiseModel {
   Bands<float> decoded_;
 };
 
-}  // namespace mvd::wynerziv
+}  // namespace mvd::wynerziv::v1
