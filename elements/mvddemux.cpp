@@ -151,10 +151,7 @@ class Demux : public Element {
   bool may_gain_depth() {
     constexpr int kMostPlainFrames = 10;
     if (has_all_pads_ || input_.views > 0 || input_.base != GST_MVD_TEXTURE) return false;
-    const Ref<GstQuery> query(gst_query_new_latency());
-    gboolean live = FALSE;
-    if (gst_pad_peer_query(sink_, query.get())) gst_query_parse_latency(query.get(), &live, nullptr, nullptr);
-    return live && ++plain_frames_ <= kMostPlainFrames;
+    return peer_is_live(sink_) && ++plain_frames_ <= kMostPlainFrames;
   }
 
   void add_outputs(const RawViews& views) {
@@ -239,7 +236,6 @@ class Demux : public Element {
 }  // namespace
 
 ElementType mvddemux() {
-  constexpr const char* kGrey = GST_VIDEO_CAPS_MAKE("{ GRAY16_LE, GRAY16_BE, GRAY8 }");
   ElementType type = {
       .name = "mvddemux",
       .long_name = "Video plus depth demuxer",
@@ -248,9 +244,9 @@ ElementType mvddemux() {
       .base_class = GST_TYPE_ELEMENT,
       .pads = {{"sink", GST_PAD_SINK, raw_or_float_caps()},
                {"texture_%u", GST_PAD_SRC, raw_caps(), GST_PAD_SOMETIMES},
-               {"depth_%u", GST_PAD_SRC, text(kGrey, "; ", float_caps()), GST_PAD_SOMETIMES},
-               {"infrared_%u", GST_PAD_SRC, kGrey, GST_PAD_SOMETIMES},
-               {"confidence_%u", GST_PAD_SRC, kGrey, GST_PAD_SOMETIMES}},
+               {"depth_%u", GST_PAD_SRC, text(kGreyCaps, "; ", float_caps()), GST_PAD_SOMETIMES},
+               {"infrared_%u", GST_PAD_SRC, kGreyCaps, GST_PAD_SOMETIMES},
+               {"confidence_%u", GST_PAD_SRC, kGreyCaps, GST_PAD_SOMETIMES}},
       .create = create<Demux>,
       .override_methods = Demux::override_methods,
   };

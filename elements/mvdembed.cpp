@@ -110,14 +110,9 @@ class Embed : public Element {
   // latency costs nothing, and it lets that depth wait here instead of blocking the source that both share.
   void make_room_for_depth() {
     constexpr GstClockTime kLongestLookAhead = 20 * GST_SECOND;
-    const Ref<GstQuery> query(gst_query_new_latency());
-    gboolean live = FALSE;
-    if (gst_pad_peer_query(GST_PAD(depth_pad_), query.get())) {
-      gst_query_parse_latency(query.get(), &live, nullptr, nullptr);
-    }
     GstClockTime latency = 0;
     g_object_get(element(), "latency", &latency, nullptr);
-    if (live || latency >= kLongestLookAhead) return;
+    if (peer_is_live(GST_PAD(depth_pad_)) || latency >= kLongestLookAhead) return;
     users_latency_ = latency;
     g_object_set(element(), "latency", kLongestLookAhead, nullptr);
   }

@@ -267,7 +267,6 @@ class Mux : public Element {
 }  // namespace
 
 ElementType mvdmux() {
-  constexpr const char* kGrey = GST_VIDEO_CAPS_MAKE("{ GRAY16_LE, GRAY16_BE, GRAY8 }");
   constexpr const char* kDeepYuv =
       GST_VIDEO_CAPS_MAKE("{ I420_10LE, I422_10LE, Y444_10LE, I420_12LE, I422_12LE, Y444_12LE, Y444_16LE }");
   ElementType type = {
@@ -280,8 +279,8 @@ ElementType mvdmux() {
                 GST_TYPE_AGGREGATOR_PAD},
                {"depth_%u", GST_PAD_SINK, text(raw_or_float_caps(), "; ", kDeepYuv), GST_PAD_REQUEST,
                 GST_TYPE_AGGREGATOR_PAD},
-               {"infrared_%u", GST_PAD_SINK, kGrey, GST_PAD_REQUEST, GST_TYPE_AGGREGATOR_PAD},
-               {"confidence_%u", GST_PAD_SINK, kGrey, GST_PAD_REQUEST, GST_TYPE_AGGREGATOR_PAD},
+               {"infrared_%u", GST_PAD_SINK, kGreyCaps, GST_PAD_REQUEST, GST_TYPE_AGGREGATOR_PAD},
+               {"confidence_%u", GST_PAD_SINK, kGreyCaps, GST_PAD_REQUEST, GST_TYPE_AGGREGATOR_PAD},
                {"src", GST_PAD_SRC, raw_or_float_caps(), GST_PAD_ALWAYS, GST_TYPE_AGGREGATOR_PAD}},
       .create = create<Mux>,
       .override_methods = Mux::override_methods,

@@ -70,6 +70,13 @@ inline bool peer_takes(GstPad* source, GstCaps* caps) {
   return gst_caps_can_intersect(Ref<GstCaps>(gst_pad_peer_query_caps(source, nullptr)).get(), caps);
 }
 
+inline bool peer_is_live(GstPad* sink) {
+  const Ref<GstQuery> query(gst_query_new_latency());
+  gboolean live = FALSE;
+  if (gst_pad_peer_query(sink, query.get())) gst_query_parse_latency(query.get(), &live, nullptr, nullptr);
+  return live;
+}
+
 inline void copy_times_and_flags(GstBuffer* from, GstBuffer* to) {
   gst_buffer_copy_into(to, from, static_cast<GstBufferCopyFlags>(GST_BUFFER_COPY_FLAGS | GST_BUFFER_COPY_TIMESTAMPS), 0,
                        -1);

@@ -13,6 +13,7 @@ namespace mvd::gst {
 
 /// Template caps for raw video in the formats that cameras give, depth first.
 std::string raw_caps();
+inline constexpr const char* kGreyCaps = GST_VIDEO_CAPS_MAKE("{ GRAY16_LE, GRAY16_BE, GRAY8 }");
 inline constexpr const char* kFloatMedia = "video/x-depth-float";
 std::string float_caps();
 std::string raw_or_float_caps();
