@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
-// mvdhevcenc codes several views and their depth. View 0 is plain H.265, and the others are predicted from it.
+// mvdhevcenc codes several views and their depth. One is plain H.265, and the others are predicted from it.
 //
 //   gst-launch-1.0 mvdtestsrc views=2 num-buffers=10 ! mvdhevcenc ! h265parse ! mp4mux ! filesink location=stereo.mp4
 #include "common/codecs/multiview/multiview.h"

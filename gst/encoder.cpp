@@ -116,7 +116,7 @@ GstCaps* EncoderElement::sink_caps(GstCaps* filter) {
 // those there are the one being coded, and the one before, which repeats are compared with.
 int EncoderElement::frames_held() {
   constexpr Size kSize = {64, 64};
-  const Layout layout = {std::vector(2, ViewLayout{.texture = kSize, .depth = kSize})};
+  const Layout layout = {std::vector(std::max(input_.views, 2), ViewLayout{.texture = kSize, .depth = kSize})};
   const EncoderSettings wanted = current_settings();
   const Workers workers;
   Statistics statistics;

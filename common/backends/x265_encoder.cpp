@@ -11,7 +11,7 @@ namespace mvd {
 namespace {
 
 void configure(x265_param& p, const PictureFormat& format, SpeedPreset preset, int qp, int b_frames) {
-  constexpr std::array kPresetNames = {"veryfast", "medium", "veryslow"};
+  constexpr std::array kPresetNames = {"veryfast", "slow", "veryslow"};
   x265_param_default_preset(&p, kPresetNames[static_cast<size_t>(preset)], "psnr");
   const Size size = hevc_coded_size(format.size);
   p.logLevel = X265_LOG_NONE;

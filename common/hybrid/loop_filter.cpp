@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 #include "common/hybrid/loop_filter.h"
 
-#include <cmath>
+#include "common/hybrid/weight_fit.h"
 
 namespace mvd::hybrid {
 namespace {
@@ -20,15 +20,12 @@ ptrdiff_t offset_of(const Picture& picture, int tap) {
   return kOffsets[tap].y * picture.stride() + kOffsets[tap].x;
 }
 
-// Sums of products of the taps' differences, with the error as one more.
-using Products = std::array<std::array<double, kTaps + 1>, kTaps>;
-
-Products correlate(const Picture& picture, Levels source, PlaneView<const uint8_t> weights, int limit,
-                   const FilterSearch& search) {
+Products<kTaps> correlate(const Picture& picture, Levels source, PlaneView<const uint8_t> weights, int limit,
+                          const FilterSearch& search) {
   const int row_stride = search.row_stride;
   const int taps = search.taps;
   constexpr int kLanes = 8;
-  Products sums{};
+  Products<kTaps> sums{};
   for (int y = row_stride / 2; y < picture.height(); y += row_stride) {
     std::array<std::array<std::array<float, kLanes>, kTaps + 1>, kTaps> lanes{};
     for (int x = 0; x < picture.width(); x += kChunk) {
@@ -66,29 +63,6 @@ Products correlate(const Picture& picture, Levels source, PlaneView<const uint8_
   return sums;
 }
 
-// Finds the weights one at a time, first as real numbers and then whole, and returns the error that they save.
-double solve(const Products& sums, std::array<int, kTaps>& whole) {
-  constexpr int kRounds = 40;
-  constexpr int kWholeRounds = 4;
-  constexpr double kOne = 1 << LoopFilter::kWeightBits;
-  std::array<double, kTaps> weights{};
-  for (int round = 0; round < kRounds + kWholeRounds; ++round) {
-    for (int a = 0; a < kTaps; ++a) {
-      double left = sums[a][kTaps];
-      for (int b = 0; b < kTaps; ++b) left -= b == a ? 0 : sums[a][b] * weights[b];
-      weights[a] = std::clamp(left / (sums[a][a] + 1), -1.0, 1.0);
-      whole[a] = static_cast<int>(std::lround(weights[a] * kOne));
-      if (round >= kRounds) weights[a] = whole[a] / kOne;
-    }
-  }
-  double saved = 0;
-  for (int a = 0; a < kTaps; ++a) {
-    saved += 2 * weights[a] * sums[a][kTaps];
-    for (int b = 0; b < kTaps; ++b) saved -= weights[a] * weights[b] * sums[a][b];
-  }
-  return saved;
-}
-
 }  // namespace
 
 std::optional<LoopFilter> design_loop_filter(const Picture& picture, Levels source, PlaneView<const uint8_t> weights,
@@ -98,7 +72,8 @@ std::optional<LoopFilter> design_loop_filter(const Picture& picture, Levels sour
   for (int gate = search.first_gate; gate <= search.last_gate; ++gate) {
     std::optional<LoopFilter> filter = LoopFilter{gate};
     const int limit = limit_of(gate, quantiser.step);
-    const double saved = solve(correlate(picture, source, weights, limit, search), filter->weights);
+    const double saved = fit_weights(correlate(picture, source, weights, limit, search), {1 << LoopFilter::kWeightBits},
+                                     filter->weights);
     BinaryCounter bits;
     code_loop_filter(bits, filter);
     if (const double gain = saved - quantiser.lambda * static_cast<double>(bits.cost) / kCostPerBit; gain > most) {

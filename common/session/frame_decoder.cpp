@@ -20,6 +20,12 @@ void check_cap(int64_t samples, const DecoderSettings& settings) {
           settings.max_samples, " that was set. Raise that limit if the stream is to be trusted.");
 }
 
+Description with_all_views(Description description) {
+  description.layout = description.coded_layout();
+  description.hidden_views.clear();
+  return description;
+}
+
 }  // namespace
 
 bool has_independent_depth(const Description& description) {
@@ -36,14 +42,15 @@ bool decodes_conventional_texture(const Description& description, const Decoding
 FrameDecoder::FrameDecoder(DecodingState& state, std::shared_ptr<const Description> description)
     : state_(state),
       description_(std::move(description)),
+      coded_(with_all_views(*description_)),
       decodes_texture_(decodes_conventional_texture(*description_, state)),
-      runs_codec_((state.settings.wanted.depth && description_->layout.has_depth()) ||
+      runs_codec_((state.settings.wanted.depth && coded_.layout.has_depth()) ||
                   (state.settings.wanted.texture && description_->structure.own_texture)) {
   const Codec& codec = find_codec(description_->codec);
   require(description_->codec_version <= codec.version, Fault::Unsupported, "The stream has version ",
           description_->codec_version, " of the ", codec.name, " codec, and this release reads up to version ",
           codec.version, ". Update gst-mvd.");
-  const Layout& layout = description_->layout;
+  const Layout& layout = coded_.layout;
   check_cap(samples_of(layout), state.settings);
   further_views_.resize(layout.views.size());
   for (size_t view = 0; view < layout.views.size(); ++view) {
@@ -60,9 +67,9 @@ FrameDecoder::~FrameDecoder() = default;
 void FrameDecoder::start() {
   if (runs_codec_) {
     decoder_ = find_codec(description_->codec)
-                   .make_decoder({state_.settings, *description_, state_.workers, state_.statistics, state_.backends});
+                   .make_decoder({state_.settings, coded_, state_.workers, state_.statistics, state_.backends});
   }
-  previous_.assign(description_->layout.views.size(), {});
+  previous_.assign(coded_.layout.views.size(), {});
   running_ = true;
 }
 
@@ -76,7 +83,7 @@ bool FrameDecoder::completes_refresh(const AccessUnit& unit) {
 void FrameDecoder::decode(int64_t id, AccessUnit unit, const DecodedPicture* base, bool base_sound,
                           DecodeResult& result) {
   if (!running_) start();
-  const Layout& layout = description_->layout;
+  const Layout& layout = coded_.layout;
   next_number_ = unit.number + 1;
   if (const Unit* geometry = find_unit(unit.units, UnitType::Geometry)) {
     geometry_ = read_geometry(geometry->payload, layout.views.size());
@@ -117,14 +124,14 @@ void FrameDecoder::decode(int64_t id, AccessUnit unit, const DecodedPicture* bas
 }
 
 DecodedPicture FrameDecoder::picture_of(const DecoderInput& input, int view, const DecodedPicture* base) const {
-  const Size size = description_->layout.views[view].texture;
+  const Size size = coded_.layout.views[view].texture;
   if (view > 0) return further_views_[view]->decode_now(required_payload(input.units, UnitType::Picture, view), size);
   require(base != nullptr, Fault::Damaged, "the base picture is missing");
   return {0, crop_coded(base->texture, size), base->motion};
 }
 
 void FrameDecoder::add_textures(DecoderInput& input, const DecodedPicture* base) {
-  const Layout& layout = description_->layout;
+  const Layout& layout = coded_.layout;
   state_.workers.for_each(static_cast<int>(layout.views.size()), [&](int view) {
     const ViewLayout& shape = layout.views[view];
     if (shape.texture.empty()) return;
@@ -142,7 +149,7 @@ void FrameDecoder::add_textures(DecoderInput& input, const DecodedPicture* base)
 
 void FrameDecoder::add_extras(DecoderInput& input) const {
   const Parts& wanted = state_.settings.wanted;
-  const Layout& layout = description_->layout;
+  const Layout& layout = coded_.layout;
   int64_t samples = samples_of(layout);
   for (int index = 0; index < std::ssize(layout.views); ++index) {
     View& view = input.frame.views[index];
@@ -171,7 +178,7 @@ void FrameDecoder::deliver(std::vector<Frame> frames, DecodeResult& result) {
   const bool has_texture = structure.own_texture ? runs_codec_ : decodes_texture_;
   for (Frame& frame : frames) {
     const Held& held = held_.at(frame.id);
-    Layout expected = description_->layout;
+    Layout expected = coded_.layout;
     for (int index = 0; index < std::ssize(expected.views); ++index) {
       View& view = frame.views[index];
       ViewLayout& shape = expected.views[index];
@@ -185,6 +192,7 @@ void FrameDecoder::deliver(std::vector<Frame> frames, DecodeResult& result) {
       previous_[index].depth = view.depth;
     }
     require(layout_of(frame) == expected, Fault::Damaged, "the description does not fit the codec");
+    frame.views.resize(description_->layout.views.size());
     const auto state = held.texture_sound ? DecodedFrame::State::Whole : DecodedFrame::State::FaultyTexture;
     const std::optional<StatedBound> bound = held.bound;
     if (bound) count_bound(*bound, state_.statistics);

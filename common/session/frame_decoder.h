@@ -61,6 +61,8 @@ class FrameDecoder {
 
   DecodingState& state_;
   const std::shared_ptr<const Description> description_;
+  // As the codec sees it: with no view hidden.
+  const Description coded_;
   const bool decodes_texture_;
   const bool runs_codec_;
   std::vector<std::unique_ptr<PictureDecoder>> further_views_;

@@ -156,7 +156,8 @@ void StreamDecoder::take(int64_t id, Unpacked unpacked, const DecodedPicture* ba
 
 void StreamDecoder::keep_picture_going(int64_t id, const DecodedPicture* base, DecodeResult& result) const {
   const ViewLayout* shape = frames_ ? frames_->description()->layout.views.data() : nullptr;
-  if (!base || !shape || base->texture.size() != coded_size(shape->texture)) {
+  if (!base || !shape || frames_->description()->structure.base_view > 0 ||
+      base->texture.size() != coded_size(shape->texture)) {
     result.dropped.push_back(id);
     return;
   }

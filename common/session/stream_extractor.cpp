@@ -45,7 +45,7 @@ View StreamExtractor::shown_of(const AccessUnit& unit) {
 
 // An odd or tiny size needs the description to crop it, and optional units need an access unit to travel in.
 bool StreamExtractor::is_plain_video(const AccessUnit& unit) const {
-  const Layout& layout = description_->layout;
+  const Layout layout = description_->coded_layout();
   return carrier_->carriage() != Carriage::None && !carrier_->shows_preview() && layout.views.size() == 1 &&
          !layout.has_depth() && carrier_->size() == layout.views[0].texture &&
          std::ranges::none_of(unit.units, &Unit::optional);

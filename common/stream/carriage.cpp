@@ -32,7 +32,7 @@ size_t size_of_slices(const std::vector<Nal>& nals) {
 }
 
 size_t least_bytes(const AccessUnit& unit) {
-  return unit.starts_depth() ? least_key_bytes(description_of(unit).layout) : 0;
+  return unit.starts_depth() ? least_key_bytes(description_of(unit).coded_layout()) : 0;
 }
 
 // `outside` is the size of the slices that carry the access unit.

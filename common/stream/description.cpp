@@ -16,7 +16,8 @@ enum StreamFlag : unsigned {
   kJointViews = 1 << 5,
   kHasDelay = 1 << 6,
   kHasPixelAspect = 1 << 7,
-  kKnownStreamFlags = (1 << 8) - 1,
+  kHasBaseView = 1 << 8,
+  kKnownStreamFlags = (1 << 9) - 1,
 };
 
 enum ViewFlag : unsigned {
@@ -105,13 +106,25 @@ ViewLayout read_view(ByteReader& in, Previous& previous) {
 
 }  // namespace
 
+Layout Description::coded_layout() const {
+  Layout coded = layout;
+  coded.views.insert(coded.views.end(), hidden_views.begin(), hidden_views.end());
+  return coded;
+}
+
+Size Description::base_size() const {
+  const ViewLayout base = coded_layout().views[structure.base_view];
+  return base.texture.empty() ? base.depth : base.texture;
+}
+
 Unit write_description(const Description& description) {
   const Structure& structure = description.structure;
   const unsigned flags = static_cast<unsigned>(structure.base_picture) | flag_if(structure.own_texture, kOwnTexture) |
                          flag_if(structure.depth_needs_texture, kDepthNeedsTexture) |
                          flag_if(structure.texture_needs_depth, kTextureNeedsDepth) |
                          flag_if(structure.joint_views, kJointViews) | flag_if(structure.decoder_delay > 0, kHasDelay) |
-                         flag_if(description.pixel_aspect != Fraction{1, 1}, kHasPixelAspect);
+                         flag_if(description.pixel_aspect != Fraction{1, 1}, kHasPixelAspect) |
+                         flag_if(structure.base_view > 0, kHasBaseView);
   ByteWriter out;
   write_pair(out, description.frame_rate.numerator, description.frame_rate.denominator);
   write_pair(out, static_cast<int>(description.codec), description.codec_version);
@@ -119,9 +132,11 @@ Unit write_description(const Description& description) {
   if (flags & kHasDelay) out.varint(structure.decoder_delay);
   if (flags & kHasPixelAspect)
     write_pair(out, description.pixel_aspect.numerator, description.pixel_aspect.denominator);
-  out.varint(description.layout.views.size());
+  if (flags & kHasBaseView) write_pair(out, structure.base_view, static_cast<int>(description.hidden_views.size()));
+  const Layout coded = description.coded_layout();
+  out.varint(coded.views.size());
   Previous previous;
-  for (const ViewLayout& view : description.layout.views) write_view(out, view, previous);
+  for (const ViewLayout& view : coded.views) write_view(out, view, previous);
   out.raw(description.parameters);
   return {UnitType::Description, 0, 0, out.take()};
 }
@@ -162,6 +177,14 @@ Description read_description(ByteSpan payload) {
   if (flags & kHasPixelAspect) {
     description.pixel_aspect = {in.ranged(1, INT_MAX, "a pixel's width"), in.ranged(1, INT_MAX, "a pixel's height")};
   }
+  int& base_view = description.structure.base_view;
+  int hidden = 0;
+  if (flags & kHasBaseView) {
+    base_view = in.ranged(1, kMaxViews - 1, "the base view");
+    hidden = in.ranged(0, base_view, "the number of hidden views");
+    require(description.codec == CodecId::Multiview && description.structure.own_texture, Fault::Damaged,
+            "the codec has no choice of base view");
+  }
 
   const int views = in.ranged(1, INT_MAX, "the number of views");
   require(views <= kMaxViews, Fault::Limit, "The stream claims ", views, " views, past the limit of ", kMaxViews,
@@ -169,6 +192,9 @@ Description read_description(ByteSpan payload) {
   Previous previous;
   for (int view = 0; view < views; ++view) description.layout.views.push_back(read_view(in, previous));
   check_limits(description.layout);
+  require(hidden > 0 ? views == base_view + 1 : views > base_view, Fault::Damaged, "the base view is out of place");
+  description.hidden_views.assign(description.layout.views.end() - hidden, description.layout.views.end());
+  description.layout.views.resize(views - hidden);
   const ViewLayout& first = description.layout.views[0];
   require(!first.texture.empty() || !first.depth.empty(), Fault::Damaged, "view 0 has no picture");
   const ByteSpan parameters = in.rest();

@@ -35,6 +35,8 @@ struct Structure {
   bool joint_views = false;
   /// The most frames by which decoding holds pictures back.
   int decoder_delay = 0;
+  /// The view that the base picture shows, and that all others rest on. Only with `own_texture` can it be above 0.
+  int base_view = 0;
 
   /// The depth decodes with no work on any texture.
   bool depth_stands_alone() const { return !own_texture && !depth_needs_texture; }
@@ -51,9 +53,13 @@ struct Description {
   Layout layout;
   /// The codec's own, for what holds over a whole key-frame interval.
   Bytes parameters;
+  /// Those after the layout's, up to the base view: an extractor had to keep them, and a decoder does not give them.
+  std::vector<ViewLayout> hidden_views;
 
-  /// Of view 0's texture, or else of its depth.
-  Size base_size() const { return layout.views[0].texture.empty() ? layout.views[0].depth : layout.views[0].texture; }
+  /// With the hidden views.
+  Layout coded_layout() const;
+  /// Of the base view's texture, or else of its depth.
+  Size base_size() const;
   bool operator==(const Description&) const = default;
 };
 

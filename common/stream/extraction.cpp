@@ -21,26 +21,34 @@ Description extract(Description description, const Extraction& extraction) {
     require(
         !structure.joint_views, {Fault::Settings, Advice::KeepViews},
         "No view can be dropped: this stream's views are coded jointly. Decode it and encode the views that you need.");
+    const Layout coded = description.coded_layout();
+    description.hidden_views.assign(coded.views.begin() + extraction.views,
+                                    coded.views.begin() + std::max(extraction.views, structure.base_view + 1));
     views.resize(extraction.views);
   }
   if (!extraction.depth) {
-    // A base picture always decodes alone.
-    const bool base_alone = views.size() == 1 && structure.base_picture != PictureCodec::None;
+    // No texture rests on its own view's depth, and no hidden view on view 0's.
+    const bool alone = views.size() == 1 && structure.base_picture != PictureCodec::None;
     require(
-        !structure.texture_needs_depth || base_alone, {Fault::Settings, Advice::KeepDepth},
+        !structure.texture_needs_depth || alone, {Fault::Settings, Advice::KeepDepth},
         "The depth cannot be dropped: this stream's texture is predicted through its depth. Keep the depth, or encode "
         "the texture independently of it.");
     require(!views[0].texture.empty(), {Fault::Settings, Advice::KeepDepth},
             "The depth cannot be dropped: view 0 has no texture, so no picture would be left.");
     for (ViewLayout& view : views) view = {view.texture, view.colorimetry};
+    for (ViewLayout& view : description.hidden_views) {
+      if (!structure.texture_needs_depth) view = {view.texture, view.colorimetry};
+    }
   }
   return description;
 }
 
 AccessUnit extract(AccessUnit unit, const Description& extracted, const Extraction& extraction) {
-  const size_t views = extracted.layout.views.size();
+  const Layout kept = extracted.coded_layout();
+  const size_t views = kept.views.size();
   std::erase_if(unit.units, [&](const Unit& part) {
-    return static_cast<size_t>(part.view) >= views || (is_of_depth(part.type) && !extraction.depth) ||
+    return static_cast<size_t>(part.view) >= views ||
+           (is_of_depth(part.type) && !extraction.depth && kept.views[part.view].depth.empty()) ||
            part.type == UnitType::Index || (extraction.layers > 0 && part.layer >= extraction.layers);
   });
   for (Unit& part : unit.units) {

@@ -8,7 +8,7 @@
 namespace mvd {
 
 struct Extraction {
-  /// Keep the first so many; 0 keeps all.
+  /// Keep the first so many; 0 keeps all. Those from there to the base view stay too, hidden.
   int views = 0;
   bool depth = true;
   /// Keep the first so many; 0 keeps all.

@@ -27,8 +27,8 @@ these:
 |---|---|
 | a clip | 8- or 16-bit grey images in name order, or `depth/` and `color/` (or `rgb/`); `clip.json` may give \
 `units_per_metre`, `fx_fy_cx_cy` and `invalid` |
-| a collection | clips as `rgbd/NAME/`, and stereo scenes as `middlebury/SIZE/NAME/`, where SIZE is `full`, `half`, \
-`third` or `quarter` |
+| a collection | clips as `rgbd/NAME/`, stereo video as `stereo/NAME/left/` and `right/`, and stereo scenes as \
+`middlebury/SIZE/NAME/`, where SIZE is `full`, `half`, `third` or `quarter` |
 
 Times are CPU time a frame on one thread, without start-up, unless a table says otherwise. Memory is the peak of the
 whole process. A BD-rate is the change in bytes at equal PSNR, so negative is better. Sizes count the whole stream, key

@@ -22,9 +22,8 @@ inline bool is_small(ByteSpan packet, Carriage carriage) {
   const std::optional<AccessUnit> unit = unpack(packet, carriage).unit;
   int64_t samples = 0;
   if (const Unit* description = unit ? find_unit(unit->units, UnitType::Description) : nullptr) {
-    for (const ViewLayout& view : read_description(description->payload).layout.views) {
-      samples += view.texture.area() + view.depth.area();
-    }
+    const Layout layout = read_description(description->payload).coded_layout();
+    for (const ViewLayout& view : layout.views) samples += view.texture.area() + view.depth.area();
   }
   return samples <= kMostSamples;
 }

@@ -89,6 +89,8 @@ def read_description(payload):
     description = {"rate": rate, "codec": codec, "version": version, "base": flags & 3, "views": [],
                    "delay": fields.varint() if bit(flags, 6) else 0,
                    "pixel": fields.pair() if bit(flags, 7) else (1, 1)}
+    if bit(flags, 8):
+        description["base view"], description["hidden views"] = fields.pair()
     size, colorimetry = None, (6, 6, 6, 0)
     for _ in range(fields.varint()):
         has, view = fields.varint(), {}

@@ -37,6 +37,22 @@ def test_the_base_view_is_extracted_as_plain_hevc(launch, run, tmp_path):
     assert (tmp_path / "base.yuv").stat().st_size == FRAMES * PICTURE_BYTES
 
 
+def test_stock_players_show_the_base_view_and_views_keep_their_numbers(launch, run, tmp_path):
+    launch(f"{SOURCE} ! {ENCODER} base-view=1 ! h265parse ! mp4mux ! filesink location=a.mp4")
+    launch(f"filesrc location=a.mp4 ! qtdemux ! h265parse ! {second_view('second.yuv')}")
+    run("ffmpeg -i a.mp4 -fps_mode passthrough -f rawvideo stock.yuv")
+    assert (tmp_path / "stock.yuv").read_bytes() == (tmp_path / "second.yuv").read_bytes()
+    for name, between in (("first", "identity"), ("kept", "mvdextract views=1")):
+        launch(f"filesrc location=a.mp4 ! qtdemux ! h265parse ! {between} ! mvddec ! filesink location={name}.yuv")
+    assert (tmp_path / "kept.yuv").read_bytes() == (tmp_path / "first.yuv").read_bytes()
+    assert (tmp_path / "kept.yuv").read_bytes() != (tmp_path / "second.yuv").read_bytes()
+
+
+def test_the_last_of_many_views_can_be_the_base(launch, tmp_path):
+    launch(f"{SOURCE.replace('views=2', 'views=4')} ! mvdhevcenc base-view=3 ! {second_view('second.yuv')}")
+    assert (tmp_path / "second.yuv").stat().st_size == FRAMES * PICTURE_BYTES
+
+
 def test_the_example_makes_28_views_from_yuv_files(launch, run, root, tmp_path):
     (tmp_path / "cameras.cfg").write_text("1 100 0 64 2 90\n3 100 0.2 64 2 90\n")
     for camera in (1, 3):

@@ -46,7 +46,8 @@ CASES = [
     ("depthsegmentenc", f"{SCENE} ! {{}}", f"{KEYS} texture-qp=40"),
     ("depthsilhouetteenc", f"{ARRAY} ! {{}}", "speed-preset=best qp=40 objects=9 layers=4"),
     ("depthsilhouetteenc", f"{SCENE} ! {{}}", f"{KEYS} texture-qp=40"),
-    ("mvdhevcenc", f"{SCENE} ! {{}}", f"speed-preset=medium {KEYS} qp=40 tools=none independent-texture=true"),
+    ("mvdhevcenc", f"{SCENE} ! {{}}", f"speed-preset=medium {KEYS} qp=40 tools=none independent-texture=true "
+     "base-view=1"),
     ("mvdwarpstack", f"{ARRAY} ! {{}}", "speed-preset=best qp=40 coder=dct3d depth-coder=segment "
      "depth-coder=silhouette depth-coder=h264 depth-qp=10"),
     ("mvdwarpstack side-layers=never", f"{SCENE} ! {{}}", f"{KEYS} side-layers=always"),

@@ -47,9 +47,9 @@ constexpr Record kRecords[] = {
     {CodecId::WynerZivTexture, kFast, true, 0U, 712288957U},
     {CodecId::WynerZivTexture, kMedium, true, 0U, 1672531700U},
     {CodecId::WynerZivTexture, kBest, true, 0U, 3515946738U},
-    {CodecId::Multiview, kFast, true, 796742617U, 1593726073U},
-    {CodecId::Multiview, kMedium, true, 3554169043U, 847056123U},
-    {CodecId::Multiview, kBest, true, 3588510403U, 839813847U},
+    {CodecId::Multiview, kFast, true, 796742617U, 2568305943U},
+    {CodecId::Multiview, kMedium, true, 3323617548U, 3021472732U},
+    {CodecId::Multiview, kBest, true, 1786836268U, 762324796U},
 };
 // clang-format on
 

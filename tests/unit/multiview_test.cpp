@@ -3,6 +3,9 @@
 
 #include <gtest/gtest.h>
 
+#include "common/codecs/multiview/shared_base.h"
+#include "common/hybrid/depth/render_model.h"
+#include "common/hybrid/texture/flow.h"
 #include "common/hybrid/texture/view_coder.h"
 #include "common/session/stream_extractor.h"
 #include "tests/support/frames.h"
@@ -91,6 +94,42 @@ TEST(Multiview, FewerViewsDecodeToTheSamePictures) {
   }
 }
 
+TEST(Multiview, AnyBaseViewKeepsTheViewsNumbersAndTheirExtraction) {
+  const auto frames = scene_frames({.views = 4}, {64, 48}, 6);
+  for (const int base : {1, 2, 3}) {
+    const auto packets =
+        encode(frames, base == 2 ? SpeedPreset::Fast : SpeedPreset::Medium, {.qp = 15, .base_view = base});
+    const Frame whole = decode_all(packets).at(5);
+    for (size_t view = 0; view < whole.views.size(); ++view)
+      EXPECT_GT(psnr(whole.views[view].texture, frames[5].views[view].texture), 35) << base << " " << view;
+    for (const Extraction& extraction : {Extraction{3}, Extraction{2}, Extraction{1}, Extraction{1, false}}) {
+      Frame expected = whole;
+      expected.views.resize(extraction.views);
+      if (!extraction.depth) expected.views[0].depth = {};
+      EXPECT_TRUE(same_pictures(decode_all(extracted(packets, extraction)).at(5), expected));
+      EXPECT_TRUE(same_pictures(decode_all(extracted(extracted(packets, {3}), extraction)).at(5), expected));
+    }
+  }
+  EXPECT_THROW(encode(frames, SpeedPreset::Fast, {.base_view = 4}), Error);
+}
+
+TEST(Multiview, TheBaseViewIsDrawnTowardItsNeighbourOnlyWhereTheyDifferByNoise) {
+  Frame frame = scene_frames({.views = 2}, {96, 72}, 1)[0];
+  const Texture clean = frame.views[0].texture;
+  Random random(3);
+  for (View& view : frame.views) {
+    const Plane<uint8_t> noisy = clone(view.texture.luma());
+    for (int y = 0; y < noisy.height(); ++y) {
+      for (int x = 0; x < noisy.width(); ++x)
+        noisy.at(x, y) = std::clamp(noisy.at(x, y) + static_cast<int>(random.below(17)) - 8, 0, 255);
+    }
+    view.texture.planes[0] = noisy;
+  }
+  const Texture& own = frame.views[0].texture;
+  EXPECT_GT(psnr(multiview::shared_base(frame, 0, 30, false, Workers()), clean), psnr(own, clean) + 0.5);
+  EXPECT_GT(psnr(multiview::shared_base(frame, 0, 0, false, Workers()), own), 55);
+}
+
 TEST(Multiview, DepthCanBeDroppedOnlyFromIndependentTexture) {
   const auto frames = scene_frames({.views = 2}, {64, 48}, 6);
   EXPECT_THROW(extracted(encode(frames, SpeedPreset::Fast), {.depth = false}), Error);
@@ -114,12 +153,65 @@ TEST(Multiview, TakesViewsThatLackAPictureOrDifferInSize) {
   for (const int view : {0, 2, 3}) EXPECT_GT(psnr(decoded.views[view].texture, frames[2].views[view].texture), 30);
 }
 
+TEST(Flow, FindsAShiftThoughTheLightChanges) {
+  const Plane<const uint8_t> luma = scene_frames({}, {160, 120}, 1)[0].views[0].texture.luma();
+  const Size size = {141, 109};
+  const Plane<uint8_t> brighter = clone(luma.window(0, 3, size));
+  for (int y = 0; y < size.height; ++y) {
+    for (int x = 0; x < size.width; ++x) brighter.at(x, y) = std::min(brighter.at(x, y) + 6, 255);
+  }
+  const hybrid::Flow flow = hybrid::find_flow(luma.window(5, 0, size), brighter, Workers());
+  int right = 0;
+  for (int y = 0; y < flow.height(); ++y) {
+    for (int x = 0; x < flow.width(); ++x) right += std::hypot(flow.at(x, y).x - 5, flow.at(x, y).y + 3) < 0.5;
+  }
+  EXPECT_GT(right, 0.8 * flow.size().area());
+}
+
+TEST(RenderModel, ChangesOfBlocksAddUpToThatOfRenderingTheWholeMap) {
+  const Size size = {43, 8};
+  const Plane<uint8_t> luma(size);
+  const Plane<uint8_t> wanted(size, 1);
+  const Plane<hybrid::Level> source(size);
+  Random random(5);
+  for (int y = 0; y < size.height; ++y) {
+    for (int x = 0; x < size.width; ++x) {
+      luma.at(x, y) = random.below(256);
+      source.at(x, y) = x / 9 % 2 * 5;
+    }
+  }
+  const std::vector<float> shifts = {0, 0.3F, 1, 1.7F, 4, 6.5F, 9, 20};
+  for (const float reach : {1.F, -1.F}) {
+    const hybrid::RenderModel whole(luma, luma, source, shifts, reach);
+    hybrid::RenderModel model(luma, luma, source, shifts, reach);
+    EXPECT_EQ(whole.change(0, 0, source, wanted), 0);
+    const Plane<hybrid::Level> map = clone(source);
+    double sum = 0;
+    for (int trial = 0; trial < 40; ++trial) {
+      const int x = random.below(size.width - 3);
+      const int y = random.below(5);
+      const auto block = map.window(x, y, {4, 4});
+      block.fill(random.below(shifts.size()));
+      sum += model.change(x, y, block, wanted);
+      model.adopt(x, y, block, wanted);
+      ASSERT_EQ(sum, whole.change(0, 0, map, wanted));
+    }
+    EXPECT_GT(sum, 0);
+  }
+}
+
 TEST(ViewCoder, DecodesAnyBytes) {
   const Workers workers;
-  const hybrid::ColourPicture picture(scene_frames({}, {71, 66}, 1)[0].views[0].texture);
+  const Texture texture = scene_frames({}, {71, 66}, 1)[0].views[0].texture;
+  const hybrid::ColourPicture picture(texture);
   const hybrid::VectorField far = Plane<hybrid::Vector>({5, 5}, {-4000, 4000});
-  const hybrid::ViewGuides guides = {
-      {picture, picture, picture, picture}, picture, {picture, picture}, {far, far}, far, true};
+  const hybrid::ViewGuides guides = {{picture, picture, picture, picture, picture},
+                                     picture,
+                                     {picture, picture},
+                                     {far, far},
+                                     far,
+                                     true,
+                                     {texture.luma()}};
   Random random(13);
   for (int trial = 0; trial < 200; ++trial) {
     Bytes bytes(600);

@@ -107,7 +107,7 @@ class EdgeEncoder final : public Encoder {
     settings.video = true;
     settings.hole_growth = options_.max_hole_growth;
     if (options_.tune == Tune::Synthesis && is_registered(setup_.layout.views[index])) {
-      settings.rendering = hybrid::rendering_of(input.frame, index, view.texture.luma());
+      settings.rendering = hybrid::rendering_of(input.frame, index, view.texture.luma(), settings.preset);
     }
     hybrid::CodedDepth coded =
         state.coder.encode(view.depth, view.geometry.depth_format, settings, guides, setup_.workers);

@@ -7,7 +7,8 @@ namespace mvd::multiview {
 namespace {
 
 unsigned tools_of(const Description& description) {
-  require(!description.layout.views[0].texture.empty(), Fault::Damaged, "the base view has no texture");
+  require(!description.layout.views[description.structure.base_view].texture.empty(), Fault::Damaged,
+          "the base view has no texture");
   const uint64_t tools = ByteReader(description.parameters).varint();
   require((tools & ~uint64_t{kAllTools | kLight}) == 0, Fault::Unsupported,
           "The stream uses multi-view tools that this release does not know. Update gst-mvd.");
@@ -20,9 +21,13 @@ class MultiviewDecoder final : public Decoder {
  public:
   explicit MultiviewDecoder(const DecoderSetup& setup)
       : layout_(setup.description.layout),
+        base_view_(setup.description.structure.base_view),
         workers_(setup.workers),
         base_(setup.backends.picture_decoder(PictureCodec::H265, {})),
-        predictor_(layout_, tools_of(setup.description), setup.description.structure.texture_needs_depth, workers_) {}
+        predictor_(layout_,
+                   {setup.description.codec_version, tools_of(setup.description),
+                    setup.description.structure.texture_needs_depth, base_view_},
+                   workers_) {}
 
   std::vector<Frame> decode(DecoderInput input) override {
     // Groups of pictures are closed, so all before a key frame can go.
@@ -30,7 +35,7 @@ class MultiviewDecoder final : public Decoder {
     require(showing_.size() < kMostAwaitedPictures, Fault::Damaged, "a base picture does not decode");
     const int64_t id = input.frame.id;
     const ByteSpan picture = required_payload(input.units, UnitType::BasePicture);
-    take(base_.decode(picture, id, layout_.views[0].texture, std::move(input)), false, frames);
+    take(base_.decode(picture, id, layout_.views[base_view_].texture, std::move(input)), false, frames);
     return frames;
   }
 
@@ -55,7 +60,7 @@ class MultiviewDecoder final : public Decoder {
   // At the end of a cut stream, what was coded before the first missing picture is still good.
   void take(std::vector<Base::Pair> pairs, bool at_end, std::vector<Frame>& frames) {
     intact_ = false;
-    const ViewLayout& shape = layout_.views[0];
+    const ViewLayout& shape = layout_.views[base_view_];
     int64_t first_missing = base_.first_awaited().value_or(INT64_MAX);
     for (auto& [id, input, picture] : pairs) {
       if (!picture && at_end) {
@@ -64,7 +69,7 @@ class MultiviewDecoder final : public Decoder {
       }
       require(picture && !picture->concealed && picture->texture.size() == hevc_coded_size(shape.texture),
               Fault::Damaged, "a base picture is not as the stream describes");
-      input.frame.views[0].texture = {picture->texture.cropped(shape.texture).planes, shape.colorimetry};
+      input.frame.views[base_view_].texture = {picture->texture.cropped(shape.texture).planes, shape.colorimetry};
       showing_[turns_];
       waiting_[id] = {std::move(input), turns_++};
     }
@@ -93,6 +98,7 @@ class MultiviewDecoder final : public Decoder {
   }
 
   const Layout& layout_;
+  int base_view_;
   const Workers& workers_;
   Base base_;
   Predictor predictor_;

@@ -4,5 +4,7 @@ decoder_sources += files(
   'predictor.cpp',
 )
 encoder_sources += files(
+  'bit_split.cpp',
   'encoder.cpp',
+  'shared_base.cpp',
 )

@@ -20,7 +20,7 @@ enum Tool : unsigned {
 };
 inline constexpr unsigned kAllTools = 255;
 /// Beside the tools in a stream, to save time: depth is predicted from other views only at key frames, and inherits
-/// motion only in view 0.
+/// motion only in the base view; and texture follows no dense motion, and is not fused.
 inline constexpr unsigned kLight = 256;
 
 struct Options {
@@ -28,6 +28,8 @@ struct Options {
   unsigned tools = kAllTools;
   /// No texture is predicted through depth, so the depth can be dropped.
   bool independent_texture = false;
+  /// It is coded first, as H.265.
+  int base_view = 0;
 
   static const OptionList& declared();
 };
@@ -37,7 +39,7 @@ std::unique_ptr<Decoder> make_decoder(const DecoderSetup& setup);
 
 inline constexpr Codec kCodec = {.id = CodecId::Multiview,
                                  .name = "multiview",
-                                 .version = 1,
+                                 .version = 2,
                                  .needs = Needs::Texture,
                                  .make_decoder = make_decoder,
                                  .encoder_options = Options::declared,

@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 #include "common/codecs/multiview/multiview.h"
 
+#include "common/base/limits.h"
+
 namespace mvd::multiview {
 
 const OptionList& Options::declared() {
@@ -17,9 +19,11 @@ const OptionList& Options::declared() {
                      {kSynthesis, "synthesis", "Texture from the view rendered out of the neighbouring one"},
                      {kDepthPrediction, "depth", "Depth from the neighbouring view's depth"},
                      {kDepthFromTexture, "texture", "Depth's shapes and motion from its texture"},
-                     {kOptimisation, "optimisation", "Spend depth's bits where rendered views show them"}}}),
+                     {kOptimisation, "optimisation", "Spend bits where rendered and further views show them"}}}),
       boolean_option("independent-texture", "Predict no texture through depth, so that the depth can be dropped",
                      &Options::independent_texture),
+      number_option("base-view", "The view that is plain H.265, and that the others are predicted from",
+                    &Options::base_view, 0, kMaxViews - 1),
   };
   return kOptions;
 }

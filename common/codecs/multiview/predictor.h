@@ -10,6 +10,18 @@
 
 namespace mvd::multiview {
 
+/// What a stream's description says of its prediction.
+struct Scheme {
+  int version = kCodec.version;
+  unsigned tools = 0;
+  /// Texture may be predicted through depth.
+  bool through_depth = false;
+  int base_view = 0;
+};
+
+/// The nearest view on the way to the base view, that included, which has depth.
+std::optional<int> depth_lender(const Layout& layout, int base_view, int view);
+
 class Predictor {
  public:
   /// They code or decode one picture of a view.
@@ -18,16 +30,18 @@ class Predictor {
     std::function<hybrid::DepthReference(int view, hybrid::DepthMapCoder&, const hybrid::DepthGuides&)> depth;
   };
 
-  /// With `through_depth`, texture may be predicted through depth. The references outlive this.
-  Predictor(const Layout& layout, unsigned tools, bool through_depth, const Workers& workers);
+  /// The references outlive this.
+  Predictor(const Layout& layout, const Scheme& scheme, const Workers& workers);
 
-  /// Goes through an instant: view by view, texture and then depth. `frame` has its geometry and the decoded base
-  /// picture, and gets all other decoded pictures. `turn` rises in display order.
+  /// Goes through an instant: from the base view down to view 0 and then up to the last, texture and then depth.
+  /// `frame` has its geometry and the decoded base picture, and gets all other decoded pictures. `turn` rises in
+  /// display order.
   void code(Frame& frame, int64_t turn, bool key, const Steps& steps);
 
  private:
   struct Decoded {
     hybrid::ColourPicture texture;
+    Texture rounded;
     hybrid::DepthReference depth;
   };
   using Instant = std::vector<Decoded>;
@@ -42,8 +56,7 @@ class Predictor {
   hybrid::DepthGuides depth_guides(Work& work, int view) const;
 
   const Layout& layout_;
-  unsigned tools_;
-  bool through_depth_;
+  Scheme scheme_;
   const Workers& workers_;
   std::vector<Coders> coders_;
   // By turn.

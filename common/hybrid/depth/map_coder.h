@@ -53,6 +53,8 @@ struct CodedDepth {
   DepthReference decoded;
   /// Blocks by tool, under the names of the encoders' statistics.
   std::map<std::string, uint64_t> blocks;
+  /// With rendered views: the distortion that coding adds, plus the price of the bytes, in squared levels.
+  double cost = 0;
 };
 
 /// It learns from map to map, so both ends must code the same maps in the same order, each from a new coder at a key

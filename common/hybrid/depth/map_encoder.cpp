@@ -1,4 +1,6 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
+#include <climits>
+
 #include "common/hybrid/depth/map_pass.h"
 #include "common/hybrid/depth/search.h"
 
@@ -49,7 +51,7 @@ CodedDepth DepthMapCoder::encode(const DepthMap& map, const DepthFormat& depth_f
   Pass pass(*this, map.size(), settings.qp, guides);
   if (pass.codes_holes()) format.levels.mark_readings(map.samples, pass.wanted);
   if (pass.codes_holes()) grow_holes(pass.wanted.window(0, 0, map.size()), cell_bits);
-  const Target target(format.levels, map.samples, pass.wanted, settings.rendering);
+  Target target(format.levels, map.samples, pass.wanted, settings.rendering);
   const int step = pass.scene.step;
   // A tiny map's bits are nothing beside the headers around them.
   const double size_scale = std::min(1.0, static_cast<double>(map.size().area()) / kMaxBlockArea);
@@ -68,12 +70,22 @@ CodedDepth DepthMapCoder::encode(const DepthMap& map, const DepthFormat& depth_f
   std::optional<LoopFilter> filter =
       design_loop_filter(pass.scene.picture, target.source, target.weights, {step, lambda * target.unit_weight},
                          filter_search(settings.preset, hurried));
+  // The filter is fitted to the source, which rendered views may not agree with.
+  double distortion = 0;
+  if (target.renders()) {
+    const Picture& picture = pass.scene.picture;
+    const double change =
+        filter ? target.change(picture, apply_loop_filter(picture, *filter, step, kMaxLevel, workers)) : 0;
+    if (change >= 0) filter.reset();
+    distortion = std::min(change, 0.0) - target.change(picture, target.source);
+  }
   code_loop_filter(coders.back(), filter);
 
   CodedDepth coded{{}, pass.finish(filter, map.bits, workers)};
   write_slices(out, coders);
   for (const DepthUsage& usage : usages) count_blocks(usage, coded.blocks);
   coded.bytes = out.take();
+  coded.cost = distortion + lambda * CHAR_BIT * static_cast<double>(coded.bytes.size());
   return coded;
 }
 

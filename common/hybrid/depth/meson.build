@@ -9,6 +9,7 @@ decoder_sources += files(
 )
 encoder_sources += files(
   'map_encoder.cpp',
+  'render_model.cpp',
   'rendering.cpp',
   'search.cpp',
   'shape_search.cpp',

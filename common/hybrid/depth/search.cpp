@@ -23,7 +23,7 @@ double change_by(const Ramp& r, const Moments& m) {
 
 }  // namespace
 
-DepthSearch::DepthSearch(DepthSlice& slice, const Target& target, double lambda, SpeedPreset preset, bool hurried)
+DepthSearch::DepthSearch(DepthSlice& slice, Target& target, double lambda, SpeedPreset preset, bool hurried)
     : slice_(slice), target_(target), lambda_(lambda), preset_(preset), hurried_(hurried), step_(slice.scene().step) {
   for (Plane<int32_t>& sums : sums_) sums = Plane<int32_t>({kMaxBlockSide + 1, kMaxBlockSide});
   for (size_t i = 0; i < trials_.size(); ++i) ranked_[i] = &trials_[i];
@@ -290,6 +290,7 @@ bool DepthSearch::worth_splitting(const Choice& whole) const {
 
 void DepthSearch::adopt(Choice& choice) {
   copy_samples(choice.samples.view(choice.leaf.block.side), choice.leaf.block.of(slice_.scene().picture));
+  target_.adopt(choice.leaf.block, choice.samples.view(choice.leaf.block.side));
   slice_.record(choice.leaf);
 }
 

@@ -22,7 +22,7 @@ class DepthSearch {
   };
 
   /// `hurried` is for the predicted maps of `fast` video, and leaves out the trials that seldom win there.
-  DepthSearch(DepthSlice& slice, const Target& target, double lambda, SpeedPreset preset, bool hurried);
+  DepthSearch(DepthSlice& slice, Target& target, double lambda, SpeedPreset preset, bool hurried);
 
   // For search_tree().
   DepthSlice& slice() { return slice_; }
@@ -67,7 +67,7 @@ class DepthSearch {
   const Choice& best() const { return *ranked_[0]; }
 
   DepthSlice& slice_;
-  const Target& target_;
+  Target& target_;
   double lambda_;
   SpeedPreset preset_;
   bool hurried_;

@@ -2,7 +2,7 @@
 // What the depth encoder aims at: the source, and what an error in it costs.
 #pragma once
 
-#include "common/hybrid/picture.h"
+#include "common/hybrid/depth/render_model.h"
 
 namespace mvd::hybrid {
 
@@ -14,8 +14,11 @@ struct Rendering {
   std::vector<float> shifts;
   /// The squared error in 8-bit depth that one squared error in rendered luma is worth; 0 to follow the picture's mean.
   double worth = 0;
-  /// Whether to follow each shift through the texture. It is quicker to go by the slope of the texture alone.
-  bool follows_shifts = true;
+  /// With these, a view is rendered for each trial, in which samples move so many times their shift to the right.
+  /// Without, an error is judged by the slope of the texture, which is quicker.
+  std::vector<float> reaches;
+  /// What `luma` was before it was coded.
+  PlaneView<const uint8_t> original;
 };
 
 struct LevelMap;
@@ -26,8 +29,14 @@ class Target {
   Target(const LevelMap& map, const PlaneView<const uint16_t>& values, PlaneView<const uint8_t> wanted,
          const Rendering& rendering);
 
-  /// In squared levels.
+  /// In squared levels. With rendered views it is the change in their error, which may be below 0, and counts from the
+  /// source in the block, and what was adopted around it.
   double distortion(const Block& block, Levels samples) const;
+  bool renders() const { return !models_.empty(); }
+  /// Notes a block's decoded samples. Slices may call it at once.
+  void adopt(const Block& block, Levels samples);
+  /// How much distortion grows if the whole map goes from `adopted` to `other`; only with rendered views.
+  double change(Levels adopted, Levels other) const;
 
   /// Of a block's `samples` against the source, times the weights, as one row in `row_step` shows it.
   int64_t squared_error(const Block& block, Levels samples, int row_step = 1) const {
@@ -44,16 +53,14 @@ class Target {
   int unit_weight = 1;
 
  private:
-  /// Of one sample that is `error` levels off.
-  float rendered_distortion(int x, int y, float error) const;
+  void start_rendering(const LevelMap& map, const Rendering& rendering);
   void weigh(const LevelMap& map, const PlaneView<const uint16_t>& values, const Rendering& rendering);
 
   Plane<uint8_t> own_weights_;
-  Picture luma_;
-  // Pixels of shift for each level of error.
-  Plane<float> gains_;
+  PlaneView<const uint8_t> wanted_;
+  std::vector<RenderModel> models_;
+  // Of a squared error in one of the models' views.
   double worth_ = 0;
-  bool follows_shifts_ = false;
 };
 
 }  // namespace mvd::hybrid

@@ -68,7 +68,7 @@ Vector TextureSearch::search_vector(Source source, Levels goal, int dilution, Ve
         search.consider(Vector::of(centre.x - dx, centre.y));
       }
     }
-    if (!fast || block_.side >= 32) search.look_afar(8, source == kRendered ? 16 : fast ? 32 : 128);
+    if (!fast || block_.side >= 32) search.look_afar(8, source >= kRendered ? 16 : fast ? 32 : 128);
     search.descend(4, 8, !fast);
     search.consider(predicted);
   }
@@ -82,7 +82,7 @@ void TextureSearch::sketch_vectors() {
   const Levels goal = block_.of(source_.planes[0]);
   auto& found = found_[block_.size_index()];
   std::vector<Candidate> singles;
-  for (const Source source : {kBefore, kAfter, kBeside, kRendered}) {
+  for (const Source source : {kBefore, kAfter, kBeside, kRendered, kFollowed}) {
     if (!slice_.has(source) || (preset_ == SpeedPreset::Fast && source == kRendered)) continue;
     found[source] = search_vector(source, goal, 1, found_[block_.size_index() + 1][source], true);
     sketch({block_, false, -1, {1, {source}, {found[source]}}});

@@ -88,6 +88,12 @@ void TextureSlice::enter(const Block& block) {
   const auto offer_neighbour = [&](int index) {
     if (around_[index] && !around_[index]->motion.inherited) offer(around_[index]->motion);
   };
+  if (has(kFollowed)) {
+    offer(mean_of(single(kFollowed), single(kRendered)));
+    offer_neighbour(0);
+    offer_neighbour(1);
+    offer(single(kFollowed));
+  }
   const TextureMotion inherited = inherited_motion(block);
   offer(inherited);
   offer_neighbour(0);
@@ -151,7 +157,7 @@ void TextureSlice::predict_part(const TextureMotion& motion, const Block& part, 
     const Source source = motion.sources[i];
     const Vector vector = motion.vectors[i];
     add(guides.references[source], vector, share,
-        motion.lit && source >= kBeside ? share * light_of(source, vector, plane) : 0);
+        motion.lit && (source == kBeside || source == kRendered) ? share * light_of(source, vector, plane) : 0);
   }
   combine(out, out,
           [](Level sum, Level /*same*/) { return std::clamp<Level>(static_cast<Level>(sum >> 1), 0, kWhitest); });
@@ -294,8 +300,8 @@ void TextureSlice::code_leaf(Coder& coder, Leaf& leaf) {
   mark_seams(leaf);
   const TextureMotion& motion = leaf.motion;
   if (motion.uses(kBeside)) latest_disparity_ = motion.vectors[motion.sources[0] != kBeside];
-  const std::array used = {motion.uses(kBeside), motion.lit, motion.inherited, motion.residual_halves > 0,
-                           motion.uses(kRendered)};
+  const std::array used = {motion.uses(kBeside), motion.lit, motion.inherited || motion.uses(kFollowed),
+                           motion.residual_halves > 0, motion.uses(kRendered)};
   for (size_t i = 0; i < used.size(); ++i) usage_[i] += used[i];
 }
 

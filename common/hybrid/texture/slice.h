@@ -55,7 +55,7 @@ struct TextureContexts {
   std::array<std::array<Context, kTextureMerges - 1>, 2> merge;
   Context two;
   std::array<std::array<Context, kSources>, 2> source;
-  std::array<VectorContexts, 3> vector;
+  std::array<VectorContexts, kSources - 1> vector;
   std::array<Context, 2> lit;
   std::array<std::array<Context, 2>, 3> residual_halves;
   IntraContexts intra_mode;

@@ -11,9 +11,9 @@
 
 namespace mvd::hybrid {
 
-/// The pictures that a block may be predicted from.
-enum Source : uint8_t { kBefore, kAfter, kBeside, kRendered };
-inline constexpr int kSources = 4;
+/// The pictures that a block may be predicted from. kFollowed is the first two, moved as the neighbouring view moves.
+enum Source : uint8_t { kBefore, kAfter, kBeside, kRendered, kFollowed };
+inline constexpr int kSources = 5;
 
 /// What both ends know beforehand. Whatever is empty or false is not used; all pictures have the view's size.
 struct ViewGuides {
@@ -27,6 +27,8 @@ struct ViewGuides {
   /// Where each block lies in the neighbouring view, by its depth. Without it, blocks go by their neighbours' vectors.
   VectorField disparity;
   bool illumination = false;
+  /// The lumas that the decoded one is fused with; at most Fusion::kMostSources.
+  std::vector<Plane<const uint8_t>> fused;
 };
 
 struct CodedView {

@@ -22,7 +22,12 @@ ColourPicture ViewCoder::decode(ByteSpan bytes, Size size, const ViewGuides& gui
     TextureSlice slice(scene, slices[i], contexts_[i]);
     decode_trees(coders[i], slice, slices[i]);
   });
-  return filtered(scene, workers, [&](int /*plane*/) {
+  const auto read_weights = [&](const Fusion& fusion) {
+    Fusion::Weights weights{};
+    fusion.code(coders.back(), contexts_.back().weights, weights);
+    return weights;
+  };
+  return filtered(scene, workers, read_weights, [&](int /*plane*/, const Picture& /*levels*/) {
     std::optional<LoopFilter> filter;
     code_loop_filter(coders.back(), filter);
     return filter;

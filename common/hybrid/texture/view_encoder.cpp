@@ -27,10 +27,15 @@ CodedView ViewCoder::encode(const Texture& texture, int qp, SpeedPreset preset, 
     states[i] = std::make_unique<TextureSlice>(scene, slices[i], contexts_[i]);
     encode_trees(coders[i], *std::make_unique<TextureSearch>(*states[i], source, lambda, preset), slices[i]);
   });
+  const auto write_weights = [&](const Fusion& fusion) {
+    Fusion::Weights weights = fusion.design(source.planes[0], lambda);
+    fusion.code(coders.back(), contexts_.back().weights, weights);
+    return weights;
+  };
   CodedView coded;
-  coded.decoded = filtered(scene, workers, [&](int plane) {
+  coded.decoded = filtered(scene, workers, write_weights, [&](int plane, const Picture& levels) {
     auto filter =
-        design_loop_filter(scene.picture.planes[plane], source.planes[plane], {}, {scene.steps[plane > 0], lambda},
+        design_loop_filter(levels, source.planes[plane], {}, {scene.steps[plane > 0], lambda},
                            fast ? FilterSearch{3, 3, 7} : FilterSearch{2, 5, preset == SpeedPreset::Best ? 1 : 5});
     code_loop_filter(coders.back(), filter);
     return filter;

@@ -3,6 +3,7 @@
 #pragma once
 
 #include "common/hybrid/loop_filter.h"
+#include "common/hybrid/texture/fusion.h"
 #include "common/hybrid/texture/slice.h"
 #include "common/hybrid/texture/view_coder.h"
 
@@ -21,20 +22,31 @@ inline TextureScene scene_of(Size size, int qp, const ViewGuides& guides) {
           {step_in_16ths(qp), step_in_16ths(chroma_qp)}};
 }
 
-// Deblocks the picture, and passes each plane through the filter that filter_for(plane) gives, if any.
-template <class FilterFor>
-ColourPicture filtered(const TextureScene& scene, const Workers& workers, FilterFor filter_for) {
+// Deblocks the picture, fuses its luma by weights_for(fusion), and passes each plane through the filter that
+// filter_for(plane, levels) gives, if any.
+template <class WeightsFor, class FilterFor>
+ColourPicture filtered(const TextureScene& scene, const Workers& workers, WeightsFor weights_for,
+                       FilterFor filter_for) {
+  // In squared steps: about what quantisation leaves in a busy block.
+  constexpr float kTolerance = 0.1F;
   deblock(scene, workers);
   ColourPicture picture = scene.picture;
+  if (!scene.guides.fused.empty()) {
+    const auto step = static_cast<float>(scene.steps[0]);
+    const Fusion fusion(picture.planes[0], scene.guides.fused, kTolerance * step * step, workers);
+    picture.planes[0] = fusion.fused(weights_for(fusion));
+  }
   for (int plane = 0; plane < 3; ++plane) {
     Picture& levels = picture.planes[plane];
     levels.extend();
-    if (const auto filter = filter_for(plane))
+    if (const auto filter = filter_for(plane, levels))
       levels = apply_loop_filter(levels, *filter, scene.steps[plane > 0], kWhitest, workers);
   }
   return picture;
 }
 
-struct ViewCoder::SliceContexts : TextureContexts {};
+struct ViewCoder::SliceContexts : TextureContexts {
+  MagnitudeContexts weights;
+};
 
 }  // namespace mvd::hybrid

@@ -9,16 +9,19 @@ from ..curves import Curve, bd_rate, psnr
 from ..footage import Footage, luma
 from ..material import Material
 from ..report import Cell, Report
+from ..stereo_clips import stereo_clips
 
 TITLE = "Multi-view video plus depth"
 ORDER = 80
 
 QPS = (26, 36)
+FRAMES = 9
 #: Simulcast depth takes so much more than its texture, as in the 3D-HEVC test conditions.
 DEPTH_QP_OFFSET = 8
 #: x265's preset and its B pictures, as the base view has them.
-SIMULCAST = {"fast": ("veryfast", "bframes=0"), "medium": ("medium", "bframes=3:b-adapt=0")}
+SIMULCAST = {"fast": ("veryfast", "bframes=0"), "medium": ("slow", "bframes=3:b-adapt=0")}
 TOOLS = ("disparity", "illumination", "motion", "residual", "synthesis", "depth", "texture", "optimisation")
+#: What Müller et al. save with so many views.
 PAPER = {2: 38, 3: 50}
 
 
@@ -28,6 +31,7 @@ class Judge:
     def __init__(self, footage: Footage) -> None:
         self.footage = footage
         self.truth = self.pictures(footage)
+        self.curves: dict[str, Curve] = {}
 
     def pictures(self, footage: Footage) -> list[np.ndarray]:
         between = [elements.render(footage, f"position={view - 0.5}", footage.textures[0])
@@ -38,8 +42,10 @@ class Judge:
         return float(np.mean([psnr(*pair) for pair in zip(self.pictures(decoded), self.truth)]))
 
     def ours(self, options: str) -> Curve:
-        streams = [elements.encode(self.footage, f"mvdhevcenc {options} qp={qp}") for qp in QPS]
-        return [(stream.size, self.quality(elements.decode(stream, self.footage))) for stream in streams]
+        if options not in self.curves:
+            streams = [elements.encode(self.footage, f"mvdhevcenc {options} qp={qp}") for qp in QPS]
+            self.curves[options] = [(each.size, self.quality(elements.decode(each, self.footage))) for each in streams]
+        return self.curves[options]
 
     def simulcast(self, preset: str) -> Curve:
         curve: Curve = []
@@ -54,26 +60,29 @@ class Judge:
         return curve
 
 
-def report_savings(three: Footage, report: Report) -> None:
+def report_savings(judges: list[tuple[Judge, str]], report: Report) -> None:
     rows: list[list[Cell]] = []
-    for views, paper in PAPER.items():
-        judge = Judge(three.views(*range(views)))
-        rows.append([views, *(-bd_rate(judge.simulcast(preset), judge.ours(f"speed-preset={preset}"))
-                              for preset in SIMULCAST), paper])
+    for judge, options in judges:
+        views = len(judge.footage.textures)
+        saved = [-bd_rate(judge.simulcast(preset), judge.ours(f"speed-preset={preset} {options}".strip()))
+                 for preset in SIMULCAST]
+        rows.append([judge.footage.name + f", `{options}`" * bool(options), views, *saved, PAPER[views]])
     report.text(f"Per cent of bytes saved against x265 coding each texture and depth alone with the base view's "
-                f"preset, on {three.frames} frames of the test scene. Quality is the mean luma PSNR of the coded views "
-                "and of a view rendered between each two, the latter against the same rendered from the originals.")
-    report.table(["Views", *(f"`{preset}`" for preset in SIMULCAST), "Müller et al."], rows)
+                f"preset, on {FRAMES} frames. Quality is the mean luma PSNR of the coded views and of a view rendered "
+                "between each two, the latter against the same rendered from the originals. Stereo clips are at half "
+                "size, with disparity from OpenCV's semi-global matcher.")
+    report.table(["Clip", "Views", *(f"`{preset}`" for preset in SIMULCAST), "Müller et al."], rows)
 
 
-def report_tools(pair: Footage, report: Report) -> None:
-    judge = Judge(pair)
-    everything = judge.ours("speed-preset=medium")
+def report_tools(judges: list[Judge], report: Report) -> None:
     without = {f"`{tool}`": "tools=" + "+".join(other for other in TOOLS if other != tool) for tool in TOOLS}
-    without |= {"all tools": "tools=none", "texture through depth": "independent-texture=true"}
+    without |= {"all beyond `disparity`": "tools=disparity", "all tools": "tools=none",
+                "texture through depth": "independent-texture=true"}
+    medium = "speed-preset=medium"
     report.text("Per cent of all bytes that each tool saves beside the others, with two views at `medium`.")
-    report.table(["Tool", "Saves"], [[name, -bd_rate(judge.ours(f"speed-preset=medium {options}"), everything)]
-                                     for name, options in without.items()])
+    report.table(["Tool", *(judge.footage.name for judge in judges)],
+                 [[name, *(-bd_rate(judge.ours(f"{medium} {options}"), judge.ours(medium)) for judge in judges)]
+                  for name, options in without.items()])
 
 
 def report_speed(pair: Footage, report: Report) -> None:
@@ -91,6 +100,8 @@ def run(material: Material, report: Report) -> None:
     def scene(views: int, frames: int, width: int, height: int) -> Footage:
         return material.scene(views=views, frames=frames, width=width, height=height, depth_format="inverse").footage()
 
-    report_savings(scene(3, 17, 480, 360), report)
-    report_tools(scene(2, 9, 320, 240), report)
+    pairs = [Judge(clip) for clip in stereo_clips(material, FRAMES) or [scene(2, FRAMES, 320, 240)]]
+    three = Judge(scene(3, FRAMES, 320, 240))
+    report_savings([*((pair, "") for pair in pairs), (three, ""), (three, "base-view=1")], report)
+    report_tools(pairs, report)
     report_speed(scene(2, 10, 1024, 768), report)
