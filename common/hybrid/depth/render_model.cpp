@@ -115,7 +115,7 @@ double RenderModel::render(int left, int top, Levels samples, PlaneView<const ui
       const Sample before = known[x];
       const int column = mirrored_ ? first + count - 1 - x : x - first;
       const bool moves = x >= first && wanted.at(column, row) != 0;
-      const int place = moves ? kSubpixels * x - moves_[samples.at(column, row)] : before.place;
+      const int place = moves ? kSubpixels * x - moves_[std::max<int>(samples.at(column, row), 0)] : before.place;
       int error = 0;
       // A gap that the goal has too is for another camera to fill.
       const auto add_error = [&](int pixel, int luma, bool seen) {
