@@ -36,7 +36,7 @@ Bounds bounds_of(const Codec& codec) {
       {29.9, 31.2, 98},   // warp stack
       {36.5, 37.3, 219},  // Wyner-Ziv depth
       {26, 28.9, 48},     // Wyner-Ziv texture
-      {29.9, 31.4, 200},  // multi-view
+      {29.9, 31.4, 355},  // multi-view, whose depth is coded for its rendered views
   });
   return kBounds.at(static_cast<size_t>(codec.id) - 1);
 }

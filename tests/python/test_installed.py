@@ -63,7 +63,9 @@ def test_the_build_with_no_feature_needs_only_highway_and_codes_depth(tmp_path):
 
 
 def test_the_wheel_packs_and_reads_a_clip_outside_the_checkout(tmp_path):
-    run(f"rm -rf build-wheel && {sys.executable} -m pip wheel -q --no-build-isolation --no-deps --no-index"
+    # meson-python 0.12 takes its file in the source folder to mean that the build folder is set up.
+    run("rm -rf build-wheel .mesonpy-native-file.ini")
+    run(f"{sys.executable} -m pip wheel -q --no-build-isolation --no-deps --no-index"
         f" -w {tmp_path} . --config-settings=builddir=build-wheel --config-settings=setup-args={strictness()}")
     run(f"{sys.executable} -m venv --system-site-packages --without-pip env"
         " && env/bin/python -m pip install -q --no-index --no-deps *.whl && mkdir depth", cwd=tmp_path)

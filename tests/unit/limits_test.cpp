@@ -52,6 +52,8 @@ std::vector<std::filesystem::path> stored_streams() {
 // The key frame with every picture of this size. Further views repeat the last, with its units.
 AccessUnit claiming(AccessUnit key, Size size, int count) {
   Description description = description_of(key);
+  description.layout = description.coded_layout();
+  description.hidden_views.clear();
   std::vector<ViewLayout>& views = description.layout.views;
   for (ViewLayout& view : views) {
     for (Size* picture : {&view.texture, &view.depth}) *picture = picture->empty() ? Size{} : size;

@@ -83,7 +83,9 @@ WaveModel::Question WaveModel::question(Coefficient coefficient, IndexRange rang
   const int split = range.split(wave);
   const std::array places = {threshold_of(wave, range.low), threshold_of(wave, split),
                              threshold_of(wave, range.high + 1)};
-  const auto [mean, variance] = loops.moments(mixture);
+  const auto moments = loops.moments(mixture);
+  const float mean = moments[0];
+  const float variance = moments[1];
   const float share = share_of(band);
   const float miss = candidates_.miss(block);
   const float doubt = candidates_.doubt(block);
@@ -107,7 +109,7 @@ WaveModel::Question WaveModel::question(Coefficient coefficient, IndexRange rang
   const float outwards = wave == 0 ? 0 : split > 0 ? 1 : -1;
   const int asked = range.low < 0 && range.high > 0 ? 0 : range.high == 0 ? 1 : 2;
   return {{log_odds_of(places, [&](float place) { return loops.mass_below(mixture, place, narrow)[0]; }),
-           log_odds_of(places, [&, mean = mean](float place) { return mass_below((place - mean) * wide); }),
+           log_odds_of(places, [&](float place) { return mass_below((place - mean) * wide); }),
            log_odds_of(places, [&](float place) { return mass_below((place - centre) / own_scale); }),
            neighbours_opinion(coefficient, places), outwards},
           wave == 0 ? 0 : 1 + 2 * asked + (waves_left == 0)};
