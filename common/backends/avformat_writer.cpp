@@ -71,6 +71,9 @@ class Muxer {
   void start(const char* movie_flags) {
     AVDictionary* options = nullptr;
     if (movie_flags) av_dict_set(&options, "movflags", movie_flags, 0);
+    // A reader of Matroska fetches a whole cluster for any frame in it. MP4 takes no notice of this.
+    constexpr int64_t kClusterBytes = 1 << 20;
+    av_dict_set_int(&options, "cluster_size_limit", kClusterBytes, 0);
     const int status = avformat_write_header(context_.get(), &options);
     av_dict_free(&options);
     check(status);

@@ -8,7 +8,8 @@ from selenium.webdriver.chrome.service import Service
 
 FLAGS = ("--headless --disable-quic --no-first-run --disable-background-networking --disable-component-update "
          "--disable-sync --use-angle=swiftshader --enable-unsafe-swiftshader --window-size=960,860 "
-         "--disable-dev-shm-usage --disable-features=WebRtcHideLocalIpsWithMdns --allow-loopback-in-peer-connection")
+         "--disable-dev-shm-usage --disable-features=WebRtcHideLocalIpsWithMdns --allow-loopback-in-peer-connection "
+         "--js-flags=--expose-gc")
 
 
 def is_there() -> bool:

@@ -119,7 +119,7 @@ class EdgeEncoder final : public Encoder {
   double lambda_scale() const {
     constexpr double kPredictedLambdaScale = 1.6;
     // `fast` finds less to spend its bits on. This costs it nothing in rate for its quality, and saves time.
-    constexpr double kFastLambdaScale = 2.1;
+    constexpr double kFastLambdaScale = 2.5;
     if (since_key_ == 0) return 1;
     return setup_.settings.preset == SpeedPreset::Fast ? kFastLambdaScale : kPredictedLambdaScale;
   }

@@ -115,7 +115,7 @@ void DepthSearch::try_surfaces(Leaf& leaf, int64_t mask_cost) {
 // The finalists get a residual: on top of their corrections, or in place of them.
 void DepthSearch::try_residuals() {
   constexpr double kFewestBits = 7;
-  constexpr double kFewestBitsInHaste = 25;
+  constexpr double kFewestBitsInHaste = 50;
   constexpr double kMostBitsInHaste = 600;
   const int side = block().side;
   const bool thorough = preset_ == SpeedPreset::Best;
@@ -200,7 +200,7 @@ void DepthSearch::try_motion() {
       moved = leaf;
     }
   };
-  for (int merge = 0; merge < kDepthMerges && !(fast && settled(6, 14)); ++merge) {
+  for (int merge = 0; merge < kDepthMerges && !(fast && settled(6, 8)); ++merge) {
     if (merge == 0 || merges[merge] != merges[merge - 1]) consider({block(), DepthMode::Skip, false, merge});
   }
   if (settled(fast ? 10 : 4)) return;
@@ -271,8 +271,8 @@ DepthSearch::Choice& DepthSearch::best_leaf(const Block& at) {
   const bool fast = preset_ == SpeedPreset::Fast;
   const bool predicted = slice_.offers(DepthMode::Skip);
   if (predicted) try_motion();
-  if (!predicted || !(settled(fast ? 20 : 4, 40) || hopeless())) try_intra();
-  if (!settled(fast ? 36 : 10) && !hopeless()) {
+  if (!predicted || !(settled(fast ? 20 : 4, 25) || hopeless())) try_intra();
+  if (!settled(fast ? 36 : 10, 55) && !hopeless()) {
     if (slice_.offers(DepthMode::Edge)) try_edges();
     try_wedgelets();
     if (slice_.offers(DepthMode::Bitplanes) && !settled(40)) try_bitplanes();

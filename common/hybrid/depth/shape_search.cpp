@@ -145,7 +145,9 @@ std::optional<int64_t> DepthSearch::add_cut(Leaf& leaf, int region, std::optiona
   const MaskWindow window = slice_.cut_window(leaf, index);
   const MaskModel& model = slice_.models().shapes;
   copy_samples(sides.view(side), window.mask);
-  const int64_t cost = model.simplify(window, penalties.view(side), preset_ == SpeedPreset::Fast ? 1 : 4);
+  // Smoothing the mask would take a tenth of a hurried map's time, for one percent of its bytes.
+  const int64_t cost = hurried_ ? model.estimate(window)
+                                : model.simplify(window, penalties.view(side), preset_ == SpeedPreset::Fast ? 1 : 4);
   for (int y = 0; y < side; ++y) {
     uint8_t* row = leaf.label_view().row(y);
     std::transform(row, row + side, window.mask.row(y), row,

@@ -32,7 +32,8 @@ player.remove();"""
 READ = """const clip = (window.clip ??= await mvd.open(given[0]));
 for (let index = given[1]; index < given[2]; ++index) {
   (await clip.frame(index, { color: true, points: true })).color.close();
-}"""
+}
+await gc({ type: "major", execution: "async" });"""
 
 
 def written(depth: np.ndarray, suffix: str, frames: int, colour: np.ndarray | None = None) -> Path:
@@ -85,7 +86,7 @@ def run(material: Material, report: Report) -> None:
             page.run(READ, url, start, start + step)
             memory.append(page.resident_mb())
         report.text(f"Resident memory of the browser's page processes, reading frames of {small.shape[2]}×"
-                    f"{small.shape[1]} with colour and points.")
+                    f"{small.shape[1]} with colour and points, after the page's garbage is collected.")
         report.table(["After frames", *(f"{step * count:,}" for count in range(1, 6))], [memory])
     finally:
         page.close()
