@@ -79,7 +79,7 @@ def launch(description: str) -> Any:
     # The first frames need not wait out the latency. A request is repeated before its answer is due, since a frame that
     # waits for several packets would else often wait two or three round trips for one of them.
     rtp.connect("new-jitterbuffer", lambda _rtp, buffer, *_: buffer.set_properties(
-        faststart_min_packets=2, rtx_delay=0, rtx_delay_reorder=0, rtx_retry_timeout=15, rtx_min_retry_timeout=0))
+        faststart_min_packets=2, rtx_delay=0, rtx_delay_reorder=0, rtx_retry_timeout=10, rtx_min_retry_timeout=0))
     if depayloader := pipeline.get_by_name("depayloader"):
         rtp.connect("pad-added", lambda _rtp, pad: take_one_sender(pad, depayloader.get_static_pad("sink")))
     return pipeline
