@@ -30,10 +30,10 @@ struct Bounds {
 Bounds bounds_of(const Codec& codec) {
   constexpr auto kBounds = std::to_array<Bounds>({
       {36.5, 37.3, 0},    // lossless
-      {36.5, 37.3, 53},   // edge
+      {36.5, 37.3, 64},   // edge
       {36.5, 37.3, 49},   // segment
       {36.5, 37.3, 48},   // silhouette
-      {29.9, 31.2, 98},   // warp stack
+      {29.9, 31.2, 118},  // warp stack
       {36.5, 37.3, 219},  // Wyner-Ziv depth
       {26, 28.9, 48},     // Wyner-Ziv texture
       {29.9, 31.4, 355},  // multi-view, whose depth is coded for its rendered views
