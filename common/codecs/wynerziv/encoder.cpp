@@ -6,6 +6,7 @@
 #include "common/codecs/wynerziv/pyramid.h"
 #include "common/codecs/wynerziv/syntax.h"
 #include "common/hybrid/depth_still.h"
+#include "common/hybrid/transform.h"
 #include "common/stream/picture_encoder.h"
 
 namespace mvd::wynerziv {
@@ -19,8 +20,7 @@ constexpr int kBetweenDepthQpOffset = -4;
 
 // H.264's quantiser step, in levels.
 int step_of(int qp) {
-  constexpr std::array kSixteenths = {10, 11, 13, 14, 16, 18};
-  return (kSixteenths[qp % 6] << qp / 6) / 4;
+  return hybrid::step_in_16ths(qp) / 4;
 }
 
 // It holds a group back until the intra frame that closes it, and so never leaves a frame without both neighbours.
