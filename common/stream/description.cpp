@@ -92,6 +92,7 @@ ViewLayout read_view(ByteReader& in, Previous& previous) {
     previous.colorimetry = {codes[0], codes[1], codes[2], (codes[3] & 1) != 0, (codes[3] & 2) != 0};
   }
   if (flags & kHasTexture) {
+    require(!previous.size.empty(), Fault::Damaged, "a texture has no size");
     view.texture = previous.size;
     view.colorimetry = previous.colorimetry;
   }
