@@ -21,6 +21,7 @@ ENCODINGS = {"16uc1": ("u2", 1), "mono16": ("u2", 1), "z16": ("u2", 1), "y16": (
              "8uc4": ("u1", 4), "yuv422": ("u1", 2), "uyvy": ("u1", 2), "yuv422_yuy2": ("u1", 2), "yuyv": ("u1", 2)}
 # compressedDepth begins with a format, and the two figures of its inverse quantisation.
 _DEPTH_HEADER = struct.Struct("<iff")
+_MOST_RVL_NIBBLES = 11
 
 
 def time_of(message: Any) -> int:
@@ -58,8 +59,10 @@ def _rvl(data: bytes) -> Array:
     if not len(ends):
         raise Error("The RVL data is cut off.")
     starts = np.concatenate([[0], ends[:-1] + 1])
+    if (ends - starts).max() >= _MOST_RVL_NIBBLES:
+        raise Error("The RVL data is damaged: a number in it has over 32 bits.")
     shifts = 3 * (np.arange(ends[-1] + 1) - np.repeat(starts, ends + 1 - starts))
-    values = np.add.reduceat((nibbles[:len(shifts)] & 7) << shifts.clip(0, 48), starts)
+    values = np.add.reduceat((nibbles[:len(shifts)] & 7) << shifts, starts)
     is_step, is_reading = np.zeros(len(values), bool), np.zeros(width * height, bool)
     at = filled = 0
     while filled < width * height and at + 2 <= len(values):
