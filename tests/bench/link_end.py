@@ -8,7 +8,7 @@ from typing import Any
 from examples import rtp
 from examples.rtp import Gst
 
-LOOPBACK = "127.0.0.1"
+from .relay import LOOPBACK
 
 
 def send(port: str, media_port: str, frames: str, encoder: str) -> None:

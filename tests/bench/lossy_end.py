@@ -11,9 +11,9 @@ import numpy as np
 from examples import rtp
 from examples.rtp import Gst
 
+from .fake_kinect import RATE
 from .relay import LOOPBACK
 
-RATE = 30
 #: A capture time's nanoseconds below this are the picture's number.
 MOST_PICTURES = 1000
 

@@ -150,6 +150,14 @@ class Material:
                         mux=f"depth-format=disparity depth-scale={steps * MIDDLEBURY_SCALES['half']}")
                 for pair, row in zip(pairs, textures or [self._scene_row().textures])]
 
+    def breakdancers(self) -> list[Footage]:
+        """Camera 0's first frame, if the data has it."""
+        if not self.data or self.quick or not (self.data / "msr").is_dir():
+            return []
+        self.credits.add("Breakdancers (Zitnick et al., Microsoft Research)")
+        return [Footage("Breakdancers", {0: read_texture(self.data / "msr/color-cam0-f000.jpg")[None]},
+                        {0: read_depth(self.data / "msr/depth-cam0-f000.png")[None]}, "depth-format=inverse", None)]
+
     def _scene_row(self) -> Footage:
         """Seven views in the units of Middlebury's half size: half pixels of shift over four steps."""
         row = self.scene("baseline=0.04", views=7, width=688, height=552, depth_format="disparity").footage()

@@ -1,7 +1,8 @@
 # SPDX-License-Identifier: LGPL-2.1-or-later
-"""A network between ports on loopback: it loses packets by a seeded chance, delays them, and may be narrow."""
+"""A network between ports on loopback: it mishandles packets by a seeded chance, delays them, and may be narrow."""
 import heapq
 import itertools
+import math
 import random
 import select
 import socket
@@ -9,6 +10,8 @@ import threading
 import time
 from contextlib import ExitStack
 from dataclasses import dataclass
+
+from .process import BenchError
 
 LOOPBACK = "127.0.0.1"
 #: IP and UDP.
@@ -26,6 +29,25 @@ class Network:
     round_trip: float = 0
     #: From so many seconds after the first packet on, so many bits a second, towards the receiver.
     rates: tuple[tuple[float, float], ...] = ()
+    #: The shares of packets that are overtaken by the next, and that come twice.
+    reordered: float = 0
+    duplicated: float = 0
+    #: After so many seconds, no more packets are lost, reordered or duplicated.
+    faulty_for: float = math.inf
+
+
+def free_ports(count: int, kind: int = socket.SOCK_DGRAM) -> int:
+    """The first of so many in a row."""
+    for _ in range(100):
+        first = random.SystemRandom().randrange(20000, 30000, 2)
+        with ExitStack() as held:
+            try:
+                for port in range(first, first + count):
+                    held.enter_context(socket.socket(type=kind)).bind((LOOPBACK, port))
+            except OSError:
+                continue
+        return first
+    raise BenchError("No ports are free on loopback.")
 
 
 class Loss:
@@ -53,6 +75,7 @@ class Relay(ExitStack):
         self.started = 0.0
         self._network, self._free_at = network, 0.0
         self._losses = {True: Loss(network, seed), False: Loss(network, seed + 1)}
+        self._chance = random.Random(seed + 2).random
         self._routes: dict[socket.socket, tuple[int, bool]] = {}
         for port, target in (forward | back).items():
             channel = self.enter_context(socket.socket(type=socket.SOCK_DGRAM))
@@ -65,12 +88,25 @@ class Relay(ExitStack):
         self.callback(thread.join)
         self.callback(self._done.set)
 
+    def _is_faulty(self) -> bool:
+        return time.time() - self.started < self._network.faulty_for
+
+    def _in_turn(self, packet: bytes, overtaken: list[bytes]) -> list[bytes]:
+        """What goes on now that this packet has come."""
+        faulty = self._is_faulty()
+        if faulty and not overtaken and self._chance() < self._network.reordered:
+            overtaken.append(packet)
+            return []
+        packets = [packet, *overtaken] + [packet] * (faulty and self._chance() < self._network.duplicated)
+        overtaken.clear()
+        return packets
+
     def _arrival(self, size: int, forward: bool) -> float | None:
         now = time.time()
         if forward:
             self.started = self.started or now
             self.bytes += size
-        if self._losses[forward]():
+        if self._is_faulty() and self._losses[forward]():
             return None
         rates = [rate for start, rate in self._network.rates if forward and now - self.started >= start]
         if rates:
@@ -82,12 +118,14 @@ class Relay(ExitStack):
     def _run(self) -> None:
         on_the_way: list[tuple[float, int, socket.socket, bytes]] = []
         order = itertools.count()
+        overtaken: dict[socket.socket, list[bytes]] = {channel: [] for channel in self._routes}
         while not self._done.is_set():
             wait = max(on_the_way[0][0] - time.time(), 0.001) if on_the_way else 0.1
             for channel in select.select(list(self._routes), [], [], wait)[0]:
                 packet = channel.recv(2000)
                 if due := self._arrival(len(packet) + HEADER_BYTES, self._routes[channel][1]):
-                    heapq.heappush(on_the_way, (due, next(order), channel, packet))
+                    for each in self._in_turn(packet, overtaken[channel]):
+                        heapq.heappush(on_the_way, (due, next(order), channel, each))
             while on_the_way and on_the_way[0][0] <= time.time():
                 _, _, channel, packet = heapq.heappop(on_the_way)
                 channel.sendto(packet, (LOOPBACK, self._routes[channel][0]))

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from tests.bench.fake_kinect import record
-from tests.bench.link import Faults, transfer
+from tests.bench.link import faults, transfer
 
 
 def test_colour_and_depth_pair_by_the_device_clock(launch, tmp_path):
@@ -70,7 +70,7 @@ def test_a_webcam_at_another_rate_and_size_joins_it(launch, kinect, tmp_path):
 
 @pytest.mark.parametrize("retransmit", [False, True])
 def test_rtp_gives_no_wrong_depth_through_faults_and_recovers(kinect, retransmit):
-    link = transfer(kinect, 100, "disparitylosslessenc key-int-max=1000", Faults(0.05, 0.05, 0.05, 1), retransmit)
+    link = transfer(kinect, 100, "disparitylosslessenc key-int-max=1000", faults(0.05, 1), retransmit)
     delivered = link.delivered(kinect)
     assert None not in delivered
     assert max(delivered) > 60, "only a key frame on request can end the damage"

@@ -9,8 +9,8 @@ import time
 import pytest
 from in_process import Gst, play
 
-from tests.bench.link import free_ports, resident_megabytes
-from tests.bench.relay import LOOPBACK, Loss, Network, Relay
+from tests.bench.relay import LOOPBACK, Loss, Network, Relay, free_ports
+from tests.bench.two_ends import resident_megabytes
 
 CAPS = "application/x-rtp,media=video,encoding-name=H264,clock-rate=90000,payload=96"
 SEI, AGGREGATE, FRAGMENT = 6, 27, 28
@@ -75,6 +75,16 @@ def test_the_relay_loses_what_it_is_asked_to(burst):
     runs = [len(list(run)) for lost, run in itertools.groupby(is_lost() for _ in range(100_000)) if lost]
     assert sum(runs) == pytest.approx(5000, rel=0.1)
     assert sum(runs) / len(runs) == pytest.approx(burst, rel=0.1)
+
+
+def test_the_relay_reorders_and_duplicates_packets():
+    port = free_ports(2)
+    with Relay(Network(reordered=1, duplicated=1), {port: port + 1}, {}), socket.socket(type=socket.SOCK_DGRAM) as end:
+        end.bind((LOOPBACK, port + 1))
+        end.settimeout(10)
+        for packet in (b"a", b"b"):
+            end.sendto(packet, (LOOPBACK, port))
+        assert [end.recv(9) for _ in range(3)] == [b"b", b"a", b"b"]
 
 
 def start_receiver(start, root, scene, link, port, options=""):

@@ -4,7 +4,7 @@ import time
 
 import pytest
 
-from tests.bench.link import free_ports
+from tests.bench.relay import free_ports
 
 ENCODE = "disparitylosslessenc key-int-max=10"
 
@@ -34,12 +34,9 @@ def test_a_late_rtp_receiver_starts_at_a_key_frame(start, run, root, scene):
         early.recv(2000)
     start(f"{root}/examples/rtp.py receive --port {port} --sink '{take(scene, 12).removeprefix('mvddec ! ')} "
           "buffer-mode=unbuffered sync=false'")
-    deadline = time.monotonic() + 20
-    while time.monotonic() < deadline and not ((scene.folder / "depth.raw").exists()
-                                               and len(scene.maps("depth.raw")) >= 12):
-        time.sleep(0.1)
-    assert scene.decoded()[0] > 0
-    assert_unbroken(scene.decoded(), 12)
+    frames = scene.await_frames(12)
+    assert frames[0] > 0
+    assert_unbroken(frames, 12)
 
 
 def test_srt_carries_mpeg_ts(start, launch, scene):

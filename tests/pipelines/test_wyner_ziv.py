@@ -7,7 +7,7 @@ import cv2
 import numpy as np
 import pytest
 
-from tests.bench.link import free_ports
+from tests.bench.relay import free_ports
 
 # Large enough that some waves of coefficients are left to be asked for.
 SOURCE = "mvdtestsrc num-buffers=5 depth-format=inverse ! video/x-raw,width=320,height=240"

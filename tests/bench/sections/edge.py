@@ -1,14 +1,13 @@
 # SPDX-License-Identifier: LGPL-2.1-or-later
 """Lossy depth: stills beside x264, x265, AV1 and JPEG XL, what each tool saves, rendered views, holes and time."""
-from dataclasses import replace
-
 import numpy as np
 from matplotlib.figure import Figure
 
 from .. import elements, peers
-from ..curves import Curve, bd_rate, psnr
-from ..footage import Footage, luma
+from ..curves import Curve, bd_rate
+from ..footage import Footage
 from ..material import Material
+from ..middle_view import MiddleView
 from ..report import Cell, Report
 from ..twelve_bits import LogarithmicX265, flying
 
@@ -58,21 +57,11 @@ def report_tools(clip: Footage, report: Report) -> None:
 def report_rendering(pairs: list[Footage], report: Report) -> None:
     rows: list[list[Cell]] = []
     for pair in pairs:
-        def middle(depths: dict[int, np.ndarray]) -> np.ndarray:
-            return luma(elements.render(replace(pair, depths=depths), "position=0.5", pair.textures[0]))
-
-        truth = middle(pair.depths)
-        curves: dict[str, Curve] = {"x264": [], "depth": [], "synthesis": []}
-        for qp in (27, 35, 43):
-            coded = {view: peers.code(peers.x264(qp - 3), depth) for view, depth in pair.depths.items()}
-            curves["x264"].append((sum(size for size, _ in coded.values()),
-                                   psnr(middle({view: depth for view, (_, depth) in coded.items()}), truth)))
-            for tune in ("depth", "synthesis"):
-                stream = elements.encode(pair, f"depthedgeenc speed-preset=best tune={tune} qp={qp}")
-                curves[tune].append((elements.depth_bytes(stream),
-                                     psnr(middle(elements.decode(stream, pair.depth_only()).depths), truth)))
-        rows.append([pair.name, bd_rate(curves["x264"], curves["depth"]), bd_rate(curves["x264"], curves["synthesis"]),
-                     bd_rate(curves["depth"], curves["synthesis"])])
+        middle = MiddleView(pair)
+        x264 = middle.x264((24, 32, 40))
+        depth, synthesis = (middle.ours(pair, f"depthedgeenc speed-preset=best tune={tune}", (27, 35, 43))
+                            for tune in ("depth", "synthesis"))
+        rows.append([pair.name, bd_rate(x264, depth), bd_rate(x264, synthesis), bd_rate(depth, synthesis)])
     report.text("BD-rate of depth at `best`, in per cent. Quality is that of the middle view, against the one "
                 "rendered from the original depth; all use the original texture, and `vsrssynth`.")
     report.table(["Scene", "`tune=depth` against x264", "`tune=synthesis` against x264", "against `tune=depth`"], rows)

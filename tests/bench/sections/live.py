@@ -3,7 +3,7 @@
 import numpy as np
 
 from ..fake_kinect import RATE, Recording, record
-from ..link import Faults, transfer
+from ..link import faults, transfer
 from ..material import Material
 from ..process import scratch
 from ..report import Cell, Report
@@ -25,7 +25,7 @@ def delay_row(recording: Recording, encoder: str, frames: int) -> list[Cell]:
 
 
 def fault_row(recording: Recording, share: float, retransmit: bool, seconds: int) -> list[Cell]:
-    link = transfer(recording, (seconds + 2) * RATE, faults=Faults(share, share, share, seconds), retransmit=retransmit)
+    link = transfer(recording, (seconds + 2) * RATE, network=faults(share, seconds), retransmit=retransmit)
     delivered = link.delivered(recording)
     faulty = sum(taken < link.sent[0][0] + seconds * 1e9 for taken, _ in link.sent)
     missing = set(range(len(link.sent))) - set(delivered)

@@ -1,13 +1,12 @@
 # SPDX-License-Identifier: LGPL-2.1-or-later
 """The segment and silhouette coders on stills, beside x264 intra, JBIG and their papers."""
-from dataclasses import replace
-
 import numpy as np
 
 from .. import elements, peers
-from ..curves import Curve, bd_psnr, bd_rate, psnr
-from ..footage import Footage, luma
-from ..material import Material, read_depth, read_texture
+from ..curves import Curve, bd_psnr, bd_rate
+from ..footage import Footage
+from ..material import Material
+from ..middle_view import MiddleView
 from ..report import Cell, Report
 
 TITLE = "Region coders"
@@ -20,14 +19,6 @@ SCENES_OF_2005 = ("Art", "Dolls", "Moebius", "Reindeer")
 #: The papers' gains over H.264 intra, in dB: Milani et al. for segments, Milani and Calvagno for silhouettes.
 PAPERS = {"segments": {"Breakdancers": "1–2", "Teddy": "1.2"},
           "silhouettes": {"Teddy": "3.5", **dict.fromkeys(SCENES_OF_2005, "up to 3")}}
-
-
-def breakdancers(material: Material) -> list[Footage]:
-    if not material.data or material.quick or not (material.data / "msr").is_dir():
-        return []
-    material.credits.add("Breakdancers (Zitnick et al., Microsoft Research)")
-    return [Footage("Breakdancers", {0: read_texture(material.data / "msr/color-cam0-f000.jpg")[None]},
-                    {0: read_depth(material.data / "msr/depth-cam0-f000.png")[None]}, "depth-format=inverse", None)]
 
 
 def input_of(coder: str, still: Footage) -> Footage:
@@ -53,19 +44,9 @@ def report_curves(stills: list[Footage], report: Report) -> None:
 
 
 def report_views(pair: Footage, report: Report) -> None:
-    def middle(depths: dict[int, np.ndarray]) -> np.ndarray:
-        return luma(elements.render(replace(pair, depths=depths), "position=0.5", pair.textures[0]))
-
-    truth = middle(pair.depths)
-    curves: dict[str, Curve] = {"x264": []}
-    for qp in X264_QPS:
-        coded = {view: peers.code(peers.x264(qp), depth) for view, depth in pair.depths.items()}
-        curves["x264"].append((sum(size for size, _ in coded.values()),
-                               psnr(middle({view: depth for view, (_, depth) in coded.items()}), truth)))
-    for coder, element in CODERS.items():
-        streams = [elements.encode(input_of(coder, pair), f"{element} qp={qp}") for qp in QPS]
-        curves[coder] = [(elements.depth_bytes(stream),
-                          psnr(middle(elements.decode(stream, pair.depth_only()).depths), truth)) for stream in streams]
+    middle = MiddleView(pair)
+    curves = {"x264": middle.x264(X264_QPS)}
+    curves |= {coder: middle.ours(input_of(coder, pair), element, QPS) for coder, element in CODERS.items()}
     report.text(f"The view between the two cameras of {pair.name}, rendered from depth coded at `fast`, against the "
                 "one rendered from the true depth. `vsrssynth` renders them all, x264's too.")
     report.table(["Coder", "BD-rate, %", "dB gained"],
@@ -115,7 +96,7 @@ def report_growth(material: Material, report: Report) -> None:
 def run(material: Material, report: Report) -> None:
     pairs = material.stereo(most=len(SCENES_OF_2005), prefer=SCENES_OF_2005)
     teddy = material.stereo("quarter") if material.data and not material.quick else []
-    stills = list({pair.name: pair.views(0) for pair in pairs + teddy}.values()) + breakdancers(material)
+    stills = list({pair.name: pair.views(0) for pair in pairs + teddy}.values()) + material.breakdancers()
     report_curves(stills, report)
     report_views(pairs[0], report)
     report.text("Three silhouettes of each map, in bytes. Ours count their layer's header and levels too; libjbig's "

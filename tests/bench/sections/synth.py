@@ -12,7 +12,7 @@ from PIL import Image
 from .. import elements
 from ..curves import psnr
 from ..footage import Footage, luma
-from ..material import ROW_PAIR, Material, read_depth, read_texture
+from ..material import ROW_PAIR, Material, read_texture
 from ..process import Cost, cost_per_frame
 from ..report import Cell, Report
 
@@ -53,9 +53,7 @@ def report_rows(material: Material, report: Report) -> None:
                       ["over tuned HTM", *(db - HTM_VIEW_3["HTM, tuned"] for db in (HTM_VIEW_3 | ours).values())]])
 
 
-def breakdancers(folder: Path) -> list[Cell]:
-    view = Footage("Breakdancers", {0: read_texture(folder / "color-cam0-f000.jpg")[None]},
-                   {0: read_depth(folder / "depth-cam0-f000.png")[None]})
+def breakdancers(view: Footage, folder: Path) -> list[Cell]:
     file = f"calibration={folder / 'calibParams-breakdancers.txt'}"
     view = replace(view, mux=f"{file} cameras=0 z-near=44 z-far=120")
     truth = luma(read_texture(folder / "color-cam1-f000.jpg")[None])
@@ -78,9 +76,8 @@ def report_general(material: Material, report: Report) -> None:
         for axes, title, picture in zip(panels, (f"truth: {name}", "fast", "best"), (truth, pictures[0], pictures[-1])):
             axes.imshow(Image.fromarray(cv2.cvtColor(np.ascontiguousarray(picture[0]), cv2.COLOR_YUV2RGB_I420)))
             axes.set(title=title, xticks=[], yticks=[])
-    if material.data and (material.data / "msr").is_dir():
-        material.credits.add("Breakdancers (Zitnick et al., Microsoft Research)")
-        rows.append(breakdancers(material.data / "msr"))
+    if material.data:
+        rows += [breakdancers(view, material.data / "msr") for view in material.breakdancers()]
     report.table(["Any cameras, luma PSNR in dB", *(f"`{preset}`" for preset in PRESETS)], rows)
     report.figure("views", "Rendered views beside the ground truth", figure)
 
