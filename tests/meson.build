@@ -11,6 +11,7 @@ quick_to_build = ['optimization=0']
 configure_file(output: 'test_files.h', configuration: {'TESTS_FOLDER': '"@0@"'.format(meson.current_source_dir())})
 
 unit_sources = files(
+  'threads/c_api_test.cpp',
   'unit/c_api_test.cpp',
   'unit/calibration_test.cpp',
   'unit/coded_bytes_test.cpp',
@@ -37,15 +38,15 @@ unit_sources = files(
 if has['opencv_stereo']
   unit_sources += files('unit/stereo_test.cpp')
 endif
-unit_tests = executable('unit-tests', unit_sources, override_options: quick_to_build,
-    dependencies: [libmvd_static_dep, gtest, dependency('gtest_main', include_type: 'system')])
+unit_dependencies = [libmvd_static_dep, gtest, dependency('gtest_main', include_type: 'system')]
+unit_tests = executable('unit-tests', unit_sources, override_options: quick_to_build, dependencies: unit_dependencies)
 test('unit', unit_tests, timeout: 600)
 
 executable('wyner-ziv-probe', 'support/wyner_ziv_probe.cpp', dependencies: common_dep)
 executable('stream-digest', 'support/stream_digest.cpp', override_options: quick_to_build, dependencies: common_dep)
 # scripts/build-sanitized --threads builds and runs this.
-executable('thread-probe', 'support/thread_probe.cpp', override_options: quick_to_build, dependencies: common_dep,
-  build_by_default: false)
+executable('thread-tests', 'threads/c_api_test.cpp', 'threads/loops_test.cpp', override_options: quick_to_build,
+  dependencies: unit_dependencies, build_by_default: false)
 # scripts/fuzz builds this, with clang.
 executable('fuzzer', 'fuzz/fuzzer.cpp', dependencies: common_dep, link_args: '-fsanitize=fuzzer',
   build_by_default: false)
@@ -68,13 +69,15 @@ check_sources = files(
   'check/mux_test.cpp',
   'check/states_test.cpp',
   'check/synth_test.cpp',
+  'threads/elements_test.cpp',
+  'threads/glib_locks.cpp',
 )
 configure_file(output: 'plugin_files.h', configuration: {
   'PLUGIN_FILE': '"@0@"'.format(plugin.full_path()),
   'STOCK_PLUGINS_FOLDER': '"@0@"'.format(gst_libraries[0].get_variable('pluginsdir')),
 })
 check_tests = executable('check-tests', check_sources, override_options: quick_to_build,
-  dependencies: [gst_dep, gtest, gst_check])
+  dependencies: [gst_dep, gtest, gst_check], export_dynamic: get_option('b_sanitize') == 'thread')
 test('check', check_tests, timeout: 600, depends: plugin)
 
 if has['freenect']

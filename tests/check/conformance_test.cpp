@@ -7,6 +7,7 @@
 #include "gst/codec_elements.h"
 #include "gst/coded.h"
 #include "tests/check/harness.h"
+#include "tests/support/packets.h"
 
 namespace mvd::test {
 namespace {
@@ -297,26 +298,7 @@ TEST_P(Conformance, ADamagedOrCutFileGivesOnlyTrueFrames) {
 
 // A checksum can be forged, so the codec itself must stand any payload. The sanitizers judge this test too.
 TEST_P(Conformance, SurvivesDamageBehindTheChecksum) {
-  const auto packets = encode_all(GetParam(), {}, scene({48, 32}, 3));
-  Random random(5);
-  int noticed = 0;
-  for (int trial = 0; trial < 60; ++trial) {
-    std::vector<Packet> broken = packets;
-    Bytes& bytes = broken[random.below(3)].bytes;
-    AccessUnit unit = read_access_unit(bytes);
-    Bytes& payload = unit.units[random.below(static_cast<int>(unit.units.size()))].payload;
-    if (payload.empty()) continue;
-    payload[random.below(std::min(static_cast<int>(payload.size()), trial % 2 ? 12 : INT_MAX))] ^=
-        1 + random.below(255);
-    if (trial % 4 == 0) payload.resize(payload.size() / 2);
-    bytes = write_access_unit(unit);
-    try {
-      noticed += decode_all(broken).size() < packets.size();
-    } catch (const Error& error) {
-      EXPECT_TRUE(error.fault() == Fault::Unsupported || error.fault() == Fault::Limit) << error.what();
-    }
-  }
-  EXPECT_GT(noticed, 0);
+  EXPECT_GT(noticed_forgeries(encode_all(GetParam(), {}, scene({48, 32}, 3)), 60), 0);
 }
 
 INSTANTIATE_TEST_SUITE_P(Codecs, Conformance, testing::ValuesIn(all_codecs().begin(), all_codecs().end()),

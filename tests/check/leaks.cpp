@@ -72,6 +72,7 @@ std::string new_live_objects() {
 }
 
 TEST(LeakTracer, SeesABufferThatIsKept) {
+  if (!tracer) GTEST_SKIP();
   const gst::Ref<GstBuffer> kept(gst_buffer_new());
   EXPECT_EQ(new_live_objects(), "GstBuffer\n");
 }

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 #include <gst/gst.h>
 #include <gtest/gtest.h>
+#include <hwy/base.h>
 
 #include "plugin_files.h"
 #include "tests/check/leaks.h"
@@ -19,6 +20,7 @@ int main(int argc, char** argv) {
     if (!plugin) g_error("%s", error->message);
     gst_object_unref(plugin);
   }
-  mvd::test::watch_for_leaks();
+  // The tracer's lock would put all threads in order, and hide their races.
+  if (!HWY_IS_TSAN) mvd::test::watch_for_leaks();
   return RUN_ALL_TESTS();
 }

@@ -13,6 +13,18 @@
 namespace mvd::test {
 
 inline constexpr Fraction kRate = {30, 1};
+inline constexpr std::array kPresets = {SpeedPreset::Fast, SpeedPreset::Medium, SpeedPreset::Best};
+
+/// The message of the Error that `job` throws; empty if it throws none.
+template <class Job>
+std::string refusal_by(Job job) {
+  try {
+    job();
+  } catch (const Error& error) {
+    return error.what();
+  }
+  return "";
+}
 
 inline const Backends& backends() {
   return pipeline_backends();

@@ -4,7 +4,7 @@
 
 #include <gtest/gtest.h>
 
-#include "common/stream/extraction.h"
+#include "common/session/stream_extractor.h"
 #include "tests/support/frames.h"
 
 namespace mvd::test {
@@ -17,14 +17,13 @@ inline size_t size_of(const std::vector<Packet>& packets) {
 
 /// Of packets that are not carried in video, and that start with a key frame.
 inline std::vector<Packet> extracted(std::vector<Packet> packets, const Extraction& extraction) {
-  const Description description = extract(description_of(read_access_unit(packets.at(0).bytes)), extraction);
-  for (Packet& packet : packets)
-    packet.bytes = write_access_unit(extract(read_access_unit(packet.bytes), description, extraction));
+  StreamExtractor extractor(Carriage::None, audience(false), backends());
+  for (Packet& packet : packets) packet.bytes = extractor.extract(packet.bytes, extraction).bytes;
   return packets;
 }
 
-/// Decodes the packets again and again, with a depth unit changed behind its checksum, and counts how often the decoder
-/// noticed. The sanitizers judge the rest.
+/// Decodes the packets again and again, with a unit changed or cut behind its checksum, and counts how often the
+/// decoder noticed. The sanitizers judge the rest.
 inline int noticed_forgeries(const std::vector<Packet>& packets, int trials) {
   Random random(7);
   int noticed = 0;
@@ -32,16 +31,20 @@ inline int noticed_forgeries(const std::vector<Packet>& packets, int trials) {
     std::vector<Packet> forged = packets;
     Bytes& bytes = forged[random.below(static_cast<int>(forged.size()))].bytes;
     AccessUnit unit = read_access_unit(bytes);
-    for (Unit& part : unit.units) {
-      const int size = static_cast<int>(part.payload.size());
-      if (part.type != UnitType::Depth || size == 0 || random.below(2)) continue;
-      part.payload[random.below(trial % 2 ? std::min(size, 6) : size)] ^= 1 + random.below(255);
+    // Mostly the codec's own units, and half the time their headers.
+    Unit* part = nullptr;
+    for (int tries = 0; tries < 3 && (!part || part->type < UnitType::Texture); ++tries) {
+      part = &unit.units[random.below(static_cast<int>(unit.units.size()))];
     }
+    const int size = static_cast<int>(part->payload.size());
+    if (size == 0) continue;
+    part->payload[random.below(trial % 2 ? std::min(size, 8) : size)] ^= 1 + random.below(255);
+    if (trial % 4 == 0) part->payload.resize(size / 2);
     bytes = write_access_unit(unit);
     try {
       noticed += decode_all(forged).size() < packets.size();
     } catch (const Error& error) {
-      EXPECT_EQ(error.fault(), Fault::Unsupported) << error.what();
+      EXPECT_TRUE(error.fault() == Fault::Unsupported || error.fault() == Fault::Limit) << error.what();
       ++noticed;
     }
   }

@@ -5,12 +5,12 @@
 
 #include <cstring>
 
+#include "tests/support/c_handles.h"
 #include "tests/support/frames.h"
 
 namespace mvd::test {
 namespace {
 
-using FrameHandle = std::unique_ptr<mvd_frame, decltype(&mvd_frame_free)>;
 using Samples = std::vector<uint16_t>;
 constexpr int kWidth = 21;
 constexpr int kHeight = 10;
@@ -23,12 +23,6 @@ Samples map_of(int number) {
 
 mvd_picture picture_of(Samples& samples) {
   return {MVD_U16, kWidth, kHeight, {samples.data()}};
-}
-
-FrameHandle new_frame() {
-  mvd_frame* frame = nullptr;
-  EXPECT_EQ(mvd_frame_new(1, &frame, nullptr), MVD_OK);
-  return {frame, mvd_frame_free};
 }
 
 Samples depth_of(const mvd_frame* frame) {
@@ -59,10 +53,9 @@ std::vector<Bytes> packets_of(int count, mvd_options options) {
 }
 
 TEST(CApi, AStreamReportsALossOnceAndResumesAtAKeyFrame) {
-  const std::vector<Bytes> packets =
-      packets_of(7, std::to_array<const char*>({"fps=25", "carriage=video", nullptr}).data());
+  const std::vector<Bytes> packets = packets_of(7, OptionList{"fps=25", "carriage=video"});
   mvd_decoder* decoder = nullptr;
-  ASSERT_EQ(mvd_decoder_new(std::to_array<const char*>({"carriage=h264", nullptr}).data(), &decoder, nullptr), MVD_OK);
+  ASSERT_EQ(mvd_decoder_new(OptionList{"carriage=h264"}, &decoder, nullptr), MVD_OK);
   for (const int number : {0, 2, 3, 4, 5, 6}) {
     EXPECT_EQ(mvd_decoder_send(decoder, packets[number].data(), packets[number].size(), nullptr),
               number == 2 ? MVD_ERROR_DAMAGED : MVD_OK);
@@ -83,7 +76,7 @@ TEST(CApi, AReaderTakesAnySourceAndReportsItsFailure) {
     Bytes bytes;
     bool broken = false;
   } file;
-  for (const Bytes& packet : packets_of(6, std::to_array<const char*>({"fps=25/1", nullptr}).data())) {
+  for (const Bytes& packet : packets_of(6, OptionList{"fps=25/1"})) {
     std::ranges::copy(packet, std::back_inserter(file.bytes));
   }
   const mvd_source source = {file.bytes.size(),
@@ -156,6 +149,70 @@ TEST(CApi, AnyStrideAndAlignmentGoesInAndComesOut) {
   }
 }
 
+// Whatever a caller says of cameras, units and options, a call works or says why not, and exact depth stays exact.
+TEST(CApi, AnyFiguresAndOptionsWorkOrAreRefusedWithAMessage) {
+  Random random(2);
+  const auto pick = [&random](const auto& items) { return items[random.below(static_cast<int>(items.size()))]; };
+  const std::array figures = {0., -1., 1e-300, 0.5, 3., 1e30, double{INFINITY}, double{NAN}};
+  const std::array words = {"",     "-1",   "0",  "1", "2", "0.5", "nan", "1e99", "99999999999999999999",
+                            "true", "best", "1/0"};
+  mvd_error error = {};
+  int refusals = 0;
+  const auto works = [&](mvd_status status) {
+    EXPECT_TRUE(status == MVD_OK || (error.status == status && error.message[0] && status != MVD_ERROR_MEMORY));
+    refusals += status != MVD_OK;
+    error = {};
+    return status == MVD_OK;
+  };
+  int round_trips = 0;
+  for (int trial = 0; trial < 300; ++trial) {
+    SCOPED_TRACE(trial);
+    Samples samples = map_of(trial);
+    Bytes colour(3 * samples.size(), 90);
+    const mvd_picture picture = picture_of(samples);
+    const mvd_picture texture = {MVD_RGB, kWidth, kHeight, {colour.data()}};
+    const FrameHandle frame = new_frame();
+    ASSERT_EQ(mvd_frame_set_picture(frame.get(), 0, MVD_DEPTH, &picture, nullptr), MVD_OK);
+    ASSERT_EQ(mvd_frame_set_picture(frame.get(), 0, MVD_TEXTURE, &texture, nullptr), MVD_OK);
+    mvd_depth_format format = {static_cast<mvd_depth_kind>(random.below(3)), 1000, 0.5, 9};
+    mvd_camera camera = {1, 20, 20, 10, 5, 0, random.below(2), {}, kWidth, kHeight, 1, {1, 0, 0, 0, 1, 0, 0, 0, 1}};
+    *pick(std::array{&format.scale, &format.z_near, &format.z_far, &camera.fx, &camera.cy, &camera.skew,
+                     &camera.distortion[random.below(14)], &camera.rotation[random.below(9)], &camera.centre[0]}) =
+        pick(figures);
+    works(mvd_frame_set_depth_format(frame.get(), 0, &format, &error));
+    works(mvd_frame_set_camera(frame.get(), 0, static_cast<mvd_role>(random.below(2)), &camera, &error));
+    std::vector<float> points(3 * samples.size());
+    works(mvd_frame_copy_points(frame.get(), 0, points.data(), points.size(), &error));
+    mvd_frame* made = nullptr;
+    const char* motion = pick(std::array{"position", "baseline", "translate-z", "yaw", "speed-preset"});
+    if (works(mvd_frame_render(frame.get(), OptionList{text(motion, "=", pick(words))}, &made, &error)))
+      mvd_frame_free(made);
+
+    const std::string codec = mvd_codec_name(trial % 2 ? 0 : random.below(static_cast<int>(all_codecs().size())));
+    std::vector<std::string> names = {"fps", "carriage"};
+    const auto note = [](void* list, const char* name, const char* /*initial*/, const char* /*help*/) {
+      static_cast<std::vector<std::string>*>(list)->emplace_back(name);
+    };
+    ASSERT_EQ(mvd_codec_options(codec.c_str(), note, &names, nullptr), MVD_OK);
+    const std::string name = pick(names);
+    mvd_encoder* encoder = nullptr;
+    if (!works(mvd_encoder_new(OptionList{"codec=" + codec, text(name, "=", pick(words))}, &encoder, &error))) continue;
+    mvd_packet packet;
+    if (works(mvd_encoder_send(encoder, frame.get(), 0, &error)) &&
+        works(mvd_encoder_send(encoder, nullptr, 0, &error))) {
+      ASSERT_TRUE(mvd_encoder_receive(encoder, &packet));
+      ASSERT_EQ(mvd_decode(packet.bytes, packet.size, nullptr, &made, &error), MVD_OK) << codec << error.message;
+      const bool exact = codec == "lossless" && !name.starts_with("max-") && name != "bitrate";
+      EXPECT_TRUE(!exact || depth_of(made) == samples) << name;
+      mvd_frame_free(made);
+      ++round_trips;
+    }
+    mvd_encoder_free(encoder);
+  }
+  EXPECT_GT(round_trips, 30);
+  EXPECT_GT(refusals, 30);
+}
+
 TEST(CApi, WrongArgumentsAreErrorsWithAMessage) {
   mvd_error error;
   const auto refused = [&error](mvd_status status, const char* words) {
@@ -167,8 +224,7 @@ TEST(CApi, WrongArgumentsAreErrorsWithAMessage) {
   mvd_encoder* encoder = nullptr;
   EXPECT_TRUE(refused(mvd_reader_open(nullptr, nullptr, nullptr, &error), "NULL"));
   EXPECT_TRUE(refused(mvd_writer_write(nullptr, frame.get(), &error), "writer"));
-  EXPECT_TRUE(
-      refused(mvd_encoder_new(std::to_array<const char*>({"qp", nullptr}).data(), &encoder, &error), "name=value"));
+  EXPECT_TRUE(refused(mvd_encoder_new(OptionList{"qp"}, &encoder, &error), "name=value"));
   EXPECT_TRUE(refused(mvd_frame_set_picture(frame.get(), 0, MVD_TEXTURE, &picture, &error), "texture"));
   ASSERT_EQ(mvd_frame_set_picture(frame.get(), 0, MVD_DEPTH, &picture, &error), MVD_OK);
   std::array<float, 4> little{};

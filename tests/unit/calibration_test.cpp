@@ -86,12 +86,7 @@ std::string replaced(std::string content, const std::string& old, const std::str
 }
 
 std::string complaint(const std::string& content, const std::string& name = "0") {
-  try {
-    camera_in(content, name);
-  } catch (const Error& error) {
-    return error.what();
-  }
-  return "none";
+  return refusal_by([&] { camera_in(content, name); });
 }
 
 TEST(Calibration, EveryFormatOfOneCameraGivesTheSameLens) {

@@ -15,8 +15,6 @@ namespace {
 
 using lossless::Options;
 
-constexpr std::array kPresets = {SpeedPreset::Fast, SpeedPreset::Medium, SpeedPreset::Best};
-
 template <class T>
 std::vector<T> random_values(Random& random, int count, int lowest, int highest) {
   std::vector<T> values(count);

@@ -7,8 +7,7 @@
 #include "common/hybrid/depth/render_model.h"
 #include "common/hybrid/texture/flow.h"
 #include "common/hybrid/texture/view_coder.h"
-#include "common/session/stream_extractor.h"
-#include "tests/support/frames.h"
+#include "tests/support/packets.h"
 
 namespace mvd::test {
 namespace {
@@ -18,12 +17,6 @@ using multiview::Options;
 std::vector<Packet> encode(const std::vector<Frame>& frames, SpeedPreset preset, const Options& options = {},
                            int key_interval = 30) {
   return encode_all(multiview::kCodec, {.preset = preset, .key_interval = key_interval, .options = options}, frames);
-}
-
-std::vector<Packet> extracted(std::vector<Packet> packets, const Extraction& extraction) {
-  StreamExtractor extractor(Carriage::None, audience(false), backends());
-  for (Packet& packet : packets) packet.bytes = extractor.extract(packet.bytes, extraction).bytes;
-  return packets;
 }
 
 TEST(Multiview, DecodesJustWhatTheEncoderReconstructedFromAnyKeyFrame) {
@@ -48,7 +41,7 @@ TEST(Multiview, DecodesJustWhatTheEncoderReconstructedFromAnyKeyFrame) {
 
 TEST(Multiview, HoldsBackNoMoreFramesThanItSays) {
   const auto frames = scene_frames({.views = 2}, {32, 32}, 30);
-  for (const SpeedPreset preset : {SpeedPreset::Fast, SpeedPreset::Medium, SpeedPreset::Best}) {
+  for (const SpeedPreset preset : kPresets) {
     StreamEncoder encoder(multiview::kCodec, {.preset = preset, .key_interval = 22}, {kRate}, backends());
     StreamDecoder decoder({}, Carriage::None, backends());
     int64_t coded = 0;

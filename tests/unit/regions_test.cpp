@@ -13,8 +13,6 @@
 namespace mvd::test {
 namespace {
 
-constexpr std::array kPresets = {SpeedPreset::Fast, SpeedPreset::Medium, SpeedPreset::Best};
-
 template <class Luma>
 Texture texture_of(Size size, Luma luma) {
   const Canvas canvas(size);

@@ -53,12 +53,7 @@ double share_of_holes(const View& view) {
 }
 
 std::string refusal_of(const Frame& frame) {
-  try {
-    estimate_of(frame);
-  } catch (const Error& error) {
-    return error.what();
-  }
-  return "";
+  return refusal_by([&] { estimate_of(frame); });
 }
 
 TEST(Stereo, EveryViewOfARowGetsItsDisparity) {

@@ -17,12 +17,7 @@ Bytes resealed(Bytes bytes) {
 }
 
 std::string refusal_of(const Bytes& bytes) {
-  try {
-    StreamDecoder({}, Carriage::None, backends()).decode(bytes, 0);
-  } catch (const Error& error) {
-    return error.what();
-  }
-  return "";
+  return refusal_by([&] { StreamDecoder({}, Carriage::None, backends()).decode(bytes, 0); });
 }
 
 const AccessUnit kSample = {true, 77, {5, -3}, {{UnitType::Depth, 3, 2, {1, 2, 3}}, {UnitType::Texture, 0, 0, {}}}};

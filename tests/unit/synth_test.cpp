@@ -11,7 +11,6 @@ namespace mvd::test {
 namespace {
 
 constexpr Size kSize = {320, 240};
-constexpr std::array kPresets = {SpeedPreset::Fast, SpeedPreset::Medium, SpeedPreset::Best};
 
 const Kernel kSteadyRow("steady row", [](Random& random, bool plain) {
   const int width = 1 + random.below(60);

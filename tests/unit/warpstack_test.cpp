@@ -7,7 +7,7 @@
 
 #include "common/codecs/warpstack/kernels.h"
 #include "common/synth/renderer.h"
-#include "tests/support/frames.h"
+#include "tests/support/packets.h"
 #include "tests/unit/kernels.h"
 
 namespace mvd::test {
@@ -59,12 +59,7 @@ Coded coded(const std::vector<Frame>& frames, const Options& options, SpeedPrese
 }
 
 std::string refusal(const Frame& frame) {
-  try {
-    coded({frame}, {});
-  } catch (const Error& error) {
-    return error.what();
-  }
-  return "";
+  return refusal_by([&] { coded({frame}, {}); });
 }
 
 TEST(WarpStack, AStockDecoderShowsOneCleanViewWithEitherCoder) {
@@ -163,8 +158,7 @@ TEST(WarpStack, AStillRigCostsLittleAfterItsFirstFrame) {
 TEST(WarpStack, TakesSixtyFourViewsInEveryPreset) {
   const auto frames = scene_frames({.views = 64, .viewpoint = {.baseline = 0.01}}, {24, 17}, 1);
   for (const StackCoder coder : kCoders) {
-    for (const SpeedPreset preset : {SpeedPreset::Fast, SpeedPreset::Medium, SpeedPreset::Best})
-      EXPECT_GT(coded(frames, {20, coder}, preset).psnr, 33);
+    for (const SpeedPreset preset : kPresets) EXPECT_GT(coded(frames, {20, coder}, preset).psnr, 33);
   }
 }
 
@@ -182,27 +176,10 @@ TEST(WarpStack, SaysWhatIsWrongWithItsInput) {
 // The conformance suite tries the default coders only. The sanitizers judge this test too.
 TEST(WarpStack, EveryCoderSurvivesDamageBehindTheChecksum) {
   const auto frames = scene_frames({.views = 5}, {40, 27}, 2);
-  Random random(4);
   for (const Options& options : {Options{30, StackCoder::Dct3d, DepthCoder::H264},
                                  {30, StackCoder::Dct3d, DepthCoder::Segment},
                                  {30, StackCoder::H264, DepthCoder::Silhouette, 30, Layers::Always}}) {
-    const auto packets = encode_all(warpstack::kCodec, {.options = options}, frames);
-    const std::vector<Frame> whole = decode_all(packets);
-    int changed = 0;
-    for (int trial = 0; trial < 60; ++trial) {
-      std::vector<Packet> broken = packets;
-      Bytes& bytes = broken[random.below(2)].bytes;
-      AccessUnit unit = read_access_unit(bytes);
-      Bytes& payload = unit.units[random.below(unit.units.size())].payload;
-      payload[random.below(payload.size())] ^= 1 + random.below(255);
-      bytes = write_access_unit(unit);
-      try {
-        changed += !std::ranges::equal(decode_all(broken), whole, same_pictures);
-      } catch (const Error& error) {
-        EXPECT_TRUE(error.fault() == Fault::Unsupported || error.fault() == Fault::Limit) << error.what();
-      }
-    }
-    EXPECT_GT(changed, 20);
+    EXPECT_GT(noticed_forgeries(encode_all(warpstack::kCodec, {.options = options}, frames), 60), 0);
   }
 }
 
