@@ -44,11 +44,10 @@ void meddle_with(const GValue* item, gpointer /*data*/) {
     GstQuery* latency = gst_query_new_latency();
     gst_pad_query(pad, latency);
     gst_query_unref(latency);
-    for (GstEvent* event :
-         {gst_video_event_new_upstream_force_key_unit(GST_CLOCK_TIME_NONE, TRUE, 0),
-          gst_navigation_event_new_mouse_button_press(1, 9, 9, GST_NAVIGATION_MODIFIER_NONE),
-          gst_navigation_event_new_mouse_move(12, 9, GST_NAVIGATION_MODIFIER_NONE),
-          gst_event_new_qos(GST_QOS_TYPE_UNDERFLOW, 1, 0, GST_CLOCK_TIME_NONE), gst_event_new_reconfigure()}) {
+    for (GstEvent* event : {gst_video_event_new_upstream_force_key_unit(GST_CLOCK_TIME_NONE, TRUE, 0),
+                            gst_navigation_event_new_mouse_button_press(1, 9, 9, GST_NAVIGATION_MODIFIER_NONE),
+                            gst_navigation_event_new_mouse_move(12, 9, GST_NAVIGATION_MODIFIER_NONE),
+                            gst_event_new_qos(GST_QOS_TYPE_UNDERFLOW, 1, 0, 0), gst_event_new_reconfigure()}) {
       gst_pad_send_event(pad, event);
     }
     return TRUE;
@@ -66,7 +65,8 @@ void expect_every_frame(const std::string& chain) {
       g_usleep(2000);
     }
   });
-  EXPECT_EQ(std::ssize(pipeline.play()), kFrames) << chain;
+  // The report on the quality of service makes the first frame late.
+  EXPECT_EQ(std::ranges::count_if(pipeline.play(), &Frame::id), kFrames - 1) << chain;
   EXPECT_EQ(pipeline.error, "") << chain;
 }
 
