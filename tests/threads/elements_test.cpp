@@ -2,6 +2,8 @@
 // Pipelines that play while an application meddles with them. ThreadSanitizer judges these too.
 #include <gst/video/navigation.h>
 #include <gtest/gtest.h>
+#include <netinet/in.h>
+#include <unistd.h>
 
 #include <thread>
 
@@ -83,6 +85,25 @@ TEST(Threads, EveryCodecGivesEveryFrameWhileItsApplicationMeddles) {
     const auto& elements = gst::elements_of(codec);
     chains.push_back(text(source("views=2"), " ! ", elements.encoder, " threads=2 ! queue ! ", elements.decoder,
                           " threads=2 ! queue"));
+  }
+  expect_every_frame_of_each(chains);
+}
+
+int free_port() {
+  const int probe = socket(AF_INET, SOCK_STREAM, 0);
+  sockaddr_in address = {.sin_family = AF_INET, .sin_addr = {htonl(INADDR_LOOPBACK)}};
+  socklen_t size = sizeof address;
+  EXPECT_EQ(bind(probe, reinterpret_cast<sockaddr*>(&address), size), 0);
+  getsockname(probe, reinterpret_cast<sockaddr*>(&address), &size);
+  close(probe);
+  return ntohs(address.sin_port);
+}
+
+TEST(Threads, SoDoesWynerZivCodingWithEitherBackChannel) {
+  std::vector<std::string> chains;
+  for (const int port : {0, free_port()}) {
+    chains.push_back(text(source("noise=kinect texture=false"), " ! wzdepthenc quality=8 feedback=true feedback-port=",
+                          port, " ! queue ! wzdepthdec feedback-port=", port));
   }
   expect_every_frame_of_each(chains);
 }
