@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 #include "common/hybrid/picture.h"
 
-#include <mutex>
+#include "common/base/margin.h"
 
 namespace mvd::hybrid {
 namespace {
@@ -15,62 +15,12 @@ int order_in_tree(int x, int y) {
   return spread(x) | spread(y) << 1;
 }
 
-// Keeps the memory of a few pictures for the next ones. Given back to the system, it would return as fresh pages,
-// whose faults take a sixth of a decoder's time.
-class Recycler : public std::enable_shared_from_this<Recycler> {
- public:
-  std::shared_ptr<Level> take(size_t count) {
-    std::unique_ptr<Level[]> samples;
-    {
-      const std::lock_guard lock(mutex_);
-      if (const auto found = std::ranges::find(spare_, count, &Spare::count); found != spare_.end()) {
-        samples = std::move(found->samples);
-        held_ -= count;
-        spare_.erase(found);
-      }
-    }
-    if (!samples) samples.reset(new Level[count]);
-    return {samples.release(), [self = shared_from_this(), count](Level* used) { self->keep(used, count); }};
-  }
-
- private:
-  static constexpr size_t kMostSamples = 12 << 20;
-  static constexpr size_t kMostPictures = 32;
-  struct Spare {
-    std::unique_ptr<Level[]> samples;
-    size_t count;
-  };
-
-  void keep(Level* samples, size_t count) {
-    const std::lock_guard lock(mutex_);
-    spare_.push_back({std::unique_ptr<Level[]>(samples), count});
-    for (held_ += count; held_ > kMostSamples || spare_.size() > kMostPictures; spare_.erase(spare_.begin()))
-      held_ -= spare_.front().count;
-  }
-
-  std::mutex mutex_;
-  std::vector<Spare> spare_;
-  size_t held_ = 0;
-};
-
 }  // namespace
 
-Picture::Picture(Size size) {
-  static const auto recycler = std::make_shared<Recycler>();
-  const Size padded = {size.width + 2 * kMargin, size.height + 2 * kMargin};
-  const std::shared_ptr<Level> samples = recycler->take(static_cast<size_t>(padded.area()));
-  Plane<Level>::operator=({PlaneView(samples.get(), padded, padded.width).window(kMargin, kMargin, size), samples});
-}
+Picture::Picture(Size size) : Plane(with_room_for_margin<kMargin, Level>(size)) {}
 
 void Picture::extend() const {
-  for (int y = 0; y < height(); ++y) {
-    std::fill_n(row(y) - kMargin, kMargin, at(0, y));
-    std::fill_n(row(y) + width(), kMargin, at(width() - 1, y));
-  }
-  for (int y = 0; y < kMargin; ++y) {
-    std::copy_n(row(0) - kMargin, width() + 2 * kMargin, row(-1 - y) - kMargin);
-    std::copy_n(row(height() - 1) - kMargin, width() + 2 * kMargin, row(height() + y) - kMargin);
-  }
+  fill_margin<kMargin>(*this);
 }
 
 bool Slice::has(const Block& block, int x, int y) const {

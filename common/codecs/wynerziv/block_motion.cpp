@@ -3,6 +3,7 @@
 
 #include <cmath>
 
+#include "common/base/margin.h"
 #include "common/codecs/wynerziv/float_planes.h"
 #include "common/hybrid/kernels.h"
 #include "common/hybrid/motion_search.h"
@@ -20,26 +21,21 @@ constexpr int kMargin = kFarthest + kWindowSide;
 constexpr int kLevelsPerSample = 4;
 constexpr int kCostPerBit = 48;
 
-Plane<hybrid::Level> with_margin(const Plane<float>& picture) {
-  const auto levels =
-      Plane<hybrid::Level>::uninitialised({picture.width() + 2 * kMargin, picture.height() + 2 * kMargin});
+Plane<hybrid::Level> levels_with_margin(const Plane<float>& picture) {
+  auto levels = with_room_for_margin<kMargin, hybrid::Level>(picture.size());
   for (int y = 0; y < levels.height(); ++y) {
-    const float* from = &picture.clamped(0, y - kMargin);
-    hybrid::Level* const inner = levels.row(y) + kMargin;
-    hybrid::Level* const rest = std::transform(from, from + picture.width(), inner, [](float sample) {
-      return static_cast<hybrid::Level>(kLevelsPerSample * sample);
-    });
-    std::fill_n(levels.row(y), kMargin, inner[0]);
-    std::fill_n(rest, kMargin, rest[-1]);
+    std::transform(picture.row(y), picture.row(y) + picture.width(), levels.row(y),
+                   [](float sample) { return static_cast<hybrid::Level>(kLevelsPerSample * sample); });
   }
+  fill_margin<kMargin>(levels);
   return levels;
 }
 
 }  // namespace
 
 Motion block_motion(const Match& match) {
-  const Plane<hybrid::Level> first = with_margin(match.first);
-  const Plane<hybrid::Level> second = with_margin(match.second);
+  const Plane<hybrid::Level> first = levels_with_margin(match.first);
+  const Plane<hybrid::Level> second = levels_with_margin(match.second);
   const Plane<Vector> vectors(
       {divide_up(match.first.width(), kMotionBlockSide), divide_up(match.first.height(), kMotionBlockSide)});
   const auto search_block = [&](int x, int y, bool afar) {
@@ -48,8 +44,8 @@ Motion block_motion(const Match& match) {
     // The second picture moves by what the first one's rounding leaves, so that odd vectors mean something.
     hybrid::MotionSearch search([&](Vector vector) -> int64_t {
       if (std::abs(vector.x) > kFarthest || std::abs(vector.y) > kFarthest) return INT32_MAX;
-      const int left = kMargin - kRim + x * kMotionBlockSide + static_cast<int>(match.first_step * vector.x);
-      const int top = kMargin - kRim + y * kMotionBlockSide + static_cast<int>(match.first_step * vector.y);
+      const int left = x * kMotionBlockSide - kRim + static_cast<int>(match.first_step * vector.x);
+      const int top = y * kMotionBlockSide - kRim + static_cast<int>(match.first_step * vector.y);
       const int64_t squares =
           hybrid::squared_error(first.window(left, top, {kWindowSide, kWindowSide}),
                                 second.window(left + vector.x, top + vector.y, {kWindowSide, kWindowSide}));

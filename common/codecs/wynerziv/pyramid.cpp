@@ -3,6 +3,7 @@
 
 #include <cstring>
 
+#include "common/base/margin.h"
 #include "common/codecs/wynerziv/kernels.h"
 #include "common/entropy/bit_model.h"
 
@@ -11,32 +12,13 @@ namespace {
 
 using Model = AdaptiveBit<96>;
 
-// Samples with a rim, so that every one has its neighbours.
-class Grid {
- public:
-  static constexpr int kRim = 2;
+// A grid has a margin, so that every sample has its neighbours.
+constexpr int kMargin = 2;
 
-  Grid(Size size, int widest) : all_(Levels::uninitialised({widest + 2 * kRim, size.height + 2 * kRim})), size_(size) {}
-
-  Size size() const { return size_; }
-  ptrdiff_t stride() const { return all_.stride(); }
-  int16_t* row(int y) const { return all_.row(y + kRim) + kRim; }
-
-  void fill_rim() const {
-    for (int y = 0; y < size_.height; ++y) {
-      std::fill_n(row(y) - kRim, kRim, row(y)[0]);
-      std::fill_n(row(y) + size_.width, kRim, row(y)[size_.width - 1]);
-    }
-    for (int y = 1; y <= kRim; ++y) {
-      std::copy_n(row(0) - kRim, size_.width + 2 * kRim, row(-y) - kRim);
-      std::copy_n(row(size_.height - 1) - kRim, size_.width + 2 * kRim, row(size_.height - 1 + y) - kRim);
-    }
-  }
-
- private:
-  Levels all_;
-  Size size_;
-};
+// Rows can be written up to `widest` samples long.
+Levels blank_grid(Size size, int widest) {
+  return with_room_for_margin<kMargin, int16_t>({widest, size.height}).cropped(size);
+}
 
 struct ResidualModels {
   Model negative;
@@ -68,11 +50,11 @@ class PyramidCoder {
   PyramidCoder(Coder& samples, Coder& places, const PlaneView<const int16_t>& source, int step)
       : coder_(samples), places_(places), source_(source), finest_step_(step) {}
 
-  Grid code(Size size) {
+  Levels code(Size size) {
     const int octaves = static_cast<int>(std::bit_width(static_cast<unsigned>(std::max(size.width, size.height) - 1)));
-    Grid grid({1, 1}, 1);
+    Levels grid = blank_grid({1, 1}, 1);
     grid.row(0)[0] = static_cast<int16_t>(code_raw_bits(coder_, Coder::kReads ? 0 : source_.at(0, 0), 10));
-    grid.fill_rim();
+    fill_margin<kMargin>(grid);
     for (int octave = octaves; octave-- > 0;) {
       grid = with_columns(grid, ((size.width - 1) >> octave) + 1, octave);
       grid = with_rows(grid, ((size.height - 1) >> octave) + 1, octave);
@@ -110,9 +92,9 @@ class PyramidCoder {
     }
   }
 
-  Grid with_columns(const Grid& known, int width, int octave) {
+  Levels with_columns(const Levels& known, int width, int octave) {
     const Size added = {width / 2, known.size().height};
-    const Grid result({width, added.height}, width + 1);
+    const Levels result = blank_grid({width, added.height}, width + 1);
     start_pass(2 * octave + 1, added);
     std::vector<int16_t> line(known.size().width);
     std::vector<int16_t> above(known.size().width);
@@ -127,9 +109,9 @@ class PyramidCoder {
     return result;
   }
 
-  Grid with_rows(const Grid& known, int height, int octave) {
+  Levels with_rows(const Levels& known, int height, int octave) {
     const Size added = {known.size().width, height / 2};
-    const Grid result({added.width, height}, added.width);
+    const Levels result = blank_grid({added.width, height}, added.width);
     start_pass(2 * octave, added);
     for (int y = 0; y < height; y += 2) {
       std::copy_n(known.row(y / 2), added.width, result.row(y));
@@ -143,9 +125,9 @@ class PyramidCoder {
     return result;
   }
 
-  void end_pass(const Grid& result) {
+  void end_pass(const Levels& result) {
     if constexpr (!Coder::kReads) code_outlier(-1);
-    result.fill_rim();
+    fill_margin<kMargin>(result);
   }
 
   void gather_targets(int first, int spacing, int y, int count) {
@@ -337,10 +319,7 @@ Levels read_pyramid(ByteReader& in, Size size) {
   const int step = in.ranged(1, kLargestPyramidStep, "an intra frame's step");
   BinaryDecoder places(in.block());
   BinaryDecoder samples(in.rest());
-  const Grid grid = PyramidCoder(samples, places, {}, step).code(size);
-  const auto levels = Levels::uninitialised(size);
-  copy_samples(PlaneView(grid.row(0), size, grid.stride()), levels);
-  return levels;
+  return clone(PyramidCoder(samples, places, {}, step).code(size));
 }
 
 }  // namespace mvd::wynerziv

@@ -1,21 +1,12 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 #include "common/codecs/wynerziv/restoration.h"
 
+#include "common/base/margin.h"
+
 namespace mvd::wynerziv {
 namespace {
 
 constexpr int kReach = 3;
-
-Plane<float> with_rim(const Plane<float>& picture) {
-  const int width = picture.width();
-  const auto all = Plane<float>::uninitialised({width + 2 * kReach, picture.height() + 2 * kReach});
-  for (int y = 0; y < all.height(); ++y) {
-    const float* row = &picture.clamped(0, y - kReach);
-    float* rest = std::copy_n(row, width, std::fill_n(all.row(y), kReach, row[0]));
-    std::fill_n(rest, kReach, row[width - 1]);
-  }
-  return all;
-}
 
 // Differences up to about so many steps are taken for errors.
 float tolerance_of(BlockMode mode) {
@@ -36,7 +27,7 @@ void filter_block_row(const Plane<float>& rimmed, const DecodedBlocks& blocks, i
     std::fill_n(&sharpness[kBlockSide * x], kBlockSide, 1 / (tolerance * tolerance));
   }
   for (int y = kBlockSide * block_y; y < kBlockSide * (block_y + 1); ++y) {
-    const float* own = &rimmed.at(kReach, kReach + y);
+    const float* own = rimmed.row(y);
     std::ranges::fill(sums, 0);
     std::ranges::fill(weights, 0);
     // The black squares of a chess board do about as well as all.
@@ -67,7 +58,7 @@ void keep_within(const Block<Interval>& known, const Block<float>& scales, const
 
 Plane<float> restored_depth(const Plane<float>& levels, const DecodedBlocks& blocks, const Workers& workers) {
   constexpr int kBlockRowsPerJob = 8;
-  const Plane<float> rimmed = with_rim(levels);
+  const Plane<float> rimmed = with_margin<kReach>(levels);
   const auto result = Plane<float>::uninitialised(levels.size());
   workers.for_bands(blocks.modes.height(), kBlockRowsPerJob, [&](int first, int end) {
     for (int y = first; y < end; ++y) filter_block_row(rimmed, blocks, y, result);

@@ -3,21 +3,14 @@
 
 #include <cmath>
 
+#include "common/base/margin.h"
+
 namespace mvd::wynerziv::v1 {
 namespace {
 
 constexpr int kFarthestShift = 2;
 // Rows of blocks that are worked on together, small enough to stay in the cache.
 constexpr int kStripRows = 12;
-
-Levels with_margin(const Levels& picture) {
-  const auto wider =
-      Levels::uninitialised({picture.width() + 2 * kFarthestShift, picture.height() + 2 * kFarthestShift});
-  for (int y = 0; y < wider.height(); ++y) {
-    for (int x = 0; x < wider.width(); ++x) wider.at(x, y) = picture.clamped(x - kFarthestShift, y - kFarthestShift);
-  }
-  return wider;
-}
 
 // By block, the summed squares of how far the coefficients lie outside their intervals, in orthonormal units.
 std::vector<float> misfits(const Bands<int16_t>& bands, const std::array<Intervals, kBands>& known, size_t first) {
@@ -60,12 +53,12 @@ std::vector<float> smoothed(const std::vector<float>& by_block, Size blocks) {
 
 Refiner::Refiner(const std::vector<Levels>& pictures, size_t shifted) {
   for (size_t index = 0; index < pictures.size(); ++index) {
-    const Levels wider = with_margin(pictures[index]);
+    const Levels wider = with_margin<kFarthestShift>(pictures[index]);
     const int reach = index < shifted ? kFarthestShift : 0;
     for (int dy = -reach; dy <= reach; ++dy) {
       for (int dx = -reach; dx <= reach; ++dx) {
         if (std::abs(dx) + std::abs(dy) > kFarthestShift) continue;
-        const auto window = wider.window(kFarthestShift + dx, kFarthestShift + dy, pictures[index].size());
+        const auto window = wider.window(dx, dy, pictures[index].size());
         candidates_.push_back({{window, wider.owner()}, 1 / static_cast<float>(1 + dx * dx + dy * dy)});
       }
     }
