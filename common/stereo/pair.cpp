@@ -3,6 +3,7 @@
 
 #include <numeric>
 
+#include "common/base/mirror.h"
 #include "common/stereo/refinement.h"
 
 namespace mvd::stereo {
@@ -45,13 +46,6 @@ Colours halved(const Colours& colours) {
       for (size_t i = 0; i < sums.size(); ++i) out.at(x, y)[i] = static_cast<uint8_t>(sums[i] / 4);
     }
   }
-  return out;
-}
-
-template <class T>
-Plane<std::remove_const_t<T>> mirrored(const Plane<T>& plane) {
-  const auto out = Plane<std::remove_const_t<T>>::uninitialised(plane.size());
-  for (int y = 0; y < out.height(); ++y) std::reverse_copy(plane.row(y), plane.row(y) + out.width(), out.row(y));
   return out;
 }
 

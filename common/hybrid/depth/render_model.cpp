@@ -5,6 +5,7 @@
 
 #include <cmath>
 
+#include "common/base/mirror.h"
 #include "common/geometry/sampling.h"
 
 namespace mvd::hybrid {
@@ -15,10 +16,9 @@ constexpr int kPhases = 4;
 constexpr int kWidestSurface = 2 * kSubpixels + kSubpixels / 2;
 
 template <class T>
-Plane<std::remove_const_t<T>> facing(const PlaneView<T>& plane, bool mirrored) {
-  auto copy = clone(plane);
-  for (int y = 0; mirrored && y < copy.height(); ++y) std::reverse(copy.row(y), copy.row(y) + copy.width());
-  return copy;
+Plane<const T> facing(const PlaneView<const T>& plane, bool mirror) {
+  if (mirror) return mirrored(plane);
+  return {plane, nullptr};
 }
 
 // kPhases samples for each of `luma`, and then the last again.
