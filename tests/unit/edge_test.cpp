@@ -7,7 +7,6 @@
 #include <numeric>
 
 #include "common/hybrid/depth/map_coder.h"
-#include "common/hybrid/depth_still.h"
 #include "tests/support/frames.h"
 #include "tests/support/targets.h"
 
@@ -122,9 +121,11 @@ TEST(Edge, KeepsHolesAndReadingsApartInEveryFormat) {
                       return kValues[random.below(7)] & ((1 << bits) - 1);
                     }).views[0];
         view.geometry.depth_format = DepthFormat::of(kind);
-        const CodedStill coded = encode_still(view.depth, view.geometry.depth_format, qp, SpeedPreset::Best, workers);
-        const View decoded = {{}, decode_still(coded.bytes, view.depth.size(), bits, workers), view.geometry};
-        EXPECT_TRUE(same_samples(decoded.depth.samples, coded.decoded.samples));
+        const CodedDepth coded =
+            DepthMapCoder().encode(view.depth, view.geometry.depth_format, {qp, SpeedPreset::Best}, {}, workers);
+        const View decoded = {
+            {}, DepthMapCoder().decode(coded.bytes, view.depth.size(), bits, {}, workers).map, view.geometry};
+        EXPECT_TRUE(same_samples(decoded.depth.samples, coded.decoded.map.samples));
         EXPECT_TRUE(same_holes(view, decoded));
       }
     }
@@ -137,7 +138,8 @@ TEST(Edge, SpendsLessErrorNearThanFar) {
     Random random(1);
     const DepthMap map =
         depth_frame({64, 64}, 16, [&](int, int) { return distance + random.below(400); }).views[0].depth;
-    return rms_error(encode_still(map, {}, 20, SpeedPreset::Fast, workers).decoded.samples, map.samples);
+    return rms_error(DepthMapCoder().encode(map, {}, {20, SpeedPreset::Fast}, {}, workers).decoded.map.samples,
+                     map.samples);
   };
   EXPECT_LT(3 * error_at(800), error_at(6000));
 }
@@ -148,23 +150,23 @@ TEST(Edge, LeavesNoSampleBetweenTheSidesOfAnEdge) {
                   [](int x, int y) { return (x - 60) * (x - 60) + (y - 50) * (y - 50) < 1300 ? 1000 : 3000; })
           .views[0]
           .depth;
-  const CodedStill coded = encode_still(map, {}, 36, SpeedPreset::Fast, Workers());
-  EXPECT_LT(rms_error(coded.decoded.samples, map.samples), 20);
+  const CodedDepth coded = DepthMapCoder().encode(map, {}, {36, SpeedPreset::Fast}, {}, Workers());
+  EXPECT_LT(rms_error(coded.decoded.map.samples, map.samples), 20);
   EXPECT_LT(coded.bytes.size(), 120U);
 }
 
-TEST(DepthStill, CodesOnlyWantedSamplesAndLeansOnAPrediction) {
+TEST(DepthMapCoder, CodesOnlyWantedSamplesAndLeansOnAPrediction) {
   const Workers workers;
   const DepthMap map = scene_frames({}, {128, 96}, 1)[0].views[0].depth;
   const Plane<uint8_t> wanted(map.size());
   wanted.window(10, 10, {50, 40}).fill(1);
-  const size_t whole = encode_still(map, {}, 24, SpeedPreset::Fast, workers).bytes.size();
-  for (const StillGuides& guides : {StillGuides{.wanted = wanted}, StillGuides{.prediction = map.samples}}) {
-    const CodedStill coded = encode_still(map, {}, 24, SpeedPreset::Fast, workers, guides);
+  const size_t whole = DepthMapCoder().encode(map, {}, {24, SpeedPreset::Fast}, {}, workers).bytes.size();
+  for (const DepthGuides& guides : {DepthGuides{.wanted = wanted}, DepthGuides{.references = {{map}}}}) {
+    const CodedDepth coded = DepthMapCoder().encode(map, {}, {24, SpeedPreset::Fast}, guides, workers);
     EXPECT_LT(coded.bytes.size(), whole / 2);
-    EXPECT_TRUE(
-        same_samples(decode_still(coded.bytes, map.size(), 16, workers, guides).samples, coded.decoded.samples));
-    EXPECT_LT(rms_error(coded.decoded.samples.window(10, 10, {50, 40}), map.samples.window(10, 10, {50, 40})), 40);
+    EXPECT_TRUE(same_samples(DepthMapCoder().decode(coded.bytes, map.size(), 16, guides, workers).map.samples,
+                             coded.decoded.map.samples));
+    EXPECT_LT(rms_error(coded.decoded.map.samples.window(10, 10, {50, 40}), map.samples.window(10, 10, {50, 40})), 40);
   }
 }
 

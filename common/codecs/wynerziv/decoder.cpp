@@ -6,7 +6,7 @@
 #include "common/codecs/wynerziv/pyramid.h"
 #include "common/codecs/wynerziv/syntax.h"
 #include "common/codecs/wynerziv/view_decoder.h"
-#include "common/hybrid/depth_still.h"
+#include "common/hybrid/depth/map_coder.h"
 
 namespace mvd::wynerziv {
 namespace {
@@ -121,7 +121,9 @@ class WynerZivDecoder final : public Decoder {
   }
 
   DepthMap intra_depth(ByteReader& in, FrameKind kind, const ViewLayout& shape) const {
-    if (kind == FrameKind::Intra) return hybrid::decode_still(in.rest(), shape.depth, shape.depth_bits, setup_.workers);
+    if (kind == FrameKind::Intra) {
+      return hybrid::DepthMapCoder().decode(in.rest(), shape.depth, shape.depth_bits, {}, setup_.workers).map;
+    }
     const DepthOutline outline = DepthOutline::read(in, shape.depth, shape.depth_bits);
     const Levels levels = read_pyramid(in, shape.depth);
     setup_.statistics["index-checksum"] += checksum_of(levels);

@@ -5,7 +5,7 @@
 #include "common/codecs/wynerziv/picture_encoder.h"
 #include "common/codecs/wynerziv/pyramid.h"
 #include "common/codecs/wynerziv/syntax.h"
-#include "common/hybrid/depth_still.h"
+#include "common/hybrid/depth/map_coder.h"
 #include "common/hybrid/transform.h"
 #include "common/stream/picture_encoder.h"
 
@@ -117,12 +117,13 @@ class WynerZivEncoder final : public Encoder {
       out.byte(static_cast<unsigned>(FrameKind::LightIntra));
       const SampleRange range = DepthOutline::write(out, view);
       const Levels levels = levels_of(level_rows(view.depth.samples, range), view.depth.size());
-      // With half the step, a pyramid is about as good as a still.
+      // With half the step, a pyramid is about as good as the block coder.
       write_pyramid(out, levels.cropped(view.depth.size()), step_of(qp) / 2);
     } else {
       out.byte(static_cast<unsigned>(FrameKind::Intra));
-      out.raw(hybrid::encode_still(view.depth, view.geometry.depth_format, qp, setup_.settings.preset, setup_.workers)
-                  .bytes);
+      const hybrid::DepthSettings settings = {qp, setup_.settings.preset};
+      out.raw(
+          hybrid::DepthMapCoder().encode(view.depth, view.geometry.depth_format, settings, {}, setup_.workers).bytes);
     }
     return out.take();
   }
