@@ -39,6 +39,17 @@ DepthMap star() {
 
 const DepthFormat kInverse = DepthFormat::plain(8);
 
+segment::CodedMap key_map(const DepthMap& map, const DepthFormat& format, const Texture& texture, int qp,
+                          const Workers& workers) {
+  segment::History none;
+  return segment::encode_map(map, format, texture, qp, SpeedPreset::Fast, workers, none);
+}
+
+DepthMap decode_key_map(ByteSpan bytes, Size size, int bits, const Texture& texture, const Workers& workers) {
+  segment::History none;
+  return segment::decode_map(bytes, size, bits, texture, workers, none);
+}
+
 TEST(Segmentation, FollowsAnOutlineAcrossTilesAndSplitsAtWindows) {
   const Workers workers;
   Random random(1);
@@ -95,8 +106,8 @@ TEST(Silhouettes, ClustersAreNumberedFromTheHighestAndNoneIsEmpty) {
 TEST(Segments, AnOutlineThatTheTextureShowsCostsNothing) {
   const Workers workers;
   const Texture texture = texture_of({160, 120}, [](int x, int y) { return in_star(x, y) ? 200 : 50; });
-  const segment::CodedMap with = segment::encode_map(star(), kInverse, texture, 30, SpeedPreset::Fast, workers);
-  const segment::CodedMap without = segment::encode_map(star(), kInverse, {}, 30, SpeedPreset::Fast, workers);
+  const segment::CodedMap with = key_map(star(), kInverse, texture, 30, workers);
+  const segment::CodedMap without = key_map(star(), kInverse, {}, 30, workers);
   EXPECT_EQ(with.plane_segments, 2);
   EXPECT_LT(with.bytes.size(), without.bytes.size() / 2);
   EXPECT_LT(rms_error(with.decoded.samples, star().samples), 1);
@@ -107,7 +118,7 @@ TEST(Segments, ASegmentThatNoPlaneFitsIsLeftToTheBlocks) {
       depth_frame({64, 64}, 8, [](int x, int y) { return 128 + 90 * std::sin(x / 4.0) * std::sin(y / 4.0); })
           .views[0]
           .depth;
-  const segment::CodedMap coded = segment::encode_map(waves, kInverse, {}, 24, SpeedPreset::Fast, Workers());
+  const segment::CodedMap coded = key_map(waves, kInverse, {}, 24, Workers());
   EXPECT_EQ(coded.plane_segments, 0);
   EXPECT_EQ(coded.block_segments, 1);
   EXPECT_LT(rms_error(coded.decoded.samples, waves.samples), 4);
@@ -131,15 +142,15 @@ TEST(Segments, AnObjectThatMovesAndNearsTakesOneVector) {
                       })
               .views[0]
               .depth;
-      coded.push_back(segment::encode_map(map, kInverse, texture, 26, preset, workers, &sent));
-      const DepthMap decoded = segment::decode_map(coded.back().bytes, map.size(), 8, texture, workers, &received);
+      coded.push_back(segment::encode_map(map, kInverse, texture, 26, preset, workers, sent));
+      const DepthMap decoded = segment::decode_map(coded.back().bytes, map.size(), 8, texture, workers, received);
       EXPECT_TRUE(same_samples(decoded.samples, coded.back().decoded.samples));
       EXPECT_LT(rms_error(decoded.samples, map.samples), 3);
     }
     EXPECT_GE(coded[1].vectors, 1);
     EXPECT_LE(coded[1].vectors, 2);
     EXPECT_LT(coded[1].bytes.size(), coded[0].bytes.size() / 2);
-    EXPECT_THROW(segment::decode_map(coded[1].bytes, {160, 120}, 8, {}, workers), Error);
+    EXPECT_THROW(decode_key_map(coded[1].bytes, {160, 120}, 8, {}, workers), Error);
   }
 }
 
@@ -222,8 +233,8 @@ TEST(RegionCoders, DecodeWhatTheirEncodersSawOnFlatNoisyAndTinyMaps) {
     const View other = depth_frame(size, bits, [](int x, int y) { return 1 + x + y; }).views[0];
     for (const View& next : trial < 24 ? std::vector{view, view, other, view} : std::vector{view}) {
       const segment::CodedMap segments =
-          segment::encode_map(next.depth, next.geometry.depth_format, texture, qp, preset, workers, &sent);
-      EXPECT_TRUE(same_samples(segment::decode_map(segments.bytes, size, bits, texture, workers, &received).samples,
+          segment::encode_map(next.depth, next.geometry.depth_format, texture, qp, preset, workers, sent);
+      EXPECT_TRUE(same_samples(segment::decode_map(segments.bytes, size, bits, texture, workers, received).samples,
                                segments.decoded.samples));
       EXPECT_TRUE(same_holes(next, {.depth = segments.decoded}));
     }
@@ -243,9 +254,8 @@ TEST(RegionCoders, FastGainsWithEachFinerQpOnALargeMapOfOddSize) {
   const DepthFormat& format = view.geometry.depth_format;
   std::array<double, 2> before = {INFINITY, INFINITY};
   for (const int qp : {44, 30, 16}) {
-    const segment::CodedMap segments =
-        segment::encode_map(view.depth, format, view.texture, qp, SpeedPreset::Fast, workers);
-    EXPECT_TRUE(same_samples(segment::decode_map(segments.bytes, size, view.depth.bits, view.texture, workers).samples,
+    const segment::CodedMap segments = key_map(view.depth, format, view.texture, qp, workers);
+    EXPECT_TRUE(same_samples(decode_key_map(segments.bytes, size, view.depth.bits, view.texture, workers).samples,
                              segments.decoded.samples));
     const silhouette::CodedMap layers = silhouette::encode_map(view.depth, format, {qp}, SpeedPreset::Fast, workers);
     const std::vector<ByteSpan> units(layers.layers.begin(), layers.layers.end());

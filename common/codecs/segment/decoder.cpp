@@ -12,20 +12,18 @@ using regions::RegionGraph;
 using regions::Sums;
 
 DepthMap decode_map(ByteSpan bytes, Size size, int bits, const Texture& texture, const Workers& workers,
-                    History* history) {
+                    History& history) {
   ByteReader in(bytes);
   check_padding(in, size);
   const regions::Scale scale = regions::Scale::read(in, bits);
-  History unused;
-  History& kept = history ? *history : unused;
-  const int method =
-      in.ranged(kBlocks, (kept.references.empty() ? kFacets : kMotion) + kMostHalvings, "the segment coder's method");
+  const int method = in.ranged(kBlocks, (history.references.empty() ? kFacets : kMotion) + kMostHalvings,
+                               "the segment coder's method");
   const Parameters parameters = Parameters::read(in);
   BinaryDecoder coder(in.block());
   const ColourSegments colour(texture, size, workers, halvings_of(method));
   const RegionGraph segments = colour.merged(parameters);
-  const auto remembered = [&kept](const hybrid::DepthReference& decoded) {
-    kept.remember(decoded);
+  const auto remembered = [&history](const hybrid::DepthReference& decoded) {
+    history.remember(decoded);
     return decoded.map;
   };
 
@@ -33,17 +31,18 @@ DepthMap decode_map(ByteSpan bytes, Size size, int bits, const Texture& texture,
     SegmentMotion motion(colour.fine(), segments, scale.plane_step());
     for (const int32_t segment : motion.order())
       motion.set(segment, motion.code(coder, segment, motion.candidates(segment), {}));
-    const hybrid::Picture moved = motion.moved(levels_before(kept, scale.levels));
-    return remembered(kept.coder.decode(in.rest(), size, bits, guides_of(colour, moved, kept, scale.levels), workers));
+    const hybrid::Picture moved = motion.moved(levels_before(history, scale.levels));
+    return remembered(
+        history.coder.decode(in.rest(), size, bits, guides_of(colour, moved, history, scale.levels), workers));
   }
 
-  kept = {};
+  history = {};
   const std::vector<Sums> shapes =
       regions::sums_by(segments.regions(), segments.count(), regions::sums_of(colour.fine()));
   const Surfaces surfaces = code_surfaces(coder, segments, shapes, scale.plane_step());
   if (method == kBlocks) {
-    return remembered(
-        kept.coder.decode(in.rest(), size, bits, guides_of(colour, segments, surfaces, scale.levels, bits), workers));
+    return remembered(history.coder.decode(in.rest(), size, bits,
+                                           guides_of(colour, segments, surfaces, scale.levels, bits), workers));
   }
   BinaryDecoder rest(in.rest());
   const bool has_holes = scale.levels.hole && rest.code(false, kEvenChance);
@@ -69,7 +68,7 @@ class SegmentDecoder final : public Decoder {
       View& view = input.frame.views[index];
       if (shape.depth.empty() || input.skips(index)) return;
       view.depth = decode_map(required_payload(input.units, UnitType::Depth, index), shape.depth, shape.depth_bits,
-                              view.texture, workers_, &histories_[index]);
+                              view.texture, workers_, histories_[index]);
     });
     return {std::move(input.frame)};
   }

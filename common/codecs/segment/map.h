@@ -28,8 +28,8 @@ struct CodedMap {
 
 /// `texture` is the decoded one, of any size, or empty. The map is predicted if `history` has any, and is added to it.
 CodedMap encode_map(const DepthMap& map, const DepthFormat& format, const Texture& texture, int qp, SpeedPreset preset,
-                    const Workers& workers, History* history = nullptr);
+                    const Workers& workers, History& history);
 DepthMap decode_map(ByteSpan bytes, Size size, int bits, const Texture& texture, const Workers& workers,
-                    History* history = nullptr);
+                    History& history);
 
 }  // namespace mvd::segment

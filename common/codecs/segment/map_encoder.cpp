@@ -238,11 +238,9 @@ CodedMap encode_predicted(const regions::Source& source, const Texture& texture,
 }  // namespace
 
 CodedMap encode_map(const DepthMap& map, const DepthFormat& format, const Texture& texture, int qp, SpeedPreset preset,
-                    const Workers& workers, History* history) {
+                    const Workers& workers, History& history) {
   const regions::Source source(map, format, qp);
-  History unused;
-  History& kept = history ? *history : unused;
-  return (kept.references.empty() ? encode_alone : encode_predicted)(source, texture, preset, workers, kept);
+  return (history.references.empty() ? encode_alone : encode_predicted)(source, texture, preset, workers, history);
 }
 
 }  // namespace mvd::segment

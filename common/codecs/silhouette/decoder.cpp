@@ -3,7 +3,6 @@
 #include "common/codecs/silhouette/residual.h"
 #include "common/codecs/silhouette/silhouette.h"
 #include "common/codecs/silhouette/syntax.h"
-#include "common/codecs/still_codec.h"
 
 namespace mvd::silhouette {
 
@@ -26,15 +25,32 @@ DepthMap decode_map(std::span<const ByteSpan> units, Size size, int bits, const 
 
 namespace {
 
-DepthMap decode_view(std::span<const ByteSpan> layers, const ViewLayout& shape, const View& /*view*/,
-                     const Workers& workers) {
-  return decode_map(layers, shape.depth, shape.depth_bits, workers);
-}
+class SilhouetteDecoder final : public Decoder {
+ public:
+  explicit SilhouetteDecoder(const DecoderSetup& setup) : layout_(setup.description.layout), workers_(setup.workers) {}
+
+  std::vector<Frame> decode(DecoderInput input) override {
+    workers_.for_each(static_cast<int>(layout_.views.size()), [&](int view) {
+      const ViewLayout& shape = layout_.views[view];
+      if (shape.depth.empty() || input.skips(view)) return;
+      std::vector<ByteSpan> layers = {required_payload(input.units, UnitType::Depth, view)};
+      while (const Unit* unit = find_unit(input.units, UnitType::Depth, view, static_cast<int>(layers.size()))) {
+        layers.emplace_back(unit->payload);
+      }
+      input.frame.views[view].depth = decode_map(layers, shape.depth, shape.depth_bits, workers_);
+    });
+    return {std::move(input.frame)};
+  }
+
+ private:
+  const Layout& layout_;
+  const Workers& workers_;
+};
 
 }  // namespace
 
 std::unique_ptr<Decoder> make_decoder(const DecoderSetup& setup) {
-  return std::make_unique<StillDecoder>(setup, decode_view);
+  return std::make_unique<SilhouetteDecoder>(setup);
 }
 
 }  // namespace mvd::silhouette

@@ -1,17 +1,17 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
+#include "common/codecs/per_view_encoder.h"
 #include "common/codecs/silhouette/silhouette.h"
-#include "common/codecs/still_codec.h"
 
 namespace mvd::silhouette {
 namespace {
 
-class SilhouetteEncoder final : public StillEncoder {
+class SilhouetteEncoder final : public PerViewEncoder {
  public:
-  using StillEncoder::StillEncoder;
+  using PerViewEncoder::PerViewEncoder;
 
  private:
-  CodedStillMap encode_map(const EncoderInput& input, int index, const EncoderSettings& settings,
-                           const Workers& workers) override {
+  CodedLayers encode_map(const EncoderInput& input, int index, const EncoderSettings& settings,
+                         const Workers& workers) override {
     const View& view = input.frame.views[index];
     const CodedMap coded = silhouette::encode_map(view.depth, view.geometry.depth_format,
                                                   settings.options.as<Options>(), settings.preset, workers);
