@@ -4,6 +4,7 @@ decoder_sources += files(
 )
 encoder_sources += files(
   'encoders.cpp',
+  'rate_control.cpp',
 )
 subdir('edge')
 subdir('lossless')

@@ -3,7 +3,7 @@
 
 #include "common/base/advice.h"
 #include "common/codecs/edge/edge.h"
-#include "common/codecs/edge/rate_control.h"
+#include "common/codecs/rate_control.h"
 #include "common/hybrid/depth/history.h"
 #include "common/hybrid/depth/rendering.h"
 
@@ -58,12 +58,10 @@ class EdgeEncoder final : public Encoder {
   std::optional<int> choose_texture_qp(bool key) override {
     shift_ = 0;
     if (options_.bitrate == 0) return std::nullopt;
-    constexpr double kUsualRate = 30;
-    const Fraction rate = setup_.frame_rate;
     const int texture_qp = setup_.layout.has_texture() ? setup_.settings.texture_qp : options_.qp;
     shift_ = rate_control_.choose_shift(
-        {options_.bitrate * 1000.0 / 8, rate.numerator > 0 ? 1.0 * rate.numerator / rate.denominator : kUsualRate,
-         setup_.settings.key_interval, -std::max(texture_qp, options_.qp), kMaxQp - std::min(texture_qp, options_.qp)},
+        {bytes_per_second(options_.bitrate), frames_per_second(setup_.frame_rate), setup_.settings.key_interval,
+         -std::max(texture_qp, options_.qp), kMaxQp - std::min(texture_qp, options_.qp)},
         key);
     return shifted(texture_qp);
   }

@@ -4,5 +4,4 @@ decoder_sources += files(
 )
 encoder_sources += files(
   'encoder.cpp',
-  'rate_control.cpp',
 )

@@ -3,7 +3,7 @@
 
 #include <utility>
 
-#include "common/codecs/edge/rate_control.h"
+#include "common/codecs/rate_control.h"
 #include "common/stream/bound_unit.h"
 
 namespace mvd::lossless {
@@ -107,16 +107,12 @@ class RateEncoder final : public Encoder {
 
  private:
   int last_level() const { return options_.exact() ? 0 : kLastLevel; }
-  double frame_bytes() const { return options_.bitrate * 1000.0 / 8 / frame_rate(); }
-  double frame_rate() const {
-    constexpr double kUsualRate = 30;
-    const Fraction rate = setup_.frame_rate;
-    return rate.numerator > 0 ? 1.0 * rate.numerator / rate.denominator : kUsualRate;
-  }
+  double frame_bytes() const { return bytes_per_second(options_.bitrate) / frame_rate(); }
+  double frame_rate() const { return frames_per_second(setup_.frame_rate); }
 
   const EncoderSetup setup_;
   Options options_;
-  edge::RateControl colour_;
+  RateControl colour_;
   std::map<int, std::unique_ptr<Encoder>> coders_;
   int level_ = 0;
   // Of the last frame.

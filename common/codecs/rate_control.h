@@ -4,9 +4,21 @@
 
 #include <array>
 #include <cstddef>
-#include <cstdint>
 
-namespace mvd::edge {
+#include "common/base/timing.h"
+
+namespace mvd {
+
+/// A usual one stands in for a rate that is unknown or variable.
+inline double frames_per_second(Fraction rate) {
+  constexpr double kUsualRate = 30;
+  return rate.numerator > 0 ? 1.0 * rate.numerator / rate.denominator : kUsualRate;
+}
+
+/// Of a bitrate in kbit/s.
+inline double bytes_per_second(int bitrate) {
+  return bitrate * 1000.0 / 8;
+}
 
 /// It steers one figure, the shift that is added to all quantisers.
 class RateControl {
@@ -40,4 +52,4 @@ class RateControl {
   bool key_ = true;
 };
 
-}  // namespace mvd::edge
+}  // namespace mvd

@@ -1,10 +1,10 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
-#include "common/codecs/edge/rate_control.h"
+#include "common/codecs/rate_control.h"
 
 #include <algorithm>
 #include <cmath>
 
-namespace mvd::edge {
+namespace mvd {
 namespace {
 
 constexpr double kWindowSeconds = 2;
@@ -54,4 +54,4 @@ void RateControl::note(size_t bytes) {
   debt_ = std::clamp(debt_ + static_cast<double>(bytes) - planned_, -most_debt_, most_debt_);
 }
 
-}  // namespace mvd::edge
+}  // namespace mvd
