@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 #include "common/codecs/lossless/fast_coder.h"
+#include "common/codecs/lossless/floats/floats.h"
 #include "common/codecs/lossless/lossless.h"
 #include "common/codecs/lossless/mixing_coder.h"
 #include "common/codecs/lossless/progressive.h"
@@ -122,6 +123,11 @@ class LosslessDecoder final : public Decoder {
 
 std::unique_ptr<Decoder> make_integer_decoder(const Layout& layout, const Workers& workers) {
   return std::make_unique<LosslessDecoder>(layout, workers);
+}
+
+std::unique_ptr<Decoder> make_decoder(const DecoderSetup& setup) {
+  const Layout& layout = setup.description.layout;
+  return has_floats(layout) ? make_float_decoder(setup) : make_integer_decoder(layout, setup.workers);
 }
 
 DepthMap decode_plane(ByteSpan bytes, Size size, int bits, const Workers& workers) {

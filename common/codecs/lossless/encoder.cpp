@@ -1,8 +1,10 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 #include "common/codecs/lossless/fast_coder.h"
+#include "common/codecs/lossless/floats/floats.h"
 #include "common/codecs/lossless/lossless.h"
 #include "common/codecs/lossless/mixing_coder.h"
 #include "common/codecs/lossless/progressive.h"
+#include "common/codecs/lossless/rate_encoder.h"
 #include "common/codecs/lossless/slices.h"
 #include "common/codecs/lossless/syntax.h"
 #include "common/codecs/lossless/view_prediction.h"
@@ -166,6 +168,16 @@ class LosslessEncoder final : public Encoder {
 std::unique_ptr<Encoder> make_integer_encoder(const Options& options, SpeedPreset preset, const Layout& layout,
                                               const Workers& workers) {
   return std::make_unique<LosslessEncoder>(options, preset, layout, workers);
+}
+
+std::unique_ptr<Encoder> make_fixed_encoder(const EncoderSetup& setup, const Options& options) {
+  if (has_floats(setup.layout)) return make_float_encoder(setup, options);
+  return make_integer_encoder(options, setup.settings.preset, setup.layout, setup.workers);
+}
+
+std::unique_ptr<Encoder> make_encoder(const EncoderSetup& setup) {
+  const auto options = setup.settings.options.as<Options>();
+  return options.bitrate > 0 ? make_rate_encoder(setup, options) : make_fixed_encoder(setup, options);
 }
 
 Bytes encode_plane(const DepthMap& plane, SpeedPreset preset, const Workers& workers) {

@@ -10,6 +10,7 @@
 namespace mvd::lossless::floats {
 
 inline constexpr uint32_t kInfinity = 0x7f800000;
+inline constexpr int kMantissaBits = 23;
 
 /// Positive and finite. The bits of such floats rise with their values.
 inline bool is_reading(uint32_t bits) {

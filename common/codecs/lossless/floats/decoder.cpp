@@ -2,7 +2,6 @@
 #include "common/codecs/lossless/floats/dense.h"
 #include "common/codecs/lossless/floats/lattice.h"
 #include "common/codecs/lossless/floats/syntax.h"
-#include "common/codecs/lossless/lossless.h"
 #include "common/codecs/padding.h"
 
 namespace mvd::lossless {
@@ -71,10 +70,8 @@ class FloatDecoder final : public Decoder {
 
 }  // namespace
 
-std::unique_ptr<Decoder> make_decoder(const DecoderSetup& setup) {
-  const Layout& layout = setup.description.layout;
-  if (std::ranges::any_of(layout.views, is_float)) return std::make_unique<FloatDecoder>(setup);
-  return make_integer_decoder(layout, setup.workers);
+std::unique_ptr<Decoder> make_float_decoder(const DecoderSetup& setup) {
+  return std::make_unique<FloatDecoder>(setup);
 }
 
 }  // namespace mvd::lossless

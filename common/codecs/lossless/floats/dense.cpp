@@ -134,8 +134,6 @@ class SliceCoder {
   std::array<std::array<WidthModel, kContexts>, 2> residuals_;
 };
 
-constexpr int kMantissaBits = 23;
-
 int unused_low_bits(const PlaneView<const float>& map) {
   uint32_t used = 1U << kMantissaBits;
   for (int y = 0; y < map.height(); ++y) {

@@ -5,7 +5,6 @@
 #include "common/codecs/lossless/floats/dense.h"
 #include "common/codecs/lossless/floats/lattice.h"
 #include "common/codecs/lossless/floats/syntax.h"
-#include "common/codecs/lossless/rate_encoder.h"
 #include "common/codecs/padding.h"
 
 namespace mvd::lossless {
@@ -101,14 +100,8 @@ class FloatEncoder final : public Encoder {
 
 }  // namespace
 
-std::unique_ptr<Encoder> make_fixed_encoder(const EncoderSetup& setup, const Options& options) {
-  if (std::ranges::any_of(setup.layout.views, is_float)) return std::make_unique<FloatEncoder>(setup, options);
-  return make_integer_encoder(options, setup.settings.preset, setup.layout, setup.workers);
-}
-
-std::unique_ptr<Encoder> make_encoder(const EncoderSetup& setup) {
-  const auto options = setup.settings.options.as<Options>();
-  return options.bitrate > 0 ? make_rate_encoder(setup, options) : make_fixed_encoder(setup, options);
+std::unique_ptr<Encoder> make_float_encoder(const EncoderSetup& setup, const Options& options) {
+  return std::make_unique<FloatEncoder>(setup, options);
 }
 
 }  // namespace mvd::lossless

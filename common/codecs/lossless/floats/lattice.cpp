@@ -10,15 +10,9 @@
 namespace mvd::lossless::floats {
 namespace {
 
-constexpr size_t kCodes = size_t{1} << 16;
-
 // Whatever a stream claims, the conversion is defined and no NaN, whose bits differ between processors, comes of it.
 uint32_t bits_near(double value) {
   return bits_of(static_cast<float>(value > 0 ? std::min<double>(value, FLT_MAX) : 0));
-}
-
-int code_of_other(int index) {
-  return index == 0 ? 0 : static_cast<int>(kCodes) - index;
 }
 
 std::vector<int> reading_codes_in(const PlaneView<const uint16_t>& codes) {

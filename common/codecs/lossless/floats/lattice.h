@@ -11,9 +11,14 @@
 
 namespace mvd::lossless::floats {
 
+inline constexpr int kCodes = 1 << 16;
 /// Readings have the codes from 1 to this. Code 0 is the commonest other value, and further ones count down from 65535.
 inline constexpr int kHighestCode = 65279;
 inline constexpr size_t kMostOthers = 256;
+
+inline uint16_t code_of_other(int index) {
+  return static_cast<uint16_t>(kCodes - index);
+}
 
 /// Predicts the float of each code. Where it misses, a correction follows, so any lattice is exact.
 struct Lattice {
@@ -28,8 +33,7 @@ struct Lattice {
     /// The float of the code before: the corrections are the table.
     Table = 3,
     /// The rungs of an error bound. The first serves from `offset` on; each serves the readings within `step`, or
-    /// within
-    /// `relative` of their own size, and the next takes over where it ends.
+    /// within `relative` of their own size, and the next takes over where it ends.
     Ladder = 4,
   };
 

@@ -3,85 +3,19 @@
 #include <cmath>
 #include <numeric>
 
-#include "common/codecs/lossless/floats/bits.h"
-#include "common/codecs/lossless/floats/lattice.h"
+#include "common/codecs/lossless/floats/census.h"
 
 namespace mvd::lossless::floats {
 namespace {
 
 using Kind = Lattice::Kind;
 
-constexpr int kCodes = 1 << 16;
 // How far a float may lie from its place, as a share of itself: a few roundings to 24 bits.
 constexpr double kTolerance = 5e-7;
 // A sensor's closest two readings may be many of its units apart, but have not been seen further than this.
 constexpr int kMostUnitsInLeastGap = 64;
 // With fewer samples to each value, a table costs more than it saves.
 constexpr int kLeastSamplesPerEntry = 4;
-
-// Numbers a map's different values as they are met.
-class Census {
- public:
-  /// Nothing once there are `most` values.
-  std::optional<uint16_t> count(uint32_t bits, size_t most) {
-    constexpr uint32_t kGoldenRatio = 0x9e3779b1;
-    uint32_t slot = bits * kGoldenRatio >> (32 - kSlotBits);
-    for (; slots_[slot] != 0 && values[slots_[slot] - 1] != bits;) slot = (slot + 1) % slots_.size();
-    if (slots_[slot] == 0) {
-      if (values.size() == most) return std::nullopt;
-      values.push_back(bits);
-      runs.push_back(0);
-      slots_[slot] = static_cast<uint16_t>(values.size());
-    }
-    ++runs[slots_[slot] - 1];
-    return slots_[slot] - 1;
-  }
-
-  std::vector<uint32_t> values;
-  /// How often each was counted.
-  std::vector<uint32_t> runs;
-
- private:
-  static constexpr int kSlotBits = 17;
-  // One more than a value's number.
-  std::vector<uint16_t> slots_ = std::vector<uint16_t>(1 << kSlotBits);
-};
-
-// `code_of` is asked once for each run of equal samples, and may give up.
-template <class CodeOf>
-std::optional<Plane<uint16_t>> codes_by_runs(const PlaneView<const float>& map, CodeOf code_of) {
-  const auto codes = Plane<uint16_t>::uninitialised(map.size());
-  for (int y = 0; y < map.height(); ++y) {
-    std::optional<uint16_t> code;
-    for (int x = 0; x < map.width(); ++x) {
-      if (x == 0 || bits_of(map.at(x, y)) != bits_of(map.at(x - 1, y))) code = code_of(bits_of(map.at(x, y)));
-      if (!code) return std::nullopt;
-      codes.at(x, y) = *code;
-    }
-  }
-  return codes;
-}
-
-void renumber(const Plane<uint16_t>& codes, const std::vector<uint16_t>& by_number) {
-  for (int y = 0; y < codes.height(); ++y) {
-    for (uint16_t& code : std::span(codes.row(y), codes.width())) code = by_number[code];
-  }
-}
-
-// Gives the values that are no readings their codes, by their numbers in the census. False if they are too many.
-bool place_others(const Census& census, CodedValues& coded, std::vector<uint16_t>& by_number) {
-  std::vector<int> others;
-  for (int number = 0; number < std::ssize(census.values); ++number) {
-    if (!is_reading(census.values[number])) others.push_back(number);
-  }
-  if (others.size() > kMostOthers) return false;
-  std::ranges::stable_sort(others, std::greater(), [&](int number) { return census.runs[number]; });
-  for (const int number : others) {
-    by_number[number] = static_cast<uint16_t>(kCodes - coded.others++);
-    coded.values[by_number[number]] = census.values[number];
-  }
-  return true;
-}
 
 // Where a value lies along a lattice of that kind whose step is 1, but for Reciprocal, where it is 1 / step.
 double place_of(Kind kind, uint32_t bits) {
@@ -209,10 +143,6 @@ std::optional<std::pair<Lattice, std::vector<int>>> choose_lattice(const std::ve
   return {{Lattice{}, std::move(ranks)}};
 }
 
-double bound_at(double value, double absolute, double relative) {
-  return std::max(absolute, relative * value);
-}
-
 }  // namespace
 
 std::optional<CodedValues> exact_codes(const PlaneView<const float>& map, const Lattice& previous) {
@@ -239,74 +169,6 @@ std::optional<CodedValues> exact_codes(const PlaneView<const float>& map, const 
   coded.lattice = chosen->first;
   coded.codes = *codes;
   return coded;
-}
-
-std::optional<CodedValues> bounded_codes(const PlaneView<const float>& map, double absolute, double relative) {
-  // Rungs are rounded to floats, so they stand a little closer than the bound asks.
-  constexpr double kSafety = 1 - 0x1p-8;
-  // Without an absolute bound, rungs crowd towards 0. They start far below any distance in metres or shift in pixels.
-  constexpr double kLowestEdge = 0x1p-12;
-  constexpr double kLargestRelative = 0.5;
-  float largest = 0;
-  for (int y = 0; y < map.height(); ++y) {
-    for (const float& value : std::span(map.row(y), map.width())) {
-      if (is_reading(bits_of(value))) largest = std::max(largest, value);
-    }
-  }
-  CodedValues coded = {.lattice = {Kind::Ladder, absolute * kSafety, absolute > 0 ? 0 : kLowestEdge,
-                                   std::min(relative, kLargestRelative) * kSafety},
-                       .values = std::vector<uint32_t>(kCodes)};
-  // Code n serves up to ends[n - 1].
-  std::vector<double> ends;
-  for (double edge = coded.lattice.offset; ends.empty() || edge < largest; ends.push_back(edge)) {
-    const double rung = coded.lattice.rung_from(edge);
-    if (ends.size() == kHighestCode || rung > std::numeric_limits<float>::max()) return std::nullopt;
-    coded.values[ends.size() + 1] = bits_of(static_cast<float>(rung));
-    edge = coded.lattice.edge_after(rung);
-  }
-
-  // For now, a value that is no reading has its number in the census, above the codes of readings.
-  Census others;
-  size_t at = 0;
-  const auto codes = codes_by_runs(map, [&](uint32_t bits) -> std::optional<uint16_t> {
-    if (!is_reading(bits)) {
-      const std::optional<uint16_t> number = others.count(bits, kMostOthers);
-      return number ? std::optional<uint16_t>(kHighestCode + 1 + *number) : std::nullopt;
-    }
-    const double value = std::bit_cast<float>(bits);
-    if (value > ends[at] || (at > 0 && value <= ends[at - 1]))
-      at = std::ranges::lower_bound(ends, value) - ends.begin();
-    const uint32_t rung = coded.values[at + 1];
-    const bool near =
-        is_reading(rung) && std::abs(std::bit_cast<float>(rung) - value) <= bound_at(value, absolute, relative);
-    return near ? std::optional<uint16_t>(at + 1) : std::nullopt;
-  });
-  std::vector<uint16_t> of_others(others.values.size());
-  if (!codes || !place_others(others, coded, of_others)) return std::nullopt;
-  std::vector<uint16_t> by_number(kHighestCode + 1);
-  std::iota(by_number.begin(), by_number.end(), 0);
-  by_number.insert(by_number.end(), of_others.begin(), of_others.end());
-  renumber(*codes, by_number);
-  coded.codes = *codes;
-  return coded;
-}
-
-Plane<float> shortened(const PlaneView<const float>& map, double absolute, double relative) {
-  constexpr int kMantissaBits = 23;
-  const Plane<float> result = clone(map);
-  for (int y = 0; y < map.height(); ++y) {
-    for (float& value : std::span(result.row(y), result.width())) {
-      const uint32_t bits = bits_of(value);
-      if (!is_reading(bits)) continue;
-      const double bound = bound_at(value, absolute, relative);
-      const int spare = std::min(std::ilogb(2 * bound) - std::ilogb(value), 0) + kMantissaBits;
-      if (spare <= 0) continue;
-      const uint32_t rounded = (bits + (1U << (spare - 1))) >> spare << spare;
-      const double error = std::abs(static_cast<double>(std::bit_cast<float>(rounded)) - value);
-      if (is_reading(rounded) && error <= bound) value = std::bit_cast<float>(rounded);
-    }
-  }
-  return result;
 }
 
 }  // namespace mvd::lossless::floats

@@ -1,2 +1,10 @@
-decoder_sources += files('decoder.cpp', 'dense.cpp', 'lattice.cpp')
-encoder_sources += files('encoder.cpp', 'lattice_search.cpp')
+decoder_sources += files(
+  'decoder.cpp',
+  'dense.cpp',
+  'lattice.cpp',
+)
+encoder_sources += files(
+  'bounded.cpp',
+  'encoder.cpp',
+  'lattice_search.cpp',
+)

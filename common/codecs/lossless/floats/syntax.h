@@ -2,7 +2,7 @@
 // The first byte of a float map's unit, and what the integer codec sees of a layout with floats.
 #pragma once
 
-#include "common/base/frame.h"
+#include "common/codecs/lossless/floats/floats.h"
 
 namespace mvd::lossless::floats {
 
@@ -14,10 +14,6 @@ enum class Method : uint8_t {
   /// The same, and the integer codec starts afresh.
   FreshCodes = 2,
 };
-
-inline bool is_float(const ViewLayout& view) {
-  return view.depth_bits == kFloatBits;
-}
 
 inline Layout without_floats(Layout layout) {
   for (ViewLayout& view : layout.views) {
