@@ -2,7 +2,9 @@
 #include "common/codecs/warpstack/base_picture.h"
 #include "common/codecs/warpstack/dct3d.h"
 #include "common/codecs/warpstack/depth_track.h"
-#include "common/codecs/warpstack/syntax.h"
+#include "common/codecs/warpstack/parameters.h"
+#include "common/codecs/warpstack/side_layers.h"
+#include "common/codecs/warpstack/unstacking.h"
 #include "common/codecs/warpstack/view_coder.h"
 #include "common/codecs/warpstack/warpstack.h"
 
