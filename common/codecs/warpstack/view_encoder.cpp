@@ -59,7 +59,7 @@ class BlockSearch {
     if (model_.contains(square)) {
       double error = 0;
       for (int plane = 0; plane < 3; ++plane)
-        error += error_of(square, plane, square.in_plane(plane).of(model_.plane(plane)));
+        error += error_of(square, plane, block_in(plane, square).of(model_.plane(plane)));
       least = error + cost_of(best);
       const int cells = square.side * square.side / (kCell * kCell);
       const double settled = quantiser_.lambda * (effort_.settled_bits + effort_.settled_bits_per_cell * cells);
@@ -82,7 +82,7 @@ class BlockSearch {
                                        [](const Block& block) { return !block.is_plain(); });
       blocks.resize(before);
       for (int plane = 0; touched && plane < 3; ++plane)
-        model_.predict(square, {}, plane, square.in_plane(plane).of(model_.plane(plane)));
+        model_.predict(square, {}, plane, block_in(plane, square).of(model_.plane(plane)));
     }
     model_.reconstruct(best);
     blocks.push_back(std::move(best));
@@ -91,7 +91,7 @@ class BlockSearch {
 
  private:
   double error_of(const Square& square, int plane, Levels samples) const {
-    return static_cast<double>(hybrid::squared_error(square.in_plane(plane).of(source_[plane]), samples));
+    return static_cast<double>(hybrid::squared_error(block_in(plane, square).of(source_[plane]), samples));
   }
 
   template <class Code>
@@ -214,7 +214,7 @@ class BlockSearch {
     double error = 0;
     double cost = cost_of(block);
     for (int plane = 0; plane < 3 && error + cost < least; ++plane) {
-      const Square part = square.in_plane(plane);
+      const Square part = block_in(plane, square);
       const PlaneView<Level> predicted = scratch(0, part.side);
       const PlaneView<Level> corrected = scratch(1, part.side);
       model_.predict(square, prediction, plane, predicted);

@@ -112,7 +112,7 @@ void ViewModel::predict_warped(int x, int y, Vector vector, int plane, const Pla
 
 void ViewModel::predict(const Square& square, const Prediction& prediction, int plane,
                         const PlaneView<Level>& out) const {
-  const auto [x, y, side] = square.in_plane(plane);
+  const auto [x, y, side] = block_in(plane, square);
   const Origin origin = prediction.origin;
   if (origin == Origin::Warped) return predict_warped(x, y, prediction.vector, plane, out);
   if (origin == Origin::Intra) return border_of(planes_[plane], x, y, side, true).predict(prediction.intra_mode, out);
@@ -131,7 +131,7 @@ void ViewModel::note(const Block& block) {
 
 void ViewModel::reconstruct(const Block& block) {
   for (int plane = 0; plane < 3; ++plane) {
-    const PlaneView<Level> samples = block.square.in_plane(plane).of(planes_[plane]);
+    const PlaneView<Level> samples = block_in(plane, block.square).of(planes_[plane]);
     if (block.prediction != Prediction{}) predict(block.square, block.prediction, plane, samples);
     hybrid::add_residual(block.residuals[plane], step_, samples, kTopLevel);
   }

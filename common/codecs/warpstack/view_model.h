@@ -4,10 +4,11 @@
 
 #include "common/codecs/warpstack/levels.h"
 #include "common/codecs/warpstack/stack.h"
-#include "common/hybrid/motion_search.h"
+#include "common/hybrid/texture/colour_picture.h"
 
 namespace mvd::warpstack {
 
+using hybrid::block_in;
 using hybrid::Vector;
 
 inline constexpr int kLargestBlock = hybrid::kMaxBlockSide;
@@ -34,18 +35,8 @@ struct Prediction {
   bool operator==(const Prediction&) const = default;
 };
 
-struct Square {
-  int x = 0;
-  int y = 0;
-  int side = 0;
-
-  Square quarter(int index) const { return {x + index % 2 * side / 2, y + index / 2 * side / 2, side / 2}; }
-  Square in_plane(int plane) const { return plane == 0 ? *this : Square{x / 2, y / 2, side / 2}; }
-  template <class T>
-  PlaneView<T> of(const PlaneView<T>& plane) const {
-    return plane.window(x, y, {side, side});
-  }
-};
+/// Where a block lies.
+using Square = hybrid::Block;
 
 struct Block {
   Square square;

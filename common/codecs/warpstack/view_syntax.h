@@ -61,7 +61,7 @@ class ViewSyntax {
         residual.basis = static_cast<hybrid::Basis>(
             code_bit(coder_, contexts_.sine[kind == 1], residual.basis == hybrid::Basis::Sine));
       }
-      hybrid::code_residual(coder_, contexts_.residual[plane > 0], square.in_plane(plane).side, residual);
+      hybrid::code_residual(coder_, contexts_.residual[plane > 0], block_in(plane, square).side, residual);
     }
   }
 
