@@ -2,6 +2,7 @@ decoder_sources += files(
   'intra.cpp',
   'kernels.cpp',
   'loop_filter.cpp',
+  'moments.cpp',
   'picture.cpp',
   'residual.cpp',
   'transform.cpp',

@@ -6,7 +6,9 @@
 #include <vector>
 
 #include "common/entropy/context.h"
-#include "common/hybrid/depth/regions.h"
+#include "common/entropy/mask_model.h"
+#include "common/hybrid/moments.h"
+#include "common/hybrid/picture.h"
 #include "common/regions/segmentation.h"
 
 namespace mvd::regions {

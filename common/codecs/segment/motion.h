@@ -4,7 +4,7 @@
 
 #include <optional>
 
-#include "common/hybrid/quadtree.h"
+#include "common/hybrid/vector_syntax.h"
 #include "common/regions/planes.h"
 #include "common/regions/region_graph.h"
 

@@ -4,8 +4,7 @@
 
 #include "common/entropy/mask_coder.h"
 #include "common/hybrid/depth/tools.h"
-#include "common/hybrid/motion_search.h"
-#include "common/hybrid/quadtree.h"
+#include "common/hybrid/vector_syntax.h"
 
 namespace mvd::hybrid {
 

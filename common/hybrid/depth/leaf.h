@@ -2,11 +2,12 @@
 // All that is coded for one block of depth, and the contexts that it is coded with.
 #pragma once
 
-#include "common/hybrid/depth/regions.h"
+#include "common/hybrid/depth/surroundings.h"
 #include "common/hybrid/depth/wedgelet.h"
 #include "common/hybrid/intra.h"
 #include "common/hybrid/quadtree.h"
 #include "common/hybrid/residual.h"
+#include "common/hybrid/vector_syntax.h"
 
 namespace mvd::hybrid {
 

@@ -4,6 +4,7 @@ decoder_sources += files(
   'map_decoder.cpp',
   'prediction.cpp',
   'regions.cpp',
+  'surroundings.cpp',
   'syntax.cpp',
   'wedgelet.cpp',
 )

@@ -1,9 +1,8 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
-// Texture as levels, and the motion that both ends find in it.
+// Texture as levels, and the blocks that vectors point to in it.
 #pragma once
 
 #include "common/base/frame.h"
-#include "common/base/workers.h"
 #include "common/hybrid/texture/samples.h"
 
 namespace mvd::hybrid {
@@ -29,12 +28,5 @@ inline Block block_in(int plane, const Block& block) {
 
 /// The samples that a vector in quarter luma samples points to: in the picture itself, or else in `room`.
 Levels compensate(const ColourPicture& reference, int plane, const Block& block, Vector vector, PlaneView<Level> room);
-
-/// A vector in quarter samples for each block of kFieldSide.
-using VectorField = Plane<const Vector>;
-inline constexpr int kFieldSide = 16;
-
-/// Where each block of `current` lies in `reference`. Both are decoded pictures, so nothing need be sent.
-VectorField derive_motion(const Picture& current, const Picture& reference, const Workers& workers);
 
 }  // namespace mvd::hybrid

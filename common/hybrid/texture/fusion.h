@@ -2,6 +2,7 @@
 // Pictures of the same scene, aligned sample by sample and averaged where they agree.
 #pragma once
 
+#include "common/base/workers.h"
 #include "common/entropy/context.h"
 #include "common/hybrid/texture/colour_picture.h"
 

@@ -2,6 +2,7 @@ decoder_sources += files(
   'carried_flow.cpp',
   'colour_picture.cpp',
   'deblock.cpp',
+  'derived_motion.cpp',
   'flow.cpp',
   'fusion.cpp',
   'samples.cpp',

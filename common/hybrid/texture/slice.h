@@ -6,6 +6,7 @@
 #include "common/hybrid/quadtree.h"
 #include "common/hybrid/residual.h"
 #include "common/hybrid/texture/view_coder.h"
+#include "common/hybrid/vector_syntax.h"
 
 namespace mvd::hybrid {
 

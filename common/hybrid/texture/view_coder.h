@@ -8,6 +8,7 @@
 #include "common/base/bytes.h"
 #include "common/base/speed_preset.h"
 #include "common/hybrid/texture/colour_picture.h"
+#include "common/hybrid/texture/derived_motion.h"
 
 namespace mvd::hybrid {
 
