@@ -35,7 +35,7 @@ DepthReference DepthMapCoder::decode(ByteSpan bytes, Size size, int bits, const 
   pass.scene.picture.extend();
   std::optional<LoopFilter> filter;
   code_loop_filter(coders.back(), filter);
-  return pass.finish(filter, bits, workers);
+  return pass.finish(pass.filtered(filter, workers), bits);
 }
 
 }  // namespace mvd::hybrid

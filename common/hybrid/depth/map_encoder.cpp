@@ -49,8 +49,10 @@ CodedDepth DepthMapCoder::encode(const DepthMap& map, const DepthFormat& depth_f
     format_ = format;
   }
   Pass pass(*this, map.size(), settings.qp, guides);
-  if (pass.codes_holes()) format.levels.mark_readings(map.samples, pass.wanted);
-  if (pass.codes_holes()) grow_holes(pass.wanted.window(0, 0, map.size()), cell_bits);
+  if (pass.codes_holes()) {
+    format.levels.mark_readings(map.samples, pass.wanted);
+    grow_holes(pass.wanted.window(0, 0, map.size()), cell_bits);
+  }
   Target target(format.levels, map.samples, pass.wanted, settings.rendering);
   const int step = pass.scene.step;
   // A tiny map's bits are nothing beside the headers around them.
@@ -70,18 +72,21 @@ CodedDepth DepthMapCoder::encode(const DepthMap& map, const DepthFormat& depth_f
   std::optional<LoopFilter> filter =
       design_loop_filter(pass.scene.picture, target.source, target.weights, {step, lambda * target.unit_weight},
                          filter_search(settings.preset, hurried));
+  Picture result = pass.filtered(filter, workers);
   // The filter is fitted to the source, which rendered views may not agree with.
   double distortion = 0;
   if (target.renders()) {
     const Picture& picture = pass.scene.picture;
-    const double change =
-        filter ? target.change(picture, apply_loop_filter(picture, *filter, step, kMaxLevel, workers)) : 0;
-    if (change >= 0) filter.reset();
+    const double change = filter ? target.change(picture, result) : 0;
+    if (change >= 0) {
+      filter.reset();
+      result = picture;
+    }
     distortion = std::min(change, 0.0) - target.change(picture, target.source);
   }
   code_loop_filter(coders.back(), filter);
 
-  CodedDepth coded{{}, pass.finish(filter, map.bits, workers)};
+  CodedDepth coded{{}, pass.finish(result, map.bits)};
   write_slices(out, coders);
   for (const DepthUsage& usage : usages) count_blocks(usage, coded.blocks);
   coded.bytes = out.take();

@@ -66,10 +66,12 @@ class DepthMapCoder::Pass {
     model->code(coder, mask, before, holes_);
   }
 
-  /// The picture is extended.
-  DepthReference finish(const std::optional<LoopFilter>& filter, int bits, const Workers& workers) const {
-    const Picture picture =
-        filter ? apply_loop_filter(scene.picture, *filter, scene.step, kMaxLevel, workers) : scene.picture;
+  /// The scene's picture must be extended, and the result is.
+  Picture filtered(const std::optional<LoopFilter>& filter, const Workers& workers) const {
+    return filter ? apply_loop_filter(scene.picture, *filter, scene.step, kMaxLevel, workers) : scene.picture;
+  }
+
+  DepthReference finish(const Picture& picture, int bits) const {
     const bool keeps_rest = !guides_.wanted.empty() && !guides_.references.empty();
     const auto rest = keeps_rest ? guides_.references[0].map.samples : Plane<const uint16_t>();
     return {

@@ -18,27 +18,26 @@ Vector point_on_rim(int side, int place) {
   }
 }
 
-// Calls row(y, first, end) with the columns of each row that are labelled 1.
+// Calls row(y, end) for each row; its columns before `end` are labelled 1.
 template <class Row>
 void for_rows(const Wedgelet& wedgelet, int side, Row row) {
   constexpr int kPoint = 12;
   const Vector a = point_on_rim(side, wedgelet.start);
   const Vector b = point_on_rim(side, wedgelet.end);
   if (a.y == b.y) {
-    for (int y = 0; y < side; ++y) row(y, 0, y < a.y ? side : 0);
+    for (int y = 0; y < side; ++y) row(y, y < a.y ? side : 0);
     return;
   }
   const int slope = (b.x - a.x) * (1 << kPoint) / (b.y - a.y);
   int crossing = a.x * (1 << kPoint) - a.y * slope + slope / 2 + (1 << (kPoint - 1));
-  for (int y = 0; y < side; ++y, crossing += slope) row(y, 0, std::clamp(crossing >> kPoint, 0, side));
+  for (int y = 0; y < side; ++y, crossing += slope) row(y, std::clamp(crossing >> kPoint, 0, side));
 }
 
 }  // namespace
 
 void Wedgelet::draw(PlaneView<uint8_t> labels) const {
   labels.fill(0);
-  for_rows(*this, labels.width(),
-           [&](int y, int first, int last) { std::fill(labels.row(y) + first, labels.row(y) + last, 1); });
+  for_rows(*this, labels.width(), [&](int y, int count) { std::fill_n(labels.row(y), count, 1); });
 }
 
 Wedgelet continue_line(int side, int start, Vector heading) {
@@ -64,11 +63,11 @@ Wedgelet fit_wedgelet(const RowSums& sums, std::optional<Wedgelet> from) {
   const int pitch = Wedgelet::pitch(side);
   const auto total = [&](const Wedgelet* part) {
     std::array<int64_t, 2> sum{};
-    const auto add = [&](int y, int first, int end) {
-      sum[0] += sums.weights.at(end, y) - sums.weights.at(first, y);
-      sum[1] += sums.weighted_samples.at(end, y) - sums.weighted_samples.at(first, y);
+    const auto add = [&](int y, int end) {
+      sum[0] += sums.weights.at(end, y) - sums.weights.at(0, y);
+      sum[1] += sums.weighted_samples.at(end, y) - sums.weighted_samples.at(0, y);
     };
-    for (int y = 0; !part && y < side; ++y) add(y, 0, side);
+    for (int y = 0; !part && y < side; ++y) add(y, side);
     if (part) for_rows(*part, side, add);
     return std::array{static_cast<double>(sum[0]), static_cast<double>(sum[1])};
   };

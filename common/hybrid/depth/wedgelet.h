@@ -22,7 +22,7 @@ struct Wedgelet {
 /// The line that leaves the border at `start`, heading by `heading`.
 Wedgelet continue_line(int side, int start, Vector heading);
 
-/// Running sums along the rows of a block, each from 0, and so one wider than it.
+/// Running sums along the rows of a block, from before its first column, and so one wider than it.
 struct RowSums {
   PlaneView<const int32_t> weights;
   PlaneView<const int32_t> weighted_samples;
