@@ -1,4 +1,5 @@
 decoder_sources += files(
+  'contrasts.cpp',
   'facets.cpp',
   'planes.cpp',
   'region_graph.cpp',

@@ -3,6 +3,8 @@
 
 #include <numeric>
 
+#include "common/regions/disjoint_sets.h"
+
 namespace mvd::regions {
 namespace {
 

@@ -4,8 +4,7 @@
 
 #include <vector>
 
-#include "common/base/frame.h"
-#include "common/base/workers.h"
+#include "common/regions/contrasts.h"
 
 namespace mvd::regions {
 
@@ -29,18 +28,6 @@ void for_each_run(const PlaneView<const int32_t>& labels, Visit visit) {
   }
 }
 
-/// How much each sample differs from the next to its right, and from the next below.
-struct Contrasts {
-  Plane<uint8_t> right;
-  Plane<uint8_t> down;
-};
-
-/// Of luma and chroma together.
-Contrasts colour_contrasts(const Texture& texture, const Workers& workers);
-/// In `unit`s, and less the slope on either side, so that a slanted surface has none. `levels` are from 0 up, and
-/// can be read two samples past each side.
-Contrasts depth_contrasts(const PlaneView<const int16_t>& levels, int unit, const Workers& workers);
-
 /// No segment of oversegment() crosses a multiple of this, so time is linear in the samples.
 inline constexpr int kTileSide = 64;
 
@@ -58,29 +45,5 @@ Segments oversegment(const Contrasts& contrasts, const Fineness& fineness, const
 
 /// The 4-connected parts of equal class, in the order of their first samples. Class `none` is in no segment.
 Segments connected_parts(const PlaneView<const uint8_t>& classes, uint8_t none);
-
-/// Sets of the numbers from 0 up, each known by its lowest.
-class DisjointSets {
- public:
-  explicit DisjointSets(int count = 0);
-
-  /// Adds the next number, in a set of its own.
-  int add();
-  int find(int member) {
-    while (parents_[member] != member) member = parents_[member] = parents_[parents_[member]];
-    return member;
-  }
-  /// Gives the joined set.
-  int join(int a, int b) {
-    a = find(a);
-    b = find(b);
-    return parents_[std::max(a, b)] = std::min(a, b);
-  }
-  /// Numbers the sets from 0 in order, gives each member's, and sets `count`.
-  std::vector<int32_t> numbered(int& count) const;
-
- private:
-  std::vector<int32_t> parents_;
-};
 
 }  // namespace mvd::regions
