@@ -123,6 +123,7 @@ hybrid::Picture paint(const Segments& segments, std::span<const Ramp> planes) {
   return picture;
 }
 
+// Nearly hybrid::Regions::steps(), but each is fixed by its own format.
 Ramp PlaneCoder::steps(const Sums& shape) const {
   const double count = std::max(shape.n, 1.0);
   const auto slope = [&](double sum, double squares) {

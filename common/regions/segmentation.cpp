@@ -179,19 +179,15 @@ Segments oversegment(const Contrasts& contrasts, const Fineness& fineness, const
 Segments connected_parts(const PlaneView<const uint8_t>& classes, uint8_t none) {
   Segments parts{Plane<int32_t>::uninitialised(classes.size())};
   DisjointSets runs;
-  for (int y = 0; y < classes.height(); ++y) {
-    const uint8_t* row = classes.row(y);
-    for (int x = 0, end = 0; x < classes.width(); x = end) {
-      while (end < classes.width() && row[end] == row[x]) ++end;
-      const int32_t run = row[x] == none ? kNoSegment : runs.add();
-      std::fill(&parts.labels.at(x, y), parts.labels.row(y) + end, run);
-      for (int32_t at = x, joined = kNoSegment; y > 0 && run != kNoSegment && at < end; ++at) {
-        if (classes.at(at, y - 1) != row[x] || parts.labels.at(at, y - 1) == joined) continue;
-        joined = parts.labels.at(at, y - 1);
-        runs.join(run, joined);
-      }
+  for_each_run(classes, [&](uint8_t own, int y, int first, int end) {
+    const int32_t run = own == none ? kNoSegment : runs.add();
+    std::fill(parts.labels.row(y) + first, parts.labels.row(y) + end, run);
+    for (int32_t x = first, joined = kNoSegment; y > 0 && run != kNoSegment && x < end; ++x) {
+      if (classes.at(x, y - 1) != own || parts.labels.at(x, y - 1) == joined) continue;
+      joined = parts.labels.at(x, y - 1);
+      runs.join(run, joined);
     }
-  }
+  });
   const std::vector<int32_t> numbers = runs.numbered(parts.count);
   for (int y = 0; y < classes.height(); ++y) {
     std::for_each_n(parts.labels.row(y), classes.width(),

@@ -17,10 +17,10 @@ struct Segments {
 inline constexpr int32_t kNoSegment = -1;
 
 /// Calls visit(label, y, first, end) for each run of one label, kNoSegment too.
-template <class Visit>
-void for_each_run(const PlaneView<const int32_t>& labels, Visit visit) {
+template <class Label, class Visit>
+void for_each_run(const PlaneView<Label>& labels, Visit visit) {
   for (int y = 0; y < labels.height(); ++y) {
-    const int32_t* row = labels.row(y);
+    const Label* row = labels.row(y);
     for (int first = 0, end = 0; first < labels.width(); first = end) {
       while (end < labels.width() && row[end] == row[first]) ++end;
       visit(row[first], y, first, end);

@@ -48,7 +48,7 @@ DepthMap decode_map(ByteSpan bytes, Size size, int bits, const Texture& texture,
   const bool has_holes = scale.levels.hole && rest.code(false, kEvenChance);
   const Plane<uint8_t> readings = has_holes ? MaskCoder().decode(rest, size) : Plane<uint8_t>(size, 1);
   const hybrid::Picture picture = painted(colour, segments, surfaces);
-  regions::decode_facets(rest, scale, objects_of(readings), picture);
+  regions::decode_facets(rest, scale, regions::as_one_object(readings), picture);
   picture.extend();
   return remembered(regions::reference_of(picture, scale.levels, bits, readings));
 }

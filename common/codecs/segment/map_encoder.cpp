@@ -105,7 +105,7 @@ class MapEncoder {
     if (source_.scale.levels.hole && coder.code(source_.has_holes, kEvenChance))
       MaskCoder().encode(coder, source_.readings);
     const hybrid::Picture picture = painted(colour_, attempt.segments, attempt.surfaces);
-    regions::encode_facets(coder, source_, objects_of(source_.readings), picture);
+    regions::encode_facets(coder, source_, regions::as_one_object(source_.readings), picture);
     picture.extend();
     return finished(attempt, coder.finish(),
                     regions::reference_of(picture, source_.scale.levels, source_.map.bits, source_.readings), history);

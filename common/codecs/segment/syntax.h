@@ -29,16 +29,6 @@ inline hybrid::Picture painted(const ColourSegments& colour, const regions::Regi
   return regions::paint(colour.fine(), planes);
 }
 
-// All readings as one object.
-inline Plane<uint8_t> objects_of(MaskView readings) {
-  const auto objects = Plane<uint8_t>::uninitialised(readings.size());
-  for (int y = 0; y < readings.height(); ++y) {
-    std::transform(readings.row(y), readings.row(y) + readings.width(), objects.row(y),
-                   [](uint8_t reading) -> uint8_t { return reading ? 0 : regions::kNoObject; });
-  }
-  return objects;
-}
-
 inline hybrid::DepthGuides guides_of(const ColourSegments& colour, const regions::RegionGraph& segments,
                                      const Surfaces& surfaces, const hybrid::LevelMap& levels, int bits) {
   const Plane<uint8_t> everywhere(colour.luma().size(), 1);

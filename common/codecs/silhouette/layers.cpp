@@ -43,7 +43,7 @@ void Layers::code_holes(Coder& coder, const LayerPlan& plan) {
   const MaskView readings = Coder::kReads ? MaskView() : plan.source->readings;
   if (!coder.code(!Coder::kReads && plan.source->has_holes, kEvenChance)) return;
   readings_ = code_mask(coder, readings, {});
-  combine_masks(readings_, readings_, objects_, [](uint8_t reading, uint8_t /*same*/) { return reading ? 0 : kHole; });
+  objects_ = regions::as_one_object(readings_);
   // Outlines are not like the edges of holes.
   masks_ = {};
 }

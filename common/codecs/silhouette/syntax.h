@@ -29,15 +29,11 @@ struct Box {
 
 inline std::vector<Box> boxes_of(const Layers& layers) {
   std::vector<Box> boxes(layers.object_count());
-  const MaskView objects = layers.objects();
-  for (int y = 0; y < objects.height(); ++y) {
-    for (int x = 0, end = 0; x < objects.width(); x = end) {
-      while (end < objects.width() && objects.at(end, y) == objects.at(x, y)) ++end;
-      if (objects.at(x, y) == Layers::kHole) continue;
-      Box& box = boxes[objects.at(x, y)];
-      box = {std::min(box.left, x), std::min(box.top, y), std::max(box.right, end), y + 1, box.samples + end - x};
-    }
-  }
+  regions::for_each_run(layers.objects(), [&](uint8_t object, int y, int first, int end) {
+    if (object == Layers::kHole) return;
+    Box& box = boxes[object];
+    box = {std::min(box.left, first), std::min(box.top, y), std::max(box.right, end), y + 1, box.samples + end - first};
+  });
   return boxes;
 }
 
