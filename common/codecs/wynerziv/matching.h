@@ -15,8 +15,6 @@ struct Match {
   float first_step = 0;
   Plane<float> second;
   float second_step = 1;
-  /// How much this counts against the smoothness of the motion.
-  float weight = 0.15F;
 };
 
 /// In pixels of the pictures that were matched.

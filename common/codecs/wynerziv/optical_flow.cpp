@@ -12,6 +12,8 @@ namespace {
 // How loosely the field that fits the data is tied to the smooth one, and the step of the dual variables.
 constexpr float kTheta = 0.3F;
 constexpr float kTau = 0.25F;
+// How much a match counts against the smoothness of the motion.
+constexpr float kMatchWeight = 0.15F;
 constexpr int kIterations = 10;
 constexpr int kCoarsestSide = 12;
 constexpr float kPyramidRatio = 0.6F;
@@ -21,7 +23,6 @@ struct Linearised {
   Plane<float> rest;
   Plane<float> by_x;
   Plane<float> by_y;
-  float weight;
 };
 
 Linearised linearise(const Match& match, const Motion& motion) {
@@ -39,7 +40,7 @@ Linearised linearise(const Match& match, const Motion& motion) {
   // A half for the mean of the two, and a half for a difference over two samples.
   const float scale = (match.second_step - match.first_step) / 4;
   const auto blank = [size] { return Plane<float>::uninitialised(size); };
-  const Linearised term = {blank(), blank(), blank(), match.weight};
+  const Linearised term = {blank(), blank(), blank()};
   for (int y = 0; y < size.height; ++y) {
     const float* row = both.row(y);
     const float* above = &both.clamped(1, y - 1);
@@ -59,13 +60,13 @@ Linearised linearise(const Match& match, const Motion& motion) {
 // Moves each vector towards no mismatch, by at most what the weight allows.
 void fit_data(const Linearised& term, float* __restrict x, float* __restrict y) {
   constexpr float kFlat = 1e-6F;
-  const float most = term.weight * kTheta;
+  constexpr float kMost = kMatchWeight * kTheta;
   const float* rest = term.rest.row(0);
   const float* by_x = term.by_x.row(0);
   const float* by_y = term.by_y.row(0);
   for (size_t i = 0, count = term.rest.size().area(); i < count; ++i) {
     const float wanted = (rest[i] + by_x[i] * x[i] + by_y[i] * y[i]) / (by_x[i] * by_x[i] + by_y[i] * by_y[i] + kFlat);
-    const float taken = (std::abs(wanted + most) - std::abs(wanted - most)) / 2;
+    const float taken = (std::abs(wanted + kMost) - std::abs(wanted - kMost)) / 2;
     x[i] -= taken * by_x[i];
     y[i] -= taken * by_y[i];
   }

@@ -1,5 +1,7 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 // TV-L1 optical flow (Zach, Pock and Bischof, 2007), with any number of data terms.
+//
+// It cannot be one with hybrid/texture/flow.h: stored streams hang on every bit of each.
 #pragma once
 
 #include "common/codecs/wynerziv/matching.h"

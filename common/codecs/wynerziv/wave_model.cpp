@@ -3,6 +3,7 @@
 
 #include <cmath>
 
+#include "common/codecs/wynerziv/error_shares.h"
 #include "common/entropy/mixing.h"
 
 namespace mvd::wynerziv {
@@ -10,12 +11,6 @@ namespace {
 
 constexpr float kLeastMass = 2e-6F;
 constexpr float kLearningRate = 0.004F;
-
-// How large a band's errors are beside those of the first AC bands.
-float share_of(int band) {
-  constexpr std::array kByFrequency = {2.F, 1.F, 0.7F, 0.55F, 0.42F, 0.33F, 0.28F};
-  return kByFrequency[band % kBlockSide + band / kBlockSide];
-}
 
 // Of Student's t with two degrees, as Kernels::mass_below.
 float mass_below(float distance) {

@@ -3,6 +3,8 @@
 
 #include <cmath>
 
+#include "common/codecs/wynerziv/error_shares.h"
+
 namespace mvd::wynerziv::v1 {
 namespace {
 
@@ -10,12 +12,6 @@ namespace {
 constexpr double kWideShare = 0.03;
 constexpr float kWideFactor = 8;
 constexpr double kFloorDensity = 1e-9;
-
-// How large a band's errors are beside those of the first AC bands.
-float share_of(int band) {
-  constexpr std::array kByFrequency = {2.F, 1.F, 0.7F, 0.55F, 0.42F, 0.33F, 0.28F};
-  return kByFrequency[band % kBlockSide + band / kBlockSide];
-}
 
 struct Tails {
   double narrow;

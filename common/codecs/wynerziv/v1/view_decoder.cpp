@@ -27,6 +27,7 @@ std::vector<SideInfo> all_methods() {
   return {SideInfo::Joint, SideInfo::Flow, SideInfo::Block, SideInfo::KeyFlow, SideInfo::Obmc};
 }
 
+// It has the outline of version 2's, but its own syntax, methods and rounding, which its stored streams fix.
 class FirstViewDecoder final : public ViewDecoder {
  public:
   FirstViewDecoder(const DecoderSetup& setup, const DecoderOptions& options) : setup_(setup), options_(options) {}
