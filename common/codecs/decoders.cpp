@@ -6,6 +6,9 @@
 #if FLT_EVAL_METHOD != 0 || defined(__FAST_MATH__)
 #error "This build would decode streams wrongly. Drop -ffast-math; on 32-bit x86, add -msse2 -mfpmath=sse."
 #endif
+#if __BYTE_ORDER__ != __ORDER_LITTLE_ENDIAN__
+#error "This build would decode streams wrongly. It needs a little-endian processor."
+#endif
 
 namespace mvd {
 

@@ -175,8 +175,7 @@ constexpr FastKernels kPlainKernels = {predict_plain, to_symbols_plain, to_ranks
 HWY_BEFORE_NAMESPACE();
 namespace mvd::lossless::HWY_NAMESPACE {
 
-#if HWY_TARGET == HWY_SCALAR || HWY_TARGET == HWY_EMU128 || HWY_HAVE_SCALABLE || \
-    __BYTE_ORDER__ != __ORDER_LITTLE_ENDIAN__
+#if HWY_TARGET == HWY_SCALAR || HWY_TARGET == HWY_EMU128 || HWY_HAVE_SCALABLE
 const FastKernels* choose_fast_kernels() {
   return &kPlainKernels;
 }

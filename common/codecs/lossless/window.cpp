@@ -133,8 +133,7 @@ HWY_FLATTEN Result for_target(Arguments... arguments) {
   return Loop(arguments...);
 }
 
-#if HWY_TARGET == HWY_SCALAR || HWY_TARGET == HWY_EMU128 || HWY_HAVE_SCALABLE || \
-    __BYTE_ORDER__ != __ORDER_LITTLE_ENDIAN__
+#if HWY_TARGET == HWY_SCALAR || HWY_TARGET == HWY_EMU128 || HWY_HAVE_SCALABLE
 constexpr auto near = near_plain;
 constexpr auto above = above_plain;
 #else
