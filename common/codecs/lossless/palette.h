@@ -28,7 +28,7 @@ class Palette {
   const std::vector<uint16_t>& ranks() const { return ranks_; }
   /// By rank, for all 65536: one that is not in use gives the hole.
   const std::vector<uint16_t>& values() const { return values_; }
-  /// By the rank that a value had before the last additions, its rank now. Empty if no rank moved.
+  /// By the rank that a value had before the last additions, its rank now. Empty if no rank moved. For version 1.
   const std::vector<uint16_t>& moved_ranks() const { return moved_ranks_; }
 
  private:

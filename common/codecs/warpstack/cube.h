@@ -1,5 +1,7 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 // The quantised coefficients of one 8x8xk block of the 3D-DCT.
+//
+// The syntax is akin to that of hybrid/residual.h, but each is fixed by its own format.
 #pragma once
 
 #include <span>

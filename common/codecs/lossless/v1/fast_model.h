@@ -1,5 +1,7 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 // The fast method's prediction and context for each sample of a diagonal.
+//
+// Version 2's look alike, but bound and round their steps otherwise. Stored streams fix both.
 #pragma once
 
 #include <array>
