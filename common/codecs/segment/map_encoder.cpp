@@ -105,7 +105,7 @@ class MapEncoder {
     if (source_.scale.levels.hole && coder.code(source_.has_holes, kEvenChance))
       MaskCoder().encode(coder, source_.readings);
     const hybrid::Picture picture = painted(colour_, attempt.segments, attempt.surfaces);
-    regions::encode_facets(coder, source_, objects_of(source_.readings), picture);
+    regions::encode_facets(coder, source_, regions::as_one_object(source_.readings), picture);
     picture.extend();
     return finished(attempt, coder.finish(),
                     regions::reference_of(picture, source_.scale.levels, source_.map.bits, source_.readings), history);
@@ -238,11 +238,9 @@ CodedMap encode_predicted(const regions::Source& source, const Texture& texture,
 }  // namespace
 
 CodedMap encode_map(const DepthMap& map, const DepthFormat& format, const Texture& texture, int qp, SpeedPreset preset,
-                    const Workers& workers, History* history) {
+                    const Workers& workers, History& history) {
   const regions::Source source(map, format, qp);
-  History unused;
-  History& kept = history ? *history : unused;
-  return (kept.references.empty() ? encode_alone : encode_predicted)(source, texture, preset, workers, kept);
+  return (history.references.empty() ? encode_alone : encode_predicted)(source, texture, preset, workers, history);
 }
 
 }  // namespace mvd::segment
