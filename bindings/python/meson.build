@@ -12,12 +12,13 @@ endif
 modules = {
   '.': ['__init__.py', '_native.pyi', 'arguments.py', 'camera.py', 'clip.py', 'errors.py', 'frame.py', 'maps.py',
     'py.typed', 'writer.py', '__main__.py'],
-  'command': ['__init__.py', 'console.py', 'info.py', 'output.py', 'pack.py', 'sources.py', 'unpack.py', 'verify.py',
-    'view.py'],
+  'command': ['__init__.py', 'console.py', 'geometry.py', 'info.py', 'output.py', 'pack.py', 'sources.py', 'unpack.py',
+    'verify.py', 'view.py'],
   'exporters': ['__init__.py', 'mcap.py', 'ply.py', 'tum.py'],
-  'importers': ['__init__.py', 'azure_kinect.py', 'bag.py', 'calibration.py', 'chunks.py', 'exr.py', 'folder.py',
-    'listing.py', 'matroska.py', 'own.py', 'pairing.py', 'pictures.py', 'poses.py', 'realsense.py', 'ros.py',
-    'ros_messages.py', 'scannet.py', 'sidecars.py', 'source.py', 'unpacked.py', 'yuv.py'],
+  'importers': ['__init__.py', 'azure_kinect.py', 'bag.py', 'calibration.py', 'choice.py', 'chunks.py',
+    'description.py', 'exr.py', 'folder.py', 'listing.py', 'matroska.py', 'mcap_checksums.py', 'own.py', 'pairing.py',
+    'pictures.py', 'poses.py', 'realsense.py', 'ros.py', 'ros_messages.py', 'scannet.py', 'source.py', 'times.py',
+    'unpacked.py', 'yuv.py'],
 }
 
 # It holds libmvd, so that a wheel is one object.

@@ -171,7 +171,6 @@ void bind_frame(py::module_& module) {
       .value("CONFIDENCE", MVD_CONFIDENCE);
   py::class_<Frame>(module, "Frame", py::module_local())
       .def(py::init([](int views) { return make<Frame>(mvd_frame_new, views); }))
-      .def("views", [](const Frame& self) { return mvd_frame_views(self.get()); })
       .def("set_time", [](const Frame& self, int64_t pts) { mvd_frame_set_timing(self.get(), pts, 0); })
       .def("set_picture",
            [](const Frame& self, int view, mvd_role role, const py::array& array) {

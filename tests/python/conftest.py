@@ -15,5 +15,5 @@ os.environ["GST_REGISTRY"] = str(ROOT / "build" / "registry.bin")
 
 @pytest.fixture
 def cli(tmp_path, capsys):
-    from sources import Command
+    from command_line import Command
     return Command(tmp_path, capsys)

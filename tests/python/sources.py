@@ -1,13 +1,12 @@
 # SPDX-License-Identifier: LGPL-2.1-or-later
-"""Recordings as other programs write them, and a way to run the command on them."""
+"""Recordings as other programs write them."""
 import io
 import struct
+import zlib
 from pathlib import Path
 
-import mvd
 import numpy as np
 import pytest
-from mvd import command
 from PIL import Image
 
 ROOT = Path(__file__).resolve().parents[2]
@@ -51,36 +50,14 @@ def save(folder, files):
     return folder
 
 
-class Command:
-    """Runs in this process. said is what the last run printed."""
-
-    def __init__(self, folder, capsys):
-        self.folder, self.capsys, self.said = folder, capsys, ""
-
-    def run(self, *words, status=0):
-        result = command.main([str(word) for word in words])
-        printed = self.capsys.readouterr()
-        self.said = printed.out + printed.err
-        assert result == status, self.said
-        return self.said
-
-    def pack(self, source, *flags):
-        path = self.folder / f"packed{len(list(self.folder.glob('packed*')))}.mp4"
-        self.run("pack", source, path, *flags)
-        return list(mvd.open(path))
-
-    def refusal(self, source, *flags):
-        before = sorted(self.folder.iterdir())
-        lines = self.run("pack", source, self.folder / "refused.mp4", *flags, status=1).splitlines()
-        errors = [line for line in lines if not line.startswith("Note: ")]
-        assert len(errors) == 1 and sorted(self.folder.iterdir()) == before, lines
-        return errors[0]
-
-
 def element(kind, *parts):
     """Of Matroska."""
     body = b"".join(part.to_bytes(8, "big") if isinstance(part, int) else part for part in parts)
     return bytes.fromhex(kind) + (len(body) | 1 << 56).to_bytes(8, "big") + body
+
+
+def cluster(body):
+    return element("1F43B675", element("BF", struct.pack("<I", zlib.crc32(body))), body)
 
 
 def azure_kinect(tracks, blocks):
@@ -95,8 +72,30 @@ def azure_kinect(tracks, blocks):
         element("1941A469", element("61A7", element("466E", b"calibration.json"), element("465C", calibration))),
         element("1254C367", element("7373", element("67C8", element("45A3", b"K4A_START_OFFSET_NS"),
                                                     element("4487", b"5000")))),
-        *(element("1F43B675", element("E7", time), element("A3", bytes([0x81 + track, 0, 0, 0x80]), data))
+        *(cluster(element("E7", time) + element("A3", bytes([0x81 + track, 0, 0, 0x80]), data))
           for track, time, data in blocks))
+
+
+def scannet(frames, extrinsics=np.eye(4).ravel()):
+    """Of pairs of a colour and a map, 64 by 48."""
+    lens, still = [50, 0, 32, 0, 0, 51, 24, 0, 0, 0, 1, 0, 0, 0, 0, 1], np.eye(4).ravel()
+    data = struct.pack("<IQ2s64f2i4IfQ", 4, 2, b"ab", *lens, *still, *lens, *extrinsics, 2, 1, 64, 48, 64, 48, 2000,
+                       len(frames))
+    for n, (picture, values) in enumerate(frames):
+        parts = encoded(picture, "JPEG"), zlib.compress(values.tobytes())
+        data += struct.pack("<16f4Q", *still, 7 + n, 9 + n, *map(len, parts)) + b"".join(parts)
+    return data
+
+
+def add_checksums(path):
+    """To the chunks of an MCAP file that is not compressed, as most recorders do and rosbags does not."""
+    data, at = bytearray(path.read_bytes()), 8
+    while at < len(data) - 8:
+        kind, length = struct.unpack_from("<BQ", data, at)
+        if kind == 6:
+            struct.pack_into("<I", data, at + 33, zlib.crc32(data[at + 49:at + 9 + length]))
+        at += 9 + length
+    path.write_bytes(data)
 
 
 def rvl(picture):
@@ -167,9 +166,9 @@ class Bag:
         self.add(topic, self.make("sensor_msgs/CompressedImage", self.header(time, "camera"), described,
                                   np.frombuffer(data, np.uint8)))
 
-    def camera(self, topic, focal):
+    def camera(self, topic, focal, model="plumb_bob", k1=0.):
         k = np.array([[focal, 0, 32], [0, focal, 24], [0, 0, 1.]])
-        self.add(topic, self.make("sensor_msgs/CameraInfo", self.header(0, ""), 48, 64, "plumb_bob", np.zeros(5),
+        self.add(topic, self.make("sensor_msgs/CameraInfo", self.header(0, ""), 48, 64, model, k1 * np.eye(5)[0],
                                   k.ravel(), np.eye(3).ravel(), (k @ np.eye(3, 4)).ravel(), 0, 0,
                                   self.make("sensor_msgs/RegionOfInterest", 0, 0, 0, 0, False)))
 

@@ -10,7 +10,7 @@ import time
 import mvd
 import numpy as np
 import pytest
-from sources import EPOCH, colour, depth, numbers, save
+from sources import EPOCH, ROOT, colour, depth, numbers, save
 
 TURNED = np.array([[0, -1, 0, 1], [1, 0, 0, 2], [0, 0, 1, 3], [0, 0, 0, 1.]])
 
@@ -49,6 +49,43 @@ def test_views_of_floats_survive_unpacking(cli, tmp_path):
         out.write_views([mvd.Capture(np.where(depth(n), depth(n) / 7e3, np.nan).astype(np.float32)) for n in range(2)])
     cli.run("unpack", tmp_path / "a.mvd", tmp_path / "out")
     assert facts(cli.pack(tmp_path / "out")) == facts(mvd.open(tmp_path / "a.mvd"))
+
+
+def test_uneven_spacing_and_a_plane_that_comes_and_goes_survive(cli, tmp_path):
+    shown = [0, 100_000_000, 700_000_000, 720_000_000]
+    with mvd.Writer(tmp_path / "a.mvd") as out:
+        for n, time in enumerate(shown):
+            out.write(depth(n), infrared=None if n == 2 else depth(9), pts_ns=time)
+    cli.run("unpack", tmp_path / "a.mvd", tmp_path / "out")
+    for source in ("a.mvd", "out"):
+        frames = cli.pack(tmp_path / source)
+        assert facts(frames) == facts(mvd.open(tmp_path / "a.mvd")) and [frame.pts_ns for frame in frames] == shown
+    assert cli.pack(tmp_path / "a.mvd", "--fps", 10)[3].pts_ns == 300_000_000
+
+
+@pytest.mark.parametrize("stated, flags, expected, noted", [
+    ({"z_near": 2, "z_far": 90}, ("--z-near", 3), {"kind": "inverse", "z_near": 3, "z_far": 90}, False),
+    ({"depth_format": "disparity"}, ("--depth-scale", 8), {"kind": "disparity", "scale": 8}, False),
+    ({"depth_scale": 8000}, ("--depth-format", "metric"), {"kind": "metric", "scale": 8000}, False),
+    ({"depth_scale": 8000}, ("--depth-format", "disparity"), {"kind": "disparity", "scale": 1}, True),
+    ({"depth_scale": 8000}, ("--z-far", 30), {"kind": "inverse", "z_near": 0.5, "z_far": 30}, True),
+    ({"z_near": 2, "z_far": 90}, ("--depth-format", "metric"), {"kind": "metric", "scale": 1000}, True)])
+def test_a_flag_changes_only_its_own_part_of_what_depth_means(cli, tmp_path, stated, flags, expected, noted):
+    with mvd.Writer(tmp_path / "a.mvd", **stated) as out:
+        out.write(depth(0))
+    sources = [tmp_path / "a.mvd"]
+    if "depth_scale" in stated:
+        sources.append(save(tmp_path / "clip", {"0.png": depth(0), "clip.json": '{"units_per_metre": 8000}'}))
+    for source in sources:
+        meaning = cli.pack(source, *flags)[0].depth_format
+        assert {name: getattr(meaning, name) for name in expected} == expected
+        assert ("does not state" in cli.said) == noted
+
+
+def test_a_lens_of_another_shape_is_reported_once(cli, tmp_path):
+    source = save(tmp_path / "source", {f"{n}.png": depth(n, (64, 36)) for n in range(2)})
+    cli.pack(source, "--calibration", ROOT / "tests/fuzz/corpus/calibration/ros")
+    assert cli.said.count("another shape") == 1
 
 
 def test_the_unpacked_folder_is_tums_without_its_manifest(cli, tmp_path, recording):
@@ -145,7 +182,7 @@ def test_an_interrupted_run_leaves_nothing(tmp_path, how):
     assert process.returncode == 128 + how and os.listdir(tmp_path) == ["source"]
 
 
-@pytest.mark.parametrize("module, files, advice", [("rosbags.typesys", {"a": "#ROSBAG V2.0\n"}, "mvd[ros]"),
+@pytest.mark.parametrize("module, files, advice", [("rosbags.typesys", {"a": "#ROSBAG V2.0\n"}, "install rosbags"),
                                                    ("PIL.Image", {"a/0.png": depth(0)}, "pip install pillow")])
 def test_a_missing_library_is_named(cli, tmp_path, monkeypatch, module, files, advice):
     save(tmp_path, files)

@@ -1,13 +1,12 @@
 # SPDX-License-Identifier: LGPL-2.1-or-later
 import struct
-import zlib
 from types import SimpleNamespace
 
 import numpy as np
 import pytest
 from mvd import Error
 from mvd.importers import chunks, ros_messages
-from sources import EPOCH, MILLISECOND, Bag, azure_kinect, colour, depth, encoded, numbers, rvl, save
+from sources import EPOCH, MILLISECOND, Bag, azure_kinect, colour, depth, encoded, numbers, rvl, save, scannet
 
 
 RED = np.full((720, 1280, 3), (255, 0, 0), np.uint8)
@@ -40,14 +39,14 @@ def test_an_azure_kinect_file_may_be_cut_but_not_huge(cli, tmp_path):
 
 
 def test_a_scannet_file_gives_its_frames_up_to_a_cut(cli, tmp_path):
-    lens, still = [50, 0, 32, 0, 0, 51, 24, 0, 0, 0, 1, 0, 0, 0, 0, 1], np.eye(4).ravel()
-    data = struct.pack("<IQ2s64f2i4IfQ", 4, 2, b"ab", *lens, *still, *lens, *still, 2, 1, 64, 48, 64, 48, 2000, 3)
-    for n in range(3):
-        parts = encoded(colour(n), "JPEG"), zlib.compress(depth(n).tobytes())
-        data += struct.pack("<16f4Q", *still, 7 + n, 9 + n, *map(len, parts)) + b"".join(parts)
+    data = scannet([(colour(n), depth(n)) for n in range(3)])
     frames = cli.pack(save(tmp_path, {"a.sens": data[:-5]}) / "a.sens")
     assert numbers(frames) == [(0, 0), (1, 1)] and "cut off after 2 of 3" in cli.said
     assert (frames[1].time_ns, frames[1].depth_scale, frames[1].intrinsics) == (10000, 2000, (50, 51, 32, 24))
+    assert "extrinsics" not in cli.said
+    apart = np.eye(4) + np.eye(4, k=3)
+    cli.pack(save(tmp_path, {"b.sens": scannet([(colour(0), depth(0))], apart.ravel())}) / "b.sens")
+    assert "Left out the cameras' extrinsics" in cli.said
 
 
 @pytest.mark.parametrize("kind", ["ros1", "sqlite3", "mcap"])
@@ -71,6 +70,23 @@ def test_a_bag_gives_its_pictures_stamps_and_rig(cli, tmp_path, kind):
         assert (frames[0].intrinsics[0], frames[0].depth_intrinsics[0]) == (60, 40)
         assert frames[0].depth_camera.pose[0, 3] == 0.125
         assert "Took /head/color/image_raw" in cli.said and "Left out /wrist/color/image_raw" in cli.said
+
+
+@pytest.mark.parametrize("topic, terms", [("image_rect_raw", ()), ("corrected", (0.25, 0, 0, 0, 0))])
+def test_only_a_rectified_topic_loses_its_distortion(cli, tmp_path, topic, terms):
+    with Bag(tmp_path, "ros1") as bag:
+        bag.image(f"/depth/{topic}", EPOCH, depth(0), "16UC1")
+        bag.camera("/depth/camera_info", 40, k1=0.25)
+    assert cli.pack(bag.path)[0].camera.distortion == terms
+
+
+def test_a_bag_whose_lens_is_refused_can_be_packed_with_another_and_verified(cli, tmp_path):
+    with Bag(tmp_path, "ros1") as bag:
+        bag.image("/depth/image", EPOCH, depth(0), "16UC1")
+        bag.camera("/depth/camera_info", 40, "omni", 0.25)
+    assert "--calibration" in cli.refusal(bag.path)
+    cli.run("pack", bag.path, tmp_path / "a.mvd", "--calibration", save(tmp_path, {"k": "50 50 32 24"}) / "k")
+    assert "1 depth map exactly" in cli.run("verify", tmp_path / "a.mvd", bag.path)
 
 
 def test_each_encoding_of_depth_is_exact_and_must_be_chosen(cli, tmp_path):

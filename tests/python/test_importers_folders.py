@@ -121,10 +121,11 @@ SMALL, FLOATS = depth(0) % 4096, np.where(depth(0), depth(0) / np.float32(7e3), 
 
 @pytest.mark.parametrize("name, content, expected", [
     ("0.pgm", b"P5\n# note\n64 48\n4095\n" + SMALL.astype(">u2").tobytes(), SMALL),
+    ("0.pgm", b"P5\r\n64 48\r\n4095\r\n" + SMALL.astype(">u2").tobytes(), SMALL),
     ("0.pgm", "P2 64 48 4095\n" + " ".join(map(str, SMALL.ravel())), SMALL),
     ("0.pfm", b"Pf\n64 48\n1.0\n" + FLOATS[::-1].astype(">f4").tobytes(), FLOATS), ("0.tif", FLOATS, FLOATS),
     ("0.npy", FLOATS.astype(float)[..., None], FLOATS), ("0.npy", np.asfortranarray(SMALL.astype(">i4")), SMALL),
-    ("0.png", np.dstack([SMALL.astype(np.uint8)] * 3), SMALL.astype(np.uint8))], ids=range(7))
+    ("0.png", np.dstack([SMALL.astype(np.uint8)] * 3), SMALL.astype(np.uint8))], ids=range(8))
 def test_samples_are_kept_as_they_were_saved(cli, tmp_path, name, content, expected):
     frame, = cli.pack(save(tmp_path / "source", {name: content}))
     assert frame.depth.tobytes() == expected.tobytes() and ("only 8 bits" in cli.said) == (expected.itemsize == 1)
@@ -141,6 +142,8 @@ def test_samples_are_kept_as_they_were_saved(cli, tmp_path, name, content, expec
     ({"0.npy": depth(0) / 7}, "float32 cannot hold"),
     ({"0.npy": depth(0).astype(int) - 1}, "uint16 cannot hold"),
     ({"0.pgm": "P5 99999 99999 65535\n"}, "limit"),
+    ({"0.pgm": "P2 2 1 255 7 256"}, "outside its range"),
+    ({"0.pgm": b"P5 2 1 255 ab" * 2}, "more than the one picture"),
     ({"0.exr": struct.pack("<II", 20000630, 2) + b"channels"}, "damaged"),
     ({"depth/0.png": depth(0), "depth/1.png": depth(1), "rgb/7.png": colour(0), "rgb/8.png": colour(1)},
      "--color none"),
@@ -169,3 +172,11 @@ def test_yuv_views_find_their_cameras(cli, tmp_path, name, cameras, chroma):
     assert len(frames) == 3 and [view.pose[0, 3] for view in frames[0].views] == [1, 5]
     assert np.array_equal(frames[2].views[1].depth, maps[5][2]) and frames[0].depth_format.kind == "inverse"
     assert "--z-near" in cli.said if chroma else frames[0].depth_format.z_far == 90
+
+
+@pytest.mark.parametrize("chroma", [0, 1536])
+def test_yuv_depth_whose_length_fits_both_ways_is_told_by_its_samples(cli, tmp_path, chroma):
+    maps = [depth(n).astype(np.uint8) for n in range(6)]
+    data = b"".join(each.tobytes() + b"\x80" * chroma for each in maps)
+    frames = cli.pack(save(tmp_path / "source", {"depth_64x48.yuv": data}))
+    assert np.array_equal([frame.depth for frame in frames], maps) and "whether it has chroma" in cli.said

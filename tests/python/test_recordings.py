@@ -14,8 +14,7 @@ import mvd
 import numpy as np
 import pytest
 from pictures import EPOCH, SUFFIXES, colour, depth_map, is_colour
-
-ROOT = Path(__file__).resolve().parents[2]
+from sources import ROOT
 
 
 def record(path, count=40, **options):

@@ -38,7 +38,8 @@ class Capture:
     Times are when each picture was taken, in nanoseconds; time_ns is the depth's, and serves infrared and confidence
     unless they have their own. pose is 4x4, from the colour camera, or the only one, to the world; a depth camera with
     a pose of its own moves along. repeats names the pictures that the frame before had too, such as ("depth",): they
-    are marked so, and cost next to nothing. The cameras and depth_format stand in for the writer's.
+    are marked so, and cost next to nothing. The cameras and depth_format stand in for the writer's. pts_ns is when
+    the frame is shown, where that is not at its capture time.
     """
     depth: Optional[ArrayLike] = None
     color: Union[ArrayLike, YuvPicture, None] = None
@@ -53,6 +54,7 @@ class Capture:
     intrinsics: Lens = None
     depth_intrinsics: Lens = None
     depth_format: Optional[DepthFormat] = None
+    pts_ns: Optional[int] = None
 
 
 class Writer:
@@ -98,13 +100,13 @@ class Writer:
 
     def write_views(self, views: Sequence[Capture]) -> None:
         """Adds a frame of several views. All frames have the same depth maps and colours, in size and type."""
-        frame, times = _native.Frame(len(views)), []
-        sizes = []
+        frame, sizes, times = _native.Frame(len(views)), [], []
         for index, view in enumerate(views):
             sizes.append(_set_pictures(frame, index, view))
             times += _set_stamps(frame, index, view)
-        if times:
-            frame.set_time(max(times))
+        shown = [time for view in views if (time := nanoseconds(view.pts_ns, "pts_ns")) is not None]
+        if shown or times:
+            frame.set_time(max(shown or times))
         with self._lock:
             if not self._native or self._process != os.getpid():
                 raise ValueError("The writer is closed, or belongs to another process.")

@@ -62,7 +62,7 @@ def main(argv: Optional[Sequence[str]] = None) -> int:
         return 128 + signal.SIGINT
     except BrokenPipeError:
         return 128 + signal.SIGPIPE
-    except Exception as error:  # A damaged source can raise anything, from any library.
+    except Exception as error:  # Even a fault of ours is one line.
         console.complain(_described(error))
         return 1
     finally:

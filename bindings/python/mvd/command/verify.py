@@ -36,7 +36,7 @@ def _decoded_maps(source: clip.Clip, console: Console) -> Iterator[tuple[int, Ar
 
 def _source_maps(arguments: argparse.Namespace) -> Iterator[Array]:
     streams = {**streams_named(arguments), **dict.fromkeys(PICTURES[1:], "none")}
-    recording = open_source(arguments.source, Request(lambda _: None, streams, (), arguments.size))
+    recording = open_source(arguments.source, Request(lambda _: None, streams, size=arguments.size, pictures_only=True))
     for index, views in enumerate(limited(recording.frames, arguments.frames)):
         for view in views:
             if view.depth is not None and not (index and "depth" in view.repeats):

@@ -82,9 +82,8 @@ def _write_view(messages: _Messages, frame: Frame, view: View, name: str, note: 
                             view.camera if kind == "color" else view.depth_camera)
         messages.image(f"/{name}/{kind}/image_raw", time, own, *_encoded(view, kind, picture, note))
     colour, depth = (np.eye(4) if pose is None else pose for pose in (view.pose, view.depth_camera.pose))
-    messages.transforms(now, [("world", f"{name}_color_optical_frame", colour),
-                              (f"{name}_color_optical_frame", f"{name}_depth_optical_frame",
-                               np.linalg.inv(colour) @ depth)])
+    links = [(f"{name}_color_optical_frame", f"{name}_depth_optical_frame", np.linalg.inv(colour) @ depth)]
+    messages.transforms(now, links + [("world", f"{name}_color_optical_frame", colour)] * (view.pose is not None))
 
 
 def write(clip: Clip, frames: Iterable[Frame], path: Path, note: Callable[[str], None]) -> None:

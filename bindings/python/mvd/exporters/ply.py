@@ -53,6 +53,7 @@ def _vertices(view: View, coloured: bool) -> Array:
 
 def write(clip: Clip, frames: Iterable[Frame], path: Path, note: Callable[[str], None]) -> None:
     path.mkdir()
+    placed = set()
     for frame in frames:
         views = [view for view in frame.views if view.depth_format]
         if not views or not all(view.depth_intrinsics for view in views):
@@ -60,6 +61,9 @@ def write(clip: Clip, frames: Iterable[Frame], path: Path, note: Callable[[str],
                         "--intrinsics.")
         if frame.index and all(view.is_repeat() for view in views):
             continue
+        placed |= {view.depth_camera.pose is not None for view in views}
+        if len(placed) > 1:
+            note("Some frames have no pose. Their points are in their camera's frame, and not in the world's.")
         coloured = any(view.color is not None for view in views)
         vertices = np.concatenate([_vertices(view, coloured) for view in views])
         properties = [f"float {axis}" for axis in "xyz"] + ["uchar red", "uchar green", "uchar blue"] * coloured

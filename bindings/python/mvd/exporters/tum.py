@@ -16,7 +16,7 @@ from ..arguments import Array
 from ..camera import Camera
 from ..clip import Clip
 from ..frame import Frame, View
-from ..importers.own import capture_of
+from ..importers.own import capture_of, spacing_of
 from ..importers.pairing import WORKERS
 from ..importers.pictures import pillow
 from ..importers.poses import quaternion_of
@@ -72,6 +72,8 @@ class _ViewFolder:
             (self._folder / "intrinsic.json").write_text(json.dumps(intrinsics, indent=1) + "\n")
         for kind in PICTURES:
             picture = getattr(capture, kind)
+            if picture is None and self._latest.pop(kind, None):
+                changes[kind] = None
             if picture is None or (kind in capture.repeats and kind in self._latest):
                 continue
             name = f"{_FOLDERS[kind]}/{frame.index:06}.{'tiff' if picture.dtype.kind == 'f' else 'png'}"
@@ -82,9 +84,9 @@ class _ViewFolder:
             listed = next(known for known in (time, view.time_ns, frame.pts_ns) if known is not None)
             self._latest[kind] = f"{_seconds(listed)} {name}"
             self._add(f"{_FOLDERS[kind]}.txt", self._latest[kind])
-        if "depth" in changes and "color" in self._latest:
+        if changes.get("depth") and "color" in self._latest:
             self._add("associations.txt", f"{self._latest['color']} {self._latest['depth']}")
-        if "depth" in changes and view.pose is not None:
+        if changes.get("depth") and view.pose is not None:
             figures = " ".join(f"{figure:.9f}" for figure in (*view.pose[:3, 3], *quaternion_of(view.pose)))
             self._add("groundtruth.txt", f"{self._latest['depth'].split()[0]} {figures}")
         for name in (*CAMERAS, "depth_format"):
@@ -116,6 +118,9 @@ def write(clip: Clip, frames: Iterable[Frame], path: Path, note: Callable[[str],
             views = frame.views
             folders = folders or [_ViewFolder(path, f"view{index}/" if len(views) > 1 else "", files, save)
                                   for index in range(len(views))]
-            print(json.dumps([folder.write(frame, view) for folder, view in zip(folders, views)]), file=manifest)
+            changes = [folder.write(frame, view) for folder, view in zip(folders, views)]
+            if (shown := spacing_of(frame)) is not None:
+                changes[0]["pts_ns"] = shown
+            print(json.dumps(changes), file=manifest)
         for saved in saving:
             saved.result()

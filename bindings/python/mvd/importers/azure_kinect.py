@@ -16,10 +16,10 @@ from ..camera import Camera
 from ..errors import Error
 from . import matroska, pictures
 from .calibration import calibrated
-from .listing import kind_named
+from .choice import choose_streams, kind_named
 from .matroska import Block, Matroska, Track
 from .pairing import Shot, captures
-from .source import PICTURES, SECOND, Recording, Request, begins_with, check_size, choose_streams, listed
+from .source import PICTURES, SECOND, Recording, Request, begins_with, check_size, listed
 
 _GREY = {b"b16g": ">u2", b"\x10\x001Y": ">u2", b"Y16 ": "<u2", b"Y1\x00\x10": "<u2"}
 # Bytes for two pixels. No code at all is BGRA.
@@ -52,7 +52,7 @@ def _load(file: Matroska, track: Track, block: Block, kind: str) -> Array:
 
 def _cameras(file: Matroska, tracks: dict[str, Track], request: Request) -> dict[str, Camera]:
     data = file.attachments.get(file.tags.get(b"K4A_CALIBRATION_FILE", b"calibration.json"))
-    if not data or request.calibration:
+    if not data or not request.wants_cameras:
         return {}
     sizes = {kind: (track.width, track.height) for kind, track in tracks.items()}
     with tempfile.TemporaryDirectory() as folder:

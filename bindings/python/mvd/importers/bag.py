@@ -5,6 +5,7 @@ from __future__ import annotations
 import contextlib
 import importlib
 import itertools
+import math
 import struct
 from pathlib import Path
 from types import SimpleNamespace
@@ -12,6 +13,7 @@ from typing import Any, Collection, Iterator
 
 from ..errors import Error
 from .chunks import limit_unpacking
+from .mcap_checksums import Checksums
 
 ROS1 = b"#ROSBAG V"
 IMAGES = ("sensor_msgs/msg/Image", "sensor_msgs/msg/CompressedImage")
@@ -22,7 +24,7 @@ def rosbags(part: str) -> Any:
     try:
         return importlib.import_module(f"rosbags.{part}")
     except ImportError as error:
-        raise Error(f"Bags and MCAP need the rosbags library ({error}): pip install 'mvd[ros]'") from None
+        raise Error(f"Bags and MCAP need the rosbags library ({error}): pip install rosbags lz4") from None
 
 
 def _deserialized(reader: Any, data: bytes, kind: str) -> Any:
@@ -49,17 +51,15 @@ class Bag:
             if connection.msgcount:
                 self.types[connection.topic] = connection.msgtype
                 self.counts[connection.topic] = self.counts.get(connection.topic, 0) + connection.msgcount
-        self.duration_ns = self._reader.duration
+        files = [file for file in (path.iterdir() if path.is_dir() else [path]) if file.is_file()]
+        self.bytes = sum(file.stat().st_size for file in files)
+        self._checksums = Checksums(files)
 
     def __enter__(self) -> Bag:
         return self
 
     def __exit__(self, *raised: object) -> None:
         self._reader.close()
-
-    @property
-    def bytes(self) -> int:
-        return sum(file.stat().st_size for file in (self.path.iterdir() if self.path.is_dir() else [self.path]))
 
     @contextlib.contextmanager
     def _guarded(self) -> Iterator[None]:
@@ -97,5 +97,13 @@ class Bag:
 
     def stream(self, topics: Collection[str]) -> Iterator[tuple[str, int, Any]]:
         """With a reader of its own, so that no stream has to wait in memory for another."""
-        with contextlib.closing(self._open()) as reader:
-            yield from self._messages(reader, topics)
+        missing = sum(self.counts[topic] for topic in set(topics))
+        with contextlib.closing(self._open()) as reader, self._guarded():
+            for topic, time, message in self._messages(reader, topics):
+                self._checksums.check_until(time)
+                missing -= 1
+                yield topic, time, message
+            self._checksums.check_until(math.inf)
+        if missing > 0:
+            raise Error(f"{self.path} is damaged: {missing} of the messages that it lists for {min(topics)} are not "
+                        "there. rosbag reindex, ros2 bag reindex or mcap recover may mend it.")

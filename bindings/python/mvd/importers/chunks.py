@@ -21,7 +21,7 @@ _OPENERS: dict[str, Callable[[io.BytesIO], Any]] = {
 }
 
 
-def _decompressor(kind: str) -> Callable[..., bytes]:
+def decompressor(kind: str) -> Callable[..., bytes]:
     def unpacked(data: bytes, claimed: int = 0) -> bytes:
         parts, size = [], 0
         with _OPENERS[kind](io.BytesIO(data)) as stream:
@@ -40,8 +40,8 @@ def limit_unpacking(rosbags: Callable[[str], Any]) -> None:
     # These are not its public names. A release that lacks them still reads bags, and our tests then tell of it.
     for part, name in (("rosbag1.reader", "decompressors"), ("rosbag2.storage_mcap", "DECOMPRESSORS")):
         table = getattr(rosbags(part), name, {})
-        table.update({kind: _decompressor(kind) for kind in _OPENERS if kind in table})
+        table.update({kind: decompressor(kind) for kind in _OPENERS if kind in table})
     # A bag that was compressed as a whole file is unpacked to the disk, and not into memory.
     whole_files = importlib.import_module("zstandard").ZstdDecompressor
     rosbags("rosbag2.reader").zstandard = SimpleNamespace(ZstdDecompressor=lambda: SimpleNamespace(
-        decompress=_decompressor("zstd"), copy_stream=whole_files().copy_stream))
+        decompress=decompressor("zstd"), copy_stream=whole_files().copy_stream))

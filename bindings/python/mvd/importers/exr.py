@@ -10,7 +10,7 @@ import numpy as np
 
 from ..arguments import Array
 from ..errors import Error
-from .source import check_size
+from .source import check_size, inflated
 
 MAGIC = b"\x76\x2f\x31\x01"
 # By the number of each compression that is read here: none, ZIPS and ZIP.
@@ -45,7 +45,7 @@ def _channels(data: bytes) -> list[tuple[str, str]]:
 
 def _unzipped(block: bytes, size: int) -> bytes:
     """The bytes were parted into even and odd ones, and each was stored as its step from the last."""
-    steps = np.frombuffer(zlib.decompressobj().decompress(block, size), np.uint8).copy()
+    steps = np.frombuffer(inflated(block, size), np.uint8).copy()
     steps[1:] -= 128
     parted, joined = np.cumsum(steps, dtype=np.uint8), np.empty(size, np.uint8)
     joined[0::2], joined[1::2] = parted[:size // 2], parted[size // 2:]
@@ -65,7 +65,10 @@ def decoded(data: bytes) -> Optional[Array]:
         channels = _channels(attributes["channels"])
         row, blocks = np.dtype([(name, kind, (width,)) for name, kind in channels]), []
         for index, at in enumerate(struct.unpack_from(f"<{-(-height // lines)}Q", data, table)):
-            size, (stored,) = min(lines, height - index * lines) * row.itemsize, struct.unpack_from("<I", data, at + 4)
+            size = min(lines, height - index * lines) * row.itemsize
+            line, stored = struct.unpack_from("<iI", data, at)
+            if line != top + index * lines:
+                raise ValueError
             block = data[at + 8:at + 8 + stored]
             blocks.append(block if stored == size else _unzipped(block, size))
         rows = np.frombuffer(b"".join(blocks), row, height)

@@ -9,11 +9,15 @@ from typing import Iterator, Optional
 
 from ..arguments import Array
 from ..errors import Error
-from . import pictures, sidecars
-from .listing import Entry, files_under, kind_named, streams_of
+from . import pictures
+from .calibration import calibration_beside
+from .choice import choose_streams, kind_named
+from .description import description_in
+from .listing import Entry, files_under, streams_of
 from .pairing import Shot, captures
 from .poses import PoseOf, poses_beside
-from .source import PICTURES, SECOND, Recording, Request, choose_streams, listed, rate_of
+from .source import PICTURES, SECOND, Recording, Request, listed, rate_of
+from .times import apply_time_lists
 
 _TUM_SCALE = 5000
 
@@ -102,8 +106,8 @@ def read(folder: Path, request: Request) -> Recording:
         request.note(f"Left out {listed(left_out)}.")
     streams, others = {kind: found[name] for kind, name in chosen.items()}, _near(others, chosen["depth"])
     poses = poses_beside(folder, others, streams["depth"], request.note)
-    sidecars.apply_time_lists(folder, others, streams, request.note)
-    description = sidecars.description_in(folder, others, streams)
+    apply_time_lists(folder, others, streams, request.note)
+    description = description_in(folder, others, streams)
     places = _places(streams, chosen, request)
     pose_file, pose_at = description.poses or poses or (None, None)
 
@@ -117,7 +121,7 @@ def read(folder: Path, request: Request) -> Recording:
         if pose_of and lost:
             request.note(f"{pose_file} has no pose for {lost} of {len(streams[kind])} depth maps.")
 
-    described = description.cameras or request.calibration
+    described = description.cameras or not request.wants_cameras
     return Recording(
         captures({kind: shots(kind, pose_at if kind == "depth" else None) for kind in streams}, request.note),
         maps=len(streams["depth"]),
@@ -125,4 +129,4 @@ def read(folder: Path, request: Request) -> Recording:
         fps=description.fps or rate_of([entry.time_ns or 0 for entry in streams["depth"][:100]]),
         meaning=description.meaning,
         usual_scale=_TUM_SCALE if {"depth.txt", "rgb.txt"} <= {Path(name).name for name in others} else None,
-        calibration=() if described else sidecars.calibration_beside(folder, others, request.note))
+        calibration=() if described else calibration_beside(folder, others, request.note))

@@ -10,15 +10,13 @@ from decimal import Decimal
 from pathlib import Path
 from typing import Iterator, Optional, Sequence
 
+from .choice import kind_named
 from .source import SECOND
 
 # A camera's number is part of a stream's name.
 _NUMBER = re.compile(r"(?<!\d)(?<!cam)(?<!camera)(?<!view)(?<!cam_)(?<!camera_)(?<!view_)(\d+(?:\.\d+)?)", re.I)
 # Redwood's and SUN3D's: a count, and microseconds.
 _COUNT_AND_TIME = re.compile(r"\d{7}-(\d{12})\.\w+$")
-_WORDS = {"confidence": {"conf", "confidence", "confidences"}, "infrared": {"ir", "infra", "infrared"},
-          "depth": {"depth", "depths", "depthmap", "depthmaps", "dep", "d", "disp", "disparity"},
-          "color": {"color", "colors", "colour", "colours", "rgb", "rgbs"}}
 
 
 @dataclasses.dataclass
@@ -37,18 +35,6 @@ class Entry:
 
 def natural(name: str) -> tuple[object, ...]:
     return tuple(int(part) if index % 2 else part for index, part in enumerate(re.split(r"(\d+)", name)))
-
-
-def kind_named(name: str) -> Optional[str]:
-    """What the words of a path or a topic say. The last part that says anything counts."""
-    for part in reversed(name.split("/")):
-        spaced = re.sub(r"(?<=[a-z])(?=[A-Z])|[-_]", " ", part).lower()
-        # Neither a D435 nor 3D is depth, and nor is colour that is aligned to depth.
-        words = set(re.findall(r"[a-z]+", re.sub(r"\bd\d+|\dd\b| to .*", " ", spaced)))
-        for kind, own in _WORDS.items():
-            if words & own:
-                return kind
-    return None
 
 
 def time_in(number: str) -> Optional[int]:

@@ -4,23 +4,20 @@ from __future__ import annotations
 
 import dataclasses
 from pathlib import Path
-from typing import Collection, Iterator
+from typing import Collection, Iterator, Optional
 
 import numpy as np
 
 from .. import clip
 from ..errors import Error
-from ..frame import View
+from ..frame import Frame, View
 from ..writer import Capture
-from .source import PICTURES, Recording, Request, put_picture
+from .source import PICTURES, Recording, Request, begins_with, put_picture
 
 
 def recognises(path: Path) -> bool:
-    if not path.is_file():
-        return False
-    with path.open("rb") as file:
-        head = file.read(12)
-    return path.suffix.lower() in (".mp4", ".mov", ".m4v", ".mkv", ".mvd", ".ts", ".m2ts") or b"ftyp" in head
+    named = path.suffix.lower() in (".mp4", ".mov", ".m4v", ".mkv", ".mvd", ".ts", ".m2ts")
+    return (named and path.is_file()) or begins_with(path, b"ftyp", 4)
 
 
 def capture_of(view: View, kinds: Collection[str] = PICTURES) -> Capture:
@@ -39,6 +36,12 @@ def capture_of(view: View, kinds: Collection[str] = PICTURES) -> Capture:
     return capture
 
 
+def spacing_of(frame: Frame) -> Optional[int]:
+    """When the frame is shown, if it has no capture time to say that."""
+    timed = any(view.time_of(kind) is not None for view in frame.views for kind in PICTURES)
+    return None if timed else frame.pts_ns
+
+
 def read(path: Path, request: Request) -> Recording:
     source = clip.open(path)
     if not len(source) or all(view.depth_format is None for view in source[0].views):
@@ -50,6 +53,8 @@ def read(path: Path, request: Request) -> Recording:
     def frames() -> Iterator[list[Capture]]:
         with source:
             for frame in source:
-                yield [capture_of(view, kinds) for view in frame.views]
+                views = [capture_of(view, kinds) for view in frame.views]
+                views[0].pts_ns = spacing_of(frame)
+                yield views
 
     return Recording(frames(), len(source), path.stat().st_size, source.fps)

@@ -19,6 +19,7 @@ SUFFIXES = (".png", ".tif", ".tiff", ".pgm", ".ppm", ".pfm", ".exr", ".npy", ".j
 JPEG, PNG = b"\xff\xd8\xff", b"\x89PNG\r\n\x1a\n"
 _GAP = rb"(?:\s|#[^\n]*\n)+"
 _NETPBM = re.compile(rb"(P[25fF])" + (_GAP + rb"(\d+)") * 2 + _GAP + rb"([-+.\deE]+)\s")
+_TOO_LONG = "The file holds more than the one picture that its header describes."
 
 
 class NotDepth(Error):
@@ -72,10 +73,18 @@ def _netpbm(data: bytes, header: re.Match[bytes]) -> Array:
     shape = (height, width, 3) if kind == b"PF" else (height, width)
     sample = np.dtype(("<f4" if top < 0 else ">f4") if kind in b"Pf PF" else ">u2" if top > 255 else "u1")
     body, count = data[header.end():], int(np.prod(shape))
+    size = count * sample.itemsize
     if kind == b"P2":
-        body = np.array(body.split(), int).astype(sample).tobytes()
-    if len(body) < count * sample.itemsize:
+        values = np.array(body.split(), int)
+        if ((values < 0) | (values > np.iinfo(sample).max)).any():
+            raise Error(f"The picture has values outside its range of 0 to {top:g}.")
+        body = values.astype(sample).tobytes()
+    elif header[0].endswith(b"\r") and body.startswith(b"\n") and len(body) > size:
+        body = body[1:]
+    if len(body) < size:
         raise Error("The picture is cut off.")
+    if body[size:] not in (b"", b"\n", b"\r\n"):
+        raise Error(_TOO_LONG)
     samples = np.frombuffer(body, sample, count).reshape(shape)
     # The header of a file from libfreenect's recorder promises the order that its samples do not have.
     if top == 65535 and data.startswith(b"P5 640 480 65535\n") and samples.byteswap().max() <= 2047 < samples.max():
@@ -91,7 +100,11 @@ def _npy(data: bytes) -> Array:
     if len(sides) not in (2, 3) or sides[2:] not in ([], [3], [4]):
         raise Error(f"The array has the shape {shape}, which is not that of one picture.")
     check_size(sides[1], sides[0])
-    return np.asarray(np.load(io.BytesIO(data), allow_pickle=False)).reshape(sides)
+    file.seek(0)
+    picture = np.asarray(np.load(file, allow_pickle=False))
+    if file.read(1):
+        raise Error(_TOO_LONG)
+    return picture.reshape(sides)
 
 
 def decoded(data: bytes) -> Array:

@@ -13,11 +13,11 @@ import numpy as np
 
 from ..camera import Camera
 from .bag import ROS1, Bag
-from .listing import kind_named
+from .choice import choose_streams, kind_named
 from .pairing import Shot, captures
 from .ros import stamps_agree
 from .ros_messages import camera_of, matrix_of, picture_of, time_of
-from .source import PICTURES, Recording, Request, begins_with, choose_streams, listed
+from .source import PICTURES, Recording, Request, begins_with, listed
 
 _STREAM = re.compile(r"(/device_\d+/sensor_\d+/[^/]+)/(image|imu|pose/transform)/data")
 
@@ -69,7 +69,7 @@ def read(path: Path, request: Request) -> Recording:
         if left_out:
             request.note(f"Left out {listed(left_out)}.")
         topics = {kind: name + "/image/data" for kind, name in chosen.items()}
-        cameras = {} if request.calibration else _cameras(bag, chosen)
+        cameras = _cameras(bag, chosen) if request.wants_cameras else {}
         scale, by_stamp = _scale(bag, chosen["depth"]), stamps_agree(bag, topics, request)
         info = chosen["depth"] + "/info"
         fps = bag.first(info).fps if info in bag.types else 0

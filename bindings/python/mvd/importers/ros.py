@@ -13,14 +13,15 @@ import numpy as np
 
 from ..arguments import Array
 from ..camera import Camera
-from . import pictures
+from . import mcap_checksums, pictures
 from .bag import CAMERA_INFO, IMAGES, ROS1, Bag
-from .listing import kind_named
+from .choice import choose_streams, kind_named
 from .pairing import Shot, captures
 from .ros_messages import ENCODINGS, camera_of, matrix_of, picture_of, time_of
-from .source import PICTURES, SECOND, Recording, Request, begins_with, choose_streams, listed, rate_of
+from .source import PICTURES, SECOND, Recording, Request, begins_with, listed, rate_of
 
 _MOST_TRANSFORMS = 200
+_RECTIFIED = re.compile(r"(?<![a-z])rect|Rect")
 # Between a picture's capture and its recording.
 _LONGEST_DELAY = 10 * SECOND
 
@@ -29,7 +30,7 @@ def recognises(path: Path) -> bool:
     if path.is_dir():
         metadata = path / "metadata.yaml"
         return metadata.is_file() and b"rosbag2_bagfile_information" in metadata.read_bytes()
-    return any(begins_with(path, magic) for magic in (ROS1, b"\x89MCAP", b"SQLite format 3"))
+    return any(begins_with(path, magic) for magic in (ROS1, mcap_checksums.MAGIC, b"SQLite format 3"))
 
 
 def _kind_of(topic: str, message: Any) -> Optional[str]:
@@ -85,7 +86,7 @@ def _between(bag: Bag, frame: str, seen_from: str) -> Optional[Array]:
 
 
 def _poses(bag: Bag, frames: dict[str, str], request: Request) -> dict[str, Array]:
-    if "color" not in frames or frames["color"].strip("/") == frames["depth"].strip("/") or request.calibration:
+    if "color" not in frames or frames["color"].strip("/") == frames["depth"].strip("/"):
         return {}
     apart = _between(bag, frames["depth"], frames["color"])
     if apart is None:
@@ -108,7 +109,7 @@ def stamps_agree(bag: Bag, topics: dict[str, str], request: Request) -> bool:
 def _shots(bag: Bag, kind: str, topic: str, info: Optional[str], pose: Optional[Array], by_stamp: bool,
            request: Request) -> Iterator[Shot]:
     def placed(message: Any) -> Optional[Camera]:
-        camera = camera_of(message, "rect" in topic) if message else None
+        camera = camera_of(message, bool(_RECTIFIED.search(topic))) if message else None
         return camera if pose is None else dataclasses.replace(camera or Camera(), pose=pose)
 
     # One stamp of 0 may be the start of a simulation's clock.
@@ -137,8 +138,8 @@ def read(path: Path, request: Request) -> Recording:
         candidates = {**of, "depth": of["depth"] or of["grey"], "color": of["color"] or of["preview"]}
         chosen = choose_streams(candidates, firsts, request)
         frames = {kind: firsts[topic].header.frame_id for kind, topic in chosen.items() if kind in ("depth", "color")}
-        infos = {kind: _info_topic(bag, chosen[kind], frames[kind]) for kind in frames if not request.calibration}
-        poses = _poses(bag, frames, request)
+        infos = {kind: _info_topic(bag, chosen[kind], frames[kind]) for kind in frames if request.wants_cameras}
+        poses = _poses(bag, frames, request) if request.wants_cameras else {}
         used = {*chosen.values(), *infos.values(), "/tf_static" if poses else None}
         if left_out := sorted(set(bag.types) - used):
             request.note(f"Left out {listed(left_out, 100)}.")

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import functools
 import struct
-import zlib
 from pathlib import Path
 from typing import Iterator
 
@@ -16,7 +15,7 @@ from ..errors import Error
 from . import pictures
 from .pairing import Shot, captures
 from .poses import usable
-from .source import Recording, Request, begins_with, check_size
+from .source import Recording, Request, begins_with, check_size, inflated
 
 # Each camera's lens and extrinsics, the two compressions, the two sizes, the depth scale and the count of frames.
 _HEADER = struct.Struct("<64f2i4IfQ")
@@ -38,7 +37,7 @@ def _load(path: Path, offset: int, count: int, kind: str, compression: int, size
     if kind == "color":
         return pictures.read(data, kind)
     if compression == _ZLIB:
-        data = zlib.decompressobj().decompress(data, 2 * size[0] * size[1] + 1)
+        data = inflated(data, 2 * size[0] * size[1])
     return np.frombuffer(data, "<u2").reshape(size[::-1])
 
 
@@ -53,6 +52,9 @@ def read(path: Path, request: Request) -> Recording:
     compressions, sizes, (scale, count) = header[64:66], (header[66:68], header[68:70]), header[70:]
     if compressions[1] not in (_RAW, _ZLIB):
         raise Error(f"{path} has depth in a compression that only its maker reads.")
+    if request.wants_cameras and not all(np.allclose(header[at:at + 16], np.eye(4).ravel()) for at in (16, 48)):
+        request.note("Left out the cameras' extrinsics, so they are taken to stand in one place. --calibration gives a "
+                     "rig.")
 
     def shots(kind: str, which: int) -> Iterator[Shot]:
         check_size(*sizes[which])

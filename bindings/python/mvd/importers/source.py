@@ -3,10 +3,10 @@
 from __future__ import annotations
 
 import dataclasses
-import difflib
+import zlib
 from fractions import Fraction
 from pathlib import Path
-from typing import Any, Callable, Collection, Iterable, Iterator, Optional, Sequence
+from typing import Any, Callable, Iterable, Iterator, Optional, Sequence
 
 from ..arguments import Array
 from ..camera import Size
@@ -28,6 +28,12 @@ class Request:
     streams: dict[str, str] = dataclasses.field(default_factory=dict)
     calibration: Sequence[Path] = ()
     size: Optional[Size] = None
+    pictures_only: bool = False
+
+    @property
+    def wants_cameras(self) -> bool:
+        """The source's own, which need not be readable otherwise."""
+        return not self.calibration and not self.pictures_only
 
 
 @dataclasses.dataclass
@@ -57,6 +63,15 @@ def check_size(width: int, height: int) -> None:
         raise Error(f"A picture of {width}x{height} is outside the limit of 1 to {MAX_SIDE} pixels a side.")
 
 
+def inflated(data: bytes, size: int) -> bytes:
+    """A zlib stream of exactly `size` bytes. Its checksum is looked at only if it is read to its end."""
+    stream = zlib.decompressobj()
+    whole = stream.decompress(data, size + 1)
+    if not stream.eof or len(whole) != size:
+        raise Error("The compressed picture is damaged or cut off.")
+    return whole
+
+
 def begins_with(path: Path, magic: bytes, offset: int = 0) -> bool:
     if not path.is_file():
         return False
@@ -73,31 +88,3 @@ def rate_of(times: Sequence[int]) -> Optional[Fraction]:
     """The nominal rate of pictures taken at these times."""
     steps = sorted(after - before for before, after in zip(times, times[1:]) if after > before)
     return Fraction(min(max(round(SECOND / steps[len(steps) // 2]), 1), 1000)) if steps else None
-
-
-def _named(kind: str, wanted: str, streams: Collection[str]) -> str:
-    found = [name for name in streams if name.strip("/") == wanted.strip("/")] or \
-        [name for name in streams if name.startswith(wanted.rstrip("/") + "/")] or \
-        [name for name in streams if wanted in name]
-    if len(found) != 1:
-        raise Error(f"--{kind} {wanted} must name one of these: {listed(found or streams, 50)}.")
-    return found[0]
-
-
-def choose_streams(candidates: dict[str, list[str]], streams: Collection[str], request: Request) -> dict[str, str]:
-    """One of `streams` for each kind of picture that there is. The depth is never guessed."""
-    chosen = {kind: _named(kind, wanted, streams) for kind, wanted in request.streams.items() if wanted != "none"}
-    for kind in PICTURES:
-        names = [name for name in candidates.get(kind, ()) if name not in chosen.values()]
-        if kind in chosen or (kind != "depth" and (kind in request.streams or not names)):
-            continue
-        if kind == "depth" and len(names) != 1:
-            raise Error(f"There are several streams of depth: {listed(names, 50)}. Choose one with --depth." if names
-                        else f"No depth was found among {listed(streams)}. If one is depth, name it with --depth."
-                        if streams else "No pictures were found.")
-        depth = chosen.get("depth", "")
-        chosen[kind] = max(sorted(names), key=lambda name: difflib.SequenceMatcher(None, depth, name).ratio())
-        if len(names) > 1:
-            request.note(f"Took {chosen[kind]} as the {kind.replace('color', 'colour')}, because it is named most like "
-                         f"the depth. --{kind} chooses another.")
-    return chosen

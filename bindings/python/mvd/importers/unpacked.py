@@ -2,7 +2,7 @@
 """A folder that unpack wrote. Its manifest has a line of JSON for the recording, and one for each frame.
 
 A frame is a list of views. A view gives what has changed since the frame before: for each picture its file and time,
-its cameras, and its depth format.
+or null once there is none; its cameras; and its depth format. Without capture times, the first says when it is shown.
 """
 from __future__ import annotations
 
@@ -41,8 +41,12 @@ def _lines(folder: Path) -> Iterator[Any]:
 
 
 def _update(capture: Capture, changes: dict[str, Any], folder: Path, kinds: list[str]) -> Capture:
-    capture = dataclasses.replace(capture, repeats=[kind for kind in kinds if kind not in changes])
+    capture = dataclasses.replace(capture, repeats=[kind for kind in kinds if kind not in changes],
+                                  pts_ns=changes.get("pts_ns"))
     for kind in set(kinds) & set(changes):
+        if changes[kind] is None:
+            setattr(capture, kind, None)
+            continue
         name = PurePosixPath(changes[kind]["file"])
         if name.is_absolute() or ".." in name.parts:
             raise Error(f"{folder / MANIFEST} names {name}, which is outside its folder.")
@@ -72,9 +76,12 @@ def read(folder: Path, request: Request) -> Recording:
         views: list[Capture] = []
         count = 0
         for count, frame in enumerate(lines, 1):
+            if views and len(frame) != len(views):
+                raise Error(f"{folder / MANIFEST} is damaged in line {count + 1}, which has {len(frame)} views.")
             views = [_update(view, changes, folder, kinds)
                      for view, changes in zip(views or [Capture()] * len(frame), frame)]
-            files.difference_update(changes[kind]["file"] for changes in frame for kind in PICTURES if kind in changes)
+            files.difference_update(changes[kind]["file"] for changes in frame
+                                    for kind in PICTURES if changes.get(kind))
             yield views
         if count != header["frames"]:
             request.note(f"{MANIFEST} has {count} of its {header['frames']} frames.")

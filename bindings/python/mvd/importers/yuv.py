@@ -13,7 +13,7 @@ from ..arguments import Array
 from ..camera import Size
 from ..errors import Error
 from ..writer import Capture, YuvPicture
-from .calibration import calibrated
+from .calibration import first_calibration
 from .listing import files_under
 from .source import Recording, Request, check_size, listed
 
@@ -50,6 +50,19 @@ def recognises(path: Path) -> bool:
     return path.is_dir() and any(name.lower().endswith(".yuv") for name in files_under(path))
 
 
+def _as_stored(depth: _File, colour: Optional[_File], request: Request) -> _File:
+    """Depth comes with and without chroma, under the same names."""
+    ways = [depth, dataclasses.replace(depth, has_chroma=False)]
+    fitting = [way for way in ways if colour and way.frames == colour.frames] or \
+        [way for way in ways if way.frames % 1 == 0]
+    if len(fitting) == 1 or depth.frames < 1:
+        return (fitting or ways)[0]
+    flat = all(plane.min() == plane.max() for plane in depth.planes(0)[1:])
+    request.note(f"The length of {depth.path.name} does not tell whether it has chroma. By its samples it has "
+                 + ("some; 400 in its name says otherwise." if flat else "none."))
+    return ways[not flat]
+
+
 def _views(folder: Path, request: Request) -> dict[int, dict[str, _File]]:
     """By the last number in each name."""
     views: dict[int, dict[str, _File]] = {}
@@ -73,29 +86,13 @@ def _views(folder: Path, request: Request) -> dict[int, dict[str, _File]]:
         grey = any(re.search("400|gr", found[0]) for found in described)
         view[kind] = _File(folder / name, size, bits, kind == "color" or not grey)
     for view in views.values():
-        # Depth comes with and without chroma, under the same names.
         if "depth" in view and view["depth"].has_chroma:
-            bare = dataclasses.replace(view["depth"], has_chroma=False)
-            if bare.frames == view["color"].frames if "color" in view else view["depth"].frames % 1 > bare.frames % 1:
-                view["depth"] = bare
+            view["depth"] = _as_stored(view["depth"], view.get("color"), request)
         if request.streams.get("color") == "none":
             view.pop("color", None)
     if len(views) > _MOST_VIEWS or not any("depth" in view for view in views.values()):
         raise Error(f"{folder} must hold 1 to {_MOST_VIEWS} views, and a YUV file with \"depth\" in its name.")
     return {number: view for number, view in sorted(views.items()) if view}
-
-
-def _camera_file(folder: Path, request: Request) -> Sequence[Path]:
-    for name in sorted(files_under(folder)):
-        if name.lower().endswith((".txt", ".cfg", ".json")):
-            try:
-                calibrated([folder / name])
-            except ValueError:
-                request.note(f"Left out {name}, which is no camera file.")
-            else:
-                request.note(f"Took the cameras from {folder / name}. --calibration names another file.")
-                return [folder / name]
-    return []
 
 
 def _camera_names(paths: Sequence[Path], views: Sequence[int]) -> Optional[str]:
@@ -126,7 +123,9 @@ def read(folder: Path, request: Request) -> Recording:
         request.note(f"Left out what follows frame {count} in {listed(longer)}, since not every file has it whole.")
     if any("color" in view and view["color"].bits > 8 for view in views.values()):
         request.note("The colour is rounded to 8 bits.")
-    calibration = request.calibration or _camera_file(folder, request)
+    texts = [[folder / name] for name in sorted(files_under(folder))
+             if name.lower().endswith((".txt", ".cfg", ".json"))]
+    calibration = request.calibration or first_calibration(texts, request.note)
 
     def frames() -> Iterator[list[Capture]]:
         for frame in range(count):
