@@ -30,14 +30,17 @@ def browser(chromium):
     return chromium
 
 
+def launch_in(folder, pipeline):
+    subprocess.run(["gst-launch-1.0", "-q", *pipeline.split()], cwd=folder, check=True)
+
+
 @pytest.fixture
 def launch(tmp_path):
-    return lambda pipeline: subprocess.run(["gst-launch-1.0", "-q", *pipeline.split()], cwd=tmp_path, check=True)
+    return lambda pipeline: launch_in(tmp_path, pipeline)
 
 
 @pytest.fixture(scope="session")
 def scene(tmp_path_factory):
-    path = tmp_path_factory.mktemp("scene") / "scene.mp4"
-    subprocess.run(["gst-launch-1.0", "-q", *"mvdtestsrc num-buffers=6 ! disparitylosslessenc ! h264parse ! mp4mux"
-                    " ! filesink".split(), f"location={path}"], check=True)
-    return path
+    folder = tmp_path_factory.mktemp("scene")
+    launch_in(folder, "mvdtestsrc num-buffers=6 ! disparitylosslessenc ! h264parse ! mp4mux ! filesink location=a.mp4")
+    return folder / "a.mp4"

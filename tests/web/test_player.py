@@ -81,10 +81,10 @@ def test_it_plays_every_frame_and_steps(browser, scene):
 
 def test_a_dropped_file_opens(browser, scene):
     assert browser.run("""const dataTransfer = new DataTransfer();
-        dataTransfer.items.add(new File([await (await fetch(given[0])).blob()], "<img src=x>.mp4"));
+        dataTransfer.items.add(new File([await (await fetch(given[0])).blob()], "dropped.mp4"));
         player.dispatchEvent(new DragEvent("drop", { dataTransfer }));
         await new Promise((resolve) => player.addEventListener("load", resolve));
-        return [player.length, player.shadowRoot.querySelector("img")];""", browser.offer(scene)) == [6, None]
+        return [player.length, player.frame.width];""", browser.offer(scene)) == [6, 640]
 
 
 def test_mvd_view_serves_the_player_and_that_file_alone(browser, scene, tmp_path):

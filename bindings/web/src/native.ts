@@ -14,13 +14,10 @@ type Module = Record<`_web_${Call | Query}` | "_malloc" | "_free", (...numbers: 
 /** Gives `count` bytes from an offset of a file, or a track's sample of that number. What it throws is passed on. */
 export type FetchBytes = (place: number, count: number) => Uint8Array;
 
-const DAMAGED = 3;
 const CAMERA_FIGURES = 36;
 const KINDS = ["metric", "inverse", "disparity", "kinect-raw"] as const;
 // A Kinect's, as everywhere in gst-mvd.
 const FOCAL_PER_WIDTH = 525 / 640;
-
-export class DamageError extends Error {}
 
 function cameraOf(figures: number[]): Camera {
   const [hasLens, fx, fy, cx, cy, skew, fisheye, width, height, hasPose] = figures;
@@ -64,7 +61,7 @@ export class Native {
         fetchBytes: (place: number, into: number, count: number) => {
           try {
             const bytes = fetchBytes(place, count);
-            if (bytes.length !== count) throw new DamageError("The file is cut off, or has changed.");
+            if (bytes.length !== count) throw new Error("The file is cut off, or has changed.");
             native.module.HEAPU8.set(bytes, into >>> 0);
             return 0;
           } catch (error) {
@@ -92,8 +89,7 @@ export class Native {
     const status = this.module[`_web_${name}`](...numbers);
     lent.forEach((address) => this.module._free(address));
     if (status === 0) return;
-    const message = this.module.UTF8ToString(this.module._web_message());
-    throw this.thrown ?? (status === DAMAGED ? new DamageError(message) : new Error(message));
+    throw this.thrown ?? new Error(this.module.UTF8ToString(this.module._web_message()));
   }
 
   figures(count: number): number[] {

@@ -3,9 +3,8 @@
 
 const STOPS = ["#fff3b0", "#fdc24f", "#f58a3c", "#de5256", "#a8357d", "#683594", "#33408f", "#16395c"];
 
-export function gradient(direction: string): string {
-  return `linear-gradient(${direction}, ${STOPS.join(", ")})`;
-}
+/** In CSS, from near on the left to far on the right. */
+export const GRADIENT = `linear-gradient(to right, ${STOPS.join(", ")})`;
 
 /** Red, green, blue and alpha of each stop, from near to far. */
 export function paletteBytes(): Uint8Array {

@@ -3,7 +3,7 @@
 import { html, svg } from "./dom.js";
 import { distance, type Point, spreadOf } from "./geometry.js";
 import { watchGestures } from "./gestures.js";
-import { gradient, lengthText, metresAt } from "./palette.js";
+import { GRADIENT, lengthText, metresAt } from "./palette.js";
 import { Renderer } from "./renderer.js";
 import { type Frame, messageOf } from "./types.js";
 import { type Mode, Orbit, type Pane, panesOf, pick } from "./viewpoint.js";
@@ -30,7 +30,7 @@ export class Stage {
 
   constructor(private readonly on: { measure(): void; fail(message: string): void }) {
     const bar = html("div", { class: "ramp" });
-    bar.style.background = gradient("to right");
+    bar.style.background = GRADIENT;
     this.legend = html("div", { class: "legend", hidden: "" }, bar, this.ticks);
     this.element = html("div", { class: "stage" }, this.canvas, this.marks, this.legend);
     new ResizeObserver(() => this.redraw()).observe(this.canvas);

@@ -2,7 +2,6 @@
 // The video track of an MP4 or Matroska file. The decoders cannot wait for a sample, so they are told that it is
 // missing, and are called again when it has come.
 import { CustomSource, EncodedPacketSink, Input, MATROSKA, MP4, QTFF, WEBM } from "mediabunny";
-import { DamageError } from "./native.js";
 import type { Source } from "./source.js";
 
 const MOST_HELD_BYTES = 24 << 20;
@@ -143,8 +142,7 @@ export class Track {
       packet = (await this.sink.getKeyPacket(time - 1e-4)) ?? (await this.sink.getFirstPacket());
     }
     while (packet && packet.sequenceNumber < this.sequence[place]) packet = await this.sink.getNextPacket(packet);
-    if (packet?.sequenceNumber !== this.sequence[place])
-      throw new DamageError("The file is cut off before this frame.");
+    if (packet?.sequenceNumber !== this.sequence[place]) throw new Error("The file is cut off before this frame.");
     return packet.data.slice();
   }
 
