@@ -54,8 +54,8 @@ def test_views_of_floats_survive_unpacking(cli, tmp_path):
 def test_uneven_spacing_and_a_plane_that_comes_and_goes_survive(cli, tmp_path):
     shown = [0, 100_000_000, 700_000_000, 720_000_000]
     with mvd.Writer(tmp_path / "a.mvd") as out:
-        for n, time in enumerate(shown):
-            out.write(depth(n), infrared=None if n == 2 else depth(9), pts_ns=time)
+        for n, pts in enumerate(shown):
+            out.write(depth(n), infrared=None if n == 2 else depth(9), pts_ns=pts)
     cli.run("unpack", tmp_path / "a.mvd", tmp_path / "out")
     for source in ("a.mvd", "out"):
         frames = cli.pack(tmp_path / source)

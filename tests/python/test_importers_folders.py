@@ -75,7 +75,7 @@ def test_seven_scenes_has_poses_and_a_lens_above_the_sequence(cli, tmp_path):
                       f"{stem}.pose.txt": pose_text(10 * sequence + n)}
     scene = save(tmp_path / "chess", files)
     assert "seq-02/frame-*.depth.png. Choose one with --depth" in cli.refusal(scene)
-    for frames in (cli.pack(scene / "seq-02"), cli.pack(scene, "--depth", "seq-02/frame-*.depth")):
+    for frames in (cli.pack(scene / "seq-02"), cli.pack(scene, "--depth", "seq-02")):
         assert numbers(frames) == [(0, 2), (1, 3)] and [frame.pose[0, 3] for frame in frames] == [20, 21]
         assert frames[0].intrinsics == (50, 51, 32, 24)
 

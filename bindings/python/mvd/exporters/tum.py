@@ -72,7 +72,7 @@ class _ViewFolder:
             (self._folder / "intrinsic.json").write_text(json.dumps(intrinsics, indent=1) + "\n")
         for kind in PICTURES:
             picture = getattr(capture, kind)
-            if picture is None and self._latest.pop(kind, None):
+            if picture is None and self._latest.pop(kind, ""):
                 changes[kind] = None
             if picture is None or (kind in capture.repeats and kind in self._latest):
                 continue

@@ -26,10 +26,11 @@ def kind_named(name: str) -> Optional[str]:
     return None
 
 
-def _named(kind: str, wanted: str, streams: Collection[str]) -> str:
+def _named(kind: str, wanted: str, streams: Collection[str], likely: Collection[str]) -> str:
     found = [name for name in streams if name.strip("/") == wanted.strip("/")] or \
         [name for name in streams if name.startswith(wanted.rstrip("/") + "/")] or \
         [name for name in streams if wanted in name]
+    found = [name for name in found if name in likely] or found
     if len(found) != 1:
         raise Error(f"--{kind} {wanted} must name one of these: {listed(found or streams, 50)}.")
     return found[0]
@@ -37,7 +38,8 @@ def _named(kind: str, wanted: str, streams: Collection[str]) -> str:
 
 def choose_streams(candidates: dict[str, list[str]], streams: Collection[str], request: Request) -> dict[str, str]:
     """One of `streams` for each kind of picture that there is. The depth is never guessed."""
-    chosen = {kind: _named(kind, wanted, streams) for kind, wanted in request.streams.items() if wanted != "none"}
+    chosen = {kind: _named(kind, wanted, streams, candidates.get(kind, ()))
+              for kind, wanted in request.streams.items() if wanted != "none"}
     for kind in PICTURES:
         names = [name for name in candidates.get(kind, ()) if name not in chosen.values()]
         if kind in chosen or (kind != "depth" and (kind in request.streams or not names)):
