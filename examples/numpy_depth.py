@@ -1,6 +1,6 @@
 #!/usr/bin/python3
 # SPDX-License-Identifier: LGPL-2.1-or-later
-"""Writes depth maps from numpy arrays to a file, and reads them back.
+"""Moves depth between numpy arrays and a pipeline. For files alone, the mvd package is simpler.
 
     numpy_depth.py write DEPTH.npy OUTPUT.mvd    (frames, rows, columns): uint16 millimetres, or float metres
     numpy_depth.py read INPUT.mvd DEPTH.npy
@@ -16,16 +16,19 @@ gi.require_version("Gst", "1.0")
 from gi.repository import Gst  # noqa: E402
 
 RATE = 30
+SAMPLE_TYPES = {"GRAY8": "u1", "GRAY16_LE": "<u2", "GRAY16_BE": ">u2"}
 
 
-def stop_on_error(pipeline: Any, until_end: bool = False) -> None:
-    bus = pipeline.get_bus()
-    message = (bus.timed_pop_filtered(Gst.CLOCK_TIME_NONE, Gst.MessageType.EOS | Gst.MessageType.ERROR) if until_end
-               else bus.pop_filtered(Gst.MessageType.ERROR))
-    if message:
-        pipeline.set_state(Gst.State.NULL)
+def read_messages(pipeline: Any, until_end: bool = False) -> None:
+    """Prints the warnings, which tell of damaged frames and of values that do not fit, and exits at an error."""
+    kinds = Gst.MessageType.WARNING | Gst.MessageType.ERROR | Gst.MessageType.EOS
+    while message := pipeline.get_bus().timed_pop_filtered(Gst.CLOCK_TIME_NONE if until_end else 0, kinds):
+        if message.type == Gst.MessageType.EOS:
+            return
         if message.type == Gst.MessageType.ERROR:
+            pipeline.set_state(Gst.State.NULL)
             sys.exit(message.parse_error()[0].message)
+        print(message.parse_warning()[0].message, file=sys.stderr)
 
 
 def write(maps: np.ndarray, path: str) -> None:
@@ -33,6 +36,8 @@ def write(maps: np.ndarray, path: str) -> None:
     shape = f"width={width},height={height},framerate={RATE}/1"
     if maps.dtype.kind == "f":
         maps, way_in = maps.astype("=f4"), f"video/x-depth-float,{shape} ! depthfromfloat"
+    elif not np.array_equal(maps, maps.astype("u2")):
+        sys.exit("Millimetres must lie from 0 to 65535.")
     else:
         # GStreamer pads each row to a multiple of four bytes.
         maps = np.pad(maps.astype("<u2"), ((0, 0), (0, 0), (0, width % 2)))
@@ -45,7 +50,8 @@ def write(maps: np.ndarray, path: str) -> None:
         buffer.pts = index * Gst.SECOND // RATE
         pipeline.get_by_name("in").emit("push-buffer", buffer)
     pipeline.get_by_name("in").emit("end-of-stream")
-    stop_on_error(pipeline, until_end=True)
+    read_messages(pipeline, until_end=True)
+    pipeline.set_state(Gst.State.NULL)
 
 
 def read(path: str) -> Iterator[np.ndarray]:
@@ -58,11 +64,11 @@ def read(path: str) -> Iterator[np.ndarray]:
         sample = sink.emit("try-pull-sample", Gst.SECOND)
         if sample:
             caps, buffer = sample.get_caps().get_structure(0), sample.get_buffer()
-            samples = np.frombuffer(buffer.extract_dup(0, buffer.get_size()),
-                                    "u1" if caps.get_value("format") == "GRAY8" else "<u2")
+            kind = "=f4" if caps.has_name("video/x-depth-float") else SAMPLE_TYPES[caps.get_value("format")]
+            samples = np.frombuffer(buffer.extract_dup(0, buffer.get_size()), kind)
             yield samples.reshape(caps.get_value("height"), -1)[:, :caps.get_value("width")]
         else:
-            stop_on_error(pipeline)
+            read_messages(pipeline)
             if sink.get_property("eos"):
                 break
     pipeline.set_state(Gst.State.NULL)

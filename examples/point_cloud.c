@@ -1,5 +1,6 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
-/* Reads the meta of a pipeline's first frame, and saves view 0's depth as a PLY point cloud.
+/* Reads the meta of a pipeline's first frame, and saves view 0's depth as a PLY point cloud. It leaves the lens's
+ * distortion in.
  *
  *   mvd-point-cloud "filesrc location=room.mvd ! mvdparse ! mvddec" room.ply
  *
@@ -20,14 +21,14 @@ static guint value_at(const GstVideoFrame* frame, int x, int y) {
   }
 }
 
-/* NULL unless the frame has depth and intrinsics. */
+/* NULL unless the frame has intrinsics, and depth of 8 or 16 bits. */
 static gchar* point_cloud_of(GstSample* sample) {
   GstBuffer* buffer = gst_sample_get_buffer(sample);
   GstVideoInfo base;
   GstVideoInfo info;
   if (!gst_video_info_from_caps(&base, gst_sample_get_caps(sample))) return NULL;
   GstBuffer* depth = gst_buffer_get_mvd_picture(buffer, &base, 0, GST_MVD_DEPTH, &info);
-  if (!depth) return NULL;
+  if (!depth || gst_mvd_video_info_is_float(&info)) return NULL;
 
   const GstMvdMeta* meta = gst_buffer_get_mvd_meta(buffer);
   GstMvdDepthFormat format;
@@ -83,6 +84,6 @@ int main(int argc, char** argv) {
   }
   g_autofree gchar* cloud = sample ? point_cloud_of(sample) : NULL;
   if (cloud && g_file_set_contents(argv[2], cloud, -1, &error)) return 0;
-  g_printerr("%s\n", error ? error->message : "The pipeline gave no frame with depth and intrinsics.");
+  g_printerr("%s\n", error ? error->message : "The pipeline gave no frame with intrinsics and integer depth.");
   return 1;
 }

@@ -28,6 +28,18 @@ def test_numpy_arrays_come_back_and_floats_become_millimetres(run, root, tmp_pat
     assert through_numpy(run, root, tmp_path, metres).ravel().tolist() == [1235, 0, 0, 0, 0, 0, 1, 65534, 0]
 
 
+def test_floats_are_read_as_floats_and_integers_never_wrap(launch, run, root, tmp_path):
+    metres = np.linspace(1, 2, 12, dtype="f4").reshape(1, 3, 4)
+    metres.tofile(tmp_path / "floats")
+    launch("filesrc location=floats ! video/x-depth-float,width=4,height=3,framerate=30/1 ! m.depth_0 "
+           "mvdmux name=m intrinsics=5,5,1.5,1 ! disparitylosslessenc ! filesink location=a.mvd")
+    run(f"{root}/examples/numpy_depth.py read a.mvd out.npy")
+    assert np.array_equal(np.load(tmp_path / "out.npy"), metres)
+    run(f"! {root}/build/examples/mvd-point-cloud 'filesrc location=a.mvd ! mvdparse ! mvddec' cloud.ply")
+    np.save(tmp_path / "in.npy", np.full((1, 2, 2), 65536))
+    assert "65535" in run(f"! {root}/examples/numpy_depth.py write in.npy a.mvd 2>&1")
+
+
 def test_real_float_depth_keeps_its_holes(run, root, tmp_path, real_data):
     metres = np.load(real_data / "float" / "zed.npy")
     stored = through_numpy(run, root, tmp_path, metres)[0]
@@ -35,12 +47,12 @@ def test_real_float_depth_keeps_its_holes(run, root, tmp_path, real_data):
     assert abs(stored / 1000 - metres)[stored > 0].max() < 0.00051
 
 
-def test_an_archive_resumes_and_decodes_whole(launch, run, root, scene, tmp_path):
+def test_an_archive_stops_at_a_damaged_picture_resumes_and_decodes_whole(launch, run, root, scene, tmp_path):
     (tmp_path / "maps").mkdir()
     launch(f"{scene.source('texture=false', frames=10)} ! videoconvert dither=none "
            "! video/x-raw,format=GRAY16_BE ! pngenc ! multifilesink location=maps/%d.png")
     archive = f"FRAMES_PER_CHUNK=4 ENCODER=disparitylosslessenc {root}/examples/archive maps all.mvd -j1"
-    run(f"mv maps/9.png . && mkdir maps/9.png && ! {archive} && rmdir maps/9.png && mv 9.png maps")
+    run(f"mv maps/9.png . && head -c 200 9.png >maps/9.png && ! {archive} && mv 9.png maps")
     # The chunks that are whole are not coded again.
     run(f"rm maps/0.png && {archive}")
     launch(f"filesrc location=all.mvd ! mvdparse ! {scene.to_file}")
