@@ -3,11 +3,11 @@
 import re
 import struct
 import zlib
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from fractions import Fraction
 
 DESCRIPTION, GEOMETRY, BASE_PICTURE, PICTURE, TEXTURE, DEPTH, PICTURE_CHECK = range(7)
-CAPTURE_TIMES, REPEATS = 8, 9
+PADDING, CAPTURE_TIMES, REPEATS, INFRARED, CONFIDENCE, EXACT_TEXTURE, FULL_SCALE_MARKS, INDEX, BOUND = range(7, 16)
 UUID = bytes.fromhex("6d76649c41e74b52a31f8e27d560bb94")
 
 
@@ -37,6 +37,9 @@ class Reader:
     def real(self):
         return struct.unpack(">d", self.varint().to_bytes(8, "little"))[0]
 
+    def block(self):
+        return self.take(self.varint())
+
     def pair(self):
         return self.varint(), self.varint()
 
@@ -53,6 +56,8 @@ class AccessUnit:
     duration: int | None
     #: Payloads by type, view and layer.
     units: dict
+    depth_key: bool = False
+    size: int = field(default=0, compare=False)
 
     def times(self, rate):
         """In nanoseconds."""
@@ -68,12 +73,14 @@ def read_access_unit(stream):
     assert zlib.crc32(stream.data[start:stream.at]) & 255 == stream.byte()
     body = Reader(stream.take(size))
     assert zlib.crc32(stream.data[start:stream.at]) == int.from_bytes(stream.take(4), "little")
-    unit = AccessUnit(bit(flags, 0), body.varint(), body.signed(), body.signed() if bit(flags, 1) else None, {})
+    unit = AccessUnit(bit(flags, 0), body.varint(), body.signed(), body.signed() if bit(flags, 1) else None, {},
+                      bit(flags, 2), stream.at - start)
     while body.left():
         tag = body.byte()
         view, layer = body.take(2) if bit(tag, 6) else (0, 0)
         assert tag & 63 <= PICTURE_CHECK or tag & 63 == REPEATS or bit(tag, 7)
-        unit.units[tag & 63, view, layer] = body.take(body.varint())
+        assert (tag & 63, view, layer) not in unit.units
+        unit.units[tag & 63, view, layer] = body.block()
     return unit
 
 
@@ -86,7 +93,7 @@ def read_mvd(data):
 def read_description(payload):
     fields = Reader(payload)
     rate, codec, version, flags = Fraction(*fields.pair()), fields.varint(), fields.varint(), fields.varint()
-    description = {"rate": rate, "codec": codec, "version": version, "base": flags & 3, "views": [],
+    description = {"rate": rate, "codec": codec, "version": version, "base": flags & 3, "flags": flags, "views": [],
                    "delay": fields.varint() if bit(flags, 6) else 0,
                    "pixel": fields.pair() if bit(flags, 7) else (1, 1)}
     if bit(flags, 8):
@@ -135,6 +142,42 @@ def read_capture_times(payload):
         time = time + fields.signed() if times else int.from_bytes(fields.take(8), "little")
         times[address // 4, address % 4] = time
     return times
+
+
+def read_extra_plane(payload):
+    """Its size, its bits, and its lossless unit."""
+    fields = Reader(payload)
+    size, bits, plane = fields.pair(), fields.byte(), fields.block()
+    assert len(payload) == max(fields.at, size[0] * size[1] // 2048)
+    return size, bits, plane
+
+
+def read_exact_texture(payload):
+    """The format's number, and each component's lossless unit."""
+    fields = Reader(payload)
+    number, planes = fields.varint(), []
+    while fields.left():
+        planes.append(fields.block())
+    return number, planes
+
+
+def read_index(payload):
+    """Each frame's size, key flag, time and duration; and the size of the access unit that holds them."""
+    fields, frames, pts, duration = Reader(payload), [], 0, 0
+    for _ in range(fields.varint()):
+        sized = fields.varint()
+        pts += duration + fields.signed()
+        duration += fields.signed()
+        frames.append((sized >> 1, bit(sized, 0), pts, duration))
+    assert fields.left() == 4
+    return frames, int.from_bytes(fields.take(4), "little")
+
+
+def read_bound(payload):
+    fields = Reader(payload)
+    bound = fields.real(), fields.real()
+    assert not fields.left()
+    return bound
 
 
 def sei_messages(body):

@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: LGPL-2.1-or-later
 """docs/format.md is enough to read streams from: format_reader.py follows it, and finds what the plugin wrote."""
 import json
+import re
 from fractions import Fraction
 from pathlib import Path
 
@@ -23,7 +24,71 @@ def head_of(units):
     return description, reader.read_geometry(units[0].units[reader.GEOMETRY, 0, 0], len(description["views"]))
 
 
-SCENES = [line for line in (STREAMS / "digests.txt").read_text().splitlines() if not line.startswith("extras-")]
+STORED = (STREAMS / "digests.txt").read_text().splitlines()
+SCENES = [line for line in STORED if not line.startswith("extras-")]
+VERSIONS = {int(codec): int(version) for codec, version in
+            re.findall(r"^\| (\d) \| \[.*\| (\d) \|", (STREAMS.parents[1] / "docs/format.md").read_text(), re.M)}
+
+
+def units_due(description):
+    """Those of layer 0 that hold pictures, as a file has them."""
+    views = list(enumerate(description["views"]))
+    due = {(reader.DEPTH, index) for index, view in views if "depth" in view}
+    due |= {(reader.BASE_PICTURE, 0)} if description["base"] else set()
+    if description["codec"] == CODECS["warpstack"]:
+        return due | {(reader.TEXTURE, 0)}
+    kind = reader.TEXTURE if reader.bit(description["flags"], 2) else reader.PICTURE
+    shown = description.get("base view", 0) if description["base"] else None
+    return due | {(kind, index) for index, view in views if "texture" in view and index != shown}
+
+
+@pytest.mark.parametrize("name", [line.split()[0] for line in STORED])
+def test_each_frame_has_the_units_that_its_description_calls_for(name):
+    for unit in read(STREAMS / name):
+        assert (next(iter(unit.units))[0] == reader.DESCRIPTION) == (unit.key or unit.depth_key)
+        if unit.key or unit.depth_key:
+            description = reader.read_description(unit.units[reader.DESCRIPTION, 0, 0])
+            assert bool(description["parameters"]) == name.startswith(("warpstack", "multiview"))
+        if geometry := unit.units.get((reader.GEOMETRY, 0, 0)):
+            reader.read_geometry(geometry, len(description["views"]))
+        found = {(reader.BASE_PICTURE if kind == reader.PICTURE_CHECK else kind, view)
+                 for kind, view, _ in unit.units if reader.BASE_PICTURE <= kind <= reader.PICTURE_CHECK}
+        repeated = {(reader.DEPTH, at // 4) for at in unit.units.get((reader.REPEATS, 0, 0), b"") if at % 4 == 1}
+        assert units_due(description) - repeated <= found <= units_due(description)
+
+
+def test_the_page_gives_each_codecs_latest_version():
+    heads = [reader.read_description(read(STREAMS / line.split()[0])[0].units[reader.DESCRIPTION, 0, 0])
+             for line in STORED]
+    assert dict(sorted((head["codec"], head["version"]) for head in heads)) == VERSIONS
+
+
+def test_further_planes_marks_and_bounds():
+    first = read(STREAMS / "extras-planes.mvd")[0].units
+    planes = [reader.read_extra_plane(first[kind, 0, 0]) for kind in (reader.INFRARED, reader.CONFIDENCE)]
+    number, components = reader.read_exact_texture(first[reader.EXACT_TEXTURE, 0, 0])
+    assert ([plane[:2] for plane in planes], number, len(components)) == ([((9, 7), 16), ((40, 28), 8)], 10, 3)
+    assert all(unit[0] in (0, 1, 5) for unit in [plane[2] for plane in planes] + components)
+    assert (reader.FULL_SCALE_MARKS, 0, 0) in read(STREAMS / "extras-marks.mvd")[0].units
+    paced = read(STREAMS / "lossless-v2-bitrate.mvd")
+    bounds = [reader.read_bound(unit.units[reader.BOUND, 0, 0]) for unit in paced]
+    assert all(unit.key or unit.depth_key for unit in paced) and bounds == [(0, 0)] + [(0, 0.05)] * 5
+
+
+def test_an_index_lists_every_frame():
+    units = read(STREAMS / "extras-index.mvd")
+    rate = reader.read_description(units[0].units[reader.DESCRIPTION, 0, 0])["rate"]
+    frames, size = reader.read_index(units[-1].units[reader.INDEX, 0, 0])
+    assert list(units[-1].units)[-1] == (reader.INDEX, 0, 0) and frames[-1][0] < size == units[-1].size
+    assert frames[:-1] == [(unit.size, unit.key, *unit.times(rate)) for unit in units[:-1]]
+
+
+def test_a_large_key_frame_is_padded_to_its_least_size(launch, tmp_path):
+    launch("videotestsrc num-buffers=1 pattern=black ! video/x-raw,format=GRAY8,width=16384,height=256 "
+           "! wzdepthenc ! filesink location=a.mvd")
+    unit, = read(tmp_path / "a.mvd")
+    least = ((16384 + 128) * (256 + 128) - 2**22) // 2048
+    assert (reader.PADDING, 0, 0) in unit.units and least <= unit.size <= least + 4
 
 
 def test_capture_times_and_repeats():
@@ -68,7 +133,8 @@ def test_the_fields_that_the_test_scene_leaves_at_their_defaults(launch, tmp_pat
     units = read(tmp_path / "a.mvd")
     description, (view,) = head_of(units)
     assert description == {
-        "rate": Fraction(25, 2), "codec": 6, "version": 2, "base": 1, "delay": 3, "pixel": (4, 3), "parameters": b"",
+        "rate": Fraction(25, 2), "codec": 6, "version": 2, "base": 1, "flags": 0b11000001, "delay": 3, "pixel": (4, 3),
+        "parameters": b"",
         "views": [{"texture": (64, 48), "colorimetry": (1, 1, 1, 2), "depth": (32, 24), "bits": 16}]}
     assert [unit.times(description["rate"]) for unit in units] == [(7000, 80_000_000), (80_007_000, 80_000_000)]
     assert view["format"][0] == 5000 and view["depth"]["size"] == (32, 24)

@@ -1,13 +1,16 @@
 # SPDX-License-Identifier: LGPL-2.1-or-later
-"""The camera's SDK and Open3D are stand-ins here."""
+"""The examples, and the README's. The camera's SDK and Open3D are stand-ins here."""
+import os
+import re
 import runpy
+import subprocess
 import sys
 from unittest import mock
 
 import mvd
 import numpy as np
 import pytest
-from sources import ROOT, colour, depth
+from sources import ROOT, colour, depth, save
 
 
 @pytest.fixture
@@ -25,6 +28,17 @@ def written(path, maps):
         for n in maps:
             out.write(depth(n), colour(n))
     return path
+
+
+def test_the_readme_leads_from_a_folder_to_python_and_to_c(tmp_path):
+    ways = (ROOT / "README.md").read_text().split("## Three ways in")[1]
+    exports, _, pack, embed, _ = re.findall(r"```sh\n(.*?)```", ways, re.S)
+    (tmp_path / "read.py").write_text(re.search(r"```python\n(.*?)```", ways, re.S)[1])
+    save(tmp_path, {f"my_recording/{n}.png": np.full((120, 160), 1500 + n, np.uint16) for n in range(2)})
+    script = f"set -e\n{exports}cd {tmp_path}\n{pack}/usr/bin/python3 read.py\ncp packed.mp4 room.mp4\n{embed}"
+    printed = subprocess.run(["bash", "-c", script], cwd=ROOT, env={"PATH": os.environ["PATH"]}, text=True,
+                             stdout=subprocess.PIPE, check=True).stdout
+    assert "2 (120, 160) 1.501\n" in printed and printed.endswith("frame 1: 160x120, nearest 1.501 m\n")
 
 
 def test_the_dataset_counts_across_recordings(example, tmp_path):
