@@ -182,14 +182,7 @@ mvd_status mvd_encoder_send(mvd_encoder* encoder, const mvd_frame* frame, int fo
   return guarded(error, [&] {
     mvd_encoder& self = given(encoder, "encoder");
     if (!frame) return self.keep(self.stream.drain());
-    const Frame next = self.clock.next(*frame);
-    try {
-      self.keep(self.stream.encode(next, force_key != 0));
-    } catch (...) {
-      // The caller may go on, but not with a codec that stopped halfway.
-      self.stream.reset();
-      throw;
-    }
+    self.keep(self.stream.encode(self.clock.next(*frame), force_key != 0));
     self.clock.advance(*frame);
   });
 }

@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 #include "common/session/stream_encoder.h"
 
+#include <utility>
+
 #include "common/session/byte_counts.h"
 
 namespace mvd {
@@ -12,21 +14,32 @@ StreamEncoder::StreamEncoder(const Codec& codec, EncoderSettings settings, Strea
 std::vector<Packet> StreamEncoder::encode(const Frame& frame, bool force_key) {
   const PlanePool::Scope scope(planes_);
   check_limits(frame);
-  std::vector<Packet> packets;
   Layout layout = layout_of(frame);
   if (frames_ && frames_->layout() != layout) {
-    packets = drain();
+    ready_ = drain();
     state_.frame_room = 0;
   }
-  if (!frames_) frames_ = std::make_unique<FrameEncoder>(state_, std::move(layout));
-  std::ranges::move(frames_->encode(frame, force_key), std::back_inserter(packets));
-  return packets;
+  try {
+    if (!frames_) frames_ = std::make_unique<FrameEncoder>(state_, std::move(layout));
+    std::ranges::move(frames_->encode(frame, force_key), std::back_inserter(ready_));
+  } catch (...) {
+    // The caller may go on, but not with a codec that stopped halfway.
+    frames_.reset();
+    throw;
+  }
+  return std::exchange(ready_, {});
 }
 
 std::vector<Packet> StreamEncoder::drain() {
   const PlanePool::Scope scope(planes_);
   const std::unique_ptr<FrameEncoder> ending = std::move(frames_);
-  return ending ? ending->drain() : std::vector<Packet>();
+  if (ending) std::ranges::move(ending->drain(), std::back_inserter(ready_));
+  return std::exchange(ready_, {});
+}
+
+void StreamEncoder::reset() {
+  frames_.reset();
+  ready_.clear();
 }
 
 std::vector<Packet> StreamEncoder::set_settings(EncoderSettings settings) {

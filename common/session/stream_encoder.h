@@ -13,12 +13,13 @@ class StreamEncoder {
   StreamEncoder& operator=(const StreamEncoder&) = delete;
 
   /// The packets that are now ready, in coding order. A frame with a new layout starts a new stream, at a key frame.
-  /// The frame's pictures are kept until the next frame, or as long as delay() says.
+  /// The frame's pictures are kept until the next frame, or as long as delay() says. After an error it may be
+  /// called again; if the frame's layout was refused, those before it still come out.
   std::vector<Packet> encode(const Frame& frame, bool force_key = false);
   /// The packets that are held back. The next frame starts a new stream.
   std::vector<Packet> drain();
   /// Drops what is held back. The next frame starts a new stream.
-  void reset() { frames_.reset(); }
+  void reset();
 
   /// Both hold from the next frame on, and return what the change pushes out.
   std::vector<Packet> set_settings(EncoderSettings settings);
@@ -33,6 +34,8 @@ class StreamEncoder {
   EncodingState state_;
   PlanePool planes_;
   std::unique_ptr<FrameEncoder> frames_;
+  // Between calls, the end of a stream whose successor failed at its first frame.
+  std::vector<Packet> ready_;
 };
 
 }  // namespace mvd

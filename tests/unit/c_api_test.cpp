@@ -177,5 +177,29 @@ TEST(CApi, WrongArgumentsAreErrorsWithAMessage) {
   EXPECT_TRUE(refused(mvd_frame_copy_picture(frame.get(), 0, MVD_DEPTH, &picture, &error), "stride"));
 }
 
+TEST(CApi, ARefusedFrameCostsNoneOfThoseThatWereHeldBack) {
+  mvd_encoder* encoder = nullptr;
+  ASSERT_EQ(mvd_encoder_new(std::to_array<const char*>({"codec=multiview", "speed-preset=medium", nullptr}).data(),
+                            &encoder, nullptr),
+            MVD_OK);
+  Samples samples = map_of(0);
+  Bytes pixels(3 * samples.size(), 90);
+  const mvd_picture depth = picture_of(samples);
+  const mvd_picture colour = {MVD_RGB, kWidth, kHeight, {pixels.data()}};
+  int received = 0;
+  for (const bool has_colour : {true, true, false, true}) {
+    const FrameHandle frame = new_frame();
+    mvd_frame_set_picture(frame.get(), 0, MVD_DEPTH, &depth, nullptr);
+    if (has_colour) mvd_frame_set_picture(frame.get(), 0, MVD_TEXTURE, &colour, nullptr);
+    EXPECT_TRUE(has_colour || received < 2) << "nothing is held back";
+    EXPECT_EQ(mvd_encoder_send(encoder, frame.get(), 0, nullptr), has_colour ? MVD_OK : MVD_ERROR_INPUT);
+    for (mvd_packet packet; mvd_encoder_receive(encoder, &packet);) ++received;
+  }
+  EXPECT_EQ(mvd_encoder_send(encoder, nullptr, 0, nullptr), MVD_OK);
+  for (mvd_packet packet; mvd_encoder_receive(encoder, &packet);) ++received;
+  EXPECT_EQ(received, 3);
+  mvd_encoder_free(encoder);
+}
+
 }  // namespace
 }  // namespace mvd::test
