@@ -57,12 +57,15 @@ Plane<Pixel> Colorizer::colorize(const Frame& frame, const ColorizeSettings& set
           "The near end is at ", settings.near, " and the far end at ", settings.far,
           ". Make the first the smaller, or 0 for automatic.");
   const View& view = frame.views[settings.view];
-  const auto& inverse =
-      inverse_distances_.of(view.geometry.depth_format, view.depth.bits, Rig(frame).focal_baseline(settings.view));
+  const Rig rig(frame);
+  const DepthFormat& format = view.geometry.depth_format;
+  const auto& inverse = inverse_distances_.of(format, view.depth.bits, rig.focal_baseline(settings.view));
   follow_scene(view.depth, inverse);
   Range range = range_.value_or(Range{0, 1});
-  if (settings.near > 0) range.near = static_cast<float>(1 / settings.near);
-  if (settings.far > 0) range.far = static_cast<float>(1 / settings.far);
+  // The table leaves this out of 1/z.
+  const double offset = format.kind == DepthKind::Disparity ? rig.disparity_offset(settings.view) : 0;
+  if (settings.near > 0) range.near = static_cast<float>(1 / settings.near - offset);
+  if (settings.far > 0) range.far = static_cast<float>(1 / settings.far - offset);
 
   constexpr float kNarrowest = 1e-9F;
   const float shades_per_unit = kShades / std::max(range.near - range.far, kNarrowest);

@@ -72,5 +72,20 @@ TEST(Colorizer, HolesAloneAreBlackAndOneFrameHardlyMovesTheRange) {
   EXPECT_NEAR(colorizer.colorize(ramp(500), {Colormap::Gray}).at(20, 0)[0], first.at(20, 0)[0], 10);
 }
 
+TEST(Colorizer, NearAndFarAreMetresWhereTheViewsHaveDifferentPrincipalPoints) {
+  Frame frame = depth_frame({8, 8}, 16, [](int, int) { return 10; });
+  frame.views.resize(2, View(frame.views[0]));
+  for (const int view : {0, 1}) {
+    frame.views[view].geometry = {
+        DepthFormat::of(DepthKind::Disparity),
+        {Intrinsics{.fx = 100, .fy = 100, .cx = 20.0 * view, .size = {8, 8}}, Pose{.centre = {0.6 * view, 0, 0}}}};
+  }
+  // 100 * 0.6 / (10 + 20) is 2 m.
+  const Frame metric = depth_frame({8, 8}, 16, [](int, int) { return 2000; });
+  const ColorizeSettings settings = {Colormap::Gray, 1, 5};
+  EXPECT_NEAR(Colorizer(backends()).colorize(frame, settings).at(0, 0)[0],
+              Colorizer(backends()).colorize(metric, settings).at(0, 0)[0], 1);
+}
+
 }  // namespace
 }  // namespace mvd::test
