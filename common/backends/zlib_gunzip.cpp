@@ -24,6 +24,9 @@ Bytes zlib_gunzip(ByteSpan packed, size_t most_bytes) {
     unpacked.insert(unpacked.end(), chunk.data(), stream.next_out);
     require(unpacked.size() <= most_bytes, Fault::Limit, "A gzip file unpacks past the limit of ", most_bytes,
             " bytes.");
+    // A file may be several members, one after another. Anything else after one is padding.
+    const bool has_more = stream.avail_in >= 2 && stream.next_in[0] == 0x1F && stream.next_in[1] == 0x8B;
+    if (status == Z_STREAM_END && has_more) status = inflateReset(&stream);
   }
   return unpacked;
 }

@@ -34,9 +34,11 @@ def test_a_file_reads_the_same_in_a_locale_with_decimal_commas(launch, root, tmp
     assert stream(options, with_commas) == stream(options) != stream("")
 
 
-def test_a_gzipped_file_reads_as_the_plain_one(launch, root, tmp_path):
+@pytest.mark.parametrize("cut", [None, 20], ids=["one member", "two members"])
+def test_a_gzipped_file_reads_as_the_plain_one(launch, root, tmp_path, cut):
     plain = root / "tests/fuzz/corpus/calibration/yaml"
-    (tmp_path / "rig.yml.gz").write_bytes(gzip.compress(plain.read_bytes()))
+    text = plain.read_bytes()
+    (tmp_path / "rig.yml.gz").write_bytes(gzip.compress(text[:cut]) + (gzip.compress(text[cut:]) if cut else b""))
     for name, path in (("a", plain), ("b", "rig.yml.gz")):
         launch(f"mvdtestsrc num-buffers=1 texture=false ! video/x-raw,width=16,height=12 ! m.depth_0 mvdmux name=m "
                f"calibration={path} ! disparitylosslessenc ! filesink location={name}.mvd")
