@@ -93,6 +93,7 @@ ViewLayout read_view(ByteReader& in, Previous& previous) {
   }
   if (flags & kHasTexture) {
     view.texture = previous.size;
+    require(!previous.size.empty(), Fault::Damaged, "a texture has no size");
     view.colorimetry = previous.colorimetry;
   }
   if (flags & kNewDepthSize) previous.size = read_size(in);

@@ -55,6 +55,14 @@ TEST(Description, ALaterVersionAndAHugePictureAreRefusedByName) {
   EXPECT_NE(refusal(1, {16385, 8}).find("16384"), std::string::npos);
 }
 
+TEST(Description, ATextureWithNoSizeIsDamage) {
+  Bytes payload = write_description({kRate, {1, 1}, CodecId::Lossless, 1, {}, {{{.depth = {8, 8}}}}}).payload;
+  EXPECT_NO_THROW(read_description(payload));
+  // The view's flags come before the two sides of its depth.
+  payload[payload.size() - 3] |= 1;
+  EXPECT_THROW(read_description(payload), Error);
+}
+
 TEST(StreamDecoder, KeepsThePictureGoingButGivesNoDepthUntilTheNextKeyFrame) {
   auto packets = encode_all(lossless::kCodec, {.key_interval = 4}, scene_frames({}, {64, 48}, 8), true);
   packets[1].bytes[60] ^= 0x55;
