@@ -43,6 +43,9 @@ class FromFloat : public Element {
         const GValue* value = gst_structure_get_value(gst_caps_get_structure(caps, i), name);
         if (value) gst_structure_set_value(fields, name, value);
       }
+      // Upstream is not asked for a shape, since floats seldom state one.
+      const GValue* aspect = gst_structure_get_value(gst_caps_get_structure(caps, i), "pixel-aspect-ratio");
+      if (aspect && direction == GST_PAD_SINK) gst_structure_set_value(fields, "pixel-aspect-ratio", aspect);
       gst_caps_append_structure(other.get(), fields);
     }
     return filtered(std::move(other), filter);

@@ -94,3 +94,11 @@ def test_a_decoder_writes_into_the_pool_that_downstream_offers():
 def test_only_a_bitrate_that_cannot_be_met_is_reported(bitrate, warns):
     run = Run(f"mvdtestsrc noise=kinect num-buffers=65 ! {SMALL} ! depthedgeenc bitrate={bitrate} ! fakesink")
     assert run.warned_once_of("bitrate") if warns else not run.warnings
+
+
+def test_depthfromfloat_keeps_the_shape_of_the_pixels(launch):
+    said = launch("-v fakesrc num-buffers=1 sizetype=fixed sizemax=48 filltype=zero format=time "
+                  "! video/x-depth-float,width=4,height=3,framerate=30/1,pixel-aspect-ratio=4/3 ! depthfromfloat "
+                  "! fakesink name=out")
+    caps = next(line for line in said.splitlines() if "GstFakeSink:out" in line and "caps =" in line)
+    assert "pixel-aspect-ratio=(fraction)4/3" in caps
