@@ -10,7 +10,7 @@ namespace {
 
 // A slice's header opens with its place in the picture, and in both codecs the first place is a 1 bit.
 bool is_first_slice(const Nal& nal, PictureCodec codec) {
-  const size_t header_bytes = codec == PictureCodec::H264 ? 1 : 2;
+  const size_t header_bytes = nal_header_bytes(codec);
   return nal.bytes.size() > header_bytes && nal.bytes[header_bytes] & 0x80;
 }
 

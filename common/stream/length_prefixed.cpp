@@ -17,8 +17,7 @@ uint32_t big_endian(ByteReader& in, int bytes) {
 bool is_delimiter(ByteSpan nal, PictureCodec codec) {
   constexpr int kH264Delimiter = 9;
   constexpr int kH265Delimiter = 35;
-  if (nal.empty()) return false;
-  return codec == PictureCodec::H264 ? (nal[0] & 0x1f) == kH264Delimiter : (nal[0] >> 1 & 0x3f) == kH265Delimiter;
+  return !nal.empty() && nal_type(nal, codec) == (codec == PictureCodec::H264 ? kH264Delimiter : kH265Delimiter);
 }
 
 }  // namespace

@@ -41,10 +41,10 @@ Fields fields_of(ByteSpan nal, PictureCodec codec) {
   constexpr int kH265Sps = 33;
   // profile_tier_level() has 88 bits before the level.
   constexpr size_t kH265ProfileBytes = 11;
+  const int type = nal_type(nal, codec);
   if (codec == PictureCodec::H264) {
-    return (nal[0] & 0x1f) == kH264Sps ? Fields{unescaped_byte(nal, 1), unescaped_byte(nal, 3)} : Fields{};
+    return type == kH264Sps ? Fields{unescaped_byte(nal, 1), unescaped_byte(nal, 3)} : Fields{};
   }
-  const int type = nal[0] >> 1 & 0x3f;
   if (type != kH265Vps && type != kH265Sps) return {};
   const size_t start = type == kH265Vps ? 6 : 3;
   return {unescaped_byte(nal, start), unescaped_byte(nal, start + kH265ProfileBytes)};

@@ -28,11 +28,8 @@ size_t after_pattern(ByteSpan bytes, size_t from, uint8_t last) {
 }
 
 Nal classify(ByteSpan bytes, PictureCodec codec) {
-  if (codec == PictureCodec::H264) {
-    const int type = bytes[0] & 0x1f;
-    return {bytes, type >= 1 && type <= kH264Idr, type == kH264Sei};
-  }
-  const int type = (bytes[0] >> 1) & 0x3f;
+  const int type = nal_type(bytes, codec);
+  if (codec == PictureCodec::H264) return {bytes, type >= 1 && type <= kH264Idr, type == kH264Sei};
   return {bytes, type <= kH265LastSlice, type == kH265PrefixSei};
 }
 
@@ -104,8 +101,7 @@ Bytes write_sei(const SeiMessage& message, PictureCodec codec, const Nal& slice)
 }
 
 std::vector<SeiMessage> read_sei(const Nal& nal, PictureCodec codec) {
-  const size_t header_bytes = codec == PictureCodec::H264 ? 1 : 2;
-  const Bytes body = unescape(nal.bytes.subspan(std::min(header_bytes, nal.bytes.size())));
+  const Bytes body = unescape(nal.bytes.subspan(std::min(nal_header_bytes(codec), nal.bytes.size())));
   std::vector<SeiMessage> messages;
   constexpr size_t kMostMessages = 64;
   for (ByteReader in(body); in.remaining() > 1 && messages.size() < kMostMessages;) {

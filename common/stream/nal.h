@@ -16,6 +16,15 @@ struct Nal {
   bool is_sei = false;
 };
 
+/// nal_unit_type, of a unit that is not empty.
+inline int nal_type(ByteSpan nal, PictureCodec codec) {
+  return codec == PictureCodec::H264 ? nal[0] & 0x1f : nal[0] >> 1 & 0x3f;
+}
+
+inline size_t nal_header_bytes(PictureCodec codec) {
+  return codec == PictureCodec::H264 ? 1 : 2;
+}
+
 std::vector<Nal> split_nals(ByteSpan stream, PictureCodec codec);
 /// Writes a start code, then the bytes.
 void append_nal(ByteWriter& out, ByteSpan nal);
