@@ -15,23 +15,17 @@ int fixed(double value) {
 }
 
 // The shares of luma, and how far luma and chroma reach of the 255 levels.
-struct Matrix {
-  double red = 0.299;
-  double blue = 0.114;
-  double green;
+struct Matrix : LumaShares {
+  double green = 1 - red - blue;
   double luma_range;
   double chroma_range;
   int black;
 
   explicit Matrix(const Colorimetry& colorimetry)
-      : luma_range(colorimetry.full_range ? 1 : 219 / 255.),
+      : LumaShares(luma_shares(colorimetry)),
+        luma_range(colorimetry.full_range ? 1 : 219 / 255.),
         chroma_range(colorimetry.full_range ? 1 : 224 / 255.),
-        black(colorimetry.full_range ? 0 : 16) {
-    constexpr int kBt2020 = 9;
-    if (colorimetry.matrix == kBt709.matrix) std::tie(red, blue) = std::pair(0.2126, 0.0722);
-    if (colorimetry.matrix == kBt2020) std::tie(red, blue) = std::pair(0.2627, 0.0593);
-    green = 1 - red - blue;
-  }
+        black(colorimetry.full_range ? 0 : 16) {}
 };
 
 // One row of a chroma plane at the luma's size, in sixteenths around 0. A sample between two luma places gives three
@@ -103,6 +97,17 @@ void write_yuv_as_rgb(const ExactTexture& yuv, const Colorimetry& colorimetry, c
 
 }  // namespace
 
+LumaShares luma_shares(const Colorimetry& colorimetry) {
+  constexpr int kBt2020 = 9;
+  if (colorimetry.matrix == kBt709.matrix) return {0.2126, 0.0722};
+  return colorimetry.matrix == kBt2020 ? LumaShares{0.2627, 0.0593} : LumaShares{0.299, 0.114};
+}
+
+ExactTexture exact_texture_of(const View& view) {
+  if (!view.exact.empty()) return view.exact;
+  return {find_pixel_format("I420"), {view.texture.planes.begin(), view.texture.planes.end()}};
+}
+
 ExactTexture split_rgb(const PlaneView<const uint8_t>& pixels) {
   ExactTexture rgb = {find_pixel_format("RGB")};
   const int width = pixels.width() / kRgbBytes;
@@ -162,12 +167,8 @@ Texture texture_of_rgb(const ExactTexture& rgb) {
 }
 
 void write_rgb(const View& view, const PlaneView<uint8_t>& pixels) {
-  const ExactTexture& exact = view.exact;
+  const ExactTexture exact = exact_texture_of(view);
   const Texture& texture = view.texture;
-  if (exact.empty()) {
-    return write_yuv_as_rgb({find_pixel_format("I420"), {texture.planes.begin(), texture.planes.end()}},
-                            texture.colorimetry, pixels);
-  }
   const bool grey = exact.format->components == 1;
   if (!exact.format->rgb && !grey) return write_yuv_as_rgb(exact, texture.colorimetry, pixels);
   for (int y = 0; y < pixels.height(); ++y) {

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
-// Between RGB pictures and textures, for front ends that have no converter of their own.
+// Between RGB pictures and textures.
 #pragma once
 
 #include "common/base/frame.h"
@@ -8,6 +8,17 @@ namespace mvd {
 
 inline constexpr int kRgbBytes = 3;
 inline constexpr Colorimetry kBt709 = {1, 1, 1};
+
+/// How much of luma is red, and how much blue.
+struct LumaShares {
+  double red;
+  double blue;
+};
+/// BT.601's for any matrix but BT.709 and BT.2020.
+LumaShares luma_shares(const Colorimetry& colorimetry);
+
+/// The view's exact colour. Planar 4:2:0 needs no conversion, so a view that has none has it in its texture.
+ExactTexture exact_texture_of(const View& view);
 
 /// A row of `pixels` is red, green and blue by turns.
 ExactTexture split_rgb(const PlaneView<const uint8_t>& pixels);

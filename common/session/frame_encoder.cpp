@@ -3,6 +3,7 @@
 
 #include <cstring>
 
+#include "common/base/colour.h"
 #include "common/session/byte_counts.h"
 #include "common/session/extra_units.h"
 #include "common/stream/geometry_unit.h"
@@ -20,12 +21,6 @@ bool same_bits(const Plane<T>& a, const Plane<T>& b) {
 
 bool same_bits(const DepthMap& a, const DepthMap& b) {
   return a.bits == b.bits && same_bits(a.samples, b.samples) && same_bits(a.floats, b.floats);
-}
-
-// Planar 4:2:0 needs no conversion, so a front end need not give it twice.
-ExactTexture exact_texture_of(const View& view) {
-  if (!view.exact.empty()) return view.exact;
-  return {find_pixel_format("I420"), {view.texture.planes.begin(), view.texture.planes.end()}};
 }
 
 }  // namespace

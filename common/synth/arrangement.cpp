@@ -1,15 +1,12 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 #include "common/synth/arrangement.h"
 
+#include "common/base/colour.h"
 #include "common/base/limits.h"
 #include "common/base/rgb.h"
 
 namespace mvd {
 namespace {
-
-PictureView view_of(const Canvas& canvas) {
-  return {canvas.planes[0], canvas.planes[1], canvas.planes[2]};
-}
 
 int view_count(const Arrangement& arrangement) {
   return arrangement.layout == ViewLayoutKind::Mono    ? 1
@@ -48,10 +45,8 @@ void place_tile(const Canvas& tile, int left, int top, const PictureView& out) {
 
 // Gives `right` the red of `left`.
 void take_red(const Canvas& left, const Colorimetry& colorimetry, const PictureView& right) {
-  constexpr int kBt709 = 1;
-  constexpr int kBt2020 = 9;
-  const float red = colorimetry.matrix == kBt709 ? 0.2126F : colorimetry.matrix == kBt2020 ? 0.2627F : 0.299F;
-  const float blue = colorimetry.matrix == kBt709 ? 0.0722F : colorimetry.matrix == kBt2020 ? 0.0593F : 0.114F;
+  const auto red = static_cast<float>(luma_shares(colorimetry).red);
+  const auto blue = static_cast<float>(luma_shares(colorimetry).blue);
   const float chroma_per_luma = colorimetry.full_range ? 1 : 224.F / 219;
   const auto add = [](uint8_t& sample, float change) { sample = nearest_byte(static_cast<float>(sample) + change); };
   for (int y = 0; y < right[1].height(); ++y) {
@@ -101,7 +96,7 @@ void render_arrangement(Scene& scene, const std::vector<PlacedCamera>& cameras, 
   };
   if (arrangement.layout == ViewLayoutKind::Anaglyph) {
     const Canvas left(size);
-    render(0, view_of(left));
+    render(0, synth::view_of(left));
     render(1, out);
     return take_red(left, colorimetry, out);
   }
@@ -114,7 +109,7 @@ void render_arrangement(Scene& scene, const std::vector<PlacedCamera>& cameras, 
     const PictureView tile =
         in_place ? PictureView{out[0].window(left, top, size), out[1].window(left / 2, top / 2, chroma_size(size)),
                                out[2].window(left / 2, top / 2, chroma_size(size))}
-                 : view_of(spare);
+                 : synth::view_of(spare);
     if (index < view_count(arrangement)) {
       render(index, tile);
     } else {

@@ -84,8 +84,8 @@ void blend_finely(std::span<const Source> given, const Target& target, bool hedg
 
   const Canvas narrow(out[0].size());
   const Canvas wide(out[0].size());
-  render_once(sources, target, kGrowth - 1, {narrow.planes[0], narrow.planes[1], narrow.planes[2]}, workers);
-  render_once(sources, target, kGrowth + 1, {wide.planes[0], wide.planes[1], wide.planes[2]}, workers);
+  render_once(sources, target, kGrowth - 1, view_of(narrow), workers);
+  render_once(sources, target, kGrowth + 1, view_of(wide), workers);
   // In sixteenths.
   constexpr int kNarrowShare = 2;
   constexpr int kWideShare = 5;

@@ -9,6 +9,11 @@
 namespace mvd::synth {
 
 using PictureView = std::array<PlaneView<uint8_t>, 3>;
+
+inline PictureView view_of(const Canvas& canvas) {
+  return {canvas.planes[0], canvas.planes[1], canvas.planes[2]};
+}
+
 inline constexpr std::array<uint8_t, 3> kBlack = {16, 128, 128};
 
 struct BlendOptions {

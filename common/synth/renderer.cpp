@@ -174,7 +174,7 @@ Texture render_view(const Frame& frame, const Viewpoint& viewpoint, SpeedPreset 
   const PlacedCamera camera = camera_at(scene.rig().texture_cameras(), viewpoint);
   const Colorimetry& colorimetry = frame.views[0].texture.colorimetry;
   const Canvas canvas(camera.intrinsics.size);
-  scene.render(camera, colorimetry, {canvas.planes[0], canvas.planes[1], canvas.planes[2]});
+  scene.render(camera, colorimetry, synth::view_of(canvas));
   return canvas.finished(colorimetry);
 }
 
