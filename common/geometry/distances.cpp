@@ -43,20 +43,6 @@ void round_floats(View& view) {
   format.scale *= gain;
 }
 
-void clear_marks(DepthMap& depth) {
-  const Plane<const uint16_t> marked = depth.samples;
-  uint16_t highest = 0;
-  for (int y = 0; y < marked.height(); ++y) {
-    for (const uint16_t value : std::span(marked.row(y), marked.width())) highest = std::max(highest, value);
-  }
-  if (highest != kFullScaleMark) return;
-  const auto samples = Plane<uint16_t>::uninitialised(marked.size());
-  for (int y = 0; y < marked.height(); ++y) {
-    std::replace_copy(marked.row(y), marked.row(y) + marked.width(), samples.row(y), kFullScaleMark, uint16_t{0});
-  }
-  depth.samples = samples;
-}
-
 }  // namespace
 
 void write_metres(const Frame& frame, int view, const PlaneView<float>& into) {
@@ -103,12 +89,28 @@ void write_points(const Frame& frame, int view, std::span<float> into) {
   }
 }
 
+bool clear_full_scale_marks(View& view) {
+  if (view.depth.bits != 16 || view.geometry.depth_format.kind != DepthKind::Metric) return false;
+  const Plane<const uint16_t> marked = view.depth.samples;
+  uint16_t highest = 0;
+  for (int y = 0; y < marked.height(); ++y) {
+    for (const uint16_t value : std::span(marked.row(y), marked.width())) highest = std::max(highest, value);
+  }
+  if (highest != kFullScaleMark) return false;
+  const auto samples = Plane<uint16_t>::uninitialised(marked.size());
+  for (int y = 0; y < marked.height(); ++y) {
+    std::replace_copy(marked.row(y), marked.row(y) + marked.width(), samples.row(y), kFullScaleMark, uint16_t{0});
+  }
+  view.depth.samples = samples;
+  return true;
+}
+
 Frame for_rendering(Frame frame) {
   for (View& view : frame.views) {
     if (view.depth.is_float()) {
       round_floats(view);
-    } else if (view.depth.bits == 16 && view.geometry.depth_format.kind == DepthKind::Metric) {
-      clear_marks(view.depth);
+    } else {
+      clear_full_scale_marks(view);
     }
   }
   return frame;

@@ -14,6 +14,9 @@ void write_metres(const Frame& frame, int view, const PlaneView<float>& into);
 /// intrinsics.
 void write_points(const Frame& frame, int view, std::span<float> into);
 
+/// Turns the full-scale marks of a metric map into holes, and says whether it had any.
+bool clear_full_scale_marks(View& view);
+
 /// The frame as warping and colouring take it: floats rounded to 16 bits, and full-scale marks as holes.
 Frame for_rendering(Frame frame);
 

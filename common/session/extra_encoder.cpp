@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 #include "common/codecs/lossless/lossless.h"
 #include "common/entropy/mask_coder.h"
+#include "common/geometry/distances.h"
 #include "common/session/extra_units.h"
 
 namespace mvd {
@@ -37,24 +38,15 @@ Unit encode_exact_texture(int view, const ExactTexture& exact, SpeedPreset prese
 
 std::optional<Unit> lift_full_scale_marks(int index, View& view) {
   const Plane<const uint16_t> samples = view.depth.samples;
-  if (view.depth.bits != 16 || view.geometry.depth_format.kind != DepthKind::Metric) return std::nullopt;
-  uint16_t highest = 0;
-  for (int y = 0; y < samples.height(); ++y) {
-    for (const uint16_t sample : std::span(samples.row(y), samples.width())) highest = std::max(highest, sample);
-  }
-  if (highest != kFullScaleMark) return std::nullopt;
-
-  const auto lifted = Plane<uint16_t>::uninitialised(samples.size());
+  if (!clear_full_scale_marks(view)) return std::nullopt;
   const auto marks = Plane<uint8_t>::uninitialised(samples.size());
   const auto holes = Plane<uint8_t>::uninitialised(samples.size());
   for (int y = 0; y < samples.height(); ++y) {
     for (int x = 0; x < samples.width(); ++x) {
       marks.at(x, y) = samples.at(x, y) == kFullScaleMark;
-      lifted.at(x, y) = marks.at(x, y) ? 0 : samples.at(x, y);
-      holes.at(x, y) = lifted.at(x, y) == 0;
+      holes.at(x, y) = marks.at(x, y) | (samples.at(x, y) == 0);
     }
   }
-  view.depth.samples = lifted;
   BinaryEncoder coder;
   MaskCoder().encode(coder, marks, {.wanted = holes});
   return Unit{UnitType::FullScaleMarks, index, 0, coder.finish(), true};
