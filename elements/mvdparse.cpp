@@ -151,8 +151,7 @@ class Parser : public Element {
   std::optional<Head> read_whole(ByteSpan bytes) {
     try {
       Head head = read_head(bytes);
-      if (head.fields.starts_depth())
-        describe(read_description(required_payload(read_access_unit(bytes).units, UnitType::Description)));
+      if (head.fields.starts_depth()) describe(description_of(read_access_unit(bytes)));
       state_.in_damage = false;
       state_.lead_in = 0;
       return head;

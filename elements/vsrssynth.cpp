@@ -132,12 +132,10 @@ class Synth : public FilterElement {
   // Views that came with no pose take the file's cameras, in order.
   Frame calibrated(Frame frame, int64_t number) {
     if (!rig_->calibration() || frame.views[0].geometry.texture_camera.pose) return frame;
-    std::vector<ViewGeometry> geometry = geometry_of(frame);
-    rig_->apply(layout_of(frame), geometry, number);
+    rig_->apply(frame, number);
     if (std::exchange(doubted_, layout_of(frame)) != layout_of(frame)) {
-      for (const std::string& doubt : rig_->doubts(doubted_, geometry)) warn_once(doubt);
+      for (const std::string& doubt : rig_->doubts(doubted_, geometry_of(frame))) warn_once(doubt);
     }
-    for (size_t view = 0; view < geometry.size(); ++view) frame.views[view].geometry = geometry[view];
     return frame;
   }
 

@@ -61,9 +61,7 @@ mvd_status mvd_calibration_apply(const mvd_calibration* calibration, mvd_frame* 
                                  mvd_error* error) {
   return guarded(error, [&] {
     Frame& own = given(frame, "frame").frame;
-    std::vector<ViewGeometry> geometry = geometry_of(own);
-    given(calibration, "calibration").overrides.apply(layout_of(own), geometry, number);
-    for (size_t view = 0; view < geometry.size(); ++view) own.views[view].geometry = geometry[view];
+    given(calibration, "calibration").overrides.apply(own, number);
   });
 }
 

@@ -168,4 +168,10 @@ void RigOverrides::apply(const Layout& layout, std::vector<ViewGeometry>& geomet
   }
 }
 
+void RigOverrides::apply(Frame& frame, int64_t number) const {
+  std::vector<ViewGeometry> geometry = geometry_of(frame);
+  apply(layout_of(frame), geometry, number);
+  for (size_t view = 0; view < geometry.size(); ++view) frame.views[view].geometry = geometry[view];
+}
+
 }  // namespace mvd

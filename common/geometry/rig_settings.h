@@ -38,6 +38,8 @@ class RigOverrides {
   RigOverrides(RigSettings settings, const Backends& backends);
   /// `frame` counts from 0, for cameras that change.
   void apply(const Layout& layout, std::vector<ViewGeometry>& geometry, int64_t frame = 0) const;
+  /// The same, to the cameras and formats that a frame has.
+  void apply(Frame& frame, int64_t number) const;
   /// What is doubtful about such cameras, as sentences for the user. `geometry` comes from apply().
   std::vector<std::string> doubts(const Layout& layout, const std::vector<ViewGeometry>& geometry) const;
   /// Null if there is none.

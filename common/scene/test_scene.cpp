@@ -76,8 +76,7 @@ Frame TestScene::render(const SceneSettings& settings, Size size, double seconds
   Frame frame;
   for (int view = 0; view < settings.views; ++view) {
     const PlacedCamera camera = camera_of_view(settings, size, view);
-    const Pose in_world = {camera.pose.rotation * rig.rotation,
-                           rig.centre + transposed(rig.rotation) * camera.pose.centre};
+    const Pose in_world = composed(rig, camera.pose);
     auto [texture, distances] = scene::cast_rays(solids, materials_, {camera.intrinsics, in_world}, workers);
     if (settings.noise == SceneNoise::Kinect) {
       const uint64_t instant = std::bit_cast<uint64_t>(seconds) + (uint64_t{1} << 32) * view + seed_;

@@ -3,7 +3,6 @@
 
 #include <algorithm>
 #include <array>
-#include <charconv>
 #include <cmath>
 
 namespace mvd::calibration {
@@ -91,10 +90,8 @@ std::vector<std::string_view> split(std::string_view text, std::string_view sepa
 
 std::optional<double> number_in(std::string_view word) {
   if (word.starts_with('+')) word.remove_prefix(1);
-  double value = 0;
-  const auto [end, error] = std::from_chars(word.data(), word.data() + word.size(), value);
-  if (error != std::errc() || end != word.data() + word.size() || !std::isfinite(value)) return std::nullopt;
-  return value;
+  const std::optional<double> value = mvd::number_in(word);
+  return value && std::isfinite(*value) ? value : std::nullopt;
 }
 
 std::string excerpt(std::string_view text) {
