@@ -2,52 +2,27 @@
 // Between the C API's depth formats and cameras and those of common/.
 #pragma once
 
+#include "common/base/c_geometry.h"
 #include "common/base/frame.h"
 #include "gst/mvd/mvd.h"
 
 namespace mvd::gst {
 
 inline DepthFormat from_api(const GstMvdDepthFormat& format) {
-  return {static_cast<DepthKind>(format.kind), format.scale, format.z_near, format.z_far, format.world_z != FALSE};
+  return depth_format_from_c(format);
 }
 
 inline GstMvdDepthFormat to_api(const DepthFormat& format) {
-  return {static_cast<GstMvdDepthKind>(format.kind), format.scale, format.z_near, format.z_far, format.world_z};
+  return depth_format_to_c<GstMvdDepthFormat>(format);
 }
 
 inline Camera from_api(const GstMvdCamera& c) {
-  Camera camera;
-  if (c.has_intrinsics) {
-    camera.intrinsics = {c.fx,
-                         c.fy,
-                         c.cx,
-                         c.cy,
-                         c.skew,
-                         std::to_array(c.distortion),
-                         {c.width, c.height},
-                         c.lens_model == GST_MVD_LENS_FISHEYE ? LensModel::Fisheye : LensModel::Perspective};
-  }
-  if (c.has_pose) camera.pose = {std::to_array(c.rotation), std::to_array(c.centre)};
-  return camera;
+  return camera_from_c(c, c.lens_model == GST_MVD_LENS_FISHEYE);
 }
 
 inline GstMvdCamera to_api(const Camera& camera) {
-  const Intrinsics lens = camera.intrinsics.value_or(Intrinsics{});
-  const Pose pose = camera.pose.value_or(Pose{});
-  GstMvdCamera c = {camera.intrinsics.has_value(),
-                    lens.fx,
-                    lens.fy,
-                    lens.cx,
-                    lens.cy,
-                    lens.skew,
-                    {},
-                    lens.size.width,
-                    lens.size.height,
-                    camera.pose.has_value()};
-  c.lens_model = static_cast<GstMvdLensModel>(lens.model);
-  std::ranges::copy(lens.distortion, c.distortion);
-  std::ranges::copy(pose.rotation, c.rotation);
-  std::ranges::copy(pose.centre, c.centre);
+  auto c = camera_to_c<GstMvdCamera>(camera);
+  if (camera.intrinsics) c.lens_model = static_cast<GstMvdLensModel>(camera.intrinsics->model);
   return c;
 }
 

@@ -2,6 +2,7 @@
 // Frames, but for their pictures.
 #include "common/api/boundary.h"
 #include "common/api/frame_parts.h"
+#include "common/base/c_geometry.h"
 #include "common/geometry/distances.h"
 
 using namespace mvd;
@@ -83,8 +84,7 @@ mvd_status mvd_frame_get_stamp(const mvd_frame* frame, int view, mvd_role role, 
 
 mvd_status mvd_frame_set_depth_format(mvd_frame* frame, int view, const mvd_depth_format* format, mvd_error* error) {
   return guarded(error, [&] {
-    const mvd_depth_format& from = given(format, "format");
-    const DepthFormat own = {static_cast<DepthKind>(from.kind), from.scale, from.z_near, from.z_far, from.world_z != 0};
+    const DepthFormat own = depth_format_from_c(given(format, "format"));
     validate(own, Fault::Settings);
     view_of(frame, view).geometry.depth_format = own;
   });
@@ -93,25 +93,14 @@ mvd_status mvd_frame_set_depth_format(mvd_frame* frame, int view, const mvd_dept
 mvd_status mvd_frame_get_depth_format(const mvd_frame* frame, int view, mvd_depth_format* format, mvd_error* error) {
   return guarded(error, [&] {
     const DepthFormat& own = view_of(frame, view).geometry.depth_format;
-    given(format, "format") = {static_cast<mvd_depth_kind>(own.kind), own.scale, own.z_near, own.z_far, own.world_z};
+    given(format, "format") = depth_format_to_c<mvd_depth_format>(own);
   });
 }
 
 mvd_status mvd_frame_set_camera(mvd_frame* frame, int view, mvd_role role, const mvd_camera* camera, mvd_error* error) {
   return guarded(error, [&] {
     const mvd_camera& c = given(camera, "camera");
-    Camera own;
-    if (c.has_intrinsics) {
-      own.intrinsics = {c.fx,
-                        c.fy,
-                        c.cx,
-                        c.cy,
-                        c.skew,
-                        std::to_array(c.distortion),
-                        {c.width, c.height},
-                        c.fisheye ? LensModel::Fisheye : LensModel::Perspective};
-    }
-    if (c.has_pose) own.pose = {std::to_array(c.rotation), std::to_array(c.centre)};
+    const Camera own = camera_from_c(c, c.fisheye != 0);
     validate(own, Fault::Settings);
     camera_of(view_of(frame, view).geometry, role) = own;
   });
@@ -120,21 +109,7 @@ mvd_status mvd_frame_set_camera(mvd_frame* frame, int view, mvd_role role, const
 mvd_status mvd_frame_get_camera(const mvd_frame* frame, int view, mvd_role role, mvd_camera* camera, mvd_error* error) {
   return guarded(error, [&] {
     const Camera& own = camera_of(view_of(frame, view).geometry, role);
-    const Intrinsics lens = own.intrinsics.value_or(Intrinsics{});
-    const Pose pose = own.pose.value_or(Pose{});
-    given(camera, "camera") = {own.intrinsics.has_value(),
-                               lens.fx,
-                               lens.fy,
-                               lens.cx,
-                               lens.cy,
-                               lens.skew,
-                               lens.model == LensModel::Fisheye,
-                               {},
-                               lens.size.width,
-                               lens.size.height,
-                               own.pose.has_value()};
-    std::ranges::copy(lens.distortion, camera->distortion);
-    std::ranges::copy(pose.rotation, camera->rotation);
-    std::ranges::copy(pose.centre, camera->centre);
+    given(camera, "camera") = camera_to_c<mvd_camera>(own);
+    camera->fisheye = own.intrinsics && own.intrinsics->model == LensModel::Fisheye;
   });
 }
