@@ -7,6 +7,7 @@ extern "C" {
 }
 
 #include <memory>
+#include <new>
 
 namespace mvd {
 
@@ -17,5 +18,11 @@ struct FreeByAddress {
 using AvFrame = std::unique_ptr<AVFrame, FreeByAddress<AVFrame, av_frame_free>>;
 using AvPacket = std::unique_ptr<AVPacket, FreeByAddress<AVPacket, av_packet_free>>;
 using AvContext = std::unique_ptr<AVCodecContext, FreeByAddress<AVCodecContext, avcodec_free_context>>;
+
+inline AvPacket make_packet() {
+  AvPacket packet(av_packet_alloc());
+  if (!packet) throw std::bad_alloc();
+  return packet;
+}
 
 }  // namespace mvd

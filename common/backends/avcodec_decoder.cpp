@@ -123,8 +123,8 @@ class AvDecoder final : public PictureDecoder {
 
   std::vector<DecodedPicture> decode(ByteSpan bytes, int64_t id, Size described) override {
     if (bytes.empty()) return {};
-    const AvPacket packet(av_packet_alloc());
-    if (!packet || av_new_packet(packet.get(), static_cast<int>(bytes.size())) < 0) throw std::bad_alloc();
+    const AvPacket packet = make_packet();
+    if (av_new_packet(packet.get(), static_cast<int>(bytes.size())) < 0) throw std::bad_alloc();
     std::copy(bytes.begin(), bytes.end(), packet->data);
     packet->pts = id;
     described_ = described;

@@ -1,8 +1,9 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 // libavformat says where each frame is. Those of MP4 and Matroska are then read straight from there.
-#include "common/backends/avformat_handles.h"
+#include "common/backends/avformat_demuxer.h"
 #include "common/backends/factories.h"
 #include "common/base/limits.h"
+#include "common/session/track.h"
 #include "common/stream/length_prefixed.h"
 
 namespace mvd {

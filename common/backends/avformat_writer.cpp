@@ -10,8 +10,9 @@
 #include <set>
 #include <utility>
 
-#include "common/backends/avformat_handles.h"
+#include "common/backends/avformat_demuxer.h"
 #include "common/backends/factories.h"
+#include "common/session/track.h"
 #include "common/stream/nal.h"
 
 namespace mvd {
