@@ -8,6 +8,7 @@
 
 #include "common/backends/semi_global.h"
 #include "common/stereo/disparity.h"
+#include "gst/capture_time.h"
 #include "gst/element.h"
 #include "gst/geometry.h"
 #include "gst/inspection.h"

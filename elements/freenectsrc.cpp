@@ -7,6 +7,7 @@
 //       ! filesink location=room.mp4
 #include <gst/base/gstpushsrc.h>
 
+#include "gst/capture_time.h"
 #include "gst/element.h"
 #include "gst/geometry.h"
 #include "gst/kinect.h"

@@ -11,6 +11,7 @@
 #include "gst/coded.h"
 #include "gst/element.h"
 #include "gst/pairing.h"
+#include "gst/unlinked_pad_watch.h"
 
 namespace mvd::gst {
 namespace {

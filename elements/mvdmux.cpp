@@ -20,6 +20,7 @@
 #include "gst/joined_frame.h"
 #include "gst/pairing.h"
 #include "gst/times.h"
+#include "gst/unlinked_pad_watch.h"
 #include "gst/viewpoint.h"
 
 namespace mvd::gst {

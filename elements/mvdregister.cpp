@@ -8,6 +8,7 @@
 
 #include "common/geometry/distances.h"
 #include "common/geometry/registration.h"
+#include "gst/capture_time.h"
 #include "gst/element.h"
 #include "gst/geometry.h"
 #include "gst/inspection.h"

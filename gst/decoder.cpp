@@ -2,6 +2,7 @@
 #include "gst/decoder.h"
 
 #include "common/session/byte_counts.h"
+#include "gst/capture_time.h"
 #include "gst/codec_elements.h"
 #include "gst/coded.h"
 #include "gst/stats.h"

@@ -13,6 +13,7 @@ libgstmvd_dep = declare_dependency(link_with: libgstmvd, include_directories: ro
 # What the elements are made of.
 gst_sources = files(
   'back_channel.cpp',
+  'capture_time.cpp',
   'coded.cpp',
   'decoded_output.cpp',
   'decoder.cpp',
@@ -28,6 +29,7 @@ gst_sources = files(
   'stats.cpp',
   'stray_frames.cpp',
   'thumbnail.cpp',
+  'unlinked_pad_watch.cpp',
   'wyner_ziv_decoder.cpp',
   'wyner_ziv_encoder.cpp',
 )

@@ -4,8 +4,6 @@
 
 #include <gst/base/gstaggregator.h>
 
-#include <thread>
-
 #include "common/session/pairing.h"
 #include "gst/element.h"
 #include "gst/inspection.h"
@@ -45,19 +43,6 @@ class PairedInput final : public PictureQueue {
   Ref<GstBuffer> held_;
   RawFormat held_format_;
   GstClockTime held_stream_time_ = GST_CLOCK_TIME_NONE;
-};
-
-/// An aggregator waits for ever on a pad that is not linked. Once data flows on another pad, this leaves the
-/// application a moment to link it, and then ends that pad's stream with a warning.
-class UnlinkedPadWatch {
- public:
-  /// An unlinked `essential` pad is an error.
-  void start(const Element& owner, GstElement* aggregator, const std::string& essential);
-  void stop();
-
- private:
-  std::mutex mutex_;
-  std::jthread thread_;
 };
 
 /// The base class tells only upstream of a refusal, and a source that has ended already would never report it.

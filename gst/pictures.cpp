@@ -33,11 +33,6 @@ Component component_of(const GstVideoFrame& frame, int index) {
   return {static_cast<uint8_t*>(frame.data[0]) + (6 - offsets[0] - offsets[1] - offsets[2]), 4, frame.info.stride[0]};
 }
 
-GstCaps* unix_reference() {
-  static GstStaticCaps reference = GST_STATIC_CAPS("timestamp/x-unix");
-  return gst_static_caps_get(&reference);
-}
-
 }  // namespace
 
 Ref<GstBuffer> new_picture(const GstVideoInfo& info, const std::function<void(const GstVideoFrame&)>& write,
@@ -235,31 +230,6 @@ void write_depth(const DepthMap& depth, const GstVideoFrame& to) {
   for (int y = 0; GST_VIDEO_FRAME_FORMAT(&to) == GST_VIDEO_FORMAT_GRAY16_BE && y < samples.height(); ++y) {
     for (uint16_t& sample : std::span(samples.row(y), samples.width())) sample = sample << 8 | sample >> 8;
   }
-}
-
-std::optional<int64_t> capture_time_of(GstBuffer* buffer) {
-  const auto* meta = gst_buffer_get_reference_timestamp_meta(buffer, Ref<GstCaps>(unix_reference()).get());
-  if (meta) return static_cast<int64_t>(meta->timestamp);
-  // No stream runs for thirty years: such a timestamp is itself a Unix time.
-  constexpr GstClockTime kYear2001 = 1'000'000'000 * GST_SECOND;
-  if (GST_BUFFER_PTS_IS_VALID(buffer) && buffer->pts >= kYear2001) return static_cast<int64_t>(buffer->pts);
-  return std::nullopt;
-}
-
-void set_capture_time(GstBuffer* buffer, std::optional<int64_t> time) {
-  if (!time || !GST_CLOCK_TIME_IS_VALID(*time)) return;
-  const Ref<GstCaps> reference(unix_reference());
-  if (auto* meta = gst_buffer_get_reference_timestamp_meta(buffer, reference.get())) {
-    meta->timestamp = *time;
-  } else {
-    gst_buffer_add_reference_timestamp_meta(buffer, reference.get(), *time, GST_CLOCK_TIME_NONE);
-  }
-}
-
-bool is_capture_time(const GstMeta* meta) {
-  return meta->info->api == GST_REFERENCE_TIMESTAMP_META_API_TYPE &&
-         gst_caps_is_subset(reinterpret_cast<const GstReferenceTimestampMeta*>(meta)->reference,
-                            Ref<GstCaps>(unix_reference()).get());
 }
 
 Ref<GstBuffer> buffer_of(const Texture& texture) {

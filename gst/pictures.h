@@ -3,7 +3,6 @@
 #pragma once
 
 #include <functional>
-#include <optional>
 
 #include "common/base/frame.h"
 #include "common/base/workers.h"
@@ -77,11 +76,5 @@ Ref<GstBuffer> buffer_of(const DepthMap& depth);
 
 /// The same picture in another format, with the default layout.
 GstVideoInfo with_format(const GstVideoInfo& info, GstVideoFormat format);
-
-/// In nanoseconds since 1970.
-std::optional<int64_t> capture_time_of(GstBuffer* buffer);
-/// In place of any that the buffer has. Nothing changes if there is no time.
-void set_capture_time(GstBuffer* buffer, std::optional<int64_t> time);
-bool is_capture_time(const GstMeta* meta);
 
 }  // namespace mvd::gst

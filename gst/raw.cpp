@@ -4,6 +4,7 @@
 #include <utility>
 
 #include "common/base/limits.h"
+#include "gst/capture_time.h"
 #include "gst/geometry.h"
 #include "gst/thumbnail.h"
 
