@@ -4,68 +4,30 @@
 // their new cameras. The disparity has 16 bits, in sixteenths of a pixel, and replaces any depth that the views had.
 //
 //   gst-launch-1.0 mvdtestsrc views=2 num-buffers=2 ! depthfromstereo ! depthcolorize ! videoconvert ! autovideosink
-#include <gst/base/gstbasetransform.h>
-
 #include "common/backends/semi_global.h"
 #include "common/stereo/disparity.h"
 #include "gst/capture_time.h"
-#include "gst/element.h"
 #include "gst/geometry.h"
-#include "gst/inspection.h"
+#include "gst/in_place_filter.h"
 #include "gst/thumbnail.h"
 
 namespace mvd::gst {
 namespace {
 
-struct ThreadSettings {
-  int threads = 0;
-};
-
-// Into a picture of the texture's size, in any format: the caps are set before the cameras are known.
-void convert(const Texture& texture, GstVideoFrame to) {
-  GstVideoInfo info = texture_info(texture.size(), texture.colorimetry);
-  info.fps_n = to.info.fps_n;
-  info.fps_d = to.info.fps_d;
-  info.interlace_mode = to.info.interlace_mode;
-  const Ref<GstVideoConverter> converter(gst_video_converter_new(&info, &to.info, nullptr));
-  require(converter != nullptr, Fault::Input, GST_VIDEO_INFO_NAME(&to.info), " cannot be written. Convert it to I420.");
-  const Ref<GstBuffer> planar = buffer_of(texture);
-  const MappedPicture from(planar.get(), info, GST_MAP_READ);
-  gst_video_converter_frame(converter.get(), &from.frame, &to);
-}
-
-class FromStereo : public Element {
+class FromStereo : public InPlaceFilter {
  public:
-  using Element::Element;
-
-  static void override_methods(gpointer klass) {
-    auto* methods = static_cast<GstBaseTransformClass*>(klass);
-    override_with<&FromStereo::start>(methods->start);
-    override_with<&FromStereo::set_caps>(methods->set_caps);
-    override_with<&FromStereo::transform>(methods->transform_ip);
-  }
+  using InPlaceFilter::InPlaceFilter;
 
  private:
-  bool start() {
-    workers_.emplace(settings.get<ThreadSettings>().threads, pipeline_backends().thread_pool);
-    return true;
-  }
-
-  bool set_caps(GstCaps* input, GstCaps* /*output*/) {
-    format_ = RawFormat::of(input);
-    inspector_.restart();
-    GST_INFO_OBJECT(element(), "Input is %" GST_PTR_FORMAT, input);
-    require(format_.views > 1, Fault::Input,
+  void check(const RawFormat& input) const override {
+    require(input.views > 1, Fault::Input,
             "The input has one view, and stereo needs two. Join the left and right pictures with mvdmux, as texture_0 "
             "and texture_1.");
-    return true;
   }
 
-  GstFlowReturn transform(GstBuffer* buffer) {
-    const PlanePool::Scope scope(planes_);
-    inspector_.inspect(*this, buffer, format_);
+  void change(GstBuffer* buffer) override {
     // After damage a decoder gives the base picture alone, and those downstream keep it going.
-    if (GST_BUFFER_FLAG_IS_SET(buffer, GST_BUFFER_FLAG_CORRUPTED) && !has_all_textures(buffer)) return GST_FLOW_OK;
+    if (GST_BUFFER_FLAG_IS_SET(buffer, GST_BUFFER_FLAG_CORRUPTED) && !has_all_textures(buffer)) return;
     const stereo::Estimate estimate = estimate_of(buffer);
     GST_LOG_OBJECT(element(), "Searched %d pixels; %.0f %% matched", estimate.max_disparity, 100 * estimate.matched);
     if (estimate.is_doubtful()) {
@@ -75,11 +37,10 @@ class FromStereo : public Element {
           "or else have mvdmux's calibration.");
     }
     for (int index = 0; index < std::ssize(estimate.views); ++index) put(buffer, index, estimate.views[index]);
-    return GST_FLOW_OK;
   }
 
   bool has_all_textures(GstBuffer* buffer) const {
-    const RawViews raw(buffer, format_);
+    const RawViews raw(buffer, format());
     for (int index = 0; index < raw.count(); ++index) {
       if (!raw.picture(index, GST_MVD_TEXTURE).buffer) return false;
     }
@@ -88,9 +49,9 @@ class FromStereo : public Element {
 
   // The frame is let go here, since it holds the buffer, which could then not be written.
   stereo::Estimate estimate_of(GstBuffer* buffer) {
-    const Frame frame = reader_.read(buffer, format_, *workers_);
+    const Frame frame = reader_.read(buffer, format(), workers());
     stereo::Estimate estimate =
-        stereo::estimate(frame, settings.get<stereo::Settings>(), match_semi_globally, *workers_);
+        stereo::estimate(frame, settings.get<stereo::Settings>(), match_semi_globally, workers());
     if (!estimate.views[0].texture.empty() &&
         std::ranges::any_of(frame.views, [](const View& view) { return !view.extras.empty(); })) {
       warn_once("Infrared and confidence are not rectified with the colour, and do not line up with the disparity.");
@@ -98,9 +59,9 @@ class FromStereo : public Element {
     return estimate;
   }
 
-  void put(GstBuffer* buffer, int index, const View& view) const {
+  void put(GstBuffer* buffer, int index, const View& view) {
     GstMvdMeta* meta = gst_buffer_get_mvd_meta(buffer);
-    const RawPicture texture = RawViews(buffer, format_).picture(index, GST_MVD_TEXTURE);
+    const RawPicture texture = RawViews(buffer, format()).picture(index, GST_MVD_TEXTURE);
     const auto set_picture = [&](GstMvdRole role, const Ref<GstBuffer>& picture, const GstVideoInfo& info) {
       set_capture_time(picture.get(), texture.stamp.captured);
       gst_mvd_meta_set_picture(meta, index, role, picture.get(), &info);
@@ -114,15 +75,15 @@ class FromStereo : public Element {
                   texture_info(view.texture.size(), view.texture.colorimetry));
       return;
     }
-    convert(view.texture, MappedPicture(buffer, format_.info, GST_MAP_WRITE).frame);
-    gst_mvd_meta_set_thumbnail(meta, thumbnail_of(buffer, format_.info).data());
+    // The base keeps its format: the caps are set before the cameras are known.
+    const MappedPicture planar(buffer_of(view.texture).get(),
+                               texture_info(view.texture.size(), view.texture.colorimetry), GST_MAP_READ);
+    converter_.convert(planar.frame, MappedPicture(buffer, format().info, GST_MAP_WRITE).frame);
+    gst_mvd_meta_set_thumbnail(meta, thumbnail_of(buffer, format().info).data());
   }
 
-  RawFormat format_;
   FrameReader reader_;
-  Inspector inspector_;
-  PlanePool planes_;
-  std::optional<Workers> workers_;
+  Converter converter_;
 };
 
 }  // namespace
@@ -136,7 +97,7 @@ ElementType depthfromstereo() {
       .base_class = GST_TYPE_BASE_TRANSFORM,
       .pads = {{"sink", GST_PAD_SINK, raw_caps()}, {"src", GST_PAD_SRC, raw_caps()}},
       .create = create<FromStereo>,
-      .override_methods = FromStereo::override_methods,
+      .override_methods = InPlaceFilter::override_methods,
   };
   Properties& properties = type.properties;
   properties.number({"max-disparity", "The largest shift between the views, in pixels (0 = automatic)"},
@@ -145,7 +106,7 @@ ElementType depthfromstereo() {
                      &stereo::Settings::fill_holes);
   properties.choice({"speed-preset", "fast matches at half the size, and the others at the whole"},
                     &stereo::Settings::preset, speed_presets());
-  properties.threads(&ThreadSettings::threads);
+  properties.threads(&InPlaceFilter::Settings::threads);
   return type;
 }
 

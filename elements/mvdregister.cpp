@@ -4,52 +4,28 @@
 // already passes as it is.
 //
 //   gst-launch-1.0 mvdtestsrc num-buffers=10 ! mvdregister ! depthcolorize ! videoconvert ! autovideosink
-#include <gst/base/gstbasetransform.h>
-
 #include "common/geometry/distances.h"
 #include "common/geometry/registration.h"
 #include "gst/capture_time.h"
-#include "gst/element.h"
 #include "gst/geometry.h"
-#include "gst/inspection.h"
+#include "gst/in_place_filter.h"
 
 namespace mvd::gst {
 namespace {
 
-struct RegisterSettings {
-  int threads = 0;
-};
-
-class Register : public Element {
+class Register : public InPlaceFilter {
  public:
-  using Element::Element;
-
-  static void override_methods(gpointer klass) {
-    auto* methods = static_cast<GstBaseTransformClass*>(klass);
-    override_with<&Register::start>(methods->start);
-    override_with<&Register::set_caps>(methods->set_caps);
-    override_with<&Register::transform>(methods->transform_ip);
-  }
+  using InPlaceFilter::InPlaceFilter;
 
  private:
-  bool start() {
-    workers_.emplace(settings.get<RegisterSettings>().threads, pipeline_backends().thread_pool);
-    return true;
-  }
-
-  bool set_caps(GstCaps* input, GstCaps* /*output*/) {
-    format_ = RawFormat::of(input);
-    inspector_.restart();
-    GST_INFO_OBJECT(element(), "Input is %" GST_PTR_FORMAT, input);
-    require(format_.views > 0, Fault::Input,
+  void check(const RawFormat& input) const override {
+    require(input.views > 0, Fault::Input,
             "The input is a plain picture, not colour plus depth. Join the two with mvdmux.");
-    return true;
   }
 
   // Only the meta changes: the base picture is a texture, or depth that has none to move to.
-  GstFlowReturn transform(GstBuffer* buffer) {
-    const RawViews raw(buffer, format_);
-    inspector_.inspect(*this, buffer, format_);
+  void change(GstBuffer* buffer) override {
+    const RawViews raw(buffer, format());
     Frame frame;
     for (int index = 0; index < raw.count(); ++index) {
       View& view = frame.views.emplace_back(View{.geometry = raw.geometry(index)});
@@ -65,7 +41,7 @@ class Register : public Element {
     const Rig rig(frame);
     GstMvdMeta* meta = gst_buffer_get_mvd_meta(buffer);
     for (int index = 0; index < raw.count(); ++index) {
-      const View view = registered(frame, rig, index, *workers_);
+      const View view = registered(frame, rig, index, workers());
       if (view.depth.samples.owner() == frame.views[index].depth.samples.owner()) continue;
       const GstVideoInfo info = depth_info(view.depth.size(), view.depth.bits);
       GST_LOG_OBJECT(element(), "Moved the depth of view %d", index);
@@ -84,12 +60,7 @@ class Register : public Element {
       gst_mvd_meta_set_picture(meta, index, GST_MVD_DEPTH, moved.get(), &info);
       set_geometry(meta, index, view.geometry);
     }
-    return GST_FLOW_OK;
   }
-
-  RawFormat format_;
-  Inspector inspector_;
-  std::optional<Workers> workers_;
 };
 
 }  // namespace
@@ -103,9 +74,9 @@ ElementType mvdregister() {
       .base_class = GST_TYPE_BASE_TRANSFORM,
       .pads = {{"sink", GST_PAD_SINK, raw_or_float_caps()}, {"src", GST_PAD_SRC, raw_or_float_caps()}},
       .create = create<Register>,
-      .override_methods = Register::override_methods,
+      .override_methods = InPlaceFilter::override_methods,
   };
-  type.properties.threads(&RegisterSettings::threads);
+  type.properties.threads(&InPlaceFilter::Settings::threads);
   return type;
 }
 

@@ -20,6 +20,7 @@ gst_sources = files(
   'element.cpp',
   'encoder.cpp',
   'filter.cpp',
+  'in_place_filter.cpp',
   'inspection.cpp',
   'joined_frame.cpp',
   'pairing.cpp',

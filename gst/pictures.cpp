@@ -105,21 +105,30 @@ int depth_bits_of(const GstVideoInfo& info) {
   return 16;
 }
 
+void Converter::convert(const GstVideoFrame& from, GstVideoFrame to) {
+  if (!converter_ || !gst_video_info_is_equal(&from.info, &from_) || !gst_video_info_is_equal(&to.info, &to_)) {
+    from_ = from.info;
+    to_ = to.info;
+    // The converter wants these alike at both ends.
+    GstVideoInfo in = from_;
+    in.fps_n = to_.fps_n;
+    in.fps_d = to_.fps_d;
+    in.interlace_mode = to_.interlace_mode;
+    converter_.reset(gst_video_converter_new(&in, &to_, nullptr));
+    require(converter_ != nullptr, Fault::Input, GST_VIDEO_INFO_NAME(&in), " cannot be converted to ",
+            GST_VIDEO_INFO_NAME(&to_), ". Give the element I420.");
+  }
+  gst_video_converter_frame(converter_.get(), &from, &to);
+}
+
 Texture TextureReader::read(GstBuffer* buffer, const GstVideoInfo& info) {
   check_limits(size_of(info));
   if (GST_VIDEO_INFO_FORMAT(&info) == GST_VIDEO_FORMAT_I420) return texture_in(buffer, info);
   GstVideoInfo to = texture_info(size_of(info), colorimetry_of(info));
-  to.fps_n = info.fps_n;
-  to.fps_d = info.fps_d;
   to.interlace_mode = info.interlace_mode;
-  if (!converter_ || !gst_video_info_is_equal(&info, &converted_from_)) {
-    converter_.reset(gst_video_converter_new(&info, &to, nullptr));
-    require(converter_ != nullptr, Fault::Input, GST_VIDEO_INFO_NAME(&info), " cannot be read. Convert it to I420.");
-    converted_from_ = info;
-  }
   const MappedPicture from(buffer, info, GST_MAP_READ);
   const Ref<GstBuffer> converted =
-      new_picture(to, [&](GstVideoFrame frame) { gst_video_converter_frame(converter_.get(), &from.frame, &frame); });
+      new_picture(to, [&](const GstVideoFrame& frame) { converter_.convert(from.frame, frame); });
   return texture_in(converted.get(), to);
 }
 
@@ -233,9 +242,8 @@ void write_depth(const DepthMap& depth, const GstVideoFrame& to) {
 }
 
 Ref<GstBuffer> buffer_of(const Texture& texture) {
-  return new_picture(texture_info(texture.size(), texture.colorimetry), [&](const GstVideoFrame& frame) {
-    for (int i = 0; i < 3; ++i) copy_samples(texture.planes[i], plane_of<uint8_t>(frame, i));
-  });
+  return new_picture(texture_info(texture.size(), texture.colorimetry),
+                     [&](const GstVideoFrame& frame) { write_colour({texture}, frame); });
 }
 
 Ref<GstBuffer> buffer_of(const DepthMap& depth) {

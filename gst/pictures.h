@@ -42,14 +42,25 @@ GstVideoInfo depth_info(Size size, int bits);
 /// 8, 16 or kFloatBits. Throws Fault::Input for colour.
 int depth_bits_of(const GstVideoInfo& info);
 
+/// GStreamer's converter, which is set up again only when a format changes.
+class Converter {
+ public:
+  /// Both have one size. Throws Fault::Input if there is no way between their formats.
+  void convert(const GstVideoFrame& from, GstVideoFrame to);
+
+ private:
+  GstVideoInfo from_{};
+  GstVideoInfo to_{};
+  Ref<GstVideoConverter> converter_;
+};
+
 /// Reads the pictures of one stream, of any format. I420 is not copied.
 class TextureReader {
  public:
   Texture read(GstBuffer* buffer, const GstVideoInfo& info);
 
  private:
-  GstVideoInfo converted_from_{};
-  Ref<GstVideoConverter> converter_;
+  Converter converter_;
 };
 
 /// GRAY16 in the machine's byte order is not copied.
