@@ -188,8 +188,7 @@ class Embed : public Element {
     AccessUnit unit = read_access_unit(MappedBytes(depth).bytes());
     if (room_ == 0 && unit.key) room_ = frame_room(description_of(unit), unit, mapped.bytes().size());
     if (!unit.key && !GST_BUFFER_FLAG_IS_SET(picture, GST_BUFFER_FLAG_DELTA_UNIT)) {
-      gst_pad_push_event(GST_PAD(depth_pad_),
-                         gst_video_event_new_upstream_force_key_unit(GST_CLOCK_TIME_NONE, TRUE, 0));
+      request_key_frame(GST_PAD(depth_pad_));
     }
     return embed(std::move(unit), video_, mapped.bytes());
   }

@@ -62,7 +62,7 @@ class Extractor : public Element {
     GST_INFO_OBJECT(element(), "Starting afresh for a new downstream");
     stream_.emplace(input_, audience_of(parse()->srcpad), pipeline_backends());
     output_ = {};
-    gst_pad_push_event(parse()->sinkpad, gst_video_event_new_upstream_force_key_unit(GST_CLOCK_TIME_NONE, TRUE, 0));
+    request_key_frame(parse()->sinkpad);
   }
 
   void announce(const StreamExtractor::Output& output) {

@@ -216,9 +216,9 @@ class Mux : public Element {
       if (input.dropped() > 0) report_drop(address, inputs.begin()->first);
       // A repeat is news here if the picture that it repeats was dropped.
       const auto repeat = input.repeats() || input.dropped() > 0 ? std::optional(input.repeats()) : std::nullopt;
-      held.push_back({address, input.held(), input.held_format(), repeat});
       RawFormat format = input.held_format();
       if (format.views == 0) format.base = to_api(address.role);
+      held.push_back({address, input.held(), format, repeat});
       if (input.inspector.is_due()) inspect_history(*this, input.held(), format);
     }
 

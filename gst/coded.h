@@ -30,6 +30,10 @@ Audience audience_of(GstPad* source);
 /// takes none, the field is left out, with a warning.
 void add_conformance(GstCaps* caps, Conformance conformance, GstPad* source, const Element& element);
 
+inline void request_key_frame(GstPad* sink) {
+  gst_pad_push_event(sink, gst_video_event_new_upstream_force_key_unit(GST_CLOCK_TIME_NONE, TRUE, 0));
+}
+
 /// A coded buffer's bytes as the library takes them, whichever of coded_input_caps() it has.
 class CodedInput {
  public:

@@ -173,8 +173,7 @@ void DecoderElement::ask_for_key_frame(bool wanted) {
   constexpr int kFramesBetweenRequests = 8;
   if (wanted && frames_without_key_ == 0) {
     GST_DEBUG_OBJECT(element(), "Asking for a key frame");
-    gst_pad_push_event(GST_VIDEO_DECODER_SINK_PAD(element()),
-                       gst_video_event_new_upstream_force_key_unit(GST_CLOCK_TIME_NONE, TRUE, 0));
+    request_key_frame(GST_VIDEO_DECODER_SINK_PAD(element()));
   }
   frames_without_key_ = wanted ? (frames_without_key_ + 1) % kFramesBetweenRequests : 0;
 }

@@ -25,7 +25,7 @@ Ref<GstCaps> FilterElement::transform_caps(GstPadDirection direction, GstCaps* c
       GstCaps* one = gst_caps_copy_nth(caps, i);
       GstStructure* fields = gst_caps_get_structure(one, 0);
       gst_structure_set_name(fields, media);
-      gst_structure_remove_fields(fields, "format", "colorimetry", "chroma-site", "mvd-described", nullptr);
+      gst_structure_remove_fields(fields, "format", "colorimetry", "chroma-site", kDescribedField, nullptr);
       gst_caps_append(other.get(), one);
     }
   }

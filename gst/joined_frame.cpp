@@ -24,9 +24,7 @@ JoinedFrame::JoinedFrame(const std::vector<Input>& inputs, const std::vector<Add
   const auto has_pad = [&pads](Role role) { return std::ranges::count(pads, role, &Address::role) > 0; };
   for (const Input& input : inputs) {
     const auto [view, role] = input.address;
-    RawFormat format = input.format;
-    if (format.views == 0) format.base = to_api(role);
-    const RawViews views(input.buffer, format);
+    const RawViews views(input.buffer, input.format);
     const bool brings_depth = role == Role::Texture && !has_pad(Role::Depth);
     require(views.picture(0, to_api(role)).buffer || brings_depth, Fault::Input, input.address.pad_name(),
             role == Role::Texture ? ": There is depth where colour should be. Link it to a depth pad."

@@ -23,6 +23,7 @@ class JoinedFrame {
   struct Input {
     Address address;
     GstBuffer* buffer;
+    /// The base of a plain picture is what its pad is for.
     RawFormat format;
     /// Whether its pictures count as repeats, where that is not for the buffer to say.
     std::optional<bool> repeat;

@@ -11,8 +11,6 @@
 namespace mvd::gst {
 namespace {
 
-constexpr const char* kDescribedField = "mvd-described";
-
 const DepthMap& plane_in(const View& view, Role role) {
   return role == Role::Depth ? view.depth : view.extras.at(role);
 }
@@ -35,8 +33,7 @@ GstMvdRole base_of(const Frame& frame) {
 void check_unspoiled(const GstMvdMeta* meta, const RawFormat& format) {
   require(meta != nullptr, Fault::Input,
           "The caps promise depth and views, but a buffer has no GstMvdMeta. An element upstream, such as videocrop or "
-          "videoflip, "
-          "dropped it: put that element before mvdmux or after vsrssynth.");
+          "videoflip, dropped it: put that element before mvdmux or after vsrssynth.");
   GstVideoInfo was;
   const GstMvdRole base = gst_mvd_meta_get_base(meta, &was);
   const GstVideoInfo& now = format.info;

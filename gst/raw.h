@@ -15,6 +15,8 @@ namespace mvd::gst {
 std::string raw_caps();
 inline constexpr const char* kGreyCaps = GST_VIDEO_CAPS_MAKE("{ GRAY16_LE, GRAY16_BE, GRAY8 }");
 inline constexpr const char* kFloatMedia = "video/x-depth-float";
+/// See RawFormat::described.
+inline constexpr const char* kDescribedField = "mvd-described";
 std::string float_caps();
 std::string raw_or_float_caps();
 
