@@ -8,7 +8,6 @@
 
 #include "common/geometry/rig_settings.h"
 #include "common/synth/arrangement.h"
-#include "gst/choices.h"
 #include "gst/filter.h"
 #include "gst/mouse_steering.h"
 #include "gst/viewpoint.h"

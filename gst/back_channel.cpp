@@ -4,8 +4,6 @@
 #include <netinet/in.h>
 #include <netinet/tcp.h>
 
-#include "gst/handles.h"
-
 namespace mvd::gst {
 namespace {
 

@@ -3,7 +3,7 @@
 #pragma once
 
 #include "common/base/depth_format.h"
-#include "gst/properties.h"
+#include "common/base/options.h"
 
 namespace mvd::gst {
 

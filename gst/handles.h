@@ -5,7 +5,6 @@
 #include <gst/video/video.h>
 
 #include <memory>
-#include <span>
 
 #include "common/base/bytes.h"
 
@@ -23,7 +22,6 @@ struct Release {
   void operator()(GstPad* pad) const { gst_object_unref(pad); }
   void operator()(GstBus* bus) const { gst_object_unref(bus); }
   void operator()(GstBufferPool* pool) const { gst_object_unref(pool); }
-  void operator()(GstClock* clock) const { gst_object_unref(clock); }
   void operator()(GstVideoCodecFrame* frame) const { gst_video_codec_frame_unref(frame); }
   void operator()(GstVideoCodecState* state) const { gst_video_codec_state_unref(state); }
   void operator()(GstVideoConverter* converter) const { gst_video_converter_free(converter); }

@@ -9,7 +9,6 @@
 #include <optional>
 
 #include "common/geometry/rig.h"
-#include "gst/handles.h"
 
 namespace mvd::gst {
 

@@ -138,14 +138,9 @@ class Properties {
     add<int>(member, [=] { return choice_spec(label, choices, static_cast<int>(Settings{}.*member)); });
   }
 
-  template <class Settings, class Mask>
-  void flags(Label label, Mask Settings::*member, const Choices& choices) {
-    add<unsigned>(member, [=] { return flags_spec(label, choices, static_cast<unsigned>(Settings{}.*member)); });
-  }
-
   template <class Settings>
-  void threads(int Settings::*member, Changes changes = Changes::WhenStopped) {
-    number({"threads", kThreadsHelp, changes}, member, 0, kMaxThreads);
+  void threads(int Settings::*member) {
+    number({"threads", kThreadsHelp, Changes::WhenStopped}, member, 0, kMaxThreads);
   }
 
   /// For an option of type Real that `Settings` declares.

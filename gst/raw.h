@@ -5,7 +5,6 @@
 #include <string>
 #include <vector>
 
-#include "common/stream/access_unit.h"
 #include "gst/mvd/mvd.h"
 #include "gst/pictures.h"
 

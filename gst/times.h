@@ -4,7 +4,7 @@
 
 #include <gst/gst.h>
 
-#include "common/stream/access_unit.h"
+#include "common/base/timing.h"
 
 namespace mvd::gst {
 

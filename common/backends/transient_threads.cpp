@@ -1,7 +1,6 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 #include <sched.h>
 
-#include <algorithm>
 #include <atomic>
 #include <system_error>
 #include <thread>

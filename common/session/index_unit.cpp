@@ -1,8 +1,6 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 #include "common/session/index_unit.h"
 
-#include "common/base/limits.h"
-
 namespace mvd {
 namespace {
 

@@ -2,7 +2,6 @@
 #include "common/stream/extraction.h"
 
 #include "common/base/advice.h"
-#include "common/stream/bound_unit.h"
 #include "common/stream/geometry_unit.h"
 
 namespace mvd {

@@ -4,7 +4,7 @@
  * Errors. A call that can fail returns a status, and fills `error` unless that is NULL. Nothing is thrown or printed.
  * Options. A list of "name=value" strings that ends with NULL, or NULL for none. An unknown name is an error.
  * Threads. There is no global state. A handle serves one thread at a time; a frame that nobody changes serves any
- *   number. No thread outlives the call that started it.
+ *   number. No thread outlives the call that started it, except libx264's, which last as long as an HD encoder.
  * Later releases keep every function, value and structure. They may add functions, options and values.
  */
 #ifndef MVD_MVD_H
