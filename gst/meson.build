@@ -13,12 +13,14 @@ libgstmvd_dep = declare_dependency(link_with: libgstmvd, include_directories: ro
 # What the elements are made of.
 gst_sources = files(
   'back_channel.cpp',
+  'capture_time.cpp',
   'coded.cpp',
   'decoded_output.cpp',
   'decoder.cpp',
   'element.cpp',
   'encoder.cpp',
   'filter.cpp',
+  'in_place_filter.cpp',
   'inspection.cpp',
   'joined_frame.cpp',
   'pairing.cpp',
@@ -28,6 +30,7 @@ gst_sources = files(
   'stats.cpp',
   'stray_frames.cpp',
   'thumbnail.cpp',
+  'unlinked_pad_watch.cpp',
   'wyner_ziv_decoder.cpp',
   'wyner_ziv_encoder.cpp',
 )

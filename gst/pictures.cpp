@@ -33,11 +33,6 @@ Component component_of(const GstVideoFrame& frame, int index) {
   return {static_cast<uint8_t*>(frame.data[0]) + (6 - offsets[0] - offsets[1] - offsets[2]), 4, frame.info.stride[0]};
 }
 
-GstCaps* unix_reference() {
-  static GstStaticCaps reference = GST_STATIC_CAPS("timestamp/x-unix");
-  return gst_static_caps_get(&reference);
-}
-
 }  // namespace
 
 Ref<GstBuffer> new_picture(const GstVideoInfo& info, const std::function<void(const GstVideoFrame&)>& write,
@@ -110,21 +105,30 @@ int depth_bits_of(const GstVideoInfo& info) {
   return 16;
 }
 
+void Converter::convert(const GstVideoFrame& from, GstVideoFrame to) {
+  if (!converter_ || !gst_video_info_is_equal(&from.info, &from_) || !gst_video_info_is_equal(&to.info, &to_)) {
+    from_ = from.info;
+    to_ = to.info;
+    // The converter wants these alike at both ends.
+    GstVideoInfo in = from_;
+    in.fps_n = to_.fps_n;
+    in.fps_d = to_.fps_d;
+    in.interlace_mode = to_.interlace_mode;
+    converter_.reset(gst_video_converter_new(&in, &to_, nullptr));
+    require(converter_ != nullptr, Fault::Input, GST_VIDEO_INFO_NAME(&in), " cannot be converted to ",
+            GST_VIDEO_INFO_NAME(&to_), ". Give the element I420.");
+  }
+  gst_video_converter_frame(converter_.get(), &from, &to);
+}
+
 Texture TextureReader::read(GstBuffer* buffer, const GstVideoInfo& info) {
   check_limits(size_of(info));
   if (GST_VIDEO_INFO_FORMAT(&info) == GST_VIDEO_FORMAT_I420) return texture_in(buffer, info);
   GstVideoInfo to = texture_info(size_of(info), colorimetry_of(info));
-  to.fps_n = info.fps_n;
-  to.fps_d = info.fps_d;
   to.interlace_mode = info.interlace_mode;
-  if (!converter_ || !gst_video_info_is_equal(&info, &converted_from_)) {
-    converter_.reset(gst_video_converter_new(&info, &to, nullptr));
-    require(converter_ != nullptr, Fault::Input, GST_VIDEO_INFO_NAME(&info), " cannot be read. Convert it to I420.");
-    converted_from_ = info;
-  }
   const MappedPicture from(buffer, info, GST_MAP_READ);
   const Ref<GstBuffer> converted =
-      new_picture(to, [&](GstVideoFrame frame) { gst_video_converter_frame(converter_.get(), &from.frame, &frame); });
+      new_picture(to, [&](const GstVideoFrame& frame) { converter_.convert(from.frame, frame); });
   return texture_in(converted.get(), to);
 }
 
@@ -237,35 +241,9 @@ void write_depth(const DepthMap& depth, const GstVideoFrame& to) {
   }
 }
 
-std::optional<int64_t> capture_time_of(GstBuffer* buffer) {
-  const auto* meta = gst_buffer_get_reference_timestamp_meta(buffer, Ref<GstCaps>(unix_reference()).get());
-  if (meta) return static_cast<int64_t>(meta->timestamp);
-  // No stream runs for thirty years: such a timestamp is itself a Unix time.
-  constexpr GstClockTime kYear2001 = 1'000'000'000 * GST_SECOND;
-  if (GST_BUFFER_PTS_IS_VALID(buffer) && buffer->pts >= kYear2001) return static_cast<int64_t>(buffer->pts);
-  return std::nullopt;
-}
-
-void set_capture_time(GstBuffer* buffer, std::optional<int64_t> time) {
-  if (!time || !GST_CLOCK_TIME_IS_VALID(*time)) return;
-  const Ref<GstCaps> reference(unix_reference());
-  if (auto* meta = gst_buffer_get_reference_timestamp_meta(buffer, reference.get())) {
-    meta->timestamp = *time;
-  } else {
-    gst_buffer_add_reference_timestamp_meta(buffer, reference.get(), *time, GST_CLOCK_TIME_NONE);
-  }
-}
-
-bool is_capture_time(const GstMeta* meta) {
-  return meta->info->api == GST_REFERENCE_TIMESTAMP_META_API_TYPE &&
-         gst_caps_is_subset(reinterpret_cast<const GstReferenceTimestampMeta*>(meta)->reference,
-                            Ref<GstCaps>(unix_reference()).get());
-}
-
 Ref<GstBuffer> buffer_of(const Texture& texture) {
-  return new_picture(texture_info(texture.size(), texture.colorimetry), [&](const GstVideoFrame& frame) {
-    for (int i = 0; i < 3; ++i) copy_samples(texture.planes[i], plane_of<uint8_t>(frame, i));
-  });
+  return new_picture(texture_info(texture.size(), texture.colorimetry),
+                     [&](const GstVideoFrame& frame) { write_colour({texture}, frame); });
 }
 
 Ref<GstBuffer> buffer_of(const DepthMap& depth) {

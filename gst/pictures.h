@@ -3,7 +3,6 @@
 #pragma once
 
 #include <functional>
-#include <optional>
 
 #include "common/base/frame.h"
 #include "common/base/workers.h"
@@ -43,14 +42,25 @@ GstVideoInfo depth_info(Size size, int bits);
 /// 8, 16 or kFloatBits. Throws Fault::Input for colour.
 int depth_bits_of(const GstVideoInfo& info);
 
+/// GStreamer's converter, which is set up again only when a format changes.
+class Converter {
+ public:
+  /// Both have one size. Throws Fault::Input if there is no way between their formats.
+  void convert(const GstVideoFrame& from, GstVideoFrame to);
+
+ private:
+  GstVideoInfo from_{};
+  GstVideoInfo to_{};
+  Ref<GstVideoConverter> converter_;
+};
+
 /// Reads the pictures of one stream, of any format. I420 is not copied.
 class TextureReader {
  public:
   Texture read(GstBuffer* buffer, const GstVideoInfo& info);
 
  private:
-  GstVideoInfo converted_from_{};
-  Ref<GstVideoConverter> converter_;
+  Converter converter_;
 };
 
 /// GRAY16 in the machine's byte order is not copied.
@@ -77,11 +87,5 @@ Ref<GstBuffer> buffer_of(const DepthMap& depth);
 
 /// The same picture in another format, with the default layout.
 GstVideoInfo with_format(const GstVideoInfo& info, GstVideoFormat format);
-
-/// In nanoseconds since 1970.
-std::optional<int64_t> capture_time_of(GstBuffer* buffer);
-/// In place of any that the buffer has. Nothing changes if there is no time.
-void set_capture_time(GstBuffer* buffer, std::optional<int64_t> time);
-bool is_capture_time(const GstMeta* meta);
 
 }  // namespace mvd::gst
