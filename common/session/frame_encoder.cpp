@@ -23,6 +23,16 @@ bool same_bits(const DepthMap& a, const DepthMap& b) {
   return a.bits == b.bits && same_bits(a.samples, b.samples) && same_bits(a.floats, b.floats);
 }
 
+bool same_picture(const View& now, const View& before, Role role) {
+  if (!now.has(role) || !before.has(role)) return now.has(role) == before.has(role);
+  if (role == Role::Depth) return same_bits(now.depth, before.depth);
+  if (role != Role::Texture) return same_bits(now.extras.at(role), before.extras.at(role));
+  const ExactTexture a = exact_texture_of(now);
+  const ExactTexture b = exact_texture_of(before);
+  return a.format == b.format &&
+         std::ranges::equal(a.components, b.components, [](auto& p, auto& q) { return same_bits(p, q); });
+}
+
 }  // namespace
 
 FrameEncoder::FrameEncoder(EncodingState& state, Layout layout)
@@ -65,18 +75,26 @@ void FrameEncoder::open_textures() {
   }
 }
 
-// The mark alone is not enough: the frame that brought the picture may have been dropped on its way here.
+// The frame that brought a picture may have been dropped on its way here, and readers pass over what is marked as a
+// repeat. Colour that has been through a lossy codec differs when it is repeated, but keeps its capture time.
+Frame FrameEncoder::with_true_marks(Frame frame) const {
+  for (size_t index = 0; index < previous_.views.size(); ++index) {
+    View& now = frame.views[index];
+    const View& before = previous_.views[index];
+    for (const Role role : kRoles) {
+      Stamp& stamp = now.stamp(role);
+      const bool same_shot = role == Role::Texture && stamp.captured && stamp.captured == before.stamp(role).captured;
+      stamp.repeat = stamp.repeat && (same_shot || same_picture(now, before, role));
+    }
+  }
+  return frame;
+}
+
+// Whether the picture need not be coded again.
 bool FrameEncoder::repeats(const Frame& frame, int view, Role role) const {
   const View& now = frame.views[view];
-  if (!now.stamp(role).repeat || previous_.views.empty() || traits_.reordering > 0) return false;
-  const View& before = previous_.views[view];
-  if (!now.has(role) || !before.has(role)) return false;
-  if (role == Role::Depth) return same_bits(now.depth, before.depth);
-  if (role != Role::Texture) return same_bits(now.extras.at(role), before.extras.at(role));
-  const ExactTexture a = exact_texture_of(now);
-  const ExactTexture b = exact_texture_of(before);
-  return a.format == b.format &&
-         std::ranges::equal(a.components, b.components, [](auto& p, auto& q) { return same_bits(p, q); });
+  return now.stamp(role).repeat && !previous_.views.empty() && traits_.reordering == 0 && now.has(role) &&
+         (role != Role::Texture || same_picture(now, previous_.views[view], role));
 }
 
 bool FrameEncoder::may_skip_map(const Frame& frame, int view) const {
@@ -136,7 +154,8 @@ void FrameEncoder::prepare_depth(Frame& frame, Waiting& waiting) const {
   }
 }
 
-std::vector<Packet> FrameEncoder::encode(const Frame& frame, bool force_key) {
+std::vector<Packet> FrameEncoder::encode(const Frame& given, bool force_key) {
+  const Frame frame = with_true_marks(given);
   Waiting waiting = {.timing = frame.timing, .geometry = geometry_of(frame)};
   choose_keys(frame, force_key, waiting);
   if (carrier_->shows_preview()) waiting.shown = frame.views[0];

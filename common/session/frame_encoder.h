@@ -65,6 +65,7 @@ class FrameEncoder {
 
   bool refreshes() const;
   void open_textures();
+  Frame with_true_marks(Frame frame) const;
   bool repeats(const Frame& frame, int view, Role role) const;
   bool may_skip_map(const Frame& frame, int view) const;
   void choose_keys(const Frame& frame, bool force_key, Waiting& waiting);
