@@ -1,16 +1,16 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 // libavformat says where each frame is. Those of MP4 and Matroska are then read straight from there.
+#include <utility>
+
 #include "common/backends/avformat_demuxer.h"
 #include "common/backends/factories.h"
+#include "common/backends/matroska_index.h"
 #include "common/base/limits.h"
 #include "common/session/track.h"
 #include "common/stream/length_prefixed.h"
 
 namespace mvd {
 namespace {
-
-// Matroska's block starts with its track's number, a time and flags.
-constexpr int kBlockHeaderBytes = 4;
 
 class AvTrackReader final : public TrackReader {
  public:
@@ -24,7 +24,7 @@ class AvTrackReader final : public TrackReader {
     // An index has decoding times alone, which are the frames' times unless they are reordered.
     if (any && demuxer_.kind() == Demuxer::Kind::Mp4 && packet_->pts == packet_->dts) {
       list_index();
-    } else if (any) {
+    } else if (any && !take_matroska_index()) {
       list_packets();
     }
     const size_t whole = std::ranges::find_if(entries_,
@@ -72,6 +72,15 @@ class AvTrackReader final : public TrackReader {
     }
   }
 
+  bool take_matroska_index() {
+    if (demuxer_.kind() != Demuxer::Kind::Matroska) return false;
+    std::optional<std::vector<TrackEntry>> listed = read_matroska_index(*source_);
+    // An editor may have moved the frames and kept the list.
+    if (!listed || std::cmp_not_equal(listed->front().offset, packet_->pos + kMatroskaBlockHeaderBytes)) return false;
+    entries_ = std::move(*listed);
+    return true;
+  }
+
   void list_packets() {
     const bool is_matroska = demuxer_.kind() == Demuxer::Kind::Matroska;
     // A demuxer passes over damage with no word, but the frames' own numbers show a gap.
@@ -85,7 +94,7 @@ class AvTrackReader final : public TrackReader {
                              std::max<int64_t>(nanoseconds(packet.duration), 0)};
       entries_.push_back(
           {timing, (packet.flags & AV_PKT_FLAG_KEY) != 0,
-           static_cast<uint64_t>(std::max<int64_t>(packet.pos, 0) + (is_matroska ? kBlockHeaderBytes : 0)),
+           static_cast<uint64_t>(std::max<int64_t>(packet.pos, 0) + (is_matroska ? kMatroskaBlockHeaderBytes : 0)),
            static_cast<uint32_t>(packet.size)});
       end = std::max(end, timing.pts + timing.duration);
       if (packet.flags & AV_PKT_FLAG_CORRUPT) damage_ = "part of the file is damaged or cut off";

@@ -12,6 +12,8 @@
 
 #include "common/backends/avformat_demuxer.h"
 #include "common/backends/factories.h"
+#include "common/backends/matroska_index.h"
+#include "common/session/entry_list.h"
 #include "common/session/track.h"
 #include "common/stream/nal.h"
 
@@ -124,14 +126,14 @@ class AvTrackWriter final : public TrackWriter {
       : is_mp4_(container == Container::Mp4), file_(path), muxer_(file_, is_mp4_ ? "mp4" : "matroska") {}
 
   void write(const Packet& packet, Fraction frame_rate, int reordering) override {
-    if (count_++ == 0) start(packet, frame_rate, reordering);
+    if (samples_.empty()) start(packet, frame_rate, reordering);
     // Decoding times are the presentation times in rising order, late by as many frames as can be reordered.
     turns_.insert(packet.timing.pts);
     const int64_t dts = turns_.extract(turns_.begin()).value();
     const auto ticks = [this](int64_t time) { return av_rescale_q(time, kNanoseconds, muxer_.video().time_base); };
     const Sample sample = {ticks(packet.timing.pts), ticks(dts), std::max<int64_t>(ticks(packet.timing.duration), 1),
                            packet.key};
-    if (is_mp4_) samples_.push_back(sample);
+    samples_.push_back(sample);
     put(muxer_, sample, packet.bytes);
     if (dts + packet.timing.duration < flushed_ + kFlushInterval) return;
     muxer_.flush();
@@ -140,9 +142,10 @@ class AvTrackWriter final : public TrackWriter {
   }
 
   void finish() override {
-    if (count_ == 0) return;
+    if (samples_.empty()) return;
     muxer_.finish();
-    if (is_mp4_) make_ordinary();
+    if (is_mp4_) return make_ordinary();
+    if (samples_.size() >= kLeastIndexedFrames) add_matroska_index();
   }
 
  private:
@@ -212,13 +215,25 @@ class AvTrackWriter final : public TrackWriter {
     if (!file_.write_at(after_type, header)) fail_on_file("write", file_.path);
   }
 
+  void add_matroska_index() {
+    const auto nanoseconds = [this](int64_t ticks) {
+      return av_rescale_q(ticks, muxer_.video().time_base, kNanoseconds);
+    };
+    std::vector<TrackEntry> frames;
+    frames.reserve(samples_.size());
+    for (const Sample& sample : samples_)
+      frames.push_back({{nanoseconds(sample.pts), nanoseconds(sample.duration)}, sample.key});
+    for (const Patch& patch : matroska_index_patches(*open_file(file_.path), std::move(frames))) {
+      if (!file_.write_at(static_cast<int64_t>(patch.offset), patch.bytes)) fail_on_file("write", file_.path);
+    }
+  }
+
   bool is_mp4_;
   OutputFile file_;
   Muxer muxer_;
   AvPacket packet_ = make_packet();
   std::multiset<int64_t> turns_;
   std::vector<Sample> samples_;
-  int64_t count_ = 0;
   int64_t flushed_ = 0;
 };
 

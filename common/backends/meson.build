@@ -4,7 +4,8 @@ backends = {
   'x265': [['x265_encoder.cpp'], {'x265': '3.5'}],
   # These are FFmpeg 4.4's.
   'avcodec': [['avcodec_decoder.cpp'], {'libavcodec': '58.134', 'libavutil': '56.70', 'libswscale': '5.9'}],
-  'avformat': [['avformat_demuxer.cpp', 'avformat_handles.cpp', 'avformat_reader.cpp', 'avformat_writer.cpp'],
+  'avformat': [['avformat_demuxer.cpp', 'avformat_handles.cpp', 'avformat_reader.cpp', 'avformat_writer.cpp',
+    'matroska_index.cpp'],
     {'libavformat': '58.76', 'libavcodec': '58.134', 'libavutil': '56.70'}],
   'tbb': [['tbb_threads.cpp'], {'tbb': '2021.1'}],
   'zlib': [['zlib_gunzip.cpp'], {'zlib': '1.2'}],

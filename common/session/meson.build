@@ -1,5 +1,6 @@
 decoder_sources += files(
   'byte_source.cpp',
+  'entry_list.cpp',
   'extra_decoder.cpp',
   'file_index.cpp',
   'frame_decoder.cpp',

@@ -1,14 +1,12 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 #include <cstdio>
 
+#include "common/session/entry_list.h"
 #include "common/session/index_unit.h"
 #include "common/session/timeline.h"
 
 namespace mvd {
 namespace {
-
-// A shorter file is gone through as quickly as its index would be read.
-constexpr size_t kLeastIndexedFrames = 100;
 
 // It holds one packet back, because the last is to carry the index.
 class MvdTrackWriter final : public TrackWriter {

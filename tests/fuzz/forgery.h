@@ -19,7 +19,7 @@ class Forger {
   /// The stream with one change. Throws Error if it has no access unit to change.
   Bytes forge(ByteSpan stream, Carriage carriage) {
     std::vector<AccessUnit> frames;
-    for (const ByteSpan packet : split_stream(stream, carriage)) {
+    for (const ByteSpan packet : test::split_stream(stream, carriage)) {
       if (auto unit = unpack(packet, carriage).unit; unit && !unit->units.empty()) frames.push_back(std::move(*unit));
     }
     require(!frames.empty(), Fault::Damaged, "no access unit");
@@ -150,5 +150,19 @@ class Forger {
   Random& random_;
   MutateBytes mutate_bytes_;
 };
+
+/// Changes a byte of the list that ends an indexed Matroska file, and mends its checksum. False if there is no room for
+/// one.
+inline bool forge_matroska_index(std::span<uint8_t> file, Random& random) {
+  constexpr size_t kTailBytes = 8;
+  const uint32_t size = file.size() < kTailBytes ? 0 : ByteReader(file.last(kTailBytes)).word32();
+  if (size == 0 || size > file.size() - kTailBytes) return false;
+  const std::span<uint8_t> list = file.last(kTailBytes + size).first(size);
+  list[random.below(static_cast<int>(size))] ^= 1 + random.below(255);
+  ByteWriter sum;
+  sum.word32(checksum(list));
+  std::ranges::copy(sum.bytes(), file.last(sum.bytes().size()).begin());
+  return true;
+}
 
 }  // namespace mvd::fuzz

@@ -25,6 +25,7 @@ const fuzz::Target& target() {
 extern "C" [[gnu::visibility("default")]] size_t LLVMFuzzerCustomMutator(uint8_t* data, size_t size, size_t most,
                                                                          unsigned seed) {
   Random random(seed);
+  if (target().name == "container" && random.below(2) && fuzz::forge_matroska_index({data, size}, random)) return size;
   if (target().carriage && (target().run == fuzz::payload || random.below(2))) {
     try {
       const Bytes forged = fuzz::Forger(random, LLVMFuzzerMutate).forge({data, size}, *target().carriage);

@@ -57,7 +57,7 @@ inline size_t decode(ByteSpan bytes, Carriage carriage) {
   try {
     StreamDecoder decoder({.threads = 1, .max_samples = kMostSamples}, carriage, test::backends());
     int64_t id = 0;
-    for (const ByteSpan packet : split_stream(bytes, carriage)) {
+    for (const ByteSpan packet : test::split_stream(bytes, carriage)) {
       if (!is_small(packet, carriage)) break;
       frames += check_frames(decoder.decode(packet, id++));
     }
@@ -75,7 +75,7 @@ inline size_t extract(ByteSpan bytes, Carriage carriage) {
   size_t units = 0;
   try {
     StreamExtractor extractor(carriage, test::audience(bytes.size() % kCarriedOneIn == 0), test::backends());
-    for (const ByteSpan packet : split_stream(bytes, carriage)) {
+    for (const ByteSpan packet : test::split_stream(bytes, carriage)) {
       if (!is_small(packet, carriage)) break;
       units += !extractor.extract(packet, {.views = static_cast<int>(bytes.size() % 3), .layers = 2}).bytes.empty();
     }
@@ -90,7 +90,7 @@ inline size_t payload(ByteSpan bytes) {
 }
 
 inline size_t access_units(ByteSpan bytes) {
-  FileIndex().scan(*borrow_bytes(bytes));
+  FileIndex().scan(*test::borrow_bytes(bytes));
   return extract(bytes, Carriage::None);
 }
 
@@ -106,7 +106,7 @@ inline size_t h265(ByteSpan bytes) {
 inline size_t recording(ByteSpan bytes) {
   size_t frames = 0;
   try {
-    RecordingReader reader(borrow_bytes(bytes), {.threads = 1, .max_samples = kMostSamples}, library_backends());
+    RecordingReader reader(test::borrow_bytes(bytes), {.threads = 1, .max_samples = kMostSamples}, library_backends());
     reader.count_bytes();
     for (const size_t step : {5, 6, 1, 2}) {
       try {

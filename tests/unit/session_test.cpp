@@ -80,6 +80,7 @@ TEST(Session, ARepeatCostsNothingAndAFalseOneIsCoded) {
     const std::vector<Frame> decoded = decode_all(packets);
     ASSERT_EQ(decoded.size(), frames.size());
     EXPECT_TRUE(same_depth(decoded[1], decoded[0]));
+    EXPECT_TRUE(decoded[1].views[0].stamp(Role::Depth).repeat && !decoded[3].views[0].stamp(Role::Depth).repeat);
     for (const Frame& frame : decoded) {
       for (const int view : {0, 1}) EXPECT_TRUE(same_holes(frame.views[view], frames[frame.id].views[view]));
     }
@@ -178,9 +179,10 @@ class Recording : public testing::Test {
     return frame;
   }
 
-  static Bytes recorded(int count) {
+  static Bytes recorded(int count, Container container = Container::Mvd) {
     const std::string path = text(testing::TempDir(), "mvd-recording-", getpid());
-    RecordingWriter writer(path, Container::Mvd, kLossless, {.depth_key_interval = 1}, kRate, {});
+    const Backends backends = container == Container::Mvd ? Backends{} : library_backends();
+    RecordingWriter writer(path, container, kLossless, {.depth_key_interval = 1}, kRate, backends);
     for (int number = 0; number < count; ++number) writer.write(numbered(number));
     writer.finish();
     Bytes bytes = file_bytes(path);
@@ -191,11 +193,37 @@ class Recording : public testing::Test {
 
 TEST_F(Recording, AFinishedFileGivesAFrameForItsIndexAndThatFrameAlone) {
   const Bytes bytes = recorded(600);
-  const auto source = std::make_shared<CountingSource>(bytes);
+  const auto source = borrow_bytes(bytes);
   RecordingReader reader(source, {}, {});
   EXPECT_TRUE(same_depth(reader.read(431, {}).frame, numbered(431)));
   EXPECT_EQ(reader.timing(431), numbered(431).timing);
   EXPECT_LT(source->bytes_read, bytes.size() / 10);
+}
+
+TEST_F(Recording, MatroskasIndexListsWhatReadingItThroughFinds) {
+  if (!library_backends().container_reader) GTEST_SKIP() << "this build has no libavformat";
+  Bytes bytes = recorded(3000, Container::Matroska);
+  const auto source = borrow_bytes(bytes);
+  const std::vector<TrackEntry> listed = open_track(source, library_backends())->entries();
+  EXPECT_LT(source->bytes_read, bytes.size() / 4);
+  const auto fields = [](const TrackEntry& entry) {
+    return std::tuple(entry.timing, entry.key, entry.offset, entry.size);
+  };
+  ASSERT_EQ(listed.size(), 3000U);
+  for (const size_t from_end : {1, 6, 100}) {
+    Bytes changed = bytes;
+    changed[bytes.size() - from_end] ^= 1;
+    const auto again = borrow_bytes(changed);
+    const auto track = open_track(again, library_backends());
+    EXPECT_GT(again->bytes_read, bytes.size() / 2);
+    EXPECT_TRUE(std::ranges::equal(track->entries(), listed, {}, fields, fields));
+    EXPECT_EQ(track->damage(), "");
+  }
+
+  std::fill_n(&bytes[listed[430].offset], 60, 0);
+  RecordingReader reader(borrow_bytes(bytes), {}, library_backends());
+  EXPECT_THROW(reader.read(430, {.texture = false}), Error);
+  EXPECT_TRUE(same_depth(reader.read(431, {.texture = false}).frame, numbered(431)));
 }
 
 TEST_F(Recording, FramesKeepTheirNumbersAroundOneWhoseHeaderIsDestroyed) {

@@ -80,7 +80,7 @@ def run(material: Material, report: Report) -> None:
     few, many = (10, 100) if material.quick else (300, 30_000)
     quarter = clips[0].depth[:, ::2, ::2]
     report.text(f"Opening a recording and reading its last depth map, of {quarter.shape[2]}×{quarter.shape[1]}. Larger "
-                "maps would lower the ratios. Matroska has no index of every frame, so it is read through.")
+                "maps would lower the ratios.")
     times = {suffix: [opening_ms(quarter, suffix, frames) for frames in (few, many)]
              for suffix in (".mp4", ".mvd", ".mkv")}
     report.table(["File", f"{few:,} frames, ms", f"{many:,} frames, ms", "Ratio"],

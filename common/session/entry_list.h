@@ -1,0 +1,17 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
+// A file's frames as bytes, for its index.
+#pragma once
+
+#include "common/session/track.h"
+
+namespace mvd {
+
+/// A shorter file is gone through as quickly as its index would be read.
+inline constexpr size_t kLeastIndexedFrames = 100;
+
+/// All but their offsets.
+void write_entries(ByteWriter& out, const std::vector<TrackEntry>& frames);
+/// At least one, lying end to end from offset 0. Throws Fault::Damaged.
+std::vector<TrackEntry> read_entries(ByteReader& in);
+
+}  // namespace mvd
