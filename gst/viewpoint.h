@@ -10,7 +10,7 @@
 namespace mvd::gst {
 
 inline constexpr const char* kCalibrationBlurb =
-    "A VSRS, HTM, MSR, OpenCV, ROS, Open3D or Middlebury file; or several, with commas between";
+    "A camera file from OpenCV, ROS, Kalibr, COLMAP, a device or a dataset; or several, with commas between";
 
 /// For cameras that change by frame. It follows the stream time, so that it survives seeks and containers that
 /// start late; `counted` serves where that fails.

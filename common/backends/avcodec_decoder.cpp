@@ -42,8 +42,7 @@ MotionField motion_of(const AVFrame& frame) {
   for (const AVMotionVector& vector :
        std::span(reinterpret_cast<const AVMotionVector*>(data->data), data->size / sizeof(AVMotionVector))) {
     if (vector.source > 0) continue;
-    const BlockMotion motion{static_cast<int16_t>(vector.motion_x), static_cast<int16_t>(vector.motion_y), vector.w,
-                             vector.h};
+    const BlockMotion motion{static_cast<int16_t>(vector.motion_x), static_cast<int16_t>(vector.motion_y), vector.w};
     // The destination is the partition's centre.
     for (int y = (vector.dst_y - vector.h / 2) / kSide; y < (vector.dst_y + vector.h / 2) / kSide; ++y) {
       for (int x = (vector.dst_x - vector.w / 2) / kSide; x < (vector.dst_x + vector.w / 2) / kSide; ++x) {

@@ -13,9 +13,8 @@ struct BlockMotion {
   /// Where the block came from in the picture before, in quarter samples.
   int16_t dx = 0;
   int16_t dy = 0;
-  /// The partition that holds the block: 8 or 16 a side, or 0 for an intra block.
+  /// Of the partition that holds the block: 8 or 16, or 0 for an intra block.
   uint8_t partition_width = 0;
-  uint8_t partition_height = 0;
 };
 
 using MotionField = Plane<const BlockMotion>;

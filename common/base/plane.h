@@ -126,13 +126,4 @@ Plane<std::remove_const_t<T>> clone(const PlaneView<T>& from) {
   return extended(from, from.size());
 }
 
-template <class A, class B>
-bool same_samples(const PlaneView<A>& a, const PlaneView<B>& b) {
-  if (a.size() != b.size()) return false;
-  for (int y = 0; y < a.height(); ++y) {
-    if (!std::equal(a.row(y), a.row(y) + a.width(), b.row(y))) return false;
-  }
-  return true;
-}
-
 }  // namespace mvd

@@ -160,8 +160,7 @@ HWY_BEFORE_NAMESPACE();
 namespace mvd::HWY_NAMESPACE {
 
 // 32-bit ARM has no exact division of floats.
-#if HWY_TARGET == HWY_SCALAR || HWY_TARGET == HWY_EMU128 || HWY_HAVE_SCALABLE || HWY_ARCH_ARM_V7 || \
-    __BYTE_ORDER__ != __ORDER_LITTLE_ENDIAN__
+#if HWY_TARGET == HWY_SCALAR || HWY_TARGET == HWY_EMU128 || HWY_HAVE_SCALABLE || HWY_ARCH_ARM_V7
 const RansKernels* choose_rans_kernels() {
   return &kPlainKernels;
 }

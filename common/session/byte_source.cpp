@@ -48,29 +48,10 @@ class FileSource final : public ByteSource {
   uint64_t size_ = 0;
 };
 
-class MemorySource final : public ByteSource {
- public:
-  explicit MemorySource(ByteSpan bytes) : bytes_(bytes) {}
-
-  uint64_t size() const override { return bytes_.size(); }
-
-  Bytes read(uint64_t offset, size_t count) const override {
-    const ByteSpan rest = bytes_.subspan(std::min<uint64_t>(offset, bytes_.size()));
-    return {rest.data(), rest.data() + std::min(count, rest.size())};
-  }
-
- private:
-  ByteSpan bytes_;
-};
-
 }  // namespace
 
 std::shared_ptr<const ByteSource> open_file(const std::string& path) {
   return std::make_shared<FileSource>(path);
-}
-
-std::shared_ptr<const ByteSource> borrow_bytes(ByteSpan bytes) {
-  return std::make_shared<MemorySource>(bytes);
 }
 
 void fail_on_file(const char* action, const std::string& path) {

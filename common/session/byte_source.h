@@ -19,8 +19,6 @@ class ByteSource {
 
 /// It keeps no position in the file, so a forked process can go on using it. Throws Fault::Resource.
 std::shared_ptr<const ByteSource> open_file(const std::string& path);
-/// `bytes` outlive it.
-std::shared_ptr<const ByteSource> borrow_bytes(ByteSpan bytes);
 
 /// Throws Fault::Resource, with what errno says.
 [[noreturn]] void fail_on_file(const char* action, const std::string& path);

@@ -2,14 +2,14 @@
 #include "common/codecs/lossless/lossless.h"
 #include "common/entropy/mask_coder.h"
 #include "common/session/extra_units.h"
+#include "common/stream/description.h"
 
 namespace mvd {
 namespace {
 
-Size read_size(ByteReader& in) {
+Size read_paid_size(ByteReader& in) {
   const size_t bytes = in.remaining();
-  const Size size = {in.ranged(1, INT32_MAX, "a width"), in.ranged(1, INT32_MAX, "a height")};
-  check_limits(size);
+  const Size size = read_size(in);
   require(static_cast<int64_t>(bytes) >= size.area() / kExtraSamplesPerByte, Fault::Damaged,
           "a unit is too short for its picture");
   return size;
@@ -19,12 +19,12 @@ Size read_size(ByteReader& in) {
 
 Size size_of_extra(ByteSpan payload) {
   ByteReader in(payload);
-  return read_size(in);
+  return read_paid_size(in);
 }
 
 ExtraPlane decode_extra(ByteSpan payload, const Workers& workers) {
   ByteReader in(payload);
-  const Size size = read_size(in);
+  const Size size = read_paid_size(in);
   const int bits = in.byte();
   require(bits == 8 || bits == 16, Fault::Unsupported, "The stream has a plane of ", bits,
           " bits, which this release does not know. Update gst-mvd.");

@@ -24,7 +24,4 @@ struct Piece {
 /// `bytes` is not empty, and at most `to_come` more will follow it.
 Piece next_piece(ByteSpan bytes, uint64_t to_come);
 
-/// Cuts a whole stream into buffers for a decoder: pieces, or the pictures of an H.264 or H.265 byte stream.
-std::vector<ByteSpan> split_stream(ByteSpan bytes, Carriage carriage);
-
 }  // namespace mvd

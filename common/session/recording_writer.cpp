@@ -60,6 +60,8 @@ void RecordingWriter::write(Frame frame) {
   check_limits(frame);
   const Layout layout = layout_of(frame);
   if (layout_ && layout != layout_) {
+    require(shape_of(layout) != shape_of(*layout_), Fault::Input, "The colour of frame ", frames_,
+            " has another matrix or range than that before it. All frames of a recording have the same.");
     fail(Fault::Input, "Frame ", frames_, " has ", shape_of(layout), ", but those before it have ", shape_of(*layout_),
          ". All frames of a recording have the same pictures.");
   }

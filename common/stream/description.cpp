@@ -55,12 +55,6 @@ void write_pair(ByteWriter& out, int first, int second) {
   out.varint(second);
 }
 
-Size read_size(ByteReader& in) {
-  const Size size{in.ranged(1, INT_MAX, "a width"), in.ranged(1, INT_MAX, "a height")};
-  check_limits(size);
-  return size;
-}
-
 void write_view(ByteWriter& out, const ViewLayout& view, Previous& previous) {
   unsigned flags = 0;
   if (!view.texture.empty()) {
@@ -107,6 +101,12 @@ ViewLayout read_view(ByteReader& in, Previous& previous) {
 }
 
 }  // namespace
+
+Size read_size(ByteReader& in) {
+  const Size size{in.ranged(1, INT_MAX, "a width"), in.ranged(1, INT_MAX, "a height")};
+  check_limits(size);
+  return size;
+}
 
 Layout Description::coded_layout() const {
   Layout coded = layout;

@@ -70,6 +70,8 @@ Description description_of(const AccessUnit& key_frame);
 /// The least size of a key frame with this layout, which is 0 for most. An arithmetic code can stand for any number of
 /// samples in no bytes; with this, a tiny stream cannot make a decoder set up huge pictures.
 size_t least_key_bytes(const Layout& layout);
+/// A width and a height, within the limits.
+Size read_size(ByteReader& in);
 /// A description's first field.
 Fraction read_frame_rate(ByteReader& in);
 

@@ -1,7 +1,7 @@
 # SPDX-License-Identifier: LGPL-2.1-or-later
 """A fake Kinect in one process, RTP over loopback, and a decoder in another."""
 import re
-from contextlib import nullcontext
+from contextlib import ExitStack
 from dataclasses import dataclass
 
 from .fake_kinect import RATE, Recording
@@ -35,7 +35,7 @@ def transfer(recording: Recording, frames: int, encoder: str = "disparitylossles
              retransmit: bool = True) -> Transfer:
     """Only the media crosses `network`; RTCP goes directly."""
     port = free_ports(4)
-    with Relay(network, {port + 3: port}, {}) if network else nullcontext():
+    with Relay(network, {port + 3: port}, {}) if network else ExitStack():
         logs = run_ends("link_end", [port, port + 3 * bool(network), frames, encoder], [port, retransmit],
                         frames / RATE, recording.environment)
     sent, received = ([(int(at), int(what)) for at, what in re.findall(r"^(\d+) (\d+)$", log, re.M)]

@@ -33,8 +33,9 @@ def test_a_stream_without_its_depth_is_rendered_again(rig, pixels):
     assert psnr(moved, right) > psnr(luma_of(textures), right) + 4
 
 
-def test_one_view_is_refused_with_advice(launch):
-    assert "mvdmux" in launch("videotestsrc num-buffers=1 ! depthfromstereo ! fakesink", refused=True)
+def test_one_view_is_refused_with_advice():
+    # Not through gst-launch, which in 1.22 may hang on an error that comes before its main loop runs.
+    assert "mvdmux" in play("videotestsrc num-buffers=1 ! depthfromstereo")[1].message
 
 
 def test_unrelated_pictures_get_one_warning(launch):

@@ -88,6 +88,15 @@ inline std::vector<Frame> decode_all(const std::vector<Packet>& packets, const D
   return frames;
 }
 
+template <class A, class B>
+bool same_samples(const PlaneView<A>& a, const PlaneView<B>& b) {
+  if (a.size() != b.size()) return false;
+  for (int y = 0; y < a.height(); ++y) {
+    if (!std::equal(a.row(y), a.row(y) + a.width(), b.row(y))) return false;
+  }
+  return true;
+}
+
 template <class T>
 double rms_error(const PlaneView<T>& a, const PlaneView<T>& b) {
   if (a.size() != b.size()) return INFINITY;

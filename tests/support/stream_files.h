@@ -24,19 +24,53 @@ inline Bytes file_bytes(const std::filesystem::path& path) {
 /// Bytes in memory, which outlive it, and how many of them were asked for.
 class CountingSource final : public ByteSource {
  public:
-  explicit CountingSource(ByteSpan bytes) : source_(borrow_bytes(bytes)) {}
+  explicit CountingSource(ByteSpan bytes) : bytes_(bytes) {}
 
-  uint64_t size() const override { return source_->size(); }
+  uint64_t size() const override { return bytes_.size(); }
   Bytes read(uint64_t offset, size_t count) const override {
     bytes_read += count;
-    return source_->read(offset, count);
+    const ByteSpan rest = bytes_.subspan(std::min<uint64_t>(offset, bytes_.size()));
+    return {rest.data(), rest.data() + std::min(count, rest.size())};
   }
 
   mutable size_t bytes_read = 0;
 
  private:
-  std::shared_ptr<const ByteSource> source_;
+  ByteSpan bytes_;
 };
+
+inline std::shared_ptr<CountingSource> borrow_bytes(ByteSpan bytes) {
+  return std::make_shared<CountingSource>(bytes);
+}
+
+// A slice's header opens with its place in the picture, and in both codecs the first place is a 1 bit.
+inline bool is_first_slice(const Nal& nal, PictureCodec codec) {
+  const size_t header_bytes = nal_header_bytes(codec);
+  return nal.bytes.size() > header_bytes && nal.bytes[header_bytes] & 0x80;
+}
+
+// A picture ends with its last slice.
+inline std::vector<ByteSpan> split_pictures(ByteSpan bytes, PictureCodec codec) {
+  std::vector<ByteSpan> pictures;
+  const uint8_t* start = bytes.data();
+  const uint8_t* end = start;
+  for (const Nal& nal : split_nals(bytes, codec)) {
+    if (!nal.is_slice) continue;
+    if (end != start && is_first_slice(nal, codec)) pictures.emplace_back(std::exchange(start, end), end);
+    end = nal.bytes.data() + nal.bytes.size();
+  }
+  if (end != start) pictures.emplace_back(start, end);
+  return pictures;
+}
+
+/// Cuts a whole stream into buffers for a decoder: pieces, or the pictures of an H.264 or H.265 byte stream.
+inline std::vector<ByteSpan> split_stream(ByteSpan bytes, Carriage carriage) {
+  if (carriage != Carriage::None) return split_pictures(bytes, carriage);
+  std::vector<ByteSpan> pieces;
+  for (; !bytes.empty(); bytes = bytes.subspan(pieces.back().size()))
+    pieces.push_back(bytes.first(next_piece(bytes, 0).size));
+  return pieces;
+}
 
 inline Carriage carriage_of_file(const std::filesystem::path& path) {
   return path.extension() == ".h264" ? Carriage::H264 : path.extension() == ".h265" ? Carriage::H265 : Carriage::None;

@@ -174,7 +174,7 @@ TEST(DepthMapCoder, DecodesOrRefusesAnyBytes) {
   const Workers workers;
   const View view = scene_frames({}, {70, 66}, 1)[0].views[0];
   const DepthGuides guides = {
-      {{view.depth}, {view.depth}}, view.texture.luma(), Plane<BlockMotion>({9, 9}, {-900, 32000, 8, 8})};
+      {{view.depth}, {view.depth}}, view.texture.luma(), Plane<BlockMotion>({9, 9}, {-900, 32000, 8})};
   Random random(11);
   int decoded = 0;
   for (int trial = 0; trial < 300; ++trial) {

@@ -5,6 +5,7 @@
 #include "common/entropy/mask_coder.h"
 #include "common/hybrid/motion_search.h"
 #include "common/hybrid/residual.h"
+#include "tests/support/frames.h"
 #include "tests/unit/kernels.h"
 
 namespace mvd::test {
