@@ -48,7 +48,7 @@ MotionField as_block_motion(const VectorField& field) {
   for (int y = 0; y < motion.height(); ++y) {
     for (int x = 0; x < motion.width(); ++x) {
       const Vector vector = field.at(x / kParts, y / kParts);
-      motion.at(x, y) = {vector.x, vector.y, kFieldSide, kFieldSide};
+      motion.at(x, y) = {vector.x, vector.y, kFieldSide};
     }
   }
   return motion;
