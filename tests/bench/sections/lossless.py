@@ -104,6 +104,19 @@ def report_speed(clip: Footage, report: Report) -> None:
                    "ms to encode a frame", "raw size ÷ coded size")
 
 
+def report_speed_by_clip(clips: list[Footage], report: Report) -> None:
+    def ratios(clip: Footage) -> list[float]:
+        ffv1 = peers.speed(peers.FFV1, clip.depth, 61)
+        others = (elements.speed(clip, encoder("fast"), PRESETS["fast"] + 1), peers.rvl(clip.lasting(60).depth)[1:])
+        return [theirs.cpu_ms / cost.cpu_ms for pair in others for theirs, cost in zip(ffv1, pair)]
+
+    rows = {clip.name: ratios(clip) for clip in clips}
+    rows["geometric mean"] = [geometric_mean(column) for column in zip(*rows.values())]
+    report.text("Speed ÷ FFV1's on every clip.")
+    report.table(["Clip", "`fast`, encoding", "decoding", "RVL, encoding", "decoding"],
+                 [[name, *row] for name, row in rows.items()])
+
+
 def report_growth(clip: Footage, report: Report) -> None:
     small = clip.lasting(4)
     large = small.mapped(lambda frames: np.tile(frames, (1, 2, 5)))
@@ -136,7 +149,8 @@ def run(material: Material, report: Report) -> None:
 
 
 def run_times(material: Material, report: Report) -> None:
-    clip = material.clips(frames=4 if material.quick else 30, most=1, prefer=("tum_desk",))[0]
-    report_speed(clip, report)
-    report_growth(clip, report)
+    clips = material.clips(frames=4 if material.quick else 30, prefer=("tum_desk",))
+    report_speed(clips[0], report)
+    report_speed_by_clip(clips, report)
+    report_growth(clips[0], report)
     report_colour(material.clips(frames=10, colour=True, most=1, prefer=("tum_desk",))[0], report)

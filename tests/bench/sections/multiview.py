@@ -96,12 +96,16 @@ def report_speed(pair: Footage, report: Report) -> None:
                    1000 / decoding.wall_ms, decoding.peak_mb]])
 
 
-def run(material: Material, report: Report) -> None:
-    def scene(views: int, frames: int, width: int, height: int) -> Footage:
-        return material.scene(views=views, frames=frames, width=width, height=height, depth_format="inverse").footage()
+def scene(material: Material, views: int, frames: int = FRAMES, width: int = 320, height: int = 240) -> Footage:
+    return material.scene(views=views, frames=frames, width=width, height=height, depth_format="inverse").footage()
 
-    pairs = [Judge(clip) for clip in stereo_clips(material, FRAMES) or [scene(2, FRAMES, 320, 240)]]
-    three = Judge(scene(3, FRAMES, 320, 240))
+
+def run(material: Material, report: Report) -> None:
+    pairs = [Judge(clip) for clip in stereo_clips(material, FRAMES) or [scene(material, 2)]]
+    three = Judge(scene(material, 3))
     report_savings([*((pair, "") for pair in pairs), (three, ""), (three, "base-view=1")], report)
     report_tools(pairs, report)
-    report_speed(scene(2, 10, 1024, 768), report)
+
+
+def run_times(material: Material, report: Report) -> None:
+    report_speed(scene(material, 2, 10, 1024, 768), report)

@@ -60,9 +60,20 @@ def banded_row(clip: Footage, bands: int) -> list[Cell]:
     return row
 
 
+def report_clips(clips: list[Footage], frames: int, report: Report) -> None:
+    outcomes = {clip.name: send_clip(clip, frames, Ends("two-way"), Network(0.05, 1, ROUND_TRIP)) for clip in clips}
+    rows = {name: [100 * outcome.count("exact") / frames, outcome.count("wrong"), outcome.delay_ms(99)]
+            for name, outcome in outcomes.items()}
+    rows["mean"] = np.mean(list(rows.values()), axis=0).tolist()
+    report.text("The two-way link with 5 % of independent loss, on each clip that has colour.")
+    report.table(["Clip", "Exact frames, %", "Wrong depth", "Delay, 99th percentile ms"],
+                 [[name, *row] for name, row in rows.items()])
+
+
 def run(material: Material, report: Report) -> None:
     seconds = 2 if material.quick else 10
-    clip = material.clips(colour=True, most=1, prefer=("tum_desk",))[0]
+    clips = material.clips(colour=True, most=3, prefer=("tum_desk",))
+    clip = clips[0]
     plain = send_clip(clip, seconds * RATE, Ends("lan", "disparitylosslessenc"), Network())
     report.text(f"`examples/rtp.py` sends {seconds} seconds of {clip.name}, played to and fro at 30 frames a second, "
                 "to another process through a relay on loopback. The relay loses packets both ways by a seeded chance, "
@@ -75,6 +86,7 @@ def run(material: Material, report: Report) -> None:
                  [[name, f"{100 * loss:.0f} %, {kind}",
                    *lossy_row(clip, plain, ends, Network(loss, burst, ROUND_TRIP * (ends.link == "two-way")))]
                   for name, ends, loss in LOSSY for kind, burst in BURSTS.items()])
+    report_clips(clips, plain.frames, report)
     report.text(f"The link falls from 20 Mbit/s to 3 for {RISES - FALLS} seconds, and queues at most "
                 f"{1000 * QUEUE_SECONDS:.0f} ms. The sender has `--follow {FOLLOWER.follow}` and `{FOLLOWER.encoder}`. "
                 "Depth is wrong if a sample is past the bound that its frame states.")

@@ -96,25 +96,33 @@ def report_side_information(clip: Footage, report: Report) -> None:
     report.table(["Medium", "gop", *(f"`{method}`" for method in METHODS), "Papers"], rows)
 
 
-def encoding_row(clip: Footage, peer: Cost) -> list[Cell]:
+def encoding_cost(clip: Footage) -> Cost:
     depth = clip.depth_only()
-    cost = cost_per_frame(lambda count: elements.command(depth.lasting(count), "wzdepthenc threads=1 ! fakesink"), 241)
-    return [f"`wzdepthenc`, {8 * depth.depth.itemsize} bits", cost.cpu_ms, cost.cpu_ms / peer.cpu_ms, cost.peak_mb]
+    return cost_per_frame(lambda count: elements.command(depth.lasting(count), "wzdepthenc threads=1 ! fakesink"), 241)
 
 
-def report_costs(sensor: Footage, report: Report) -> None:
-    clip = sensor.inverse_depth()
-    peer = peers.speed(peers.x264(34, "veryfast", "keyint=1"), clip.depth, 241, repeats=3)[0]
-    report.text(f"Encoding all frames of {clip.name}, {clip.depth.shape[2]}×{clip.depth.shape[1]}, at the defaults, on "
-                "one thread. The peer cannot code 16 bits or holes, so all rows are divided by its time on 8 bits.")
-    report.table(["Encoder", "ms a frame", "÷ x264's", "Peak MB"],
-                 [encoding_row(clip, peer), *([encoding_row(sensor, peer)] if sensor.depth.itemsize > 1 else []),
-                  ["x264 veryfast intra, 8 bits", peer.cpu_ms, 1.0, peer.peak_mb]])
+def report_encoding(sensors: list[Footage], report: Report) -> None:
+    def figures(sensor: Footage) -> list[float]:
+        clip = sensor.inverse_depth()
+        peer = peers.speed(peers.x264(34, "veryfast", "keyint=1"), clip.depth, 241, repeats=3)[0]
+        eight, own = encoding_cost(clip), encoding_cost(sensor)
+        return [peer.cpu_ms, eight.cpu_ms / peer.cpu_ms, own.cpu_ms / peer.cpu_ms, peer.peak_mb, own.peak_mb]
+
+    rows = {sensor.name: figures(sensor) for sensor in sensors}
+    rows["mean"] = np.mean(list(rows.values()), axis=0).tolist()
+    report.text("`wzdepthenc` with its defaults, every frame counted, beside x264 veryfast intra. The peer cannot code "
+                "16 bits or holes, so both ratios are to its time on 8 bits.")
+    report.table(["Clip", "x264, ms", "Our time ÷ x264's, 8 bits", "As the sensor gave it", "Peak MB, x264", "Ours"],
+                 [[name, *row] for name, row in rows.items()])
+
+
+def report_decoding(clip: Footage, report: Report) -> None:
     frames = 25
     stream = elements.encode(clip.lasting(frames), "wzdepthenc")
     decodes = {preset: run_program(f"gst-launch-1.0 filesrc location={stream.path} ! mvdparse "
                                    f"! wzdepthdec speed-preset={preset} ! fakesink").cost
                for preset in ("fast", "medium", "best")}
+    report.text(f"Decoding {clip.name} at 8 bits.")
     report.table(["Decoder, all cores", "Frames a second", "Peak MB"],
                  [[f"`{preset}`", 1000 * frames / cost.wall_ms, cost.peak_mb] for preset, cost in decodes.items()])
 
@@ -126,11 +134,19 @@ def report_code(report: Report) -> None:
         for flips in FLIPS.values())]])
 
 
+def sensor_clips(material: Material) -> list[Footage]:
+    return material.clips(frames=9, colour=True, most=2, prefer=("tum_desk", "tabletop"))
+
+
 def run(material: Material, report: Report) -> None:
     run_program(f"ninja -C {BUILD} tests/{PROBE.name}")
-    sensors = material.clips(frames=9, colour=True, most=2, prefer=("tum_desk", "tabletop"))
-    clips = [sensor.inverse_depth() for sensor in sensors]
+    clips = [sensor.inverse_depth() for sensor in sensor_clips(material)]
     report_rates(clips, report)
     report_side_information(clips[0], report)
-    report_costs(sensors[0], report)
     report_code(report)
+
+
+def run_times(material: Material, report: Report) -> None:
+    sensors = sensor_clips(material)
+    report_encoding(sensors, report)
+    report_decoding(sensors[0].inverse_depth(), report)
