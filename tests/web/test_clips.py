@@ -154,6 +154,14 @@ def test_a_cut_file_shows_what_it_has(browser, tmp_path, suffix):
     assert "cut off" in message and 10 < length < 30 and depth and colour
 
 
+def test_the_index_that_ends_a_long_matroska_file_is_passed_over(browser, tmp_path):
+    with mvd.Writer(tmp_path / "a.mkv") as out:
+        for n in range(120):
+            out.write(depth_map(n))
+    assert browser.run("const clip = await mvd.open(given[0]); return [clip.length, (await clip.frame(119)).depth[0]];",
+                       browser.offer(tmp_path / "a.mkv")) == [120, 1357]
+
+
 def test_a_damaged_frame_is_an_error_and_the_others_are_not(browser, tmp_path):
     path = record(tmp_path / "a.mp4", 5)
     data = bytearray(path.read_bytes())
