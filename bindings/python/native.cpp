@@ -1,7 +1,6 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 // mvd._native: libmvd's C API as it is, with arrays for pictures and exceptions for errors. _native.pyi describes it.
 #include <mvd/mvd.h>
-#include <pybind11/numpy.h>
 #include <pybind11/pybind11.h>
 #include <pybind11/stl.h>
 
@@ -72,22 +71,31 @@ std::vector<const char*> list_of(const Strings& options) {
   return list;
 }
 
-// The package has made the array C-contiguous, and of a type that has a format.
-mvd_picture picture_of(const py::array& array) {
-  const mvd_format format = array.ndim() == 3       ? MVD_RGB
-                            : array.itemsize() == 1 ? MVD_U8
-                            : array.itemsize() == 2 ? MVD_U16
-                                                    : MVD_F32;
-  const bool shaped = array.ndim() == 2 || (array.ndim() == 3 && array.shape(2) == 3 && array.itemsize() == 1);
-  if (!shaped || !(array.flags() & py::array::c_style)) throw py::value_error("The array is no picture.");
-  const auto side = [&array](int axis) {
-    return static_cast<int>(std::min<py::ssize_t>(array.shape(axis), INT32_MAX));
-  };
-  return {format, side(1), side(0), {const_cast<void*>(array.data())}};
+// Arrays come and go by Python's buffer protocol. pybind11's own array class reads numpy's structures, and before
+// version 2.12 it misreads those of numpy 2 without an error.
+py::buffer empty_array(int height, int width, int channels, const char* type) {
+  const py::tuple shape = channels > 1 ? py::make_tuple(height, width, channels) : py::make_tuple(height, width);
+  return py::module_::import("numpy").attr("empty")(shape, type);
 }
 
-void set_planes(const Frame& frame, int view, const std::array<py::array_t<uint8_t, py::array::c_style>, 3>& planes,
-                int matrix, bool full_range) {
+// The picture is valid while the array lives.
+mvd_picture picture_of(const py::buffer& array) {
+  const py::buffer_info info = array.request();
+  const char type = info.format.empty() ? '?' : info.format.back();
+  const bool is_rgb = info.ndim == 3 && info.shape[2] == 3 && type == 'B';
+  const mvd_format format = is_rgb           ? MVD_RGB
+                            : info.ndim != 2 ? MVD_ABSENT
+                            : type == 'B'    ? MVD_U8
+                            : type == 'H'    ? MVD_U16
+                            : type == 'f'    ? MVD_F32
+                                             : MVD_ABSENT;
+  if (format == MVD_ABSENT || !PyBuffer_IsContiguous(info.view(), 'C'))
+    throw py::value_error("The array is no picture.");
+  const auto side = [&info](int axis) { return static_cast<int>(std::min<py::ssize_t>(info.shape[axis], INT32_MAX)); };
+  return {format, side(1), side(0), {info.ptr}};
+}
+
+void set_planes(const Frame& frame, int view, const std::array<py::buffer, 3>& planes, int matrix, bool full_range) {
   mvd_picture picture = picture_of(planes[0]);
   for (size_t i = 1; i < planes.size(); ++i) {
     const mvd_picture chroma = picture_of(planes[i]);
@@ -103,29 +111,24 @@ void set_planes(const Frame& frame, int view, const std::array<py::array_t<uint8
   call_freely(mvd_frame_set_picture, frame.get(), view, MVD_TEXTURE, &picture);
 }
 
-std::optional<py::array> get_picture(const Frame& frame, int view, mvd_role role) {
+std::optional<py::buffer> get_picture(const Frame& frame, int view, mvd_role role) {
   mvd_picture shape;
   mvd_frame_describe_picture(frame.get(), view, role, &shape);
   if (shape.format == MVD_ABSENT) return std::nullopt;
-  std::vector<py::ssize_t> sides = {shape.height, shape.width};
-  if (role == MVD_TEXTURE) sides.push_back(3);
-  const py::array array(shape.format == MVD_U16   ? py::dtype::of<uint16_t>()
-                        : shape.format == MVD_F32 ? py::dtype::of<float>()
-                                                  : py::dtype::of<uint8_t>(),
-                        sides);
+  const char* type = shape.format == MVD_U16 ? "uint16" : shape.format == MVD_F32 ? "float32" : "uint8";
+  const py::buffer array = empty_array(shape.height, shape.width, role == MVD_TEXTURE ? 3 : 1, type);
   const mvd_picture into = picture_of(array);
   call_freely(mvd_frame_copy_picture, frame.get(), view, role, &into);
   return array;
 }
 
 template <auto kCopy, int kFloats>
-py::array get_floats(const Frame& frame, int view) {
+py::buffer get_floats(const Frame& frame, int view) {
   mvd_picture shape;
   mvd_frame_describe_picture(frame.get(), view, MVD_DEPTH, &shape);
-  std::vector<py::ssize_t> sides = {shape.height, shape.width};
-  if (kFloats > 1) sides.push_back(kFloats);
-  py::array_t<float> array(sides);
-  call_freely(kCopy, frame.get(), view, array.mutable_data(), static_cast<size_t>(array.size()));
+  py::buffer array = empty_array(shape.height, shape.width, kFloats, "float32");
+  const py::buffer_info floats = array.request(true);
+  call_freely(kCopy, frame.get(), view, static_cast<float*>(floats.ptr), static_cast<size_t>(floats.size));
   return array;
 }
 
@@ -173,7 +176,7 @@ void bind_frame(py::module_& module) {
       .def(py::init([](int views) { return make<Frame>(mvd_frame_new, views); }))
       .def("set_time", [](const Frame& self, int64_t pts) { mvd_frame_set_timing(self.get(), pts, 0); })
       .def("set_picture",
-           [](const Frame& self, int view, mvd_role role, const py::array& array) {
+           [](const Frame& self, int view, mvd_role role, const py::buffer& array) {
              const mvd_picture picture = picture_of(array);
              call_freely(mvd_frame_set_picture, self.get(), view, role, &picture);
            })
@@ -293,7 +296,7 @@ PYBIND11_MODULE(_native, module) {
   bind_reader(module);
   bind_writing(module);
   module.def("version", mvd_version);
-  module.def("encode", [](const py::array& depth, const Strings& options) {
+  module.def("encode", [](const py::buffer& depth, const Strings& options) {
     const mvd_picture picture = picture_of(depth);
     uint8_t* bytes = nullptr;
     size_t size = 0;
