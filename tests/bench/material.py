@@ -26,6 +26,8 @@ CLIP_CREDITS = {
 }
 #: The views of a row of seven that have disparity.
 ROW_PAIR = (1, 5)
+#: What mvdtestsrc's depth means, beyond its format.
+SCENE_UNITS = {"disparity": " depth-scale=16", "inverse": " z-near=1 z-far=7"}
 
 
 @dataclass(frozen=True)
@@ -48,7 +50,7 @@ class Scene:
         texture = np.empty((self.frames, self.height * 3 // 2, self.width), np.uint8)
         textured = 0 if "texture=false" in self.options else self.views
         like = Footage(name, dict.fromkeys(range(textured), texture), dict.fromkeys(range(self.views), depth),
-                       f"depth-format={self.depth_format}" + " depth-scale=16" * (self.depth_format == "disparity"),
+                       f"depth-format={self.depth_format}" + SCENE_UNITS.get(self.depth_format, ""),
                        {"inverse": None, "kinect-raw": 2047}.get(self.depth_format, 0))
         return elements.decode(self.source, like)
 
