@@ -1,5 +1,5 @@
 project('gst-mvd', 'c', 'cpp',
-  version: '0.2.0',
+  version: '0.3.0',
   license: 'LGPL-2.1-or-later',
   meson_version: '>= 0.61',
   default_options: ['cpp_std=c++20', 'c_std=c11', 'buildtype=release', 'warning_level=2'])
@@ -15,7 +15,7 @@ if host_machine.cpu_family() == 'aarch64'
 endif
 add_project_arguments(
   cpp.get_supported_arguments(
-    '-Wshadow', '-Wno-missing-field-initializers', '-Wno-psabi',
+    '-Wshadow', '-Wno-missing-field-initializers', '-Wno-psabi', '-Wno-subobject-linkage',
     # Fused multiply-adds would make pictures differ between processors.
     '-ffp-contract=off', '-fno-math-errno',
     '-fvisibility=hidden', '-fvisibility-inlines-hidden', '-ffunction-sections', '-fdata-sections'),
@@ -30,8 +30,28 @@ if not sanitized and cpp.has_multi_link_arguments('-static-libstdc++', '-static-
   guest_link_args += ['-static-libstdc++', '-static-libgcc']
 endif
 
-# Under the sanitizers, only the codecs are worth the time that optimising takes.
-glue_options = sanitized ? ['optimization=0'] : []
+# Only code that works on samples is worth the time that full optimising takes.
+glue_options = ['optimization=' + (not sanitized and get_option('optimization') in ['2', '3'] ? '1' : '0')]
+
+# A folder's files are compiled as one, which halves the build's time. So names in their anonymous namespaces must differ.
+merges_sources = get_option('merge_sources')
+merged_template = files('merged.cpp.in')
+next_include = '"\n#include "'
+
+fs = import('fs')
+codecs = get_option('codecs')
+if 'warpstack' in codecs
+  # It codes its depth map with any of these.
+  codecs += ['edge', 'segment', 'silhouette']
+endif
+has_codec = {}
+built_codecs = configuration_data()
+foreach codec : ['edge', 'segment', 'silhouette', 'warpstack', 'wynerziv', 'multiview']
+  has_codec += {codec: codec in codecs}
+  built_codecs.set10('MVD_HAS_' + codec.to_upper(), codec in codecs)
+endforeach
+configure_file(output: 'mvd_codecs.h', configuration: built_codecs)
+summary(has_codec, section: 'Codecs beside lossless', bool_yn: true)
 
 root_include = include_directories('.')
 pkgconfig = import('pkgconfig')

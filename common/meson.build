@@ -3,6 +3,10 @@ decoder_sources = []
 encoder_sources = []
 # What works on raw frames: rendering, stereo matching, calibration files and the test scene.
 tool_sources = []
+# Highway includes such a file again for each vector target, so it is compiled by itself.
+decoder_kernels = []
+encoder_kernels = []
+tool_kernels = []
 subdir('base')
 subdir('codecs')
 subdir('entropy')
@@ -15,13 +19,30 @@ subdir('stereo')
 subdir('stream')
 subdir('synth')
 
+library_sources = {}
+foreach library, parts : {'decoders': [decoder_sources, decoder_kernels], 'encoders': [encoder_sources, encoder_kernels],
+    'tools': [tool_sources, tool_kernels]}
+  by_folder = {}
+  foreach file : merges_sources ? parts[0] : []
+    folder = fs.parent(file).replace(meson.project_source_root() + '/', '')
+    by_folder += {folder: by_folder.get(folder, []) + [folder / fs.name(file)]}
+  endforeach
+  sources = merges_sources ? [] : parts[0]
+  foreach folder, paths : by_folder
+    sources += configure_file(input: merged_template, output: '@0@_@1@.cpp'.format(library, folder.underscorify()),
+      configuration: {'PATHS': next_include.join(paths)})
+  endforeach
+  library_sources += {library: sources + parts[1]}
+endforeach
+
 highway = dependency('libhwy', version: '>= 1.0', include_type: 'system')
 decoders_dep = declare_dependency(include_directories: root_include, dependencies: highway,
-  link_with: static_library('mvddecoders', decoder_sources, include_directories: root_include, dependencies: highway))
+  link_with: static_library('mvddecoders', library_sources['decoders'], include_directories: root_include,
+    dependencies: highway))
 encoders_dep = declare_dependency(dependencies: decoders_dep,
-  link_with: static_library('mvdencoders', encoder_sources, dependencies: decoders_dep))
+  link_with: static_library('mvdencoders', library_sources['encoders'], dependencies: decoders_dep))
 tools_dep = declare_dependency(dependencies: decoders_dep,
-  link_with: static_library('mvdtools', tool_sources, dependencies: decoders_dep))
+  link_with: static_library('mvdtools', library_sources['tools'], dependencies: decoders_dep))
 
 subdir('backends')
 common_dep = declare_dependency(dependencies: [backends_dep, tools_dep, encoders_dep])

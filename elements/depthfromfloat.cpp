@@ -76,6 +76,7 @@ class FromFloat : public Element {
     }
     if (overflows) {
       warn_once(
+          "depth-out-of-range"_note,
           text("Readings beyond ", UINT16_MAX / format.scale,
                " m do not fit 16 bits, and become holes. Lower depth-scale, or if the floats are millimetres, put "
                "mvdmux depth-scale=1000 before this element. disparitylosslessenc takes floats as they are."));

@@ -32,6 +32,7 @@ class FromStereo : public InPlaceFilter {
     GST_LOG_OBJECT(element(), "Searched %d pixels; %.0f %% matched", estimate.max_disparity, 100 * estimate.matched);
     if (estimate.is_doubtful()) {
       warn_once(
+          "stereo-unmatched"_note,
           "Little of a frame could be matched between its views, so its depth is mostly a guess. The views must have "
           "detail, be taken at one time, and lie within max-disparity. They must be rectified with the left one first, "
           "or else have mvdmux's calibration.");
@@ -54,7 +55,8 @@ class FromStereo : public InPlaceFilter {
         stereo::estimate(frame, settings.get<stereo::Settings>(), match_semi_globally, workers());
     if (!estimate.views[0].texture.empty() &&
         std::ranges::any_of(frame.views, [](const View& view) { return !view.extras.empty(); })) {
-      warn_once("Infrared and confidence are not rectified with the colour, and do not line up with the disparity.");
+      warn_once("planes-not-aligned"_note,
+                "Infrared and confidence are not rectified with the colour, and do not line up with the disparity.");
     }
     return estimate;
   }

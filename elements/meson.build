@@ -1,34 +1,30 @@
 element_sources = [
   'depthcolorize.cpp',
-  'depthedgedec.cpp',
-  'depthedgeenc.cpp',
   'depthfromfloat.cpp',
-  'depthsegmentdec.cpp',
-  'depthsegmentenc.cpp',
-  'depthsilhouettedec.cpp',
-  'depthsilhouetteenc.cpp',
   'disparitylosslessdec.cpp',
   'disparitylosslessenc.cpp',
   'mvddec.cpp',
   'mvddemux.cpp',
   'mvdembed.cpp',
   'mvdextract.cpp',
-  'mvdhevcdec.cpp',
-  'mvdhevcenc.cpp',
   'mvdmux.cpp',
   'mvdnativedec.cpp',
   'mvdparse.cpp',
   'mvdregister.cpp',
   'mvdtestsrc.cpp',
-  'mvdwarpstack.cpp',
-  'mvdwarpunstack.cpp',
   'plugin.cpp',
   'vsrssynth.cpp',
-  'wzdepthdec.cpp',
-  'wzdepthenc.cpp',
-  'wztexturedec.cpp',
-  'wztextureenc.cpp',
 ]
+foreach codec, names : {
+  'edge': ['depthedgedec.cpp', 'depthedgeenc.cpp'],
+  'segment': ['depthsegmentdec.cpp', 'depthsegmentenc.cpp'],
+  'silhouette': ['depthsilhouettedec.cpp', 'depthsilhouetteenc.cpp'],
+  'warpstack': ['mvdwarpstack.cpp', 'mvdwarpunstack.cpp'],
+  'wynerziv': ['wzdepthdec.cpp', 'wzdepthenc.cpp', 'wztexturedec.cpp', 'wztextureenc.cpp'],
+  'multiview': ['mvdhevcdec.cpp', 'mvdhevcenc.cpp'],
+}
+  element_sources += has_codec[codec] ? names : []
+endforeach
 if has['opencv_stereo']
   element_sources += 'depthfromstereo.cpp'
 endif
@@ -45,6 +41,10 @@ foreach file : element_sources
 endforeach
 configure_file(output: 'element_list.h', configuration: {'MVD_ELEMENTS(ELEMENT)': ' '.join(element_list)})
 
+if merges_sources
+  element_sources = configure_file(input: merged_template, output: 'merged.cpp',
+    configuration: {'PATHS': 'elements/' + (next_include + 'elements/').join(element_sources)})
+endif
 plugin = shared_module('gstmvd', element_sources,
   cpp_args: ['-DPACKAGE="gst-mvd"'],
   link_args: [guest_link_args, '-Wl,--version-script=' + meson.current_source_dir() / 'exports.map'],

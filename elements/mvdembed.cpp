@@ -140,6 +140,7 @@ class Embed : public Element {
 
   void report_dropped_depth() const {
     warn_once(
+        "depth-unpaired"_note,
         "Depth that has no picture of its time is dropped. Pair the two with mvdmux pace=all before encoding them.");
   }
 
@@ -177,7 +178,8 @@ class Embed : public Element {
     GST_DEBUG_OBJECT(element(), "The picture at %" GST_TIME_FORMAT " takes the depth of %" GST_TIME_FORMAT,
                      GST_TIME_ARGS(time), GST_TIME_ARGS(paired ? partner->first : GST_CLOCK_TIME_NONE));
     if (!paired && !std::exchange(warned_, true)) {
-      warn("A picture has no depth of its time, and goes out without. Pair the two with mvdmux before encoding them.");
+      warn("picture-unpaired"_note,
+           "A picture has no depth of its time, and goes out without. Pair the two with mvdmux before encoding them.");
     }
     return push(picture.get(), paired ? waiting_.extract(partner).mapped().get() : nullptr);
   }

@@ -6,9 +6,8 @@
 //       ! filesink location=left.mp4
 #include <gst/base/gstbaseparse.h>
 
-#include <set>
-
 #include "common/base/limits.h"
+#include "common/session/decoding_times.h"
 #include "common/session/stream_extractor.h"
 #include "gst/coded.h"
 #include "gst/element.h"
@@ -40,7 +39,7 @@ class Extractor : public Element {
   bool stop() {
     stream_.reset();
     output_ = {};
-    times_.clear();
+    times_ = {};
     warned_ = false;
     return true;
   }
@@ -86,7 +85,7 @@ class Extractor : public Element {
     follow_downstream();
     const auto output =
         coded_.read(frame->buffer, [&](ByteSpan bytes) { return stream_->extract(bytes, settings.get<Extraction>()); });
-    if (!output.damage.empty() && !warned_) warn(text("A frame is dropped: ", output.damage, "."));
+    if (!output.damage.empty() && !warned_) warn("damaged"_note, text("A frame is dropped: ", output.damage, "."));
     warned_ = !output.damage.empty();
     if (output.bytes.empty()) {
       GST_DEBUG_OBJECT(element(), "Dropping a frame: %s",
@@ -114,20 +113,16 @@ class Extractor : public Element {
     return GST_FLOW_OK;
   }
 
-  // A file of reordered frames has no decoding times, and muxers need them. They are the presentation times in rising
-  // order, and so that none is too late or negative, presentation starts as many frames later as can be reordered.
+  // A file of reordered frames has no decoding times, and muxers need them. So that none is negative, presentation
+  // starts as many frames later as can be reordered.
   void supply_decoding_time(GstBuffer* buffer, Fraction frame_rate) {
     constexpr int kReordering = 2;
     if (GST_BUFFER_DTS_IS_VALID(buffer) || !GST_BUFFER_PTS_IS_VALID(buffer)) return;
-    if (!GST_BUFFER_FLAG_IS_SET(buffer, GST_BUFFER_FLAG_DELTA_UNIT) && !times_.empty() &&
-        (GST_BUFFER_IS_DISCONT(buffer) || buffer->pts + latency_of(kReordering, frame_rate) <= *times_.rbegin())) {
-      times_.clear();
-    }
-    for (int i = 0, lacking = times_.empty() ? kReordering : 0; i < lacking; ++i)
-      times_.insert(buffer->pts + latency_of(i, frame_rate));
-    buffer->pts += latency_of(kReordering, frame_rate);
-    times_.insert(buffer->pts);
-    buffer->dts = times_.extract(times_.begin()).value();
+    const bool key = !GST_BUFFER_FLAG_IS_SET(buffer, GST_BUFFER_FLAG_DELTA_UNIT);
+    if (key && GST_BUFFER_IS_DISCONT(buffer)) times_ = {};
+    const GstClockTime period = latency_of(1, frame_rate);
+    buffer->pts += kReordering * period;
+    buffer->dts = times_.next(static_cast<int64_t>(buffer->pts), key, kReordering, static_cast<int64_t>(period));
   }
 
   Carriage input_ = Carriage::None;
@@ -135,7 +130,7 @@ class Extractor : public Element {
   CodedFormat output_;
   std::optional<StreamExtractor> stream_;
   bool warned_ = false;
-  std::multiset<GstClockTime> times_;
+  DecodingTimes times_;
 };
 
 }  // namespace

@@ -14,8 +14,8 @@
 #include <gst/base/gstaggregator.h>
 
 #include "common/base/limits.h"
+#include "common/geometry/depth_settings.h"
 #include "common/geometry/rig_settings.h"
-#include "gst/choices.h"
 #include "gst/element.h"
 #include "gst/joined_frame.h"
 #include "gst/pairing.h"
@@ -129,7 +129,7 @@ class Mux : public Element {
 
   void load_rig() {
     rig_.emplace(settings.get<RigSettings>(), pipeline_backends());
-    doubted_ = {};
+    checked_layout_ = {};
   }
 
   bool start() {
@@ -180,7 +180,8 @@ class Mux : public Element {
         return push(inputs, step.time ? *step.time : GST_CLOCK_TIME_NONE);
       case Pairing::Step::Kind::Incomplete:
         GST_DEBUG_OBJECT(element(), "Dropping a frame, as an input has not started");
-        warn_once("Frames are dropped until every live input has started. With pace=all they wait.");
+        warn_once("input-not-started"_note,
+                  "Frames are dropped until every live input has started. With pace=all they wait.");
         return GST_FLOW_OK;
       case Pairing::Step::Kind::End:
         break;
@@ -193,7 +194,8 @@ class Mux : public Element {
 
   void report_drop(Address dropped, Address base) const {
     GST_DEBUG_OBJECT(element(), "Dropping pictures of %s", dropped.pad_name().c_str());
-    warn_once(text("Pictures of ", dropped.pad_name(), " are dropped, because ", base.pad_name(),
+    warn_once("pictures-dropped"_note,
+              text("Pictures of ", dropped.pad_name(), " are dropped, because ", base.pad_name(),
                    " has none of their time. Set pace=all to keep every picture."));
   }
 
@@ -207,7 +209,8 @@ class Mux : public Element {
       // A flush has emptied the pad meanwhile.
       if (input.state.holds && !input.held()) return GST_AGGREGATOR_FLOW_NEED_DATA;
       if (!input.held()) {
-        warn_once(text(address.pad_name(), " has ended without a picture, so the frames go on without it."));
+        warn_once("input-empty"_note,
+                  text(address.pad_name(), " has ended without a picture, so the frames go on without it."));
         continue;
       }
       GST_DEBUG_OBJECT(pad.get(), "The frame at %" GST_TIME_FORMAT " %s the picture of %" GST_TIME_FORMAT,
@@ -226,8 +229,8 @@ class Mux : public Element {
     const PairedInput& base = PairedInput::of(inputs.begin()->second.get());
     rig_->apply(frame.layout, frame.geometry,
                 frame_number(base.held_stream_time(), base.held_format().info, frames_++));
-    if (std::exchange(doubted_, frame.layout) != frame.layout) {
-      for (const std::string& doubt : rig_->doubts(frame.layout, frame.geometry)) warn_once(doubt);
+    if (std::exchange(checked_layout_, frame.layout) != frame.layout) {
+      warn_of(rig_->notes(frame.layout, frame.geometry));
     }
 
     RawFormat format = frame.format();
@@ -260,7 +263,7 @@ class Mux : public Element {
   int64_t frames_ = 0;
   std::optional<RigOverrides> rig_;
   // The layout for which the rig has been checked.
-  Layout doubted_;
+  Layout checked_layout_;
   Inspector inspector_;
   UnlinkedPadWatch unlinked_;
 };

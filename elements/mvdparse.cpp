@@ -173,7 +173,8 @@ class Parser : public Element {
   void note_damage(size_t bytes, bool at_end) {
     GST_DEBUG_OBJECT(element(), "Passing over %zu bytes", bytes);
     if (state_.format.codec) {
-      if (!std::exchange(state_.in_damage, true)) warn("Part of the stream is damaged or cut off, and is passed over.");
+      if (!std::exchange(state_.in_damage, true))
+        warn("damaged"_note, "Part of the stream is damaged or cut off, and is passed over.");
       return;
     }
     state_.lead_in += bytes;

@@ -48,12 +48,13 @@ class Register : public InPlaceFilter {
       const RawPicture before = raw.picture(index, GST_MVD_DEPTH);
       if (gst_mvd_video_info_is_float(&before.info)) {
         warn_once(
+            "floats-rounded"_note,
             "Float depth is rounded to 16 bits as it is registered. To keep the floats, record before mvdregister.");
       }
       if (raw.picture(index, GST_MVD_INFRARED).buffer || raw.picture(index, GST_MVD_CONFIDENCE).buffer) {
-        warn_once(
-            "Infrared and confidence stay as the depth camera saw them, and no longer line up with the depth. To "
-            "keep them together, record before mvdregister.");
+        warn_once("planes-not-aligned"_note,
+                  "Infrared and confidence stay as the depth camera saw them, and no longer line up with the depth. To "
+                  "keep them together, record before mvdregister.");
       }
       const Ref<GstBuffer> moved = buffer_of(view.depth);
       set_capture_time(moved.get(), before.stamp.captured);

@@ -8,8 +8,8 @@
 #include <atomic>
 
 #include "common/base/limits.h"
+#include "common/geometry/depth_settings.h"
 #include "common/scene/test_scene.h"
-#include "gst/choices.h"
 #include "gst/element.h"
 #include "gst/raw.h"
 #include "gst/times.h"

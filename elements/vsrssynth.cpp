@@ -68,7 +68,7 @@ class Synth : public FilterElement {
   void load_calibration(const SynthSettings& wanted) {
     if (!rig_ || wanted.calibration != loaded_) {
       rig_.emplace(RigSettings{.calibration = wanted.calibration}, pipeline_backends());
-      doubted_ = {};
+      checked_layout_ = {};
     }
     loaded_ = wanted.calibration;
     if (wanted.camera.empty()) return;
@@ -132,8 +132,8 @@ class Synth : public FilterElement {
   Frame calibrated(Frame frame, int64_t number) {
     if (!rig_->calibration() || frame.views[0].geometry.texture_camera.pose) return frame;
     rig_->apply(frame, number);
-    if (std::exchange(doubted_, layout_of(frame)) != layout_of(frame)) {
-      for (const std::string& doubt : rig_->doubts(doubted_, geometry_of(frame))) warn_once(doubt);
+    if (std::exchange(checked_layout_, layout_of(frame)) != layout_of(frame)) {
+      warn_of(rig_->notes(checked_layout_, geometry_of(frame)));
     }
     return frame;
   }
@@ -174,7 +174,7 @@ class Synth : public FilterElement {
   std::optional<RigOverrides> rig_;
   std::string loaded_;
   // The layout for which the calibration has been checked.
-  Layout doubted_;
+  Layout checked_layout_;
   Arrangement negotiated_;
   int64_t frames_ = 0;
   MouseSteering steering_;

@@ -10,6 +10,9 @@ namespace mvd::gst {
 inline const char* words_for(Advice advice) {
   switch (advice) {
     case Advice::None:
+    case Advice::UseFullBuild:
+    case Advice::UseOrdinaryPlayer:
+    case Advice::CorrectOption:
       return "";
     case Advice::GiveDepth:
       return " Give it GRAY16_LE or GRAY8 depth, or join colour and depth with mvdmux.";

@@ -111,10 +111,10 @@ void add_conformance(GstCaps* caps, Conformance conformance, GstPad* source, con
     if (const char* value = first_taken(source, codec, field, values)) {
       gst_caps_set_simple(caps, field, G_TYPE_STRING, value, nullptr);
     } else {
-      element.warn_once(text("The stream's ", field, " is ", values[0],
-                             ", which downstream does not take. Allow it there, "
-                             "or encode the stream for that ",
-                             field, "."));
+      element.warn_once("profile-not-taken"_note, text("The stream's ", field, " is ", values[0],
+                                                       ", which downstream does not take. Allow it there, "
+                                                       "or encode the stream for that ",
+                                                       field, "."));
     }
   };
   // By profile_idc.

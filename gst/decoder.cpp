@@ -187,6 +187,7 @@ void DecoderElement::negotiate(const DecodedOutput& output) {
       format = truest_;
     } else if (output.is_exact_colour()) {
       warn_once(
+          "exact-colour-not-taken"_note,
           text("The stream has its colour exactly, as ", GST_VIDEO_INFO_NAME(&truest_.info),
                ", but downstream does not take that, and gets the lossy I420. Put videoconvert after the decoder."));
     }
@@ -256,7 +257,8 @@ GstFlowReturn DecoderElement::push(const DecodedFrame& decoded) {
 GstFlowReturn DecoderElement::push(const DecodeResult& result) {
   publish_stats(*this, stream_->statistics());
   if (!result.warning.empty()) {
-    warn(text("The stream is damaged: ", result.warning, ". What is lost resumes at the next key frame."));
+    const Note note = damage_note(result.warning);
+    warn(note.code, note.text);
   }
   for (const int64_t id : result.dropped) {
     if (GstVideoCodecFrame* frame = gst_video_decoder_get_frame(as<GstVideoDecoder>(), static_cast<int>(id))) {

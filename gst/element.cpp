@@ -73,11 +73,19 @@ std::pair<GQuark, int> code_of(Fault fault) {
   }
 }
 
-void post(GstElement* element, GstMessageType type, Cause cause, const std::string& message) {
+void post(GstElement* element, GstMessageType type, Cause cause, const std::string& message,
+          GstStructure* details = nullptr) {
   const auto [domain, code] = code_of(cause.fault);
-  gst_element_message_full(element, type, domain, code,
-                           g_utf8_make_valid(text(message, words_for(cause.advice)).c_str(), -1), nullptr, cause.file,
-                           G_OBJECT_TYPE_NAME(element), cause.line);
+  gst_element_message_full_with_details(element, type, domain, code,
+                                        g_utf8_make_valid(text(message, words_for(cause.advice)).c_str(), -1), nullptr,
+                                        cause.file, G_OBJECT_TYPE_NAME(element), cause.line, details);
+}
+
+// The settings that notes name are all properties of mvdmux.
+void post_note(GstElement* element, Cause cause, const Note& note) {
+  const auto spell = [](std::string_view setting, bool last) { return text(setting, last ? " on mvdmux" : ""); };
+  post(element, GST_MESSAGE_WARNING, cause, worded(note, spell),
+       gst_structure_new("mvd-note", "code", G_TYPE_STRING, note.code.name, nullptr));
 }
 
 }  // namespace
@@ -107,8 +115,12 @@ void Element::report_exception() const {
   }
 }
 
-void Element::warn(const std::string& message, const char* file, int line) const {
-  post(element_, GST_MESSAGE_WARNING, {Fault::Damaged, Advice::None, file, line}, message);
+void Element::warn(NoteCode code, const std::string& message, const char* file, int line) const {
+  post_note(element_, {Fault::Damaged, Advice::None, file, line}, {code, message});
+}
+
+void Element::warn_of(const std::vector<Note>& notes, const char* file, int line) const {
+  for (const Note& note : notes) warn_once(note, file, line);
 }
 
 bool Element::has_said(const std::string& message) const {
@@ -116,7 +128,8 @@ bool Element::has_said(const std::string& message) const {
   return said_.contains(message);
 }
 
-void Element::warn_once(const std::string& message, const char* file, int line) const {
+void Element::warn_once(const Note& note, const char* file, int line) const {
+  const std::string& message = note.text;
   if (has_said(message)) return;
   Ref<GstElement> top(GST_ELEMENT(gst_object_ref(element_)));
   while (GstObject* above = gst_element_get_parent(top.get())) top.reset(GST_ELEMENT(above));
@@ -133,7 +146,7 @@ void Element::warn_once(const std::string& message, const char* file, int line) 
     const std::lock_guard lock(said_mutex_);
     said_.insert(message);
   }
-  if (!is_known) post(element_, GST_MESSAGE_WARNING, {Fault::Input, Advice::None, file, line}, message);
+  if (!is_known) post_note(element_, {Fault::Input, Advice::None, file, line}, note);
 }
 
 void Element::forget_warnings() {

@@ -8,6 +8,7 @@
 #include <set>
 
 #include "common/backends/linked.h"
+#include "common/base/note.h"
 #include "gst/handles.h"
 #include "gst/properties.h"
 
@@ -32,7 +33,12 @@ class Element {
 
   /// Of input that is taken, but may not be what the user meant. A pipeline says each thing once in a run, however many
   /// of its elements notice it.
-  void warn_once(const std::string& message, const char* file = __builtin_FILE(), int line = __builtin_LINE()) const;
+  void warn_once(const Note& note, const char* file = __builtin_FILE(), int line = __builtin_LINE()) const;
+  void warn_once(NoteCode code, const std::string& message, const char* file = __builtin_FILE(),
+                 int line = __builtin_LINE()) const {
+    warn_once(Note{code, message}, file, line);
+  }
+  void warn_of(const std::vector<Note>& notes, const char* file = __builtin_FILE(), int line = __builtin_LINE()) const;
   void forget_warnings();
   GstDebugCategory* debug_category() const;
 
@@ -49,8 +55,9 @@ class Element {
   const Class& parent() const {
     return *static_cast<Class*>(g_type_class_peek_parent(G_OBJECT_GET_CLASS(element_)));
   }
-  /// The message cites the caller's line.
-  void warn(const std::string& message, const char* file = __builtin_FILE(), int line = __builtin_LINE()) const;
+  /// Of damage or loss, each time. The message cites the caller's line.
+  void warn(NoteCode code, const std::string& message, const char* file = __builtin_FILE(),
+            int line = __builtin_LINE()) const;
 
  private:
   bool has_said(const std::string& message) const;

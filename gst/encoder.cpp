@@ -68,9 +68,8 @@ bool EncoderElement::stop() {
 
 bool EncoderElement::flush() {
   if (stream_) stream_->reset();
-  decoding_times_.clear();
-  next_pts_ = 0;
-  last_frame_time_.reset();
+  clock_.reset();
+  reordering_room_ = 0;
   rate_ = {};
   key_wanted_ = false;
   return true;
@@ -85,9 +84,11 @@ bool EncoderElement::set_format(GstVideoCodecState* state) {
   push(stream_->set_format({input.frame_rate(), input.pixel_aspect(), audience_of(source)}));
   GST_INFO_OBJECT(element(), "Input is %" GST_PTR_FORMAT, state->caps);
   input_ = input;
+  if (clock_) clock_->set_rate(input.frame_rate());
   inspector_.restart();
   if (GST_VIDEO_INFO_IS_INTERLACED(&input.info)) {
     warn_once(
+        "input-interlaced"_note,
         "The input is interlaced, and is coded as whole frames with no mark of that. Put deinterlace before mvdmux.");
   }
   return true;
@@ -96,7 +97,7 @@ bool EncoderElement::set_format(GstVideoCodecState* state) {
 // appsrc's segment is in bytes unless it is told otherwise, and no muxer takes that.
 bool EncoderElement::sink_event(GstEvent* event) {
   Ref<GstEvent> owned(event);
-  if (GST_EVENT_TYPE(event) == GST_EVENT_SEGMENT) last_frame_time_.reset();
+  if (GST_EVENT_TYPE(event) == GST_EVENT_SEGMENT) clock_.reset();
   if (GST_EVENT_TYPE(event) == GST_EVENT_SEGMENT && segment_in(event).format != GST_FORMAT_TIME) {
     GstSegment segment;
     gst_segment_init(&segment, GST_FORMAT_TIME);
@@ -140,37 +141,27 @@ bool EncoderElement::transform_meta(GstVideoCodecFrame* frame, GstMeta* meta) {
   return !is_mvd_meta(meta) && parent<GstVideoEncoderClass>().transform_meta(as<GstVideoEncoder>(), frame, meta);
 }
 
-Timing EncoderElement::timing_of(const GstVideoCodecFrame& frame) {
-  // The frame's own time includes the room that is left for reordering.
+// Muxers refuse a frame with no time, and parsers take the time off a frame that repeats one. So the frame gets the
+// mended time too.
+Timing EncoderElement::settle_time(GstVideoCodecFrame& frame) {
   const GstSegment& segment = as<GstVideoEncoder>()->input_segment;
-  const GstClockTime pts = std::max<GstClockTime>(GST_BUFFER_PTS(frame.input_buffer), segment.start);
-  const GstClockTime running = gst_segment_to_running_time(&segment, GST_FORMAT_TIME, pts);
-  const GstClockTime nominal = duration_of(1, input_.frame_rate());
-  // Durations that differ from the frame rate's only by rounding are not worth their bytes.
-  const bool own_duration = GST_CLOCK_TIME_IS_VALID(frame.duration) && frame.duration != nominal + 1;
-  const Timing timing = {GST_CLOCK_TIME_IS_VALID(running) ? static_cast<int64_t>(running) : next_pts_,
-                         static_cast<int64_t>(own_duration ? frame.duration : nominal)};
-  next_pts_ = timing.pts + (timing.duration > 0 ? timing.duration : static_cast<int64_t>(latency_of(1, {})));
-  return timing;
-}
-
-// Muxers refuse a frame with no time, and parsers take the time off a frame that repeats one.
-void EncoderElement::supply_time(GstVideoCodecFrame& frame) {
-  if (!GST_CLOCK_TIME_IS_VALID(frame.pts)) {
-    if (input_.info.fps_n == 0) {
-      warn_once(
-          "Frames have neither timestamps nor a frame rate, and are taken as 25 a second. Give a framerate in the "
-          "caps, or set do-timestamp on the source.");
-    }
-    frame.pts = last_frame_time_ ? *last_frame_time_ + latency_of(1, input_.frame_rate())
-                                 : as<GstVideoEncoder>()->input_segment.start;
-  } else if (last_frame_time_ && frame.pts <= *last_frame_time_ && *last_frame_time_ - frame.pts < GST_SECOND) {
-    warn_once(
-        "A frame's timestamp is no later than the one before, so it is put 1 ms after that. To keep a camera's own "
-        "times, add them as reference timestamp metas.");
-    frame.pts = *last_frame_time_ + GST_MSECOND;
+  if (!clock_) clock_.emplace(FrameClock::Mending::SmallSteps, input_.frame_rate(), segment.start);
+  std::optional<int64_t> given;
+  if (GST_CLOCK_TIME_IS_VALID(frame.pts)) {
+    given = std::max<GstClockTime>(GST_BUFFER_PTS(frame.input_buffer), segment.start);
+    reordering_room_ = frame.pts - *given;
   }
-  last_frame_time_ = frame.pts;
+  // Durations that differ from the frame rate's only by rounding are not worth their bytes.
+  const bool has_duration =
+      GST_CLOCK_TIME_IS_VALID(frame.duration) && frame.duration != duration_of(1, input_.frame_rate()) + 1;
+  NoteLog notes;
+  Timing timing = clock_->next(given, has_duration ? static_cast<int64_t>(frame.duration) : 0, notes);
+  warn_of(notes.take());
+  frame.pts = timing.pts + reordering_room_;
+  guint64 running = 0;
+  const int sign = gst_segment_to_running_time_full(&segment, GST_FORMAT_TIME, timing.pts, &running);
+  if (sign != 0) timing.pts = sign * static_cast<int64_t>(running);
+  return timing;
 }
 
 // A new peer needs a key frame, and perhaps another carriage or profile. What is held back was coded for the old one.
@@ -189,7 +180,6 @@ void EncoderElement::follow_downstream() {
         gst_video_encoder_get_frame(as<GstVideoEncoder>(), static_cast<int>(packet.id)));
     drop(frame.get(), "downstream does not take");
   }
-  decoding_times_.clear();
   output_ = {};
   output_caps_.reset();
 }
@@ -201,13 +191,15 @@ void EncoderElement::watch_rate(const Packet& packet) {
   for (const Option& option : info_.codec.encoder_options()) {
     const double wanted = option.name == std::string_view("bitrate") ? settings.get<OptionValues>().get(option) : 0;
     if (wanted > 0 && static_cast<double>(*rate) > kTolerated * 1000 * wanted) {
-      warn_once(text("The bitrate of ", wanted,
+      warn_once("bitrate-not-met"_note,
+                text("The bitrate of ", wanted,
                      " kbit/s cannot be met: the stream takes far more. Raise bitrate, or lower "
                      "the pictures' size or rate. Holes in the depth are kept exactly, whatever they cost."));
     }
   }
   if (output_.conformance && *rate > most_bits_per_second(*output_.conformance, output_.carriage)) {
     warn_once(
+        "level-exceeded"_note,
         "With its depth the stream takes more bits than its level allows, so a hardware decoder may refuse it. Allow "
         "a higher level downstream, or spend fewer bits on depth.");
   }
@@ -226,14 +218,9 @@ GstFlowReturn EncoderElement::handle_frame(GstVideoCodecFrame* frame) {
   inspector_.inspect(*this, frame->input_buffer, input_);
   reader_.keeps_exact = current_settings().texture_exact;
   Frame input = reader_.read(frame->input_buffer, input_);
-  const GstClockTime given = frame->pts;
-  supply_time(*frame);
   input.id = frame->system_frame_number;
-  input.timing = timing_of(*frame);
-  if (GST_CLOCK_TIME_IS_VALID(given)) input.timing.pts += GST_CLOCK_DIFF(given, frame->pts);
+  input.timing = settle_time(*frame);
   const std::vector<Packet> packets = encode(input);
-  const GstClockTime lead = latency_of(stream_->reordering(), input_.frame_rate());
-  decoding_times_.push_back(GST_CLOCK_TIME_IS_VALID(frame->pts) ? frame->pts - std::min(lead, frame->pts) : frame->pts);
   announce_latency();
   return push(packets);
 }
@@ -302,8 +289,10 @@ GstFlowReturn EncoderElement::push(const std::vector<Packet>& packets) {
     if (!announce_caps(packet)) gst_pad_mark_reconfigure(GST_VIDEO_ENCODER_SRC_PAD(element()));
     GstVideoCodecFrame* frame = gst_video_encoder_get_frame(as<GstVideoEncoder>(), static_cast<int>(packet.id));
     frame->output_buffer = buffer_of(packet.bytes).release();
-    frame->dts = decoding_times_.front();
-    decoding_times_.pop_front();
+    // The packet's times are running times.
+    const double lead =
+        std::abs(as<GstVideoEncoder>()->input_segment.rate) * static_cast<double>(packet.timing.pts - packet.dts);
+    frame->dts = frame->pts - std::min(static_cast<GstClockTime>(std::max(lead, 0.0)), frame->pts);
     watch_rate(packet);
     if (packet.key) GST_VIDEO_CODEC_FRAME_SET_SYNC_POINT(frame);
     GST_LOG_OBJECT(element(), "Frame %u: %zu bytes%s", frame->system_frame_number, packet.bytes.size(),

@@ -4,9 +4,9 @@
 
 #include <gst/video/gstvideoencoder.h>
 
-#include <deque>
 #include <optional>
 
+#include "common/session/frame_clock.h"
 #include "common/session/stream_encoder.h"
 #include "gst/coded.h"
 #include "gst/element.h"
@@ -50,10 +50,9 @@ class EncoderElement : public Element {
   GstFlowReturn drop(GstVideoCodecFrame* frame, const char* why);
   int frames_held();
   void follow_downstream();
-  void supply_time(GstVideoCodecFrame& frame);
   void watch_rate(const Packet& packet);
   std::vector<Packet> encode(const Frame& input);
-  Timing timing_of(const GstVideoCodecFrame& frame);
+  Timing settle_time(GstVideoCodecFrame& frame);
   void announce_latency();
   bool announce_caps(const Packet& packet);
   GstFlowReturn push(const std::vector<Packet>& packets);
@@ -68,9 +67,9 @@ class EncoderElement : public Element {
   Inspector inspector_;
   RateWatch rate_;
   std::optional<StreamEncoder> stream_;
-  std::deque<GstClockTime> decoding_times_;
-  int64_t next_pts_ = 0;
-  std::optional<GstClockTime> last_frame_time_;
+  std::optional<FrameClock> clock_;
+  // What the base class adds to each frame's time, so that no decoding time is negative.
+  GstClockTime reordering_room_ = 0;
   bool key_wanted_ = false;
   std::optional<GstClockTime> latency_;
 };

@@ -28,53 +28,6 @@ bool has_blended_edges(const PlaneView<const uint16_t>& map) {
   return 10 * blended > steps;
 }
 
-void inspect_floats(const Element& element, const PlaneView<const float>& map, const DepthFormat& format) {
-  // No depth camera sees most of its picture so far away, and few see it nearer than so many millimetres.
-  constexpr double kFarthestMetres = 200;
-  // Renderers give the sky a huge distance.
-  constexpr double kSky = 65535;
-  int64_t near = 0;
-  int64_t far = 0;
-  for (int y = 0; y < map.height(); ++y) {
-    for (const float value : std::span(map.row(y), map.width())) {
-      if (value > 0 && value < kSky) ++(value / format.scale > kFarthestMetres ? far : near);
-    }
-  }
-  if (far > 9 * near) {
-    element.warn_once(
-        "The float depth is taken as metres, and nearly all of it is over 200 m away. If it is in "
-        "millimetres, set depth-scale=1000 on mvdmux.");
-  }
-}
-
-void inspect_samples(const Element& element, const DepthMap& depth, const DepthFormat& format) {
-  // Fewer levels are a test pattern or a flat wall.
-  constexpr int kFewestLevels = 8;
-  std::array<bool, 256> levels{};
-  bool low_byte_alone = true;
-  bool high_byte_alone = true;
-  for (int y = 0; y < depth.samples.height(); ++y) {
-    for (const uint16_t value : std::span(depth.samples.row(y), depth.samples.width())) {
-      const int high = value >> 8;
-      const int low = value & UINT8_MAX;
-      low_byte_alone &= high == 0;
-      high_byte_alone &= low == 0 || low == high;
-      levels[high | low] = true;
-    }
-    if (!low_byte_alone && !high_byte_alone) return;
-  }
-  const bool varies = std::ranges::count(levels, true) >= kFewestLevels;
-  if (low_byte_alone && (varies || depth.bits == 8) && format.scale >= DepthFormat{}.scale) {
-    element.warn_once(
-        "The depth has only 8 bits, and is taken as millimetres, so nothing is farther than 0.255 m. Set "
-        "depth-scale on mvdmux, or depth-format=inverse with z-near and z-far.");
-  } else if (high_byte_alone && varies) {
-    element.warn_once(
-        "The depth has 8 bits stretched to 16, as videoconvert leaves it, and is taken as distances. Give "
-        "the camera's own 16 bits, or GRAY8 with depth-format, z-near and z-far set on mvdmux.");
-  }
-}
-
 void inspect_size(const Element& element, const RawPicture& picture) {
   // Drivers round their buffers up to whole pages.
   constexpr size_t kPage = 4096;
@@ -83,6 +36,7 @@ void inspect_size(const Element& element, const RawPicture& picture) {
   if (size <= info.size || gst_buffer_get_video_meta(picture.buffer)) return;
   if (size - info.size < kPage && size % kPage == 0 && size < 2 * info.size) return;
   element.warn_once(
+      "buffer-too-large"_note,
       text("A buffer is larger than its ", info.width, "x", info.height, " ", GST_VIDEO_INFO_NAME(&info),
            " picture, which takes ", info.size,
            " bytes, so it is probably misread. Correct the caps (floats are video/x-depth-float), or add a "
@@ -100,6 +54,7 @@ void inspect_history(const Element& element, GstBuffer* buffer, const RawFormat&
   if (!meta) {
     if (format.described) {
       element.warn_once(
+          "meta-lost"_note,
           "A picture from mvddemux has lost its depth scale and cameras in an element such as videocrop, videoflip or "
           "videoconvert. Set depth-scale and intrinsics on mvdmux.");
     }
@@ -119,25 +74,21 @@ void inspect_history(const Element& element, GstBuffer* buffer, const RawFormat&
   const double rounding = 2.0 / std::min(now.width, now.height);
   const bool reshaped = std::abs(display_aspect(now) / display_aspect(was) - 1) > rounding;
   if (likeness == Likeness::Flipped) {
-    element.warn_once(
-        "The picture was flipped or turned, but its depth and cameras were not. Put videoflip after "
-        "vsrssynth, or flip every picture before mvdmux and give that the new intrinsics.");
+    element.warn_once("picture-flipped"_note,
+                      "The picture was flipped or turned, but its depth and cameras were not. Put videoflip after "
+                      "vsrssynth, or flip every picture before mvdmux and give that the new intrinsics.");
   } else if (resized && (reshaped || likeness == Likeness::Different)) {
-    element.warn_once(text("A ", was.width, "x", was.height, " picture arrived as ", now.width, "x", now.height,
+    element.warn_once("picture-cropped"_note,
+                      text("A ", was.width, "x", was.height, " picture arrived as ", now.width, "x", now.height,
                            ", and seems cropped or given borders; its depth and cameras take it as merely stretched. "
                            "Keep its shape in videoscale, and crop before mvdmux or after vsrssynth."));
   }
   if (resized && format.base == GST_MVD_DEPTH && GST_VIDEO_INFO_IS_GRAY(&now) &&
       has_blended_edges(read_depth(buffer, now).samples)) {
-    element.warn_once(
-        "The depth was scaled by blending, which makes false distances at every edge and hole. Use "
-        "videoscale method=nearest-neighbour.");
+    element.warn_once("depth-blended"_note,
+                      "The depth was scaled by blending, which makes false distances at every edge and hole. Use "
+                      "videoscale method=nearest-neighbour.");
   }
-}
-
-bool Inspector::is_due() {
-  constexpr int kFramesBetweenLooks = 64;
-  return std::exchange(frames_, (frames_ + 1) % kFramesBetweenLooks) == 0;
 }
 
 void Inspector::inspect(const Element& element, GstBuffer* buffer, const RawFormat& format) {
@@ -150,15 +101,16 @@ void Inspector::inspect(const Element& element, GstBuffer* buffer, const RawForm
       if (!picture.buffer) continue;
       inspect_size(element, picture);
       if (role == Role::Texture && GST_VIDEO_INFO_IS_GRAY(&picture.info) && picture.info.finfo->bits > 8) {
-        element.warn_once(
-            "A texture has 16 bits, and is taken as 8-bit colour. To keep it exactly, link it to an "
-            "infrared or a depth pad of mvdmux.");
+        element.warn_once("texture-has-16-bits"_note,
+                          "A texture has 16 bits, and is taken as 8-bit colour. To keep it exactly, link it to an "
+                          "infrared or a depth pad of mvdmux.");
       }
       if (role != Role::Depth || !due) continue;
       const DepthFormat meaning = views.geometry(view).depth_format;
       if (meaning.kind != DepthKind::Metric) continue;
-      const DepthMap depth = read_depth(picture.buffer, picture.info);
-      depth.is_float() ? inspect_floats(element, depth.floats, meaning) : inspect_samples(element, depth, meaning);
+      NoteLog notes;
+      check_depth(read_depth(picture.buffer, picture.info), meaning, notes);
+      element.warn_of(notes.take());
     }
   }
 }

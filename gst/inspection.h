@@ -2,22 +2,16 @@
 // Warnings about raw input that can be read, but is probably not what its user meant.
 #pragma once
 
+#include "common/geometry/plausibility.h"
 #include "gst/element.h"
 #include "gst/raw.h"
 
 namespace mvd::gst {
 
-/// Looks at a stream's first frame and at one in so many after it, since what it looks for is how a pipeline is built.
-class Inspector {
+/// Restart it for new caps.
+class Inspector : public CheckSchedule {
  public:
   void inspect(const Element& element, GstBuffer* buffer, const RawFormat& format);
-  /// For new caps.
-  void restart() { frames_ = 0; }
-  /// Counts a frame, and says whether it is one to look at.
-  bool is_due();
-
- private:
-  int frames_ = 0;
 };
 
 /// For what stock elements have done to a buffer since its meta was made.

@@ -11,8 +11,7 @@ pkgconfig.generate(name: 'gstreamer-mvd-1.0', libraries: ['-L${libdir}', '-lgstm
 libgstmvd_dep = declare_dependency(link_with: libgstmvd, include_directories: root_include, dependencies: gst_libraries)
 
 # What the elements are made of.
-gst_sources = files(
-  'back_channel.cpp',
+gst_sources = [
   'capture_time.cpp',
   'coded.cpp',
   'decoded_output.cpp',
@@ -24,21 +23,26 @@ gst_sources = files(
   'inspection.cpp',
   'joined_frame.cpp',
   'pairing.cpp',
-  'pictures.cpp',
   'properties.cpp',
   'raw.cpp',
   'stats.cpp',
   'stray_frames.cpp',
   'thumbnail.cpp',
   'unlinked_pad_watch.cpp',
-  'wyner_ziv_decoder.cpp',
-  'wyner_ziv_encoder.cpp',
-)
+]
+if has_codec['wynerziv']
+  gst_sources += ['back_channel.cpp', 'wyner_ziv_decoder.cpp', 'wyner_ziv_encoder.cpp']
+endif
 if has['freenect']
-  gst_sources += files('kinect.cpp')
+  gst_sources += 'kinect.cpp'
+endif
+if merges_sources
+  gst_sources = configure_file(input: merged_template, output: 'merged.cpp',
+    configuration: {'PATHS': 'gst/' + (next_include + 'gst/').join(gst_sources)})
 endif
 gio = dependency('gio-2.0', include_type: 'system')
-gst_dep = declare_dependency(
-  link_with: static_library('mvdgst', gst_sources, override_options: glue_options,
-    dependencies: [common_dep, libgstmvd_dep, gio], pic: true),
-  dependencies: [common_dep, libgstmvd_dep, gio])
+gst_dep = declare_dependency(dependencies: [common_dep, libgstmvd_dep, gio], link_with: [
+  static_library('mvdgst', gst_sources, override_options: glue_options, dependencies: [common_dep, libgstmvd_dep, gio]),
+  # This one converts samples.
+  static_library('mvdgstpictures', 'pictures.cpp', dependencies: [common_dep, libgstmvd_dep]),
+])

@@ -10,7 +10,7 @@ namespace mvd::gst {
 
 /// 0 where the rate is unknown.
 inline GstClockTime duration_of(uint64_t frames, Fraction rate) {
-  return rate.numerator > 0 ? gst_util_uint64_scale(frames, rate.denominator * GST_SECOND, rate.numerator) : 0;
+  return span_of(frames, rate);
 }
 
 /// Rounded up, and for 25 frames a second where the rate is unknown.

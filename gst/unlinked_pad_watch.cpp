@@ -31,7 +31,7 @@ void UnlinkedPadWatch::start(const Element& owner, GstElement* aggregator, const
       for (const Ref<GstPad>& pad : unlinked()) {
         const std::string message = text("Nothing is linked to the pad ", GST_OBJECT_NAME(pad.get()));
         require(GST_OBJECT_NAME(pad.get()) != essential, Fault::Settings, message, ". Link its input.");
-        owner.warn_once(text(message, ", so the stream goes on without it."));
+        owner.warn_once("pad-unlinked"_note, text(message, ", so the stream goes on without it."));
         gst_pad_send_event(pad.get(), gst_event_new_stream_start("unlinked"));
         gst_pad_send_event(pad.get(), gst_event_new_eos());
       }

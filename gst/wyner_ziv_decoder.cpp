@@ -40,7 +40,8 @@ class WynerZivDecoder : public DecoderElement {
  private:
   DecoderSettings current_settings() override {
     DecoderSettings current = DecoderElement::current_settings();
-    current.back_channel = back_channel_of(element(), [this](const std::string& message) { warn(message); });
+    current.back_channel =
+        back_channel_of(element(), [this](const std::string& message) { warn("feedback-missing"_note, message); });
     return current;
   }
 };

@@ -1,7 +1,12 @@
 gtest = dependency('gtest', include_type: 'system', required: get_option('tests'))
 has_pictures = has['x264'] and has['x265'] and has['avcodec']
 get_option('tests').require(has_pictures, error_message: 'the tests need x264, x265 and avcodec')
-if not gtest.found() or not has_pictures
+has_every_codec = true
+foreach codec, wanted : has_codec
+  has_every_codec = has_every_codec and wanted
+endforeach
+get_option('tests').require(has_every_codec, error_message: 'the tests need every codec')
+if not gtest.found() or not has_pictures or not has_every_codec
   subdir_done()
 endif
 

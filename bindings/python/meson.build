@@ -8,34 +8,25 @@ if not python_headers.found() or not pybind11.found()
   subdir_done()
 endif
 
-# By folder of the package.
-modules = {
-  '.': ['__init__.py', '_native.pyi', 'arguments.py', 'camera.py', 'clip.py', 'errors.py', 'frame.py', 'maps.py',
-    'py.typed', 'writer.py', '__main__.py'],
-  'command': ['__init__.py', 'console.py', 'geometry.py', 'info.py', 'output.py', 'pack.py', 'sources.py', 'unpack.py',
-    'verify.py', 'view.py'],
-  'exporters': ['__init__.py', 'mcap.py', 'ply.py', 'tum.py'],
-  'importers': ['__init__.py', 'azure_kinect.py', 'bag.py', 'calibration.py', 'choice.py', 'chunks.py',
-    'description.py', 'exr.py', 'folder.py', 'listing.py', 'matroska.py', 'mcap_checksums.py', 'own.py', 'pairing.py',
-    'pictures.py', 'poses.py', 'realsense.py', 'ros.py', 'ros_messages.py', 'scannet.py', 'source.py', 'times.py',
-    'unpacked.py', 'yuv.py'],
-}
+native_sources = ['native/frame.cpp', 'native/geometry.cpp', 'native/module.cpp', 'native/recordings.cpp']
+if merges_sources
+  native_sources = configure_file(input: merged_template, output: 'merged.cpp',
+    configuration: {'PATHS': 'bindings/python/' + (next_include + 'bindings/python/').join(native_sources)})
+endif
 
 # It holds libmvd, so that a wheel is one object.
-native = python.extension_module('_native', 'native.cpp', dependencies: [libmvd_static_dep, python_headers, pybind11],
+native = python.extension_module('_native', native_sources, dependencies: [libmvd_static_dep, python_headers, pybind11],
   link_args: [guest_link_args, '-Wl,--version-script=' + meson.current_source_dir() / 'exports.map'],
   override_options: ['optimization=1'], subdir: 'mvd', install: true)
-foreach folder, names : modules
-  sources = []
-  foreach name : names
-    sources += 'mvd' / folder / name
-  endforeach
-  python.install_sources(sources, subdir: folder == '.' ? 'mvd' : 'mvd' / folder, pure: false)
+# meson-python 0.12 needs each file by its name. After adding a file, configure again.
+listed = run_command(python, files('list_modules.py'), check: true)
+foreach path : listed.stdout().split()
+  python.install_sources(path, subdir: fs.parent(path), pure: false)
 endforeach
 
 # The player for `mvd view`, if scripts/build-web has made it.
 bundle = meson.project_source_root() / 'build' / 'web'
-if import('fs').exists(bundle / 'mvd.js')
+if fs.exists(bundle / 'mvd.js')
   foreach name : ['decoders.wasm', 'index.html', 'mvd.js', 'worker.js']
     python.install_sources(bundle / name, subdir: 'mvd' / 'web', pure: false)
   endforeach

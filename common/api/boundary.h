@@ -7,12 +7,20 @@
 #include <string>
 
 #include "common/api/mvd/mvd.h"
+#include "common/base/note.h"
 #include "common/codecs/codec.h"
+#include "common/session/decode_result.h"
 #include "common/session/packet.h"
 
 struct mvd_frame {
   mvd::Frame frame;
   bool timed = false;
+  /// Only a decoded frame has these.
+  std::shared_ptr<const mvd::Description> description;
+  std::optional<mvd::StatedBound> bound;
+
+  /// With the pictures that were not decoded.
+  mvd::Layout coded_layout() const { return description ? description->layout : layout_of(frame); }
 };
 
 namespace mvd::api {
@@ -64,6 +72,15 @@ class GivenOptions {
  private:
   std::map<std::string, std::string> left_;
 };
+
+mvd_frame* new_frame(DecodedFrame decoded);
+mvd_camera to_api(const Camera& camera);
+/// Throws Fault::Settings for figures that make no sense.
+Camera from_api(const mvd_camera& camera);
+
+/// Both do nothing with a null callback.
+void report(const std::vector<Note>& notes, mvd_note_callback callback, void* user);
+void report(const Statistics& statistics, mvd_counter_callback callback, void* user);
 
 /// It borrows the bytes.
 mvd_packet to_api(const Packet& packet);

@@ -5,6 +5,8 @@
 #include <numeric>
 
 #include "common/api/frame_parts.h"
+#include "common/geometry/plausibility.h"
+#include "common/session/frame_clock.h"
 #include "common/session/recording_writer.h"
 
 using namespace mvd;
@@ -34,50 +36,55 @@ Fraction take_frame_rate(GivenOptions& options) {
   return {rate.numerator / common, rate.denominator / common};
 }
 
-// Gives frames their numbers, and times to those that have none.
-class FrameClock {
+// What is done to each of a caller's frames before it is coded.
+class Intake {
  public:
-  explicit FrameClock(Fraction rate) : rate_(rate) {}
-  Fraction rate() const { return rate_; }
+  Intake(FrameClock::Mending mending, Fraction rate) : clock_(mending, rate) {}
 
-  Frame next(const mvd_frame& given) const {
+  /// A frame that `code` refuses leaves no trace.
+  template <class Code>
+  void take(const mvd_frame& given, Code code) {
     Frame frame = given.frame;
     require(frame.views[0].has(Role::Texture) || frame.views[0].has(Role::Depth), Fault::Input,
             "View 0 has neither colour nor depth.");
+    NoteLog found;
+    FrameClock clock = clock_;
     frame.id = count_;
-    if (!given.timed) frame.timing = {static_cast<int64_t>(uint64_t{0} + origin_ + span_of(since_origin_))};
-    if (frame.timing.duration == 0) frame.timing.duration = span_of(1);
-    return frame;
+    frame.timing = clock.next(given.timed ? std::optional(frame.timing.pts) : std::nullopt,
+                              given.timed ? frame.timing.duration : 0, found);
+    for (View& view : frame.views) place_colour_camera(view, found);
+    code(frame);
+    clock_ = clock;
+    ++count_;
+    for (Note& note : found.take()) notes.add(std::move(note));
+    if (!schedule_.is_due()) return;
+    for (const View& view : frame.views) check_depth(view.depth, view.geometry.depth_format, notes);
+    check_cameras(layout_of(frame), geometry_of(frame), notes);
   }
 
-  void advance(const mvd_frame& given) {
-    ++count_;
-    if (given.timed) origin_ = given.frame.timing.pts;
-    since_origin_ = given.timed ? 1 : since_origin_ + 1;
-  }
+  NoteLog notes;
 
  private:
-  int64_t span_of(int64_t frames) const {
-    return static_cast<int64_t>(static_cast<__int128>(frames) * kSecond * rate_.denominator / rate_.numerator);
-  }
-
-  Fraction rate_;
+  FrameClock clock_;
+  CheckSchedule schedule_;
   int64_t count_ = 0;
-  int64_t origin_ = 0;
-  int64_t since_origin_ = 0;
 };
+
+static_assert(MVD_OPTION_BOOLEAN == int(OptionType::Boolean) && MVD_OPTION_INTEGER == int(OptionType::Integer) &&
+              MVD_OPTION_REAL == int(OptionType::Real) && MVD_OPTION_CHOICE == int(OptionType::Choice) &&
+              MVD_OPTION_FLAGS == int(OptionType::Flags));
 
 }  // namespace
 
 struct mvd_writer {
-  FrameClock clock;
+  Intake intake;
   RecordingWriter recording;
 };
 
 struct mvd_encoder {
   const Codec& codec;
   OptionValues values;
-  FrameClock clock;
+  Intake intake;
   StreamEncoder stream;
   std::deque<Packet> ready;
   Packet current;
@@ -86,13 +93,32 @@ struct mvd_encoder {
 };
 
 const char* mvd_codec_name(int index) {
-  return index >= 0 && index < std::ssize(all_codecs()) ? all_codecs()[index].name : nullptr;
+  for (const Codec& codec : all_codecs()) {
+    if (codec.is_built() && index-- == 0) return codec.name;
+  }
+  return nullptr;
 }
 
 mvd_status mvd_codec_options(const char* codec, mvd_option_callback callback, void* user, mvd_error* error) {
   return guarded(error, [&] {
     for (const Option& option : encoder_options(find_codec(&given(codec, "codec")))) {
       given(callback, "callback")(user, option.name, option.spelt(option.initial).c_str(), option.help);
+    }
+  });
+}
+
+mvd_status mvd_codec_describe_options(const char* codec, void (*each)(void* user, const mvd_option* option), void* user,
+                                      mvd_error* error) {
+  return guarded(error, [&] {
+    for (const Option& option : encoder_options(find_codec(&given(codec, "codec")))) {
+      std::vector<const char*> choices;
+      for (const Choice& choice : option.choices.values) choices.push_back(choice.nick);
+      choices.push_back(nullptr);
+      const std::string initial = option.spelt(option.initial);
+      const mvd_option described = {
+          option.name,   initial.c_str(), option.help,   static_cast<mvd_option_type>(option.type),
+          option.lowest, option.highest,  choices.data()};
+      given(each, "each")(user, &described);
     }
   });
 }
@@ -130,15 +156,15 @@ mvd_status mvd_writer_open(const char* path, mvd_options options, mvd_writer** w
     const Container container = container_for(ending ? "." + *ending : name);
     const OptionValues defaults = EncoderSettings{.depth_key_interval = codec.id == CodecId::Lossless ? 1 : 0};
     const EncoderSettings settings = EncoderSettings::of(wanted.rest(encoder_options(codec), defaults));
-    return new mvd_writer{FrameClock(rate), {name, container, codec, settings, rate, backends()}};
+    return new mvd_writer{{FrameClock::Mending::Continuous, rate},
+                          {name, container, codec, settings, rate, backends()}};
   });
 }
 
 mvd_status mvd_writer_write(mvd_writer* writer, const mvd_frame* frame, mvd_error* error) {
   return guarded(error, [&] {
     mvd_writer& self = given(writer, "writer");
-    self.recording.write(self.clock.next(given(frame, "frame")));
-    self.clock.advance(*frame);
+    self.intake.take(given(frame, "frame"), [&self](const Frame& own) { self.recording.write(own); });
   });
 }
 
@@ -151,6 +177,14 @@ void mvd_writer_free(mvd_writer* writer) {
   delete writer;
 }
 
+void mvd_writer_take_notes(mvd_writer* writer, mvd_note_callback callback, void* user) {
+  if (writer) report(writer->intake.notes.take(), callback, user);
+}
+
+void mvd_writer_statistics(const mvd_writer* writer, mvd_counter_callback callback, void* user) {
+  if (writer) report(writer->recording.statistics(), callback, user);
+}
+
 mvd_status mvd_encoder_new(mvd_options options, mvd_encoder** encoder, mvd_error* error) {
   return create(encoder, error, [&] {
     GivenOptions wanted(options);
@@ -161,8 +195,10 @@ mvd_status mvd_encoder_new(mvd_options options, mvd_encoder** encoder, mvd_error
             "\". It takes mvd or video.");
     const OptionValues values = wanted.rest(encoder_options(codec));
     const Audience audience = {[carried = carriage == "video"](PictureCodec) { return carried; }};
-    return new mvd_encoder{
-        codec, values, FrameClock(rate), {codec, EncoderSettings::of(values), {rate, {1, 1}, audience}, backends()}};
+    return new mvd_encoder{codec,
+                           values,
+                           {FrameClock::Mending::None, rate},
+                           {codec, EncoderSettings::of(values), {rate, {1, 1}, audience}, backends()}};
   });
 }
 
@@ -182,8 +218,7 @@ mvd_status mvd_encoder_send(mvd_encoder* encoder, const mvd_frame* frame, int fo
   return guarded(error, [&] {
     mvd_encoder& self = given(encoder, "encoder");
     if (!frame) return self.keep(self.stream.drain());
-    self.keep(self.stream.encode(self.clock.next(*frame), force_key != 0));
-    self.clock.advance(*frame);
+    self.intake.take(*frame, [&](const Frame& own) { self.keep(self.stream.encode(own, force_key != 0)); });
   });
 }
 
@@ -193,4 +228,16 @@ int mvd_encoder_receive(mvd_encoder* encoder, mvd_packet* packet) {
   encoder->ready.pop_front();
   *packet = to_api(encoder->current);
   return 1;
+}
+
+int64_t mvd_encoder_decoding_time(const mvd_encoder* encoder) {
+  return encoder ? encoder->current.dts : 0;
+}
+
+void mvd_encoder_take_notes(mvd_encoder* encoder, mvd_note_callback callback, void* user) {
+  if (encoder) report(encoder->intake.notes.take(), callback, user);
+}
+
+void mvd_encoder_statistics(const mvd_encoder* encoder, mvd_counter_callback callback, void* user) {
+  if (encoder) report(encoder->stream.statistics(), callback, user);
 }

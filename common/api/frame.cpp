@@ -4,6 +4,7 @@
 #include "common/api/frame_parts.h"
 #include "common/base/c_geometry.h"
 #include "common/geometry/distances.h"
+#include "common/geometry/rig.h"
 
 using namespace mvd;
 using namespace mvd::api;
@@ -98,18 +99,49 @@ mvd_status mvd_frame_get_depth_format(const mvd_frame* frame, int view, mvd_dept
 }
 
 mvd_status mvd_frame_set_camera(mvd_frame* frame, int view, mvd_role role, const mvd_camera* camera, mvd_error* error) {
-  return guarded(error, [&] {
-    const mvd_camera& c = given(camera, "camera");
-    const Camera own = camera_from_c(c, c.fisheye != 0);
-    validate(own, Fault::Settings);
-    camera_of(view_of(frame, view).geometry, role) = own;
-  });
+  return guarded(error, [&] { camera_of(view_of(frame, view).geometry, role) = from_api(given(camera, "camera")); });
 }
 
 mvd_status mvd_frame_get_camera(const mvd_frame* frame, int view, mvd_role role, mvd_camera* camera, mvd_error* error) {
+  return guarded(error, [&] { given(camera, "camera") = to_api(camera_of(view_of(frame, view).geometry, role)); });
+}
+
+mvd_status mvd_frame_get_effective_camera(const mvd_frame* frame, int view, mvd_role role, int assume_lens,
+                                          mvd_camera* camera, mvd_error* error) {
   return guarded(error, [&] {
-    const Camera& own = camera_of(view_of(frame, view).geometry, role);
-    given(camera, "camera") = camera_to_c<mvd_camera>(own);
-    camera->fisheye = own.intrinsics && own.intrinsics->model == LensModel::Fisheye;
+    const ViewGeometry& geometry = view_of(frame, view).geometry;
+    camera_of(geometry, role);
+    const ViewLayout shape = frame->coded_layout().views.at(view);
+    given(camera, "camera") = to_api(effective_camera(shape, geometry, role_of(role), assume_lens != 0));
   });
+}
+
+mvd_status mvd_frame_move_view(mvd_frame* frame, int view, const mvd_camera* to, mvd_error* error) {
+  return guarded(error, [&] {
+    const std::optional<Pose> pose = from_api(given(to, "to")).pose;
+    require(pose.has_value(), Fault::Settings, "The camera to move to has no pose.");
+    move_view(view_of(frame, view).geometry, *pose);
+  });
+}
+
+mvd_status mvd_camera_scale(mvd_camera* camera, int width, int height, mvd_error* error) {
+  return guarded(error, [&] {
+    Camera own = from_api(given(camera, "camera"));
+    require(width > 0 && height > 0, Fault::Settings, "A picture of ", width, "x", height, " is empty.");
+    if (own.intrinsics) own.intrinsics = own.intrinsics->scaled({width, height});
+    *camera = to_api(own);
+  });
+}
+
+void mvd_frame_describe_coded_picture(const mvd_frame* frame, int view, mvd_role role, mvd_picture* picture) {
+  if (!picture) return;
+  *picture = {};
+  guarded(nullptr, [&] { *picture = describe(given(frame, "frame").coded_layout().views.at(view), role_of(role)); });
+}
+
+int mvd_frame_get_error_bound(const mvd_frame* frame, double* absolute, double* relative) {
+  if (!frame || !frame->bound) return 0;
+  if (absolute) *absolute = frame->bound->absolute;
+  if (relative) *relative = frame->bound->relative;
+  return 1;
 }

@@ -6,6 +6,12 @@
 
 namespace mvd::api {
 
+// These go from one enumeration to the other by a cast.
+static_assert(MVD_TEXTURE == int(Role::Texture) && MVD_DEPTH == int(Role::Depth) &&
+              MVD_INFRARED == int(Role::Infrared) && MVD_CONFIDENCE == int(Role::Confidence));
+static_assert(MVD_METRIC == int(DepthKind::Metric) && MVD_INVERSE == int(DepthKind::Inverse) &&
+              MVD_DISPARITY == int(DepthKind::Disparity) && MVD_KINECT_RAW == int(DepthKind::KinectRaw));
+
 template <class Handle>
 auto& view_of(Handle* frame, int view) {
   auto& views = given(frame, "frame").frame.views;

@@ -125,9 +125,21 @@ void set_picture(View& view, Role role, const mvd_picture& picture, const std::s
 using namespace mvd;
 using namespace mvd::api;
 
+namespace {
+
+// What the stream said of a decoded frame's pictures no longer holds.
+void replace_picture(mvd_frame* frame, int view, mvd_role role, const mvd_picture& picture,
+                     const std::shared_ptr<const void>& owner) {
+  set_picture(view_of(frame, view), role_of(role), picture, owner);
+  frame->description.reset();
+  if (role == MVD_DEPTH) frame->bound.reset();
+}
+
+}  // namespace
+
 mvd_status mvd_frame_set_picture(mvd_frame* frame, int view, mvd_role role, const mvd_picture* picture,
                                  mvd_error* error) {
-  return guarded(error, [&] { set_picture(view_of(frame, view), role_of(role), given(picture, "picture"), nullptr); });
+  return guarded(error, [&] { replace_picture(frame, view, role, given(picture, "picture"), nullptr); });
 }
 
 mvd_status mvd_frame_lend_picture(mvd_frame* frame, int view, mvd_role role, const mvd_picture* picture,
@@ -137,7 +149,7 @@ mvd_status mvd_frame_lend_picture(mvd_frame* frame, int view, mvd_role role, con
     const std::shared_ptr<const void> owner(&frame, [release, user](const void* /*address*/) {
       if (release) release(user);
     });
-    set_picture(view_of(frame, view), role_of(role), given(picture, "picture"), owner);
+    replace_picture(frame, view, role, given(picture, "picture"), owner);
   });
 }
 

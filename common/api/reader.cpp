@@ -97,7 +97,9 @@ mvd_status mvd_decode(const uint8_t* bytes, size_t size, mvd_options options, mv
     if (result.frames.empty()) result = decoder.drain();
     require(!result.frames.empty() && result.frames[0].state == DecodedFrame::State::Whole, Fault::Damaged,
             "it is no whole map");
-    return new mvd_frame{std::move(result.frames[0].frame)};
+    mvd_frame* map = new_frame(std::move(result.frames[0]));
+    map->timed = false;
+    return map;
   });
 }
 
@@ -163,7 +165,7 @@ mvd_status mvd_reader_read(mvd_reader* reader, int64_t index, unsigned wanted, m
     require(wanted <= MVD_WANT_ALL, Fault::Settings, wanted, " is no sum of MVD_WANT_ values.");
     const Parts parts = {(wanted & MVD_WANT_TEXTURE) != 0, (wanted & MVD_WANT_DEPTH) != 0,
                          (wanted & MVD_WANT_EXTRAS) != 0};
-    return new mvd_frame{reader->recording.read(place, parts).frame, true};
+    return new_frame(reader->recording.read(place, parts));
   });
 }
 
@@ -186,9 +188,6 @@ mvd_status mvd_reader_base_picture(mvd_reader* reader, int64_t place, mvd_packet
 }
 
 mvd_status mvd_reader_count(mvd_reader* reader, mvd_counter_callback callback, void* user, mvd_error* error) {
-  return guarded(error, [&] {
-    for (const auto& [name, value] : given(reader, "reader").recording.count_bytes()) {
-      given(callback, "callback")(user, name.c_str(), value);
-    }
-  });
+  return guarded(error,
+                 [&] { report(given(reader, "reader").recording.count_bytes(), &given(callback, "callback"), user); });
 }

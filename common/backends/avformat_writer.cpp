@@ -125,11 +125,9 @@ class AvTrackWriter final : public TrackWriter {
   AvTrackWriter(const std::string& path, Container container)
       : is_mp4_(container == Container::Mp4), file_(path), muxer_(file_, is_mp4_ ? "mp4" : "matroska") {}
 
-  void write(const Packet& packet, Fraction frame_rate, int reordering) override {
-    if (samples_.empty()) start(packet, frame_rate, reordering);
-    // Decoding times are the presentation times in rising order, late by as many frames as can be reordered.
-    turns_.insert(packet.timing.pts);
-    const int64_t dts = turns_.extract(turns_.begin()).value();
+  void write(const Packet& packet, Fraction frame_rate) override {
+    if (samples_.empty()) start(packet, frame_rate);
+    const int64_t dts = packet.dts;
     const auto ticks = [this](int64_t time) { return av_rescale_q(time, kNanoseconds, muxer_.video().time_base); };
     const Sample sample = {ticks(packet.timing.pts), ticks(dts), std::max<int64_t>(ticks(packet.timing.duration), 1),
                            packet.key};
@@ -157,7 +155,7 @@ class AvTrackWriter final : public TrackWriter {
     bool key;
   };
 
-  void start(const Packet& first, Fraction frame_rate, int reordering) {
+  void start(const Packet& first, Fraction frame_rate) {
     ByteWriter sets;
     for (const Nal& nal : split_nals(first.bytes, first.carriage)) {
       if (!nal.is_slice && !nal.is_sei) append_nal(sets, nal.bytes);
@@ -172,7 +170,6 @@ class AvTrackWriter final : public TrackWriter {
     video.extradata_size = static_cast<int>(std::ranges::copy(sets.bytes(), video.extradata).out - video.extradata);
     muxer_.video().avg_frame_rate = {frame_rate.numerator, frame_rate.denominator};
     muxer_.start(is_mp4_ ? "frag_custom+empty_moov+delay_moov+default_base_moof+skip_trailer" : nullptr);
-    for (int early = 1; early <= reordering; ++early) turns_.insert(first.timing.pts - early * first.timing.duration);
   }
 
   void put(Muxer& muxer, const Sample& sample, ByteSpan bytes) {
@@ -232,7 +229,6 @@ class AvTrackWriter final : public TrackWriter {
   OutputFile file_;
   Muxer muxer_;
   AvPacket packet_ = make_packet();
-  std::multiset<int64_t> turns_;
   std::vector<Sample> samples_;
   int64_t flushed_ = 0;
 };

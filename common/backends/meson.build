@@ -14,6 +14,8 @@ backends = {
 
 features = configuration_data()
 features.set_quoted('MVD_VERSION', meson.project_version())
+version = meson.project_version().split('.')
+features.set('MVD_BUILT_VERSION', version[0].to_int() * 1000000 + version[1].to_int() * 1000 + version[2].to_int())
 features.set_quoted('MVD_PACKAGE_ORIGIN', get_option('package_origin'))
 backend_sources = files('linked.cpp', 'linked_library.cpp', 'linked_pipeline.cpp', 'transient_threads.cpp')
 backend_libraries = [dependency('threads')]
@@ -33,7 +35,7 @@ foreach feature, parts : backends
 endforeach
 
 # Module by module: OpenCV's pkg-config file would link them all, and hundreds of libraries with them.
-found = import('fs').is_dir(get_option('opencv_headers')) and get_option('opencv').allowed()
+found = fs.is_dir(get_option('opencv_headers')) and get_option('opencv').allowed()
 get_option('opencv').require(found, error_message: 'opencv_headers is not a folder')
 libraries = []
 foreach name : found ? ['opencv_core', 'opencv_imgproc'] : []
@@ -61,4 +63,5 @@ endforeach
 summary(has, section: 'Back ends', bool_yn: true)
 
 backends_dep = declare_dependency(dependencies: [decoders_dep, backend_libraries],
-  link_with: static_library('mvdbackends', backend_sources, dependencies: [decoders_dep, backend_libraries]))
+  link_with: static_library('mvdbackends', backend_sources, dependencies: [decoders_dep, backend_libraries],
+    override_options: glue_options))

@@ -26,6 +26,9 @@ enum class Advice : uint8_t {
   KeepViews,
   KeepDepth,
   UseSelfGuidedSideInfo,
+  UseFullBuild,
+  UseOrdinaryPlayer,
+  CorrectOption,
 };
 
 }  // namespace mvd

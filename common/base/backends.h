@@ -6,6 +6,7 @@
 #include <memory>
 #include <string>
 
+#include "common/base/advice.h"
 #include "common/base/bytes.h"
 #include "common/base/speed_preset.h"
 #include "common/base/workers.h"
@@ -36,8 +37,8 @@ struct Backend<Result(Arguments...)> {
 
   explicit operator bool() const { return function != nullptr; }
   Result operator()(Arguments... arguments) const {
-    require(function != nullptr, Fault::Unsupported, "This build cannot ", purpose, ". Use one that has ", library,
-            ".");
+    require(function != nullptr, {Fault::Unsupported, Advice::UseFullBuild}, "This build cannot ", purpose,
+            ". Use one that has ", library, ".");
     return function(std::forward<Arguments>(arguments)...);
   }
 };

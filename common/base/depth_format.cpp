@@ -60,6 +60,13 @@ double DepthFormat::inverse_distance(int value, int bits, double focal_baseline)
   return 0;
 }
 
+double DepthFormat::distance(int value, int bits, double focal_baseline) const {
+  // Going through 1/z would round twice.
+  if (kind == DepthKind::Metric) return value != 0 && value != kFullScaleMark ? value / scale : NAN;
+  const double inverse = inverse_distance(value, bits, focal_baseline);
+  return inverse > 0 ? 1 / inverse : NAN;
+}
+
 uint16_t DepthFormat::value_of(double distance, int bits, double focal_baseline) const {
   const int top = full_scale(bits);
   switch (kind) {

@@ -40,6 +40,8 @@ struct DepthFormat {
   /// 1/z for a value of `bits` bits; 0 for no reading. Only Disparity uses `focal_baseline`: fx times the distance
   /// between neighbouring views.
   double inverse_distance(int value, int bits, double focal_baseline) const;
+  /// In metres; NaN for no reading, which kFullScaleMark is too in metric depth.
+  double distance(int value, int bits, double focal_baseline) const;
   /// The nearest value that is a reading.
   uint16_t value_of(double distance, int bits, double focal_baseline) const;
 

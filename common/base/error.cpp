@@ -12,6 +12,30 @@ std::string number_text(double value) {
   return {digits.data(), std::to_chars(digits.data(), digits.data() + digits.size(), value).ptr};
 }
 
+std::string joined_text(std::initializer_list<TextPart> parts) {
+  std::string joined;
+  for (const TextPart& part : parts) {
+    switch (part.kind_) {
+      case TextPart::Kind::Words:
+        joined += part.words_;
+        break;
+      case TextPart::Kind::Signed:
+        joined += std::to_string(static_cast<int64_t>(part.whole_));
+        break;
+      case TextPart::Kind::Unsigned:
+        joined += std::to_string(part.whole_);
+        break;
+      case TextPart::Kind::Real:
+        joined += number_text(part.real_);
+    }
+  }
+  return joined;
+}
+
+void throw_error(Cause cause, std::initializer_list<TextPart> parts) {
+  throw Error(cause, joined_text(parts));
+}
+
 std::optional<double> number_in(std::string_view written) {
 #ifdef __cpp_lib_to_chars
   double value = 0;

@@ -3,6 +3,7 @@
 #pragma once
 
 #include <cstdint>
+#include <initializer_list>
 #include <optional>
 #include <stdexcept>
 #include <string>
@@ -50,26 +51,56 @@ std::string number_text(double value);
 /// The number that all of `written` is, in any locale.
 std::optional<double> number_in(std::string_view written);
 
+/// A string or a number on its way into a text. With it, joining is compiled once and not for each list of types.
+class TextPart {
+ public:
+  template <class Part>
+  TextPart(const Part& part) {
+    if constexpr (std::is_floating_point_v<Part>) {
+      kind_ = Kind::Real;
+      real_ = part;
+    } else if constexpr (std::is_integral_v<Part>) {
+      kind_ = std::is_signed_v<Part> ? Kind::Signed : Kind::Unsigned;
+      whole_ = static_cast<uint64_t>(part);
+    } else {
+      words_ = part;
+    }
+  }
+
+  friend std::string joined_text(std::initializer_list<TextPart> parts);
+
+ private:
+  enum class Kind { Words, Signed, Unsigned, Real };
+  Kind kind_ = Kind::Words;
+  union {
+    std::string_view words_ = {};
+    uint64_t whole_;
+    double real_;
+  };
+};
+
+std::string joined_text(std::initializer_list<TextPart> parts);
+[[noreturn, gnu::cold]] void throw_error(Cause cause, std::initializer_list<TextPart> parts);
+
 /// Joins strings and numbers.
 template <class... Parts>
 std::string text(const Parts&... parts) {
-  std::string joined;
-  const auto append = [&joined]<class Part>(const Part& part) {
-    if constexpr (std::is_floating_point_v<Part>) {
-      joined += number_text(part);
-    } else if constexpr (std::is_integral_v<Part>) {
-      joined += std::to_string(part);
-    } else {
-      joined += std::string_view(part);
-    }
-  };
-  (append(parts), ...);
-  return joined;
+  return joined_text({parts...});
 }
 
+/// Out of line, so that a check in a hot loop costs only its branch.
 template <class... Parts>
-[[noreturn, gnu::cold, gnu::noinline]] void fail(Cause cause, const Parts&... parts) {
-  throw Error(cause, text(parts...));
+[[noreturn, gnu::cold, gnu::noinline]] void fail_with_values(Cause cause, Parts... parts) {
+  throw_error(cause, {parts...});
+}
+
+/// Literals of all lengths go as pointers, and other strings by reference.
+template <class Part>
+using TextArgument = std::conditional_t<std::is_class_v<Part>, const Part&, std::decay_t<const Part>>;
+
+template <class... Parts>
+[[noreturn, gnu::always_inline]] inline void fail(Cause cause, const Parts&... parts) {
+  fail_with_values<TextArgument<Parts>...>(cause, parts...);
 }
 
 template <class... Parts>

@@ -6,6 +6,7 @@ decoder_sources += files(
   'depth_format.cpp',
   'error.cpp',
   'frame.cpp',
+  'note.cpp',
   'options.cpp',
   'plane_pool.cpp',
   'workers.cpp',

@@ -5,10 +5,12 @@
 #include <cmath>
 #include <optional>
 
-#include "common/base/error.h"
+#include "common/base/advice.h"
 
 namespace mvd {
 namespace {
+
+constexpr Cause kBadOption = {Fault::Settings, Advice::CorrectOption};
 
 template <class Items, class Name>
 std::string listed(const Items& items, Name name) {
@@ -27,8 +29,8 @@ int value_of(const Option& option, std::string_view nick) {
   for (const Choice& choice : option.choices.values) {
     if (hyphenated(nick) == choice.nick) return choice.value;
   }
-  fail(Fault::Settings, option.name, " cannot be \"", nick, "\". It takes ",
-       listed(option.choices.values, &Choice::nick), option.type == OptionType::Flags ? ", joined by \"+\"." : ".");
+  fail(kBadOption, option.name, " cannot be \"", nick, "\". It takes ", listed(option.choices.values, &Choice::nick),
+       option.type == OptionType::Flags ? ", joined by \"+\"." : ".");
 }
 
 }  // namespace
@@ -45,15 +47,15 @@ double Option::parse(std::string_view written) const {
   }
   if (type == OptionType::Boolean) {
     const bool yes = written == "true" || written == "1";
-    require(yes || written == "false" || written == "0", Fault::Settings, name, " cannot be \"", written,
+    require(yes || written == "false" || written == "0", kBadOption, name, " cannot be \"", written,
             "\". It takes true or false.");
     return yes;
   }
   const std::optional<double> value = number_in(written);
   const bool whole = type == OptionType::Integer;
-  require(value && *value >= lowest && *value <= highest && (!whole || *value == std::floor(*value)), Fault::Settings,
-          name, " cannot be \"", written, "\". It takes a ", whole ? "whole " : "", "number from ", spelt(lowest),
-          " to ", spelt(highest), ".");
+  require(value && *value >= lowest && *value <= highest && (!whole || *value == std::floor(*value)), kBadOption, name,
+          " cannot be \"", written, "\". It takes a ", whole ? "whole " : "", "number from ", spelt(lowest), " to ",
+          spelt(highest), ".");
   return *value;
 }
 
@@ -85,7 +87,7 @@ void OptionValues::set(const Option& option, double value) {
 
 void OptionValues::parse(const OptionList& known, std::string_view name, std::string_view written) {
   const auto option = std::ranges::find(known, hyphenated(name), &Option::name);
-  require(option != known.end(), Fault::Settings, "There is no option \"", name, "\" here. There are ",
+  require(option != known.end(), kBadOption, "There is no option \"", name, "\" here. There are ",
           listed(known, &Option::name), ".");
   set(*option, option->parse(written));
 }

@@ -147,12 +147,16 @@ struct Codec {
   bool guided_by_texture = false;
   /// Its encoder takes EncoderSettings::intra_refresh.
   bool has_intra_refresh = false;
+
+  bool is_built() const { return make_decoder != nullptr; }
 };
 
 std::span<const Codec> all_codecs();
 /// Throws Fault::Unsupported for a codec of a later release.
 const Codec& find_codec(CodecId id);
-/// Throws Fault::Settings, listing the names.
+/// Throws Fault::Unsupported for a codec that this build leaves out.
+void check_built(const Codec& codec);
+/// One that is built. Throws Fault::Settings, listing the names.
 const Codec& find_codec(std::string_view name);
 /// The common options, and the codec's own if one is given.
 OptionList decoder_options(const Codec* codec);

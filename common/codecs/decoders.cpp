@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 #include <cfloat>
 
+#include "common/base/advice.h"
 #include "common/codecs/table.h"
 
 #if FLT_EVAL_METHOD != 0 || defined(__FAST_MATH__)
@@ -25,11 +26,19 @@ const Codec& find_codec(CodecId id) {
        ", which this release does not know. Update gst-mvd.");
 }
 
+void check_built(const Codec& codec) {
+  require(codec.is_built(), {Fault::Unsupported, Advice::UseFullBuild}, "This build has no ", codec.name,
+          " codec. Use one that has it.");
+}
+
 const Codec& find_codec(std::string_view name) {
   std::string names;
   for (const Codec& codec : all_codecs()) {
-    if (codec.name == name) return codec;
-    names += text(names.empty() ? "" : ", ", codec.name);
+    if (codec.name == name) {
+      check_built(codec);
+      return codec;
+    }
+    if (codec.is_built()) names += text(names.empty() ? "" : ", ", codec.name);
   }
   fail(Fault::Settings, "There is no codec \"", name, "\". There are ", names, ".");
 }

@@ -6,10 +6,9 @@ encoder_sources += files(
   'encoders.cpp',
   'rate_control.cpp',
 )
-subdir('edge')
 subdir('lossless')
-subdir('multiview')
-subdir('segment')
-subdir('silhouette')
-subdir('warpstack')
-subdir('wynerziv')
+foreach codec, wanted : has_codec
+  if wanted
+    subdir(codec)
+  endif
+endforeach

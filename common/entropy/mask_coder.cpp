@@ -6,16 +6,16 @@
 namespace mvd {
 namespace {
 
-constexpr int kMargin = MaskWindow::kMargin;
+constexpr int kMaskMargin = MaskWindow::kMargin;
 
 // A copy of `from`, if there is one, with zeros around it.
 Plane<uint8_t> with_margins(MaskView from, Size size) {
-  const Plane<uint8_t> padded({size.width + 2 * kMargin, size.height + 2 * kMargin});
+  const Plane<uint8_t> padded({size.width + 2 * kMaskMargin, size.height + 2 * kMaskMargin});
   for (int y = 0; y < from.height(); ++y) {
-    std::transform(from.row(y), from.row(y) + from.width(), padded.row(y + kMargin) + kMargin,
+    std::transform(from.row(y), from.row(y) + from.width(), padded.row(y + kMaskMargin) + kMaskMargin,
                    [](uint8_t sample) { return sample != 0; });
   }
-  return {padded.window(kMargin, kMargin, size), padded.owner()};
+  return {padded.window(kMaskMargin, kMaskMargin, size), padded.owner()};
 }
 
 template <class Coder>

@@ -4,7 +4,6 @@ decoder_sources += files(
   'mask_coder.cpp',
   'mask_model.cpp',
   'mixing.cpp',
-  'network_kernels.cpp',
   'vector_rans.cpp',
-  'vector_rans_kernels.cpp',
 )
+decoder_kernels += files('network_kernels.cpp', 'vector_rans_kernels.cpp')

@@ -7,7 +7,7 @@
 namespace mvd {
 namespace {
 
-constexpr int kBandRows = 32;
+constexpr int kFetchBandRows = 32;
 
 // Fetches the rows of planes that share a camera.
 class RowFetcher {
@@ -72,7 +72,7 @@ Texture fetch_texture(const Texture& source, const PlacedCamera& source_camera, 
                       const PlacedCamera& camera, const Workers& workers) {
   const Canvas canvas(depth.size());
   const Colorimetry& siting = source.colorimetry;
-  workers.for_bands(depth.height(), kBandRows, [&](int first, int end) {
+  workers.for_bands(depth.height(), kFetchBandRows, [&](int first, int end) {
     std::vector<float> halved(canvas.planes[1].width());
     RowFetcher luma(source_camera, camera, source.size(), depth.width());
     RowFetcher chroma(chroma_camera(source_camera, siting), chroma_camera(camera, siting), source.planes[1].size(),
@@ -100,7 +100,7 @@ Plane<uint8_t> seen_by(const PlaneView<const float>& source_depth, const PlacedC
   auto seen = Plane<uint8_t>::uninitialised(depth.size());
   const std::optional<RowShift> shift =
       source_depth.size() == depth.size() ? row_shift(camera, source_camera) : std::nullopt;
-  workers.for_bands(depth.height(), kBandRows, [&](int first, int end) {
+  workers.for_bands(depth.height(), kFetchBandRows, [&](int first, int end) {
     if (shift) return check_rectified_rows(source_depth, depth, *shift, margin, first, end, seen);
     PointRow points(depth.width());
     for (int y = first; y < end; ++y) {

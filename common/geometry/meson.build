@@ -4,14 +4,14 @@ decoder_sources += files(
   'forward_warp.cpp',
   'inverse_depth.cpp',
   'lens.cpp',
-  'projection.cpp',
   'registration.cpp',
   'rig.cpp',
-  'sampling.cpp',
-  'splats.cpp',
 )
 tool_sources += files(
-  'rig_doubts.cpp',
+  'depth_settings.cpp',
+  'plausibility.cpp',
+  'rig_notes.cpp',
   'rig_settings.cpp',
 )
+decoder_kernels += files('projection.cpp', 'sampling.cpp', 'splats.cpp')
 subdir('calibration')

@@ -43,6 +43,28 @@ Intrinsics default_intrinsics(Size size) {
   return {.fx = focal, .fy = focal, .cx = (size.width - 1) / 2.0, .cy = (size.height - 1) / 2.0, .size = size};
 }
 
+Camera effective_camera(const ViewLayout& shape, const ViewGeometry& geometry, Role role, bool assumes_lens) {
+  const bool is_depth = role == Role::Depth;
+  Camera camera = is_depth ? geometry.depth_camera : geometry.texture_camera;
+  const Camera& other = is_depth ? geometry.texture_camera : geometry.depth_camera;
+  if (!camera.intrinsics) camera.intrinsics = other.intrinsics;
+  if (!camera.pose) camera.pose = other.pose;
+  const Size texture_size = shape.texture.empty() ? shape.depth : shape.texture;
+  if (texture_size.empty()) return camera;
+  if (!camera.intrinsics && assumes_lens) camera.intrinsics = default_intrinsics(texture_size);
+  if (camera.intrinsics) {
+    camera.intrinsics = camera.intrinsics->scaled(is_depth && !shape.depth.empty() ? shape.depth : texture_size);
+  }
+  return camera;
+}
+
+void move_view(ViewGeometry& geometry, const Pose& pose) {
+  const Pose before = geometry.texture_camera.pose.value_or(Pose{});
+  std::optional<Pose>& depth = geometry.depth_camera.pose;
+  if (depth && pose != before) depth = composed(pose, composed(inverse(before), *depth));
+  geometry.texture_camera.pose = pose;
+}
+
 bool same_field_of_view(const Intrinsics& a, const Intrinsics& b) {
   constexpr double kTolerance = 0.01;
   const Intrinsics other = b.scaled(a.size);
@@ -67,17 +89,17 @@ PlacedCamera camera_at(const std::vector<PlacedCamera>& cameras, const Viewpoint
 
 Rig::Rig(const Frame& frame, double baseline) : baseline_(baseline) {
   for (const View& view : frame.views) {
-    const Camera& texture = view.geometry.texture_camera;
-    const Camera& depth = view.geometry.depth_camera;
-    Size texture_size = view.texture.empty() ? view.depth.size() : view.texture.size();
-    if (texture_size.empty())
-      texture_size = texture_cameras_.empty() ? Size{1, 1} : texture_cameras_[0].intrinsics.size;
-    const Size depth_size = view.depth.empty() ? texture_size : view.depth.size();
-    const Intrinsics lens = texture.intrinsics.value_or(depth.intrinsics.value_or(default_intrinsics(texture_size)));
+    ViewLayout shape = {.texture = view.texture.size(), .depth = view.depth.size()};
+    if (shape.texture.empty() && shape.depth.empty()) {
+      shape.texture = texture_cameras_.empty() ? Size{1, 1} : texture_cameras_[0].intrinsics.size;
+    }
     const Pose on_line = {.centre = {baseline * static_cast<double>(texture_cameras_.size()), 0, 0}};
-    const Pose pose = texture.pose.value_or(depth.pose.value_or(on_line));
-    texture_cameras_.push_back({lens.scaled(texture_size), pose});
-    depth_cameras_.push_back({depth.intrinsics.value_or(lens).scaled(depth_size), depth.pose.value_or(pose)});
+    const auto placed = [&](Role role) {
+      const Camera camera = effective_camera(shape, view.geometry, role, true);
+      return PlacedCamera{*camera.intrinsics, camera.pose.value_or(on_line)};
+    };
+    texture_cameras_.push_back(placed(Role::Texture));
+    depth_cameras_.push_back(placed(Role::Depth));
   }
 }
 

@@ -38,6 +38,13 @@ struct Viewpoint {
 /// A Kinect's field of view, about 63 degrees across.
 Intrinsics default_intrinsics(Size size);
 
+/// The camera of a view's texture or depth. What it lacks is the other camera's, and its lens is scaled to its own
+/// picture, or to the other if it has none. With `assumes_lens`, an unknown lens is the default one.
+Camera effective_camera(const ViewLayout& shape, const ViewGeometry& geometry, Role role, bool assumes_lens = false);
+
+/// Puts the texture's camera at `pose`. A depth camera that has a pose of its own moves along.
+void move_view(ViewGeometry& geometry, const Pose& pose);
+
 /// Whether both see the same rays at their edges, to within a hundredth of the picture.
 bool same_field_of_view(const Intrinsics& a, const Intrinsics& b);
 

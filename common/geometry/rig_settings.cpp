@@ -6,6 +6,7 @@
 #include "common/base/advice.h"
 #include "common/geometry/calibration/text.h"
 #include "common/geometry/matrix.h"
+#include "common/geometry/rig.h"
 
 namespace mvd {
 namespace {
@@ -36,6 +37,12 @@ std::vector<std::string> names_with(const Calibration& calibration, CameraRole r
     return calibration.camera(name).role != role || name.find("-rectified") != name.npos;
   });
   return names;
+}
+
+// A file's scale is that of 16-bit pictures. A small one is meant for floats, or counts millimetres to the unit.
+bool has_scale_for(const CalibratedCamera& camera, const ViewLayout& shape) {
+  constexpr double kSmallestScale = 50;
+  return shape.depth_bits == 16 && camera.depth_scale >= kSmallestScale;
 }
 
 }  // namespace
@@ -111,11 +118,9 @@ void RigOverrides::place_cameras(const Names& names, const ViewLayout& shape, Vi
   }
   Camera placed = calibration_->camera(names.texture, frame).for_picture(size);
   if (looks_backward() && placed.pose && !depth.z_range) placed.pose = mirrored(*placed.pose);
-  const Pose before = view.texture_camera.pose.value_or(Pose{});
-  std::optional<Pose>& depth_pose = view.depth_camera.pose;
-  if (depth_pose && placed.pose && *placed.pose != before)
-    depth_pose = composed(*placed.pose, composed(inverse(before), *depth_pose));
-  view.texture_camera = {placed.intrinsics, placed.pose ? placed.pose : view.texture_camera.pose};
+  if (placed.pose) move_view(view, *placed.pose);
+  view.texture_camera.intrinsics = placed.intrinsics;
+  const std::optional<Pose> depth_pose = view.depth_camera.pose;
   if (one) {
     if (shape.texture.empty()) view.depth_camera = {{}, placed.pose ? std::nullopt : depth_pose};
     return;
@@ -135,22 +140,22 @@ void RigOverrides::calibrate(const Names& names, const ViewLayout& shape, ViewGe
   if (depth.z_range || depth.msr_axes) format = DepthFormat::of(DepthKind::Inverse);
   if (depth.z_range) std::tie(format.z_near, format.z_far) = *depth.z_range;
   format.world_z = depth.msr_axes;
-  // A file's scale is that of 16-bit pictures. A small one is meant for floats, or counts millimetres to the unit.
-  constexpr double kSmallestScale = 50;
-  if (format.kind == DepthKind::Metric && shape.depth_bits == 16 && depth.depth_scale >= kSmallestScale)
-    format.scale = depth.depth_scale;
+  if (format.kind == DepthKind::Metric && has_scale_for(depth, shape)) format.scale = depth.depth_scale;
 }
 
-DepthFormat RigOverrides::overridden(DepthFormat format) const {
-  if (settings_.depth_kind != RigSettings::kAsInput && settings_.depth_kind != static_cast<int>(format.kind)) {
-    format = DepthFormat::of(static_cast<DepthKind>(settings_.depth_kind));
-  }
-  if (settings_.depth_scale > 0) format.scale = settings_.depth_scale;
+bool RigOverrides::states_depth_format(const Layout& layout, size_t view) const {
+  if (!calibration_ || layout.views[view].depth.empty()) return false;
+  const CalibratedCamera& depth = calibration_->camera(names_for(view, layout.views.size()).depth);
+  return depth.z_range || depth.msr_axes || has_scale_for(depth, layout.views[view]);
+}
+
+DepthSettings RigOverrides::depth_settings() const {
+  const auto unless_zero = [](double figure) { return figure != 0 ? std::optional(figure) : std::nullopt; };
   const double sign = looks_backward() ? -1 : 1;
-  if (settings_.z_near != 0) format.z_near = sign * settings_.z_near;
-  if (settings_.z_far != 0) format.z_far = sign * settings_.z_far;
-  validate(format, Fault::Settings);
-  return format;
+  DepthSettings given = {DepthSettings::Unsuited::Ignored, std::nullopt, unless_zero(settings_.depth_scale),
+                         unless_zero(sign * settings_.z_near), unless_zero(sign * settings_.z_far)};
+  if (settings_.depth_kind != RigSettings::kAsInput) given.kind = static_cast<DepthKind>(settings_.depth_kind);
+  return given;
 }
 
 void RigOverrides::apply(const Layout& layout, std::vector<ViewGeometry>& geometry, int64_t frame) const {
@@ -158,7 +163,10 @@ void RigOverrides::apply(const Layout& layout, std::vector<ViewGeometry>& geomet
     const ViewLayout& shape = layout.views[index];
     ViewGeometry& view = geometry[index];
     if (calibration_) calibrate(names_for(index, geometry.size()), shape, view, frame);
-    if (!shape.depth.empty()) view.depth_format = overridden(view.depth_format);
+    NoteLog said_by_notes;
+    if (!shape.depth.empty()) {
+      view.depth_format = amended(view.depth_format, shape.depth_bits, depth_settings(), said_by_notes);
+    }
     const Size size = shape.texture.empty() ? shape.depth : shape.texture;
     if (!intrinsics_ || size.empty()) continue;
     view.texture_camera.intrinsics = intrinsics_;

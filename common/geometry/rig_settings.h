@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "common/geometry/calibration/calibration.h"
+#include "common/geometry/depth_settings.h"
 
 namespace mvd {
 
@@ -40,8 +41,13 @@ class RigOverrides {
   void apply(const Layout& layout, std::vector<ViewGeometry>& geometry, int64_t frame = 0) const;
   /// The same, to the cameras and formats that a frame has.
   void apply(Frame& frame, int64_t number) const;
-  /// What is doubtful about such cameras, as sentences for the user. `geometry` comes from apply().
-  std::vector<std::string> doubts(const Layout& layout, const std::vector<ViewGeometry>& geometry) const;
+  /// On the settings, the file and the cameras. `geometry` comes from apply().
+  std::vector<Note> notes(const Layout& layout, const std::vector<ViewGeometry>& geometry) const;
+  /// On the file alone.
+  void check_file(const Layout& layout, const std::vector<ViewGeometry>& geometry, bool scale_is_given,
+                  NoteLog& notes) const;
+  /// Whether the file says what the depth values of a view mean.
+  bool states_depth_format(const Layout& layout, size_t view) const;
   /// Null if there is none.
   const Calibration* calibration() const { return calibration_ ? &*calibration_ : nullptr; }
 
@@ -54,10 +60,9 @@ class RigOverrides {
   void choose_cameras();
   const Names& names_for(size_t index, size_t views) const;
   bool looks_backward() const { return settings_.z_near < 0 && settings_.z_far < 0; }
-  DepthFormat overridden(DepthFormat format) const;
+  DepthSettings depth_settings() const;
   void place_cameras(const Names& names, const ViewLayout& shape, ViewGeometry& view, int64_t frame) const;
   void calibrate(const Names& names, const ViewLayout& shape, ViewGeometry& view, int64_t frame) const;
-  std::vector<std::string> doubts_of_file(const Names& names, const ViewLayout& shape, const ViewGeometry& view) const;
 
   RigSettings settings_;
   std::optional<Intrinsics> intrinsics_;

@@ -1,11 +1,11 @@
 decoder_sources += files(
   'intra.cpp',
-  'kernels.cpp',
   'loop_filter.cpp',
   'moments.cpp',
   'picture.cpp',
   'residual.cpp',
   'transform.cpp',
 )
+decoder_kernels += files('kernels.cpp')
 subdir('depth')
 subdir('texture')

@@ -6,6 +6,7 @@
 #include <string>
 #include <vector>
 
+#include "common/base/note.h"
 #include "common/stream/bound_unit.h"
 #include "common/stream/description.h"
 
@@ -27,7 +28,7 @@ struct DecodedFrame {
   State state = State::Whole;
   /// Null for plain video.
   std::shared_ptr<const Description> description;
-  /// Only a stream that follows a bitrate states one.
+  /// How far the depth may be from its source. Only the lossless codec states it.
   std::optional<StatedBound> bound;
 };
 
@@ -41,5 +42,10 @@ struct DecodeResult {
   /// Depth or texture is waiting for a key frame.
   bool wants_key = false;
 };
+
+/// For a DecodeResult's warning.
+inline Note damage_note(const std::string& warning) {
+  return {"damaged"_note, text("The stream is damaged: ", warning, ". What is lost resumes at the next key frame.")};
+}
 
 }  // namespace mvd

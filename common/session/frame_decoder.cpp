@@ -50,6 +50,7 @@ FrameDecoder::FrameDecoder(DecodingState& state, std::shared_ptr<const Descripti
   require(description_->codec_version <= codec.version, Fault::Unsupported, "The stream has version ",
           description_->codec_version, " of the ", codec.name, " codec, and this release reads up to version ",
           codec.version, ". Update gst-mvd.");
+  if (runs_codec_) check_built(codec);
   const Layout& layout = coded_.layout;
   check_cap(samples_of(layout), state.settings);
   further_views_.resize(layout.views.size());
@@ -109,7 +110,7 @@ void FrameDecoder::decode(int64_t id, AccessUnit unit, const DecodedPicture* bas
     previous_[view].exact = input.frame.views[view].exact;
   }
 
-  Held held = {{}, texture_sound_, read_bound(input.units)};
+  Held held = {{}, texture_sound_, bounds_.next(input.units, layout)};
   std::ranges::copy_if(input.units, std::back_inserter(held.marks),
                        [](const Unit& part) { return part.type == UnitType::FullScaleMarks; });
   std::vector<Frame> frames = decoder_ ? decoder_->decode(std::move(input)) : std::vector{std::move(input.frame)};

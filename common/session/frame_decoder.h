@@ -71,6 +71,7 @@ class FrameDecoder {
   std::map<int64_t, Held> held_;
   // What repeats stand for, by view.
   std::vector<View> previous_;
+  BoundTracker bounds_;
   uint32_t next_number_ = 0;
   bool running_ = false;
   bool texture_sound_ = false;

@@ -233,8 +233,10 @@ std::vector<Packet> FrameEncoder::assemble(std::vector<CodedFrame> frames) {
     ++statistics["frames"];
     statistics["total-bytes"] += bytes.size();
     encoder_->note_sent(bytes.size(), texture_bytes);
+    const int64_t period = std::max(waiting.timing.duration, kShortestStep);
+    const int64_t dts = decoding_times_.next(waiting.timing.pts, waiting.key, traits_.reordering, period);
     packets.push_back({frame.id, std::move(bytes), waiting.key, carrier_->carriage(), carrier_->size(),
-                       static_cast<int>(layout_.views.size()), waiting.timing});
+                       static_cast<int>(layout_.views.size()), waiting.timing, dts});
   }
   return packets;
 }

@@ -6,6 +6,7 @@
 
 #include "common/codecs/codec.h"
 #include "common/session/carrier.h"
+#include "common/session/decoding_times.h"
 #include "common/session/packet.h"
 
 namespace mvd {
@@ -85,6 +86,7 @@ class FrameEncoder {
   std::map<int64_t, Waiting> waiting_;
   std::vector<ViewGeometry> sent_geometry_;
   Frame previous_;
+  DecodingTimes decoding_times_;
   int since_key_ = 0;
   int since_depth_key_ = 0;
   // Last, so that it goes before all that it refers to.

@@ -14,6 +14,7 @@ encoder_sources += files(
   'carrier.cpp',
   'embedder.cpp',
   'extra_encoder.cpp',
+  'frame_clock.cpp',
   'frame_encoder.cpp',
   'pairing.cpp',
   'preview.cpp',

@@ -17,6 +17,8 @@ struct Packet {
   int views = 0;
   /// Of the input frame.
   Timing timing;
+  /// When to decode it, on the clock of `timing`.
+  int64_t dts = 0;
 };
 
 }  // namespace mvd

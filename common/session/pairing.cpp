@@ -4,6 +4,7 @@
 #include <algorithm>
 #include <cmath>
 #include <utility>
+#include <vector>
 
 namespace mvd {
 namespace {
@@ -12,8 +13,6 @@ using Inputs = std::span<PictureQueue* const>;
 
 // Times are rounded to nanoseconds; a tie goes to the earlier picture.
 constexpr int64_t kRounding = 2;
-// The finest step that every container's times can show.
-constexpr int64_t kMillisecond = 1'000'000;
 
 int64_t period_of(const PictureQueue& input) {
   return input.period() > 0 ? input.period() : input.state.cadence.mean_period();
@@ -50,6 +49,16 @@ void take(PictureQueue& input) {
   ++state.taken;
 }
 
+// A camera that starts late lends its first picture to the frames before, so that all have one layout.
+void lend_first(PictureQueue& input) {
+  if (input.state.next && !std::exchange(input.state.holds, true)) input.hold_next(false);
+}
+
+// Whether a picture at `later` suits `time` better than one at `earlier`.
+bool suits_better(int64_t later, int64_t earlier, int64_t time) {
+  return later <= time || (earlier < time && uint64_t{0} + later - time < uint64_t{0} + time - earlier);
+}
+
 // Whether two cameras run at one rate. A measured period is off by up to one period over all its intervals.
 bool in_step(const PictureQueue& a, const PictureQueue& b) {
   constexpr double kSameRate = 0.02;
@@ -72,7 +81,7 @@ int64_t reach(const PictureQueue& a, const PictureQueue& b, int64_t period) {
   const Cadence& second = b.state.cadence;
   const auto seen = static_cast<double>(std::max<int64_t>(first.intervals() + second.intervals(), 1));
   const double jitter = static_cast<double>(std::max(first.jitter(), second.jitter())) * (1 + kEarlyGain / seen / seen);
-  const double widening = jitter < kMillisecond / 1000.0 ? 0 : jitter;
+  const double widening = jitter < kShortestStep / 1000.0 ? 0 : jitter;
   return std::llround(std::min(static_cast<double>(period) / 2 + widening, kWidest * static_cast<double>(period)));
 }
 
@@ -118,7 +127,9 @@ Pairing::Step Pairing::step(Inputs inputs, bool timed_out) {
   if (std::exchange(frame_done_, false)) {
     for (PictureQueue* input : inputs) input->state.taken = 0;
   }
-  const Step step = pace_ == Pace::Base ? step_with_base(inputs, timed_out) : step_with_all(inputs, timed_out);
+  const Step step = pace_ == Pace::Base  ? step_with_base(inputs, timed_out)
+                    : pace_ == Pace::All ? step_with_all(inputs, timed_out)
+                                         : step_with_nearest(inputs);
   frame_done_ = step.kind == Step::Kind::Frame;
   return step;
 }
@@ -155,22 +166,47 @@ Pairing::Step Pairing::step_with_all(Inputs inputs, bool timed_out) {
 
   std::optional<int64_t> time = first->state.next->time;
   // A picture that came late, or with a time that was used, goes just after the last frame.
-  if (time && last_time_ >= time) time = *last_time_ + (period > 0 ? std::min(kMillisecond, period / 4) : kMillisecond);
+  if (time && last_time_ >= time)
+    time = *last_time_ + (period > 0 ? std::min(kShortestStep, period / 4) : kShortestStep);
   if (time) last_time_ = time;
   for (PictureQueue* input : inputs) {
     PictureQueue::State& state = input->state;
     if (!state.next) continue;
-    const int64_t within = period == 0               ? kMillisecond
+    const int64_t within = period == 0               ? kShortestStep
                            : in_step(*input, *first) ? reach(*input, *first, period)
                                                      : period / 2;
     if (input == first || !state.next->time || *state.next->time - *time + kRounding < within) {
       take(*input);
-    } else if (!std::exchange(state.holds, true)) {
-      // A camera that starts late lends its first picture to the frames before, so that all have one layout.
-      input->hold_next(false);
+    } else {
+      lend_first(*input);
     }
   }
   return {Step::Kind::Frame, time};
+}
+
+// A picture that is nearest to none of the base's gets a frame of its own, in which the base's picture is a repeat.
+Pairing::Step Pairing::step_with_nearest(Inputs inputs) {
+  PictureQueue& base = *inputs.front();
+  const bool base_goes_on = look(base, 0);
+  if (!base_goes_on && !base.state.holds) return {Step::Kind::End};
+  const int64_t time = base_goes_on ? base.state.next->time.value() : INT64_MAX;
+  std::vector<PictureQueue*> passed;
+  std::vector<PictureQueue*> nearest;
+  for (PictureQueue* input : inputs.subspan(1)) {
+    if (!look(*input, 0)) continue;
+    const PictureQueue::State& state = input->state;
+    const int64_t next = state.next->time.value();
+    const std::optional<int64_t> second = input->peek_second();
+    if (state.held_time && !suits_better(next, *state.held_time, time)) continue;
+    (!base_goes_on || (second && next != time && suits_better(*second, next, time)) ? passed : nearest)
+        .push_back(input);
+  }
+  if (passed.empty() && !base_goes_on) return {Step::Kind::End};
+  if (passed.empty()) nearest.push_back(&base);
+  const std::vector<PictureQueue*>& taken = passed.empty() ? nearest : passed;
+  for (PictureQueue* input : taken) take(*input);
+  for (PictureQueue* input : inputs) lend_first(*input);
+  return {Step::Kind::Frame, taken.back()->state.held_time};
 }
 
 }  // namespace mvd

@@ -6,6 +6,8 @@
 #include <optional>
 #include <span>
 
+#include "common/base/timing.h"
+
 namespace mvd {
 
 enum class Pace {
@@ -13,6 +15,9 @@ enum class Pace {
   Base,
   /// Every picture of every input, once.
   All,
+  /// The same, but each picture of the first input comes with the nearest of every other. It must see two pictures
+  /// ahead, so it is for recordings.
+  Nearest,
 };
 
 /// How one camera's times run.
@@ -55,6 +60,8 @@ class PictureQueue {
 
   /// Nothing if the queue is empty.
   virtual std::optional<Next> peek() = 0;
+  /// The time of the picture after that one. Only Pace::Nearest asks.
+  virtual std::optional<int64_t> peek_second() { return std::nullopt; }
   virtual bool has_ended() const = 0;
   /// 0 where it is not declared.
   virtual int64_t period() const = 0;
@@ -95,6 +102,7 @@ class Pairing {
  private:
   Step step_with_base(std::span<PictureQueue* const> inputs, bool timed_out);
   Step step_with_all(std::span<PictureQueue* const> inputs, bool timed_out);
+  static Step step_with_nearest(std::span<PictureQueue* const> inputs);
 
   Pace pace_;
   bool frame_done_ = false;

@@ -28,7 +28,7 @@ void RecordingReader::find_description() {
     description_ = description_of(*unit);
     return;
   }
-  require(is_ours || size() == 0, Fault::Unsupported,
+  require(is_ours || size() == 0, {Fault::Unsupported, Advice::UseOrdinaryPlayer},
           "This is ordinary video, with no depth inside. Re-encoding a recording with another tool drops its depth.");
   fail(Fault::Damaged, "the recording has no whole key frame");
 }

@@ -44,17 +44,6 @@ RecordingWriter::RecordingWriter(const std::string& path, Container container, c
                {frame_rate, {1, 1}, {[container](PictureCodec) { return container != Container::Mvd; }}}, backends),
       track_(create_track(path, container, backends)) {}
 
-Timing RecordingWriter::place(Timing given) const {
-  // Matroska counts in milliseconds, and frames that share one could not be put in order.
-  constexpr int64_t kShortestStep = kSecond / 1000;
-  constexpr int64_t kLongestStep = 3600 * kSecond;
-  const int64_t duration = std::clamp(given.duration, kShortestStep, kLongestStep);
-  if (frames_ == 0) return {0, duration};
-  const auto step = static_cast<int64_t>(static_cast<uint64_t>(given.pts) - last_given_);
-  const bool plausible = step >= 0 && step <= kLongestStep;
-  return {last_placed_.pts + (plausible ? std::max(step, kShortestStep) : last_placed_.duration), duration};
-}
-
 void RecordingWriter::write(Frame frame) {
   require(track_ && !failed_, Fault::Settings, "The recording is closed, or has failed; it takes no more frames.");
   check_limits(frame);
@@ -66,28 +55,24 @@ void RecordingWriter::write(Frame frame) {
          ". All frames of a recording have the same pictures.");
   }
   frame.id = frames_;
-  const int64_t given = std::exchange(frame.timing, place(frame.timing)).pts;
   // A codec that refuses the first frame has not started, and may be given another.
   failed_ = layout_.has_value();
   const std::vector<Packet> packets = encoder_.encode(frame);
   failed_ = true;
-  put(packets, encoder_.reordering());
+  put(packets);
   failed_ = false;
   layout_ = layout;
-  last_given_ = given;
-  last_placed_ = frame.timing;
   ++frames_;
 }
 
 void RecordingWriter::finish() {
   if (!track_) return;
-  const int reordering = encoder_.reordering();
-  if (!std::exchange(failed_, true)) put(encoder_.drain(), reordering);
+  if (!std::exchange(failed_, true)) put(encoder_.drain());
   std::exchange(track_, nullptr)->finish();
 }
 
-void RecordingWriter::put(const std::vector<Packet>& packets, int reordering) {
-  for (const Packet& packet : packets) track_->write(packet, frame_rate_, reordering);
+void RecordingWriter::put(const std::vector<Packet>& packets) {
+  for (const Packet& packet : packets) track_->write(packet, frame_rate_);
 }
 
 }  // namespace mvd

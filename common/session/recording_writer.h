@@ -15,26 +15,21 @@ class RecordingWriter {
   RecordingWriter(const std::string& path, Container container, const Codec& codec, EncoderSettings settings,
                   Fraction frame_rate, const Backends& backends);
 
-  /// The file's times start at 0 and always rise; where the frames' jump back or leap ahead, they go on at the frame
-  /// rate. Capture times are kept as they are. After any error but a refusal of the frame itself, only finish() is of
-  /// use.
+  /// Its time comes from a continuous FrameClock. After any error but a refusal of the frame itself, only finish() is
+  /// of use.
   void write(Frame frame);
   /// Writes what is held back, and closes the file.
   void finish();
   const Statistics& statistics() const { return encoder_.statistics(); }
 
  private:
-  Timing place(Timing given) const;
-  void put(const std::vector<Packet>& packets, int reordering);
+  void put(const std::vector<Packet>& packets);
 
   Fraction frame_rate_;
   StreamEncoder encoder_;
   std::unique_ptr<TrackWriter> track_;
   std::optional<Layout> layout_;
   int64_t frames_ = 0;
-  /// Of the last frame: as it was given, and in the file.
-  int64_t last_given_ = 0;
-  Timing last_placed_;
   bool failed_ = false;
 };
 

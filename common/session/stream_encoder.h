@@ -25,9 +25,8 @@ class StreamEncoder {
   std::vector<Packet> set_settings(EncoderSettings settings);
   std::vector<Packet> set_format(StreamFormat format);
 
-  /// See EncoderTraits; both are 0 before the first frame.
+  /// See EncoderTraits; it is 0 before the first frame.
   int delay() const { return frames_ ? frames_->traits().delay : 0; }
-  int reordering() const { return frames_ ? frames_->traits().reordering : 0; }
   const Statistics& statistics() const { return state_.statistics; }
 
  private:

@@ -40,8 +40,8 @@ class TrackWriter {
  public:
   virtual ~TrackWriter() = default;
 
-  /// Packets come in coding order, at most `reordering` frames after their turn.
-  virtual void write(const Packet& packet, Fraction frame_rate, int reordering) = 0;
+  /// Packets come in coding order.
+  virtual void write(const Packet& packet, Fraction frame_rate) = 0;
   virtual void finish() = 0;
 };
 

@@ -15,7 +15,7 @@ class MvdTrackWriter final : public TrackWriter {
     if (!file_) fail_on_file("create", path);
   }
 
-  void write(const Packet& packet, Fraction /*frame_rate*/, int /*reordering*/) override {
+  void write(const Packet& packet, Fraction /*frame_rate*/) override {
     put(held_);
     held_ = packet.bytes;
     const Timing timing = timeline_.place(read_head(held_)).value();

@@ -28,12 +28,6 @@ constexpr unsigned kTypeMask = 0x3f;
 // Keeps sums of a few times far from overflow: 36 years.
 constexpr int64_t kLongestTime = int64_t{1} << 60;
 
-int64_t time_of_frame(uint32_t number, Fraction rate) {
-  if (rate.numerator == 0) return 0;
-  const auto time = static_cast<__int128>(number) * rate.denominator * kSecond / rate.numerator;
-  return static_cast<int64_t>(std::min<__int128>(time, kLongestTime));
-}
-
 int64_t read_time(ByteReader& in) {
   const int64_t time = in.signed_varint();
   require(time >= -kLongestTime && time <= kLongestTime, Fault::Damaged, "a timestamp is out of range");
@@ -104,12 +98,12 @@ bool is_crowded(ByteSpan claimed) {
 }  // namespace
 
 Timing AccessUnit::timing(Fraction frame_rate) const {
-  return {time_of_frame(number, frame_rate) + timing_offset.pts,
-          std::max<int64_t>(time_of_frame(1, frame_rate) + timing_offset.duration, 0)};
+  return {span_of(number, frame_rate) + timing_offset.pts,
+          std::max<int64_t>(span_of(1, frame_rate) + timing_offset.duration, 0)};
 }
 
 void AccessUnit::set_timing(Timing timing, Fraction frame_rate) {
-  timing_offset = {timing.pts - time_of_frame(number, frame_rate), timing.duration - time_of_frame(1, frame_rate)};
+  timing_offset = {timing.pts - span_of(number, frame_rate), timing.duration - span_of(1, frame_rate)};
 }
 
 const Unit* find_unit(const std::vector<Unit>& units, UnitType type, int view, int layer) {

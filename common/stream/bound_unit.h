@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "common/base/frame.h"
 #include "common/stream/access_unit.h"
 
 namespace mvd {
@@ -26,21 +27,44 @@ inline Unit write_bound(int view, StatedBound bound) {
   return {UnitType::ErrorBound, view, 0, out.take(), true};
 }
 
-/// One that holds for all views, or nothing if the frame states none.
-inline std::optional<StatedBound> read_bound(const std::vector<Unit>& units) {
+/// Of one view; nothing if the frame states none for it.
+inline std::optional<StatedBound> read_bound(const std::vector<Unit>& units, int view) {
   constexpr double kWidest = 1e15;
-  std::optional<StatedBound> widest;
   for (const Unit& unit : units) {
-    if (unit.type != UnitType::ErrorBound) continue;
+    if (unit.type != UnitType::ErrorBound || unit.view != view) continue;
     ByteReader in(unit.payload);
-    const StatedBound own = {in.real(), in.real()};
-    require(own.absolute >= 0 && own.absolute <= kWidest && own.relative >= 0 && own.relative <= 1, Fault::Damaged,
-            "an error bound is out of range");
-    const StatedBound before = widest.value_or(own);
-    widest = {std::max(before.absolute, own.absolute), std::max(before.relative, own.relative)};
+    const StatedBound bound = {in.real(), in.real()};
+    require(bound.absolute >= 0 && bound.absolute <= kWidest && bound.relative >= 0 && bound.relative <= 1,
+            Fault::Damaged, "an error bound is out of range");
+    return bound;
   }
-  return widest;
+  return std::nullopt;
 }
+
+inline StatedBound wider_of(StatedBound a, StatedBound b) {
+  return {std::max(a.absolute, b.absolute), std::max(a.relative, b.relative)};
+}
+
+/// Follows a stream's bounds. A repeated map that is not coded again keeps the bound that it had.
+class BoundTracker {
+ public:
+  /// The bound that holds for all maps of the next frame; nothing if one of them has none, or if it has no map.
+  std::optional<StatedBound> next(const std::vector<Unit>& units, const Layout& layout) {
+    by_view_.resize(layout.views.size());
+    bool is_stated = layout.has_depth();
+    StatedBound widest;
+    for (int view = 0; view < std::ssize(by_view_); ++view) {
+      if (layout.views[view].depth.empty()) continue;
+      if (find_unit(units, UnitType::Depth, view)) by_view_[view] = read_bound(units, view);
+      is_stated &= by_view_[view].has_value();
+      widest = wider_of(widest, by_view_[view].value_or(widest));
+    }
+    return is_stated ? std::optional(widest) : std::nullopt;
+  }
+
+ private:
+  std::vector<std::optional<StatedBound>> by_view_;
+};
 
 /// Shows a frame's bound in an encoder's or a decoder's statistics, rounded up.
 template <class Counters>

@@ -21,7 +21,7 @@ constexpr unsigned kHasIntrinsics = 1;
 constexpr unsigned kHasPose = 2;
 
 // Figures are sent only where they differ from the last of their kind.
-struct Previous {
+struct LastGroups {
   DepthFormat format;
   Intrinsics intrinsics;
   Pose pose;
@@ -79,7 +79,7 @@ bool is_fisheye(const Camera& camera) {
   return camera.intrinsics && camera.intrinsics->model == LensModel::Fisheye;
 }
 
-void write_camera(ByteWriter& out, const Camera& camera, Previous& previous) {
+void write_camera(ByteWriter& out, const Camera& camera, LastGroups& previous) {
   if (camera.intrinsics) {
     write_changes(out, *camera.intrinsics, previous.intrinsics);
     out.varint(camera.intrinsics->size.width);
@@ -88,7 +88,7 @@ void write_camera(ByteWriter& out, const Camera& camera, Previous& previous) {
   if (camera.pose) write_changes(out, *camera.pose, previous.pose);
 }
 
-Camera read_camera(ByteReader& in, unsigned flags, bool fisheye, Previous& previous) {
+Camera read_camera(ByteReader& in, unsigned flags, bool fisheye, LastGroups& previous) {
   Camera camera;
   if (flags & kHasIntrinsics) {
     camera.intrinsics = read_changes(in, previous.intrinsics);
@@ -111,7 +111,7 @@ std::vector<ViewGeometry> plain_geometry(const Layout& layout) {
 
 Unit write_geometry(const std::vector<ViewGeometry>& geometry) {
   ByteWriter out;
-  Previous previous;
+  LastGroups previous;
   for (const ViewGeometry& view : geometry) {
     out.varint(static_cast<unsigned>(view.depth_format.kind) | (view.depth_format.world_z ? kWorldZ : 0U) |
                flags_of(view.texture_camera) << kTextureCameraShift | flags_of(view.depth_camera) << kDepthCameraShift |
@@ -126,7 +126,7 @@ Unit write_geometry(const std::vector<ViewGeometry>& geometry) {
 
 std::vector<ViewGeometry> read_geometry(ByteSpan payload, size_t views) {
   ByteReader in(payload);
-  Previous previous;
+  LastGroups previous;
   std::vector<ViewGeometry> geometry(views);
   for (ViewGeometry& view : geometry) {
     const uint64_t flags = in.varint();

@@ -26,4 +26,15 @@ std::vector<StrayFrame> stray_frames(ByteSpan bytes, Carriage carriage, Fraction
   return frames;
 }
 
+std::vector<ByteSpan> split_merged_frames(ByteSpan bytes, Carriage carriage, size_t most) {
+  std::vector<ByteSpan> parts;
+  for (const StrayFrame& frame : stray_frames(bytes, carriage, {})) {
+    if (parts.size() + 1 == most) break;
+    parts.push_back(bytes.first(frame.message.data() + frame.message.size() - bytes.data()));
+    bytes = bytes.subspan(parts.back().size());
+  }
+  parts.push_back(bytes);
+  return parts;
+}
+
 }  // namespace mvd

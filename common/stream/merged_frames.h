@@ -16,5 +16,7 @@ struct StrayFrame {
 
 /// The frames before the last in an Annex B buffer, which mostly has none.
 std::vector<StrayFrame> stray_frames(ByteSpan bytes, Carriage carriage, Fraction frame_rate);
+/// The same buffer, cut after each of those into at most `most` parts.
+std::vector<ByteSpan> split_merged_frames(ByteSpan bytes, Carriage carriage, size_t most);
 
 }  // namespace mvd

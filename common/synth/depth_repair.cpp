@@ -6,7 +6,7 @@
 namespace mvd::synth {
 namespace {
 
-constexpr int kBandRows = 32;
+constexpr int kRepairBandRows = 32;
 
 // For each of `count` samples, the one of `other` samples that lies at its centre.
 std::vector<int> matching_samples(int count, int other) {
@@ -56,7 +56,7 @@ void smooth_fillings(const PlaneView<float>& depth, const std::vector<Holes>& ho
     fill_from_background(depth);
   }
   std::vector<std::vector<float>> medians(depth.height());
-  workers.for_bands(depth.height(), kBandRows, [&](int first, int end) {
+  workers.for_bands(depth.height(), kRepairBandRows, [&](int first, int end) {
     for (int y = first; y < end; ++y) {
       const auto row = [&](int down) { return &depth.clamped(0, y + down); };
       const std::array rows = {row(-2), row(-1), row(0), row(1), row(2)};
@@ -83,7 +83,7 @@ Plane<const float> DepthSteadier::steady(Size size, const ReadRow& read_row, con
   const std::vector<int> columns = matching_samples(size.width, luma.width());
   const std::vector<int> rows = matching_samples(size.height, luma.height());
   std::vector<Holes> holes(size.height);
-  workers.for_bands(size.height, kBandRows, [&](int first, int end) {
+  workers.for_bands(size.height, kRepairBandRows, [&](int first, int end) {
     std::vector<float> readings(size.width);
     std::vector<uint8_t> scaled(size.width);
     Holes found(size.width);
@@ -144,7 +144,7 @@ Plane<float> enlarged(const PlaneView<const float>& depth, const PlaneView<const
     return values[std::ranges::max_element(weights) - weights.begin()];
   };
   auto out = Plane<float>::uninitialised(luma.size());
-  workers.for_bands(out.height(), kBandRows, [&](int first, int end) {
+  workers.for_bands(out.height(), kRepairBandRows, [&](int first, int end) {
     for (int y = first; y < end; ++y) {
       for (int x = 0; x < out.width(); ++x) out.at(x, y) = value_at(x, y);
     }

@@ -6,7 +6,7 @@
 namespace mvd::synth {
 namespace {
 
-constexpr int kBandRows = 16;
+constexpr int kInpaintBandRows = 16;
 
 struct Place {
   int x;
@@ -67,7 +67,7 @@ void paint(const PlaneView<const int16_t>& nearness, Place hole, const PictureVi
 }  // namespace
 
 void inpaint(const PlaneView<const int16_t>& nearness, const PictureView& picture, const Workers& workers) {
-  workers.for_bands(nearness.height(), kBandRows, [&](int first, int end) {
+  workers.for_bands(nearness.height(), kInpaintBandRows, [&](int first, int end) {
     for (int y = first; y < end; ++y) {
       for (int x = 0; x < nearness.width(); ++x) {
         if (nearness.at(x, y) == 0) paint(nearness, {x, y}, picture);

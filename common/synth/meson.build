@@ -8,6 +8,5 @@ tool_sources += files(
   'live_blend.cpp',
   'reference.cpp',
   'renderer.cpp',
-  'row_kernels.cpp',
-  'steady_row.cpp',
 )
+tool_kernels += files('row_kernels.cpp', 'steady_row.cpp')

@@ -12,7 +12,5 @@ void gst_mvd_depth_format_init(GstMvdDepthFormat* format, GstMvdDepthKind kind) 
 gdouble gst_mvd_depth_format_distance(const GstMvdDepthFormat* format, guint value, guint bits,
                                       gdouble focal_baseline) {
   g_return_val_if_fail(format && (bits == 8 || bits == 16), NAN);
-  const double inverse =
-      mvd::gst::from_api(*format).inverse_distance(static_cast<int>(value), static_cast<int>(bits), focal_baseline);
-  return inverse > 0 ? 1 / inverse : NAN;
+  return mvd::gst::from_api(*format).distance(static_cast<int>(value), static_cast<int>(bits), focal_baseline);
 }

@@ -25,7 +25,8 @@ def strictness():
 
 
 def exported(library):
-    return [line.split()[-1] for line in run(f"nm -D --defined-only {library}").splitlines()]
+    rows = [line.split() for line in run(f"nm -D --defined-only {library}").splitlines()]
+    return [row[-1].split("@")[0] for row in rows if row[-2] != "A"]
 
 
 def test_the_example_builds_against_the_installed_library(tmp_path):
@@ -74,3 +75,15 @@ def test_the_wheel_packs_and_reads_a_clip_outside_the_checkout(tmp_path):
     printed = run("env/bin/python write.py && env/bin/mvd pack depth a.mp4 >&2 && env/bin/python read.py", cwd=tmp_path)
     assert printed.startswith(str(tmp_path)) and printed.endswith(" 702\n")
     assert {"py.typed", "_native.pyi"} <= {path.name for path in next(tmp_path.rglob("site-packages/mvd")).iterdir()}
+
+
+def test_the_manuals_line_installs_from_a_git_repository(tmp_path):
+    line = re.search(r"^pip install '[^']*git\+[^']*'", (ROOT / "docs/install.md").read_text(), re.M)[0]
+    # The tree as it is now, committed or not. Its build folder is inside, as pip's own would be, so the cache serves.
+    source = tmp_path / "gst-mvd"
+    run(f"mkdir {source} && git ls-files -zco --exclude-standard | tar -c --null --ignore-failed-read -T - | tar -x -C {source}")
+    run("git init -q && git add -A && git -c user.name=Test -c user.email=test@example.org commit -qm All", cwd=source)
+    run(f"{sys.executable} -m venv --system-site-packages --without-pip env", cwd=tmp_path)
+    run(f"env/bin/python -m {line.replace('/path/to/gst-mvd', str(source))} -q --no-index --no-build-isolation --no-deps"
+        f" --config-settings=builddir=build-wheel --config-settings=setup-args={strictness()}", cwd=tmp_path)
+    assert run("env/bin/mvd --version", cwd=tmp_path).startswith("mvd 0.")

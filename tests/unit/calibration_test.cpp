@@ -208,11 +208,11 @@ struct Applied {
     std::vector geometry = {view};
     rig.apply(layout, geometry);
     view = geometry[0];
-    for (const std::string& doubt : rig.doubts(layout, geometry)) doubts += doubt;
+    for (const Note& note : rig.notes(layout, geometry)) notes += worded(note);
   }
 
   ViewGeometry view;
-  std::string doubts;
+  std::string notes;
 };
 
 std::string echoed(const char* frame, int focal) {
@@ -262,11 +262,11 @@ TEST(Calibration, WhatCannotBeRightIsDoubted) {
       {Applied(sample("zed"), {}, {}, {640, 360}), "no mode of 640x360"},
       {Applied(sample("kinect2")), "by -13 mm"},
       {Applied(echoed("color", 615) + "\f" + echoed("depth", 385)), "where the depth camera stands"}};
-  for (const auto& [applied, words] : cases) EXPECT_NE(applied.doubts.find(words), words.npos) << words;
+  for (const auto& [applied, words] : cases) EXPECT_NE(applied.notes.find(words), words.npos) << words;
   for (const std::string& sound :
        {kRos, kBare, kVsrs, kHtm, kOpen3d, sample("kalibr"), sample("scannet"), kYaml + "distortion_model: plumb_bob"})
-    EXPECT_EQ(Applied(sound).doubts, "") << sound;
-  EXPECT_EQ(Applied(kRos, {}, {}, {320, 240}).doubts, "");
+    EXPECT_EQ(Applied(sound).notes, "") << sound;
+  EXPECT_EQ(Applied(kRos, {}, {}, {320, 240}).notes, "");
 }
 
 TEST(Calibration, EachFormatPlacesItsCamerasInItsOwnWay) {

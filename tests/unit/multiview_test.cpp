@@ -48,7 +48,8 @@ TEST(Multiview, HoldsBackNoMoreFramesThanItSays) {
     int64_t shown = 0;
     for (const Frame& frame : frames) {
       for (const Packet& packet : encoder.encode(frame)) {
-        EXPECT_LE(coded - packet.id, encoder.reordering());
+        EXPECT_LE(coded - packet.id, 2) << "mvdextract leaves room for two frames";
+        EXPECT_LE(packet.dts, packet.timing.pts);
         shown += std::ssize(decoder.decode(packet.bytes, coded++).frames);
         EXPECT_LE(coded - shown, decoder.delay());
       }

@@ -13,11 +13,11 @@
 from . import _native
 from .camera import Camera, DepthFormat
 from .clip import Clip, open
-from .errors import DamageWarning, Error
+from .errors import DamageWarning, Error, Note
 from .frame import Frame, View
 from .maps import codecs, decode, encode
 from .writer import Capture, Writer, YuvPicture
 
 __version__ = _native.version()
-__all__ = ["Camera", "Capture", "Clip", "DamageWarning", "DepthFormat", "Error", "Frame", "View", "Writer",
-           "YuvPicture", "codecs", "decode", "encode", "open"]
+__all__ = ["Camera", "Capture", "Clip", "DamageWarning", "DepthFormat", "Error", "Frame", "Note", "View",
+           "Writer", "YuvPicture", "codecs", "decode", "encode", "open"]

@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 import dataclasses
-from typing import Optional, Sequence, Tuple
+from typing import Any, Mapping, Optional, Sequence, Tuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from . import _native
-from .arguments import Array
+from .arguments import Array, option_list
+from .errors import Note, note_of
 
 Intrinsics = Tuple[float, float, float, float]
 Size = Tuple[int, int]
@@ -46,10 +47,30 @@ class Camera:
         """The same camera, for its picture scaled to `size`."""
         if self.intrinsics is None or self.size is None or tuple(self.size) == tuple(size):
             return self
-        fx, fy, cx, cy = self.intrinsics
-        across, down = size[0] / self.size[0], size[1] / self.size[1]
-        figures = (fx * across, fy * down, (cx + 0.5) * across - 0.5, (cy + 0.5) * down - 0.5)
-        return dataclasses.replace(self, intrinsics=figures, skew=self.skew * across, size=size)
+        lens = camera_from(_native.scaled(native_camera(dataclasses.replace(self, pose=None), size), size))
+        return dataclasses.replace(self, intrinsics=lens.intrinsics, skew=lens.skew, size=size)
+
+
+def format_from(native: _native.Format) -> DepthFormat:
+    return DepthFormat(KINDS[native[0]], *native[1:])
+
+
+def native_format(meaning: DepthFormat) -> _native.Format:
+    kind = meaning.kind.replace("_", "-")
+    if kind not in KINDS:
+        raise ValueError(f"depth_format cannot be {kind!r}. It takes {', '.join(KINDS)}.")
+    return KINDS.index(kind), meaning.scale, meaning.z_near, meaning.z_far, meaning.world_z
+
+
+def meaning_options(settings: Mapping[str, Any]) -> list[str]:
+    return option_list({name: value if value is None or name == "depth_format" else float(value)
+                        for name, value in settings.items()})
+
+
+def amended(meaning: DepthFormat, sample_bytes: int, settings: Mapping[str, Any]) -> tuple[DepthFormat, list[Note]]:
+    """With the settings depth_format, depth_scale, z_near and z_far laid over it."""
+    result, notes = _native.amend(native_format(meaning), sample_bytes, meaning_options(settings))
+    return format_from(result), [note_of(note) for note in notes]
 
 
 def camera_of(given: Camera | ArrayLike | None, name: str) -> Camera:
@@ -73,7 +94,8 @@ def pose_of(given: ArrayLike) -> Array:
     return pose
 
 
-def put_camera(frame: _native.Frame, view: int, role: _native.Role, camera: Camera, size: Size) -> None:
+def native_camera(camera: Camera, size: Size) -> _native.Camera:
+    """Intrinsics that name no size belong to `size`."""
     lens: Optional[_native.Lens] = None
     if camera.intrinsics is not None:
         terms: Sequence[float] = [float(term) for term in np.ravel(camera.distortion)]
@@ -83,11 +105,11 @@ def put_camera(frame: _native.Frame, view: int, role: _native.Role, camera: Came
                 camera.size or size)
     pose = None if camera.pose is None else pose_of(camera.pose)
     place = None if pose is None else (pose[:3, :3].T.ravel().tolist(), pose[:3, 3].tolist())
-    frame.set_camera(view, role, lens, place)
+    return lens, place
 
 
-def get_camera(frame: _native.Frame, view: int, role: _native.Role) -> Camera:
-    lens, placed = frame.camera(view, role)
+def camera_from(native: _native.Camera) -> Camera:
+    lens, placed = native
     pose = None
     if placed:
         pose = np.eye(4)

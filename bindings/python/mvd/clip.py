@@ -12,7 +12,6 @@ from typing import Any, Iterator, Optional, Sequence, overload
 
 from . import _native
 from .arguments import Path, option_list, path_of
-from .camera import Size
 from .errors import DamageWarning, Error
 from .frame import Frame
 
@@ -31,8 +30,6 @@ class Source:
         with self._reader() as reader:
             self.frames, self.damage = reader.frames(), reader.damage()
             self.codec, self.views, above, below, self.depth_needs_texture = reader.info()
-            self._sizes = {(view, role.name): reader.size(view, role) for view in range(self.views)
-                           for role in (_native.Role.TEXTURE, _native.Role.DEPTH)}
         self.fps = Fraction(above, below) if above else None
 
     def _forget(self) -> None:
@@ -74,9 +71,6 @@ class Source:
         if self._process == os.getpid():
             with self._lock:
                 self._open = None
-
-    def size(self, view: int, role: _native.Role) -> Optional[Size]:
-        return self._sizes[view, role.name]
 
     def read(self, index: int, parts: int) -> _native.Frame:
         with self._reader() as reader:
@@ -159,5 +153,5 @@ def open(path: Path, *, threads: int | None = None, max_samples: int | None = No
     """
     source = Source(os.path.abspath(path_of(path)), option_list({"threads": threads, "max_samples": max_samples}))
     if source.damage:
-        warnings.warn(f"{source.name}: {source.damage}.", DamageWarning, stacklevel=2)
+        warnings.warn(DamageWarning(f"{source.name}: {source.damage}.", "damaged"), stacklevel=2)
     return Clip(source)

@@ -2,13 +2,12 @@
 """One instant of a recording. A picture is decoded when it is first asked for."""
 from __future__ import annotations
 
-import dataclasses
 from typing import TYPE_CHECKING, Any, Optional
 
 from . import _native
 from ._native import Role
 from .arguments import Array, option_list
-from .camera import KINDS, Camera, DepthFormat, Intrinsics, get_camera
+from .camera import Camera, DepthFormat, Intrinsics, camera_from, format_from
 
 if TYPE_CHECKING:
     from .clip import Source
@@ -95,10 +94,14 @@ class View:
 
     @property
     def depth_format(self) -> Optional[DepthFormat]:
-        if not self._instant.source.size(self._view, Role.DEPTH):
-            return None
-        kind, scale, z_near, z_far, world_z = self._instant.having(_STAMPS).depth_format(self._view)
-        return DepthFormat(KINDS[kind], scale, z_near, z_far, world_z)
+        stamps = self._instant.having(_STAMPS)
+        return format_from(stamps.depth_format(self._view)) if stamps.size(self._view, Role.DEPTH) else None
+
+    @property
+    def error_bound(self) -> Optional[tuple[float, float]]:
+        """How far the frame's depth may be from its source: in stored units, or as a fraction of the sample,
+        whichever is more. (0, 0) is exact. None is unbounded or unknown."""
+        return self._instant.having(_STAMPS).error_bound()
 
     @property
     def depth_scale(self) -> Optional[float]:
@@ -106,23 +109,18 @@ class View:
         meaning = self.depth_format
         return meaning.scale if meaning and meaning.kind in ("metric", "disparity") else None
 
-    def _camera(self, role: Role, other: Role) -> Camera:
-        stamps, source = self._instant.having(_STAMPS), self._instant.source
-        own, rest = get_camera(stamps, self._view, role), get_camera(stamps, self._view, other)
-        pose = rest.pose if own.pose is None else own.pose
-        camera = dataclasses.replace(rest if own.intrinsics is None else own, pose=pose)
-        size = source.size(self._view, role) or source.size(self._view, other)
-        return camera.scaled(size) if size else camera
+    def _camera(self, role: Role) -> Camera:
+        return camera_from(self._instant.having(_STAMPS).effective_camera(self._view, role))
 
     @property
     def camera(self) -> Camera:
         """The colour camera, or the only one."""
-        return self._camera(Role.TEXTURE, Role.DEPTH)
+        return self._camera(Role.TEXTURE)
 
     @property
     def depth_camera(self) -> Camera:
         """For registered depth, the colour camera at the depth's size."""
-        return self._camera(Role.DEPTH, Role.TEXTURE)
+        return self._camera(Role.DEPTH)
 
     @property
     def intrinsics(self) -> Optional[Intrinsics]:
@@ -131,7 +129,7 @@ class View:
 
     @property
     def depth_intrinsics(self) -> Optional[Intrinsics]:
-        return self.depth_camera.intrinsics if self._instant.source.size(self._view, Role.DEPTH) else None
+        return self.depth_camera.intrinsics if self.depth_format else None
 
     @property
     def pose(self) -> Optional[Array]:
@@ -167,7 +165,7 @@ class Frame(View):
 
     @property
     def views(self) -> tuple[View, ...]:
-        return tuple(View(self._instant, view) for view in range(self._instant.source.views))
+        return tuple(View(self._instant, view) for view in range(self._instant.having(_STAMPS).views()))
 
     def render(self, position: float = 0, **options: Any) -> Array:
         """The scene from a new viewpoint, as RGB. Position 0 is view 0 and 1 is view 1; with one view, a unit is

@@ -29,5 +29,5 @@ def decode(data: bytes | bytearray | memoryview, *, threads: int | None = None,
 
 def codecs() -> dict[str, dict[str, tuple[str, str]]]:
     """By codec and then by option: its default and its help."""
-    return {codec: {name.replace("-", "_"): about for name, about in options.items()}
+    return {codec: {name.replace("-", "_"): about[:2] for name, about in options.items()}
             for codec, options in _native.codecs().items()}

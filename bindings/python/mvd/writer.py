@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import dataclasses
 import os
+import sys
 import threading
 import warnings
 from fractions import Fraction
@@ -15,7 +16,9 @@ from numpy.typing import ArrayLike
 from . import _native
 from ._native import Role
 from .arguments import Path, grey_array, nanoseconds, option_list, path_of, rgb_array
-from .camera import KINDS, Camera, DepthFormat, Size, camera_of, get_camera, pose_of, put_camera
+from .camera import (Camera, DepthFormat, Size, amended, camera_from, camera_of, format_from, meaning_options,
+                     native_camera, native_format, pose_of)
+from .errors import Note, note_of
 
 Lens = Union[Camera, ArrayLike, None]
 _ROLES = {"depth": Role.DEPTH, "color": Role.TEXTURE, "infrared": Role.INFRARED, "confidence": Role.CONFIDENCE}
@@ -64,7 +67,7 @@ class Writer:
     millimetres, float32 is metres, and uint8 is inverse depth; depth_scale gives other units to a metre. intrinsics
     (the colour camera's, or the only one's) and depth_intrinsics are (fx, fy, cx, cy), a 3x3 matrix, or a Camera.
     calibration names a camera file, or several; cameras chooses from it by view. Arguments overrule the file.
-    A file that is probably not meant for these pictures gives a UserWarning.
+    What is assumed or mended, or is probably not what was meant, gives an mvd.Note warning, once.
     mvd.codecs() lists the codecs and their options. Frames are shown at their capture times, or else at fps.
     """
 
@@ -76,9 +79,10 @@ class Writer:
         self._native: Optional[_native.Writer] = None
         self._lock, self._process, self._count = threading.Lock(), os.getpid(), 0
         self._cameras = camera_of(intrinsics, "intrinsics"), camera_of(depth_intrinsics, "depth_intrinsics")
-        meaning = dataclasses.asdict(depth_format) if isinstance(depth_format, DepthFormat) else {"kind": depth_format}
-        given = {"scale": depth_scale, "z_near": z_near, "z_far": z_far}
-        self._meaning = {name: value for name, value in [*meaning.items(), *given.items()] if value is not None}
+        self._format = depth_format if isinstance(depth_format, DepthFormat) else None
+        self._meaning = {"depth_format": self._format.kind if self._format else depth_format,
+                         "depth_scale": depth_scale, "z_near": z_near, "z_far": z_far}
+        self._noted: set[str] = set()
         self._calibration = None
         if calibration is not None:
             files = [calibration] if isinstance(calibration, (str, bytes, os.PathLike)) else calibration
@@ -88,9 +92,9 @@ class Writer:
             raise ValueError("cameras are named, but there is no calibration to find them in.")
         # Whatever is wrong with these shows now, before the file is replaced.
         trial = _native.Frame(1)
-        self._set_meaning(trial, 0, self._meaning, floats=False)
+        amended(self._format or DepthFormat(), 2, self._meaning)
         for role, camera in zip((Role.TEXTURE, Role.DEPTH), self._cameras):
-            put_camera(trial, 0, role, camera, (1, 1))
+            trial.set_camera(0, role, native_camera(camera, (1, 1)))
         self._native = _native.Writer(path_of(path), option_list({"codec": codec, "fps": fps, **options}))
 
     def write(self, depth: Optional[ArrayLike] = None, color: Union[ArrayLike, YuvPicture, None] = None,
@@ -110,52 +114,48 @@ class Writer:
         with self._lock:
             if not self._native or self._process != os.getpid():
                 raise ValueError("The writer is closed, or belongs to another process.")
+            notes = []
             if self._calibration:
                 if self._count == 0:
-                    for doubt in self._calibration.doubts(frame):
-                        warnings.warn(doubt.decode(errors="replace"), stacklevel=2)
+                    stated = self._format or views[0].depth_format
+                    settings = {"depth_scale": stated.scale} if stated else self._meaning
+                    notes += map(note_of, self._calibration.notes(frame, meaning_options(settings)))
                 self._calibration.apply(frame, self._count)
             for index, view in enumerate(views):
-                self._set_geometry(frame, index, view, sizes[index])
+                notes += self._set_meaning(frame, index, view)
+                self._set_cameras(frame, index, view, sizes[index])
             self._native.write(frame)
             self._count += 1
+            notes += map(note_of, self._native.take_notes())
+        self._warn(notes)
 
-    def _set_geometry(self, frame: _native.Frame, index: int, view: Capture, sizes: dict[str, Size]) -> None:
-        if view.depth is not None:
-            meaning = dataclasses.asdict(view.depth_format) if view.depth_format else self._meaning
-            self._set_meaning(frame, index, meaning, np.asarray(view.depth).dtype.kind == "f")
-        cameras = []
+    def _warn(self, notes: list[Note]) -> None:
+        for note in notes:
+            if note.text not in self._noted:
+                self._noted.add(note.text)
+                warnings.warn(note, stacklevel=_callers_level())
+
+    def _set_meaning(self, frame: _native.Frame, index: int, view: Capture) -> list[Note]:
+        if view.depth is None:
+            return []
+        meaning, notes = (view.depth_format, []) if view.depth_format else amended(
+            self._format or format_from(frame.depth_format(index)), np.asarray(view.depth).itemsize, self._meaning)
+        frame.set_depth_format(index, native_format(meaning))
+        return notes
+
+    def _set_cameras(self, frame: _native.Frame, index: int, view: Capture, sizes: dict[str, Size]) -> None:
+        """A capture's cameras overrule the writer's, and those the calibration's."""
+        if not sizes:
+            return
         lenses = view.intrinsics, view.depth_intrinsics
-        for role, common, own in zip((Role.TEXTURE, Role.DEPTH), self._cameras, lenses):
-            camera = get_camera(frame, index, role)
+        for name, common, own in zip(("color", "depth"), self._cameras, lenses):
+            camera = camera_from(frame.camera(index, _ROLES[name]))
             for given in (common, camera_of(own, "intrinsics")):
                 pose = camera.pose if given.pose is None else pose_of(given.pose)
                 camera = dataclasses.replace(camera if given.intrinsics is None else given, pose=pose)
-            cameras.append(camera)
-        colour, depth = cameras
+            frame.set_camera(index, _ROLES[name], native_camera(camera, sizes.get(name) or next(iter(sizes.values()))))
         if view.pose is not None:
-            pose = pose_of(view.pose)
-            if depth.pose is not None:
-                apart = depth.pose if colour.pose is None else np.linalg.inv(colour.pose) @ depth.pose
-                depth = dataclasses.replace(depth, pose=pose @ apart)
-            colour = dataclasses.replace(colour, pose=pose)
-        if sizes:
-            put_camera(frame, index, Role.TEXTURE, colour, sizes.get("color") or sizes["depth"])
-            put_camera(frame, index, Role.DEPTH, depth, sizes.get("depth") or sizes["color"])
-
-    @staticmethod
-    def _set_meaning(frame: _native.Frame, view: int, given: dict[str, Any], floats: bool) -> None:
-        kind, scale, z_near, z_far, world_z = frame.depth_format(view)
-        # A range means inverse depth, and a scale means that it is not.
-        implied = "inverse" if "z_near" in given or "z_far" in given else \
-            "metric" if "scale" in given and KINDS[kind] == "inverse" else KINDS[kind]
-        name = str(given.get("kind", implied)).replace("_", "-")
-        if name not in KINDS:
-            raise ValueError(f"depth_format cannot be {name!r}. It takes {', '.join(KINDS)}.")
-        if name != KINDS[kind]:
-            scale = 1 if floats or name == "disparity" else 1000
-        frame.set_depth_format(view, KINDS.index(name), given.get("scale", scale), given.get("z_near", z_near),
-                               given.get("z_far", z_far), given.get("world_z", world_z))
+            frame.move_view(index, native_camera(Camera(pose=pose_of(view.pose)), (1, 1)))
 
     def close(self) -> None:
         """Completes the file. Raises mvd.Error if that fails, as on a full disk."""
@@ -178,6 +178,14 @@ class Writer:
     def __del__(self) -> None:
         if getattr(self, "_native", None):
             self.close()
+
+
+def _callers_level() -> int:
+    """For warnings.warn(): that of the first caller outside this file."""
+    level, caller = 1, sys._getframe(1)
+    while caller.f_back and caller.f_code.co_filename == __file__:
+        level, caller = level + 1, caller.f_back
+    return level
 
 
 def _set_pictures(frame: _native.Frame, index: int, view: Capture) -> dict[str, Size]:

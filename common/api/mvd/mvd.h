@@ -19,6 +19,14 @@ extern "C" {
 
 #define MVD_API __attribute__((visibility("default")))
 
+/* Of this header. mvd_version() gives that of the library. */
+#define MVD_VERSION_MAJOR 0
+#define MVD_VERSION_MINOR 3
+#define MVD_VERSION_PATCH 0
+#define MVD_VERSION_AT_LEAST(major, minor, patch)                                \
+  (MVD_VERSION_MAJOR * 1000000 + MVD_VERSION_MINOR * 1000 + MVD_VERSION_PATCH >= \
+   (major)*1000000 + (minor)*1000 + (patch))
+
 typedef enum {
   MVD_OK = 0,
   MVD_ERROR_ARGUMENT = 1,    /* an argument, an option or a calibration makes no sense */
@@ -38,6 +46,20 @@ typedef struct {
 typedef const char* const* mvd_options;
 
 MVD_API const char* mvd_version(void);
+
+/* A stable name for the cause of an error that a call has filled in, such as "plain-video"; "" if its status says all.
+ * Test this, never the message. docs/notes.md lists the names. */
+MVD_API const char* mvd_error_code(const mvd_error* error);
+
+/* What the library assumed, mended or doubts, and went on from. The strings last until the callback returns. */
+typedef struct {
+  const char* code;   /* stable; docs/notes.md lists them */
+  const char* text;   /* what was found and done */
+  const char* advice; /* what to do, or "". An option stands in braces, as {depth-scale=1000}, for you to respell */
+} mvd_note;
+
+/* A handle keeps its notes until its _take_notes function gives them, and gives each once. */
+typedef void (*mvd_note_callback)(void* user, const mvd_note* note);
 
 /* ---- Frames: one instant of one or more views ---- */
 
@@ -135,6 +157,22 @@ MVD_API mvd_status mvd_frame_set_camera(mvd_frame* frame, int view, mvd_role rol
                                         mvd_error* error);
 MVD_API mvd_status mvd_frame_get_camera(const mvd_frame* frame, int view, mvd_role role, mvd_camera* camera,
                                         mvd_error* error);
+
+/* The camera that applies to the picture: what it lacks is the other camera's, and its intrinsics are for the picture's
+ * own size, decoded or not. With `assume_lens`, an unknown lens is a Kinect's, as the renderer assumes. */
+MVD_API mvd_status mvd_frame_get_effective_camera(const mvd_frame* frame, int view, mvd_role role, int assume_lens,
+                                                  mvd_camera* camera, mvd_error* error);
+/* Gives the texture's camera the pose of `to`. A depth camera that has a pose of its own moves along. */
+MVD_API mvd_status mvd_frame_move_view(mvd_frame* frame, int view, const mvd_camera* to, mvd_error* error);
+/* Changes the intrinsics to those of the same lens, with its picture scaled to that size. */
+MVD_API mvd_status mvd_camera_scale(mvd_camera* camera, int width, int height, mvd_error* error);
+
+/* As mvd_frame_describe_picture(), for a texture or depth map that a decoded frame has in its stream, decoded or not.
+ */
+MVD_API void mvd_frame_describe_coded_picture(const mvd_frame* frame, int view, mvd_role role, mvd_picture* picture);
+/* How far a decoded frame's depth may be from its source: in stored units, or as a fraction of the sample, whichever is
+ * more. Both are 0 for exact depth. It gives 0 and leaves them alone where the stream states no bound, and else 1. */
+MVD_API int mvd_frame_get_error_bound(const mvd_frame* frame, double* absolute, double* relative);
 
 /* ---- Decoding ---- */
 
@@ -240,6 +278,10 @@ MVD_API mvd_status mvd_decoder_send(mvd_decoder* decoder, const uint8_t* bytes, 
 MVD_API mvd_frame* mvd_decoder_receive(mvd_decoder* decoder, mvd_frame_state* state, int64_t* packet);
 /* The shape of the stream's texture or depth, whether or not it is decoded. MVD_ABSENT before a key frame. */
 MVD_API void mvd_decoder_describe_picture(const mvd_decoder* decoder, int view, mvd_role role, mvd_picture* picture);
+/* Its notes have the code "damaged", one for each MVD_ERROR_DAMAGED. */
+MVD_API void mvd_decoder_take_notes(mvd_decoder* decoder, mvd_note_callback callback, void* user);
+/* The counters so far, as the elements' stats have them. */
+MVD_API void mvd_decoder_statistics(const mvd_decoder* decoder, mvd_counter_callback callback, void* user);
 /* Whether to ask the sender for a key frame. */
 MVD_API int mvd_decoder_wants_key(const mvd_decoder* decoder);
 
@@ -250,6 +292,25 @@ MVD_API const char* mvd_codec_name(int index);
 /* Calls back for each of a codec's encoding options, with its default as an option would spell it. */
 typedef void (*mvd_option_callback)(void* user, const char* name, const char* initial, const char* help);
 MVD_API mvd_status mvd_codec_options(const char* codec, mvd_option_callback callback, void* user, mvd_error* error);
+
+typedef enum {
+  MVD_OPTION_BOOLEAN = 0,
+  MVD_OPTION_INTEGER = 1,
+  MVD_OPTION_REAL = 2,
+  MVD_OPTION_CHOICE = 3, /* one of its choices */
+  MVD_OPTION_FLAGS = 4   /* any of them, with + between */
+} mvd_option_type;
+
+typedef struct {
+  const char *name, *initial, *help;
+  mvd_option_type type;
+  double lowest, highest;     /* of a number */
+  const char* const* choices; /* ends with NULL */
+} mvd_option;
+
+/* The same, with each option's type and range. They last until the callback returns. */
+MVD_API mvd_status mvd_codec_describe_options(const char* codec, void (*each)(void* user, const mvd_option* option),
+                                              void* user, mvd_error* error);
 
 /* One depth map to bytes, which are also an .mvd file of one frame. Options: codec (lossless), and its own. */
 MVD_API mvd_status mvd_encode(const mvd_picture* depth, mvd_options options, uint8_t** bytes, size_t* size,
@@ -266,6 +327,9 @@ MVD_API mvd_status mvd_writer_write(mvd_writer* writer, const mvd_frame* frame, 
 /* Completes the file. Freeing a writer does so too, but cannot say whether it worked. */
 MVD_API mvd_status mvd_writer_finish(mvd_writer* writer, mvd_error* error);
 MVD_API void mvd_writer_free(mvd_writer* writer);
+/* On the frames so far: times that were mended, and depth or cameras that are probably not what was meant. */
+MVD_API void mvd_writer_take_notes(mvd_writer* writer, mvd_note_callback callback, void* user);
+MVD_API void mvd_writer_statistics(const mvd_writer* writer, mvd_counter_callback callback, void* user);
 
 /* For a transport of your own. Options: codec and its own, fps, and carriage (mvd, or video for H.264 or H.265). */
 typedef struct mvd_encoder mvd_encoder;
@@ -278,6 +342,35 @@ MVD_API mvd_status mvd_encoder_configure(mvd_encoder* encoder, mvd_options optio
 MVD_API mvd_status mvd_encoder_send(mvd_encoder* encoder, const mvd_frame* frame, int force_key, mvd_error* error);
 /* Gives 1 and the next packet in coding order, or 0 until more is sent. */
 MVD_API int mvd_encoder_receive(mvd_encoder* encoder, mvd_packet* packet);
+/* When to decode the last packet that was received, as a muxer needs it. It is before pts_ns if frames are reordered.
+ */
+MVD_API int64_t mvd_encoder_decoding_time(const mvd_encoder* encoder);
+MVD_API void mvd_encoder_take_notes(mvd_encoder* encoder, mvd_note_callback callback, void* user);
+MVD_API void mvd_encoder_statistics(const mvd_encoder* encoder, mvd_counter_callback callback, void* user);
+
+/* Lays a user's settings over what a depth map of such samples says of itself. Options: depth-format (metric, inverse,
+ * disparity or kinect-raw), depth-scale, z-near, z-far. With no depth-format, a range makes the depth inverse, and a
+ * scale makes it metric if it had none. `callback` may be NULL. */
+MVD_API mvd_status mvd_depth_format_amend(mvd_depth_format* format, mvd_format samples, mvd_options options,
+                                          mvd_note_callback callback, void* user, mvd_error* error);
+
+/* Puts the pictures of several cameras together into frames, by their times. Each picture of input 0 comes with the
+ * nearest of every other input. One that is nearest to none gets a frame of its own, so no picture is dropped. */
+typedef struct mvd_pairing mvd_pairing;
+
+typedef struct {
+  int64_t number; /* counts the input's pictures from 0; -1 if it has none at all */
+  int repeat;     /* the picture is not of this frame's time, and has its place in another frame */
+} mvd_paired_picture;
+
+MVD_API mvd_status mvd_pairing_new(int inputs, mvd_pairing** pairing, mvd_error* error);
+MVD_API void mvd_pairing_free(mvd_pairing* pairing);
+/* The input whose next picture must be sent before a frame can be made, or -1 if there is none. */
+MVD_API int mvd_pairing_awaited(const mvd_pairing* pairing);
+/* The time of an input's next picture, or NULL at its end. */
+MVD_API mvd_status mvd_pairing_send(mvd_pairing* pairing, int input, const int64_t* time_ns, mvd_error* error);
+/* Gives 1 and the next frame, with a picture for each input; or 0 if an input is awaited, or at the end. */
+MVD_API int mvd_pairing_receive(mvd_pairing* pairing, mvd_paired_picture* pictures);
 
 /* A frame of one texture, as seen from a new viewpoint. Options: position, baseline, translate-x, translate-y,
  * translate-z, yaw, pitch, roll, speed-preset, threads. */
@@ -297,6 +390,25 @@ MVD_API mvd_status mvd_calibration_apply(const mvd_calibration* calibration, mvd
  * that was calibrated for a picture of another shape. */
 MVD_API mvd_status mvd_calibration_check(const mvd_calibration* calibration, const mvd_frame* frame,
                                          void (*each)(void* user, const char* doubt), void* user, mvd_error* error);
+/* Notes on the file for such a frame. Those on its cameras come from the writer. The options are those that you will
+ * give to mvd_depth_format_amend(). */
+MVD_API mvd_status mvd_calibration_notes(const mvd_calibration* calibration, const mvd_frame* frame,
+                                         mvd_options options, mvd_note_callback callback, void* user, mvd_error* error);
+
+/* The file's cameras, from index 0 on, until NULL. A name lives as long as the calibration. */
+MVD_API const char* mvd_calibration_camera_name(const mvd_calibration* calibration, int index);
+
+typedef struct {
+  mvd_camera texture_camera, depth_camera;
+  int has_depth_format; /* the file says what the depth values mean */
+  mvd_depth_format depth_format;
+} mvd_view_geometry;
+
+/* What the file says of one of so many views, in frame 0. Only the formats and sizes of the pictures are read; either
+ * may be NULL. */
+MVD_API mvd_status mvd_calibration_read(const mvd_calibration* calibration, int view, int views,
+                                        const mvd_picture* texture, const mvd_picture* depth,
+                                        mvd_view_geometry* geometry, mvd_error* error);
 
 #ifdef __cplusplus
 }

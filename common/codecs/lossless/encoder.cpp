@@ -8,6 +8,7 @@
 #include "common/codecs/lossless/slices.h"
 #include "common/codecs/lossless/syntax.h"
 #include "common/codecs/lossless/view_prediction.h"
+#include "common/stream/bound_unit.h"
 
 namespace mvd::lossless {
 namespace {
@@ -163,6 +164,36 @@ class LosslessEncoder final : public Encoder {
   std::vector<ViewState> views_;
 };
 
+// Gives each map the unit that says how exact it is.
+class BoundStatingEncoder final : public Encoder {
+ public:
+  BoundStatingEncoder(std::unique_ptr<Encoder> encoder, const Options& options)
+      : encoder_(std::move(encoder)), options_(options) {}
+
+  EncoderTraits traits() const override { return encoder_->traits(); }
+  bool reconfigure(const EncoderSettings& settings) override { return encoder_->reconfigure(settings); }
+
+  std::vector<CodedFrame> encode(const EncoderInput& input) override {
+    std::vector<CodedFrame> coded = encoder_->encode(input);
+    std::vector<Unit>& units = coded.at(0).units;
+    for (int index = 0; index < std::ssize(input.frame.views); ++index) {
+      const View& view = input.frame.views[index];
+      if (view.depth.empty()) continue;
+      const DepthFormat& format = view.geometry.depth_format;
+      const double absolute = view.depth.is_float() ? options_.absolute_error(format) : options_.whole_error(format);
+      Unit bound = write_bound(index, {absolute, options_.max_relative_error});
+      // The bound holds only with every layer, so it is dropped with the last.
+      while (find_unit(units, UnitType::Depth, index, bound.layer + 1)) ++bound.layer;
+      units.push_back(std::move(bound));
+    }
+    return coded;
+  }
+
+ private:
+  std::unique_ptr<Encoder> encoder_;
+  const Options options_;
+};
+
 }  // namespace
 
 std::unique_ptr<Encoder> make_integer_encoder(const Options& options, SpeedPreset preset, const Layout& layout,
@@ -171,8 +202,10 @@ std::unique_ptr<Encoder> make_integer_encoder(const Options& options, SpeedPrese
 }
 
 std::unique_ptr<Encoder> make_fixed_encoder(const EncoderSetup& setup, const Options& options) {
-  if (has_floats(setup.layout)) return make_float_encoder(setup, options);
-  return make_integer_encoder(options, setup.settings.preset, setup.layout, setup.workers);
+  return std::make_unique<BoundStatingEncoder>(
+      has_floats(setup.layout) ? make_float_encoder(setup, options)
+                               : make_integer_encoder(options, setup.settings.preset, setup.layout, setup.workers),
+      options);
 }
 
 std::unique_ptr<Encoder> make_encoder(const EncoderSetup& setup) {

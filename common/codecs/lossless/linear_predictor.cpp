@@ -9,8 +9,8 @@ namespace {
 
 constexpr int kWeightBits = 20;
 // By which of the four nearest lanes are on the surface, whether all of the next eight are, and the first reference.
-constexpr int kPatterns = 64;
-constexpr int kSets = 2 + kPatterns + 2 * kRoughnesses;
+constexpr int kEqualityPatterns = 64;
+constexpr int kSets = 2 + kEqualityPatterns + 2 * kRoughnesses;
 // In 1024ths of the step that would cancel the error.
 constexpr RateSchedule::Rates kSharedRates = {8, 40, 13};
 constexpr RateSchedule::Rates kSelectedRates = {4, 40, 13};
@@ -45,7 +45,7 @@ int32_t LinearPredictor::predict(const Window& window, const Surface& surface, c
   const bool whole = (on_surface_ & nearest(12)) == nearest(12);
   const int referenced = static_cast<int>(on_surface_ >> kFirstLane & 1);
   chosen_ = {whole, 2 + static_cast<int>(on_surface_ & nearest(4)) * 4 + 2 * whole + referenced,
-             2 + kPatterns + 2 * roughness + whole};
+             2 + kEqualityPatterns + 2 * roughness + whole};
   for (size_t set = 0; set < sets_.size(); ++set) sets_[set] = &weights_[static_cast<size_t>(chosen_[set]) * kInputs];
   constexpr int kShift = kWeightBits - kSpareWeightBits;
   return surface.levels[0] * kWhole + (((kernels_->weigh(sets_, inputs_.data(), kInputs) >> (kShift - 1)) + 1) >> 1);

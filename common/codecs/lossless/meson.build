@@ -2,7 +2,6 @@ decoder_sources += files(
   'decoder.cpp',
   'fast_coder.cpp',
   'fast_escapes.cpp',
-  'fast_model.cpp',
   'fast_slice.cpp',
   'linear_predictor.cpp',
   'mixing_coder.cpp',
@@ -15,17 +14,15 @@ decoder_sources += files(
   'template_search.cpp',
   'thorough_model.cpp',
   'v1/fast_decoder.cpp',
-  'v1/fast_model.cpp',
   'v1/fast_slice.cpp',
-  'v1/rans.cpp',
   'v1/symbol_table.cpp',
   'view_prediction.cpp',
   'wavefront.cpp',
-  'window.cpp',
 )
 encoder_sources += files(
   'encoder.cpp',
   'error_bound.cpp',
   'rate_encoder.cpp',
 )
+decoder_kernels += files('fast_model.cpp', 'v1/fast_model.cpp', 'v1/rans.cpp', 'window.cpp')
 subdir('floats')

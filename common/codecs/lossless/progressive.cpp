@@ -12,13 +12,13 @@ namespace {
 constexpr int kLaneBits = 6;
 constexpr int kLengthBits = 4;
 constexpr int kPlaneCountBits = 4;
-constexpr int kTableBits = 16;
+constexpr int kLayerTableBits = 16;
 static_assert(kLongestTemplate < 1 << kLengthBits);
 
 // While the holes are coded, a middle says only this.
-constexpr int32_t kReading = 0;
+constexpr int32_t kReadingMark = 0;
 constexpr int32_t kUndecided = 1;
-constexpr int32_t kHole = 2;
+constexpr int32_t kHoleMark = 2;
 
 Plane<int32_t> with_margin(Size size, int32_t value) {
   const Plane<int32_t> padded({size.width + 2 * kReach, size.height + 2 * kReach}, kAbsent);
@@ -140,12 +140,12 @@ void ProgressiveMap::code_plane(Coder& coder, const PlaneView<const int32_t>& wa
   const LaneMask chosen = beginnings.back();
   const int kind = of_holes ? ShapeModel::kKinds - 1 : std::min(planes_left_ - 1, 3);
   std::array<AdaptiveBit<1023>, 9> foregone;
-  std::vector<AdaptiveBit<1023>> counters(mixer_ ? 0 : 1 << kTableBits);
+  std::vector<AdaptiveBit<1023>> counters(mixer_ ? 0 : 1 << kLayerTableBits);
   scan(middles_, warped, of_holes, [&](int x, LaneMask ones, LaneMask zeros, bool bit) {
     if (const int context = unanimity(ones, zeros)) return code_bit(coder, foregone[context], bit);
     if (!mixer_) {
       const uint64_t hash = (ones & chosen) * 0x9e3779b97f4a7c15ULL + (zeros & chosen) * 0xc2b2ae3d27d4eb4fULL;
-      return code_bit(coder, counters[hash >> (64 - kTableBits)], bit);
+      return code_bit(coder, counters[hash >> (64 - kLayerTableBits)], bit);
     }
     // The mixer learns twice as fast if it always sees the nearest lane that speaks as a one.
     const bool flipped = std::countr_zero(zeros) < std::countr_zero(ones);
@@ -167,11 +167,11 @@ void ProgressiveMap::code_layer(Coder& coder, const PlaneView<const uint16_t>& w
     middles_ = with_margin(size_, kUndecided);
     if (code_raw_bits(coder, hole_.has_value(), 1)) {
       hole_ = static_cast<uint16_t>(code_raw_bits(coder, hole_.value_or(0), bits_));
-      map_samples(warped, reference, [&](uint16_t value) { return value == hole_ ? kHole : kReading; });
+      map_samples(warped, reference, [&](uint16_t value) { return value == hole_ ? kHoleMark : kReadingMark; });
       code_plane(coder, reference, true);
     }
     map_samples(middles_, middles_,
-                [&](int32_t middle) { return middle == kHole ? kAbsent : (1 << planes_left_) - 1; });
+                [&](int32_t middle) { return middle == kHoleMark ? kAbsent : (1 << planes_left_) - 1; });
   }
   map_samples(warped, reference, [&](uint16_t value) { return value == hole_ || value == 0 ? kAbsent : 2 * value; });
   code_plane(coder, reference, false);

@@ -30,12 +30,6 @@ Options at_level(Options limit, int level) {
   return limit;
 }
 
-StatedBound bound_of(const Options& options, const View& view) {
-  const DepthFormat& format = view.geometry.depth_format;
-  const double absolute = options.absolute_error(format);
-  return {view.depth.is_float() ? absolute : options.whole_error(format), options.max_relative_error};
-}
-
 double texture_samples(const Layout& layout) {
   double samples = 1;
   for (const ViewLayout& view : layout.views) samples += static_cast<double>(view.texture.area());
@@ -83,11 +77,7 @@ class RateEncoder final : public Encoder {
     std::vector<Unit>& units = coded[0].units;
     depth_bytes_ = 1;
     for (const Unit& unit : units) depth_bytes_ += static_cast<double>(unit.payload.size());
-    for (int index = 0; index < std::ssize(input.frame.views); ++index) {
-      const View& view = input.frame.views[index];
-      if (!view.depth.empty()) units.push_back(write_bound(index, bound_of(options, view)));
-    }
-    if (const auto bound = read_bound(units)) count_bound(*bound, setup_.statistics);
+    if (const auto bound = bounds_.next(units, setup_.layout)) count_bound(*bound, setup_.statistics);
     return coded;
   }
 
@@ -114,6 +104,7 @@ class RateEncoder final : public Encoder {
   Options options_;
   RateControl colour_;
   std::map<int, std::unique_ptr<Encoder>> coders_;
+  BoundTracker bounds_;
   int level_ = 0;
   // Of the last frame.
   double depth_bytes_ = 1;

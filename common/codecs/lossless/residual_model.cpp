@@ -4,33 +4,33 @@
 namespace mvd::lossless {
 namespace {
 
-constexpr int kFeatures = 64;
+constexpr int kResidualFeatures = 64;
 constexpr int kOne = ContextNetwork::kFeatureOne;
-constexpr int kTableBits = 18;
+constexpr int kResidualTableBits = 18;
 
 // Each is joined by the extra in the same place in set_contexts().
-constexpr Templates kTemplates({{{nearest(4), nearest(4)},
-                                 {nearest(10)},
-                                 {nearest(2)},
-                                 {},
-                                 {nearest(3)},
-                                 {},
-                                 {},
-                                 {nearest(4)},
-                                 {nearest(4)},
-                                 {nearest(4)},
-                                 {nearest(6, 5), nearest(6, 5)},
-                                 {nearest(18)},
-                                 {nearest(24)},
-                                 {nearest(10, 13)},
-                                 {nearest(3, 9, 5)},
-                                 {nearest(14), nearest(8)}}});
+constexpr Templates kResidualTemplates({{{nearest(4), nearest(4)},
+                                         {nearest(10)},
+                                         {nearest(2)},
+                                         {},
+                                         {nearest(3)},
+                                         {},
+                                         {},
+                                         {nearest(4)},
+                                         {nearest(4)},
+                                         {nearest(4)},
+                                         {nearest(6, 5), nearest(6, 5)},
+                                         {nearest(18)},
+                                         {nearest(24)},
+                                         {nearest(10, 13)},
+                                         {nearest(3, 9, 5)},
+                                         {nearest(14), nearest(8)}}});
 
 }  // namespace
 
 ResidualModel::ResidualModel()
-    : network_({.features = kFeatures,
-                .table_bits = kTableBits,
+    : network_({.features = kResidualFeatures,
+                .table_bits = kResidualTableBits,
                 .questions = DistanceCode::kQuestions,
                 .selections = {3 * kRoughnesses, 64}}) {}
 
@@ -85,7 +85,7 @@ std::array<int, 2> ResidualModel::set_contexts(const Window& window, const Place
       runs(0),
       runs(1),
       relief(0) << 10 | relief(1) << 1 | upward};
-  kernels_->contexts(kTemplates, sides, extras, kTableBits, network_.places());
+  kernels_->contexts(kResidualTemplates, sides, extras, kResidualTableBits, network_.places());
 
   const LaneMask reference =
       lanes[kFirstLane] < 0 ? 3 : (sides.above >> kFirstLane & 1) + 2 * (sides.below >> kFirstLane & 1);

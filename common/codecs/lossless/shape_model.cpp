@@ -4,29 +4,30 @@
 namespace mvd::lossless {
 namespace {
 
-constexpr Templates kTemplates({{{nearest(3)},
-                                 {nearest(4)},
-                                 {nearest(4, 1, 1)},
-                                 {nearest(10)},
-                                 {nearest(6, 5)},
-                                 {nearest(16, 1)},
-                                 {nearest(4, 9, 5)},
-                                 {nearest(24)},
-                                 {nearest(12, 9)},
-                                 {nearest(2, 16)},
-                                 {nearest(7)},
-                                 {nearest(13)},
-                                 {nearest(20)},
-                                 {nearest(2, 3)},
-                                 {nearest(8, 3, 3)},
-                                 {}}});
-constexpr int kFeatures = kLanes + ShapeModel::kKinds;
-constexpr int kTableBits = 17;
+constexpr Templates kShapeTemplates({{{nearest(3)},
+                                      {nearest(4)},
+                                      {nearest(4, 1, 1)},
+                                      {nearest(10)},
+                                      {nearest(6, 5)},
+                                      {nearest(16, 1)},
+                                      {nearest(4, 9, 5)},
+                                      {nearest(24)},
+                                      {nearest(12, 9)},
+                                      {nearest(2, 16)},
+                                      {nearest(7)},
+                                      {nearest(13)},
+                                      {nearest(20)},
+                                      {nearest(2, 3)},
+                                      {nearest(8, 3, 3)},
+                                      {}}});
+constexpr int kShapeFeatures = kLanes + ShapeModel::kKinds;
+constexpr int kShapeTableBits = 17;
 
 }  // namespace
 
 ShapeModel::ShapeModel()
-    : templates_(kTemplates), network_({.features = kFeatures, .table_bits = kTableBits, .selections = {kKinds, 32}}) {}
+    : templates_(kShapeTemplates),
+      network_({.features = kShapeFeatures, .table_bits = kShapeTableBits, .selections = {kKinds, 32}}) {}
 
 void ShapeModel::use_template(std::span<const LaneMask> beginnings) {
   constexpr size_t kReplaced = 4;
@@ -46,7 +47,7 @@ uint32_t ShapeModel::predict(LaneMask inside, LaneMask outside, int kind, int co
   extras.fill(kind);
   extras[0] += column * kKinds;
   extras[1] += hint * kKinds;
-  kernels_->contexts(templates_, {inside, outside, 0}, extras, kTableBits, network_.places());
+  kernels_->contexts(templates_, {inside, outside, 0}, extras, kShapeTableBits, network_.places());
   network_.forward();
   return network_.predict(0, kind, static_cast<int>((inside & nearest(4)) * 2 + (inside >> kFirstLane & 1)));
 }

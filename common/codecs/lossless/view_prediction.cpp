@@ -9,12 +9,12 @@ namespace mvd::lossless {
 namespace {
 
 // Rows are sampled this far apart.
-constexpr int kRowStep = 4;
+constexpr int kSampledRowStep = 4;
 
 // The samples that lie within a 512th of their value, and one more, of the reference's.
 int64_t agreement(const PlaneView<const uint16_t>& samples, const PlaneView<const uint16_t>& reference) {
   int64_t count = 0;
-  for (int y = 0; y < reference.height(); y += kRowStep) {
+  for (int y = 0; y < reference.height(); y += kSampledRowStep) {
     for (int x = 0; x < reference.width(); ++x) {
       count += std::abs(samples.at(x, y) - reference.at(x, y)) <= 1 + (samples.at(x, y) >> 9);
     }

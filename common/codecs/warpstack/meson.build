@@ -6,7 +6,6 @@ decoder_sources += files(
   'decoder.cpp',
   'depth_track.cpp',
   'h264_depth.cpp',
-  'kernels.cpp',
   'levels.cpp',
   'options.cpp',
   'parameters.cpp',
@@ -25,3 +24,4 @@ encoder_sources += files(
   'rate_split.cpp',
   'view_encoder.cpp',
 )
+decoder_kernels += files('kernels.cpp')

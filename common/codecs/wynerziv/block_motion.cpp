@@ -17,17 +17,17 @@ constexpr int kFarthest = 64;
 // Blocks are matched together with a rim around them.
 constexpr int kRim = 4;
 constexpr int kWindowSide = kMotionBlockSide + 2 * kRim;
-constexpr int kMargin = kFarthest + kWindowSide;
+constexpr int kSearchMargin = kFarthest + kWindowSide;
 constexpr int kLevelsPerSample = 4;
 constexpr int kCostPerBit = 48;
 
 Plane<hybrid::Level> levels_with_margin(const Plane<float>& picture) {
-  auto levels = with_room_for_margin<kMargin, hybrid::Level>(picture.size());
+  auto levels = with_room_for_margin<kSearchMargin, hybrid::Level>(picture.size());
   for (int y = 0; y < levels.height(); ++y) {
     std::transform(picture.row(y), picture.row(y) + picture.width(), levels.row(y),
                    [](float sample) { return static_cast<hybrid::Level>(kLevelsPerSample * sample); });
   }
-  fill_margin<kMargin>(levels);
+  fill_margin<kSearchMargin>(levels);
   return levels;
 }
 

@@ -1,6 +1,5 @@
 decoder_sources += files(
   'bands.cpp',
-  'belief_propagation.cpp',
   'block_map.cpp',
   'block_motion.cpp',
   'candidates.cpp',
@@ -8,7 +7,6 @@ decoder_sources += files(
   'feedback.cpp',
   'float_planes.cpp',
   'hole_runs.cpp',
-  'kernels.cpp',
   'levels.cpp',
   'optical_flow.cpp',
   'options.cpp',
@@ -34,3 +32,4 @@ encoder_sources += files(
   'encoder.cpp',
   'picture_encoder.cpp',
 )
+decoder_kernels += files('belief_propagation.cpp', 'kernels.cpp')

@@ -17,6 +17,10 @@ enum class CameraRole { Unknown, Colour, Depth, Infrared };
 /// Whether one picture can be the other scaled, give or take the rounding of its sides.
 bool same_shape(Size a, Size b);
 
+inline std::string size_text(Size size) {
+  return text(size.width, "x", size.height);
+}
+
 /// A camera as a file gives it.
 struct CalibratedCamera {
   std::string name;
@@ -37,7 +41,7 @@ struct CalibratedCamera {
   /// Stored units per metre; 0 if the file does not say.
   double depth_scale = 0;
   /// A sentence on what had to be assumed or left out; mostly empty.
-  std::string doubt;
+  std::string assumption;
 
   /// In our axes, and in the mode that suits `picture` best. Intrinsics without a size are taken to belong to
   /// `picture`.

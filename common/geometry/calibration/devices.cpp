@@ -124,7 +124,7 @@ Cameras read_kinect_2(std::span<const Node> roots) {
   std::optional<CalibratedCamera> colour;
   std::optional<CalibratedCamera> depth;
   std::optional<Pose> depth_to_colour;
-  std::string doubt;
+  std::string assumption;
   if (std::ranges::none_of(roots, is_kinect_2_lens)) return {};
   for (const Node& root : roots) {
     if (is_kinect_2_lens(root)) {
@@ -136,7 +136,7 @@ Cameras read_kinect_2(std::span<const Node> roots) {
       (wide ? colour : depth) = camera;
     } else if (const Node* shift = root.find({"depthshift"})) {
       if (number_of(*shift) != 0)
-        doubt =
+        assumption =
             text(root.place.file, " shifts every depth by ", number_of(*shift),
                  " mm. That is not applied: depth is kept as it comes. Leave the file out if it is shifted already.");
     } else if (!(depth_to_colour = pose_in(root))) {
@@ -145,7 +145,7 @@ Cameras read_kinect_2(std::span<const Node> roots) {
   }
   Cameras cameras =
       colour_and_depth(colour.value_or(CalibratedCamera()), depth.value_or(CalibratedCamera()), depth_to_colour);
-  cameras[1].doubt = doubt;
+  cameras[1].assumption = assumption;
   std::erase_if(cameras, [](const CalibratedCamera& camera) { return camera.intrinsics.size.empty(); });
   return cameras;
 }

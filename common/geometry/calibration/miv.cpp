@@ -27,8 +27,9 @@ CalibratedCamera miv_camera(const Node& node) {
     camera.z_range = {near, far};
   }
   if (node.word({"hasinvaliddepth"}) == "true")
-    camera.doubt = text(node.place.file, " says that a depth of 0 is no reading for the camera ", excerpt(camera.name),
-                        ". Inverse depth has no such value, so those samples are kept, and lie on the far plane.");
+    camera.assumption =
+        text(node.place.file, " says that a depth of 0 is no reading for the camera ", excerpt(camera.name),
+             ". Inverse depth has no such value, so those samples are kept, and lie on the far plane.");
   return camera;
 }
 

@@ -106,7 +106,7 @@ void set_distortion(CalibratedCamera& camera, const Node* terms, std::optional<L
   if (all.size() > most) terms->place.expected(text("at most ", most, " distortion terms"), text(all.size()));
   std::ranges::copy(all, lens.distortion.begin());
   if (model || all.size() != kFisheyeTerms || lens.distortion == Intrinsics{}.distortion) return;
-  camera.doubt =
+  camera.assumption =
       text(terms->place.file,
            ": four distortion terms may be those of a fisheye lens, and are read as k1, k2, p1 and p2 of an "
            "ordinary one. Add \"distortion_model: fisheye\" or \"distortion_model: plumb_bob\" to the file.");

@@ -43,7 +43,7 @@ Intrinsics intrinsics_of(const Node& matrix);
 Intrinsics pinhole_of(const std::array<double, 4>& figures, const Place& place);
 /// The model that `group` names, if it names one. Throws for one that we lack.
 std::optional<LensModel> model_in(const Node& group);
-/// Notes a doubt where no model is named and the terms fit both.
+/// Notes an assumption where no model is named and the terms fit both.
 void set_distortion(CalibratedCamera& camera, const Node* terms, std::optional<LensModel> model);
 /// Of a 3x4 projection matrix.
 Camera projecting_camera(std::span<const double> matrix, const Place& place);

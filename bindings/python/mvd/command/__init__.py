@@ -9,7 +9,7 @@ import warnings
 from typing import NoReturn, Optional, Sequence
 
 from .. import __version__
-from ..errors import Error
+from ..errors import Error, Note
 from . import info, pack, unpack, verify, view
 from .console import Console
 
@@ -18,7 +18,8 @@ _SUBCOMMANDS = {"pack": pack, "unpack": unpack, "info": info, "verify": verify, 
 
 class _Parser(argparse.ArgumentParser):
     def error(self, message: str) -> NoReturn:
-        self.exit(2, f"{self.prog}: {message}. See {self.prog} --help.\n")
+        Console().complain(f"{message}. See {self.prog} --help.", self.prog)
+        self.exit(2)
 
 
 def _parser() -> argparse.ArgumentParser:
@@ -54,7 +55,8 @@ def main(argv: Optional[Sequence[str]] = None) -> int:
         signal.signal(number, _stop)
     try:
         with warnings.catch_warnings():
-            warnings.showwarning = lambda message, *_, **__: console.note(str(message))
+            warnings.simplefilter("always", Note)
+            warnings.showwarning = lambda message, *_, **__: console.note(message)
             arguments.run(arguments, console)
         return 0
     except KeyboardInterrupt:

@@ -4,7 +4,9 @@ from __future__ import annotations
 
 import sys
 import time
-from typing import IO, Callable, Iterable, Iterator, TypeVar
+from typing import IO, Callable, Iterable, Iterator, Optional, TypeVar
+
+from ..errors import Note
 
 Item = TypeVar("Item")
 _REFRESH_SECONDS = 0.2
@@ -19,6 +21,10 @@ def size_text(count: float) -> str:
 
 def counted(count: int, thing: str) -> str:
     return f"{count} {thing}{'s' * (count != 1)}"
+
+
+def _as_flag(name: str, value: Optional[str]) -> str:
+    return f"--{name}" if value is None else f"--{name} {value}"
 
 
 class Console:
@@ -41,14 +47,15 @@ class Console:
     def say(self, text: str) -> None:
         self._print(text, sys.stdout)
 
-    def note(self, text: str) -> None:
+    def note(self, note: Warning | str) -> None:
         """Of something that was assumed or left out. Each is said once."""
+        text = f"{note.worded(_as_flag)} [{note.code}]" if isinstance(note, Note) else str(note)
         if text not in self._noted:
             self._noted.add(text)
             self._print(f"Note: {text}", sys.stderr)
 
-    def complain(self, text: str) -> None:
-        self._print(f"mvd: {text}", sys.stderr)
+    def complain(self, text: str, program: str = "mvd") -> None:
+        self._print(f"{program}: {text}", sys.stderr)
 
     def progress(self, job: str, items: Iterable[Item], total: int,
                  counts: Callable[[Item], bool] = lambda _: True) -> Iterator[Item]:

@@ -10,7 +10,7 @@ from typing import Any, Callable, Optional
 import numpy as np
 
 from ..arguments import Array
-from ..camera import DepthFormat
+from ..camera import DepthFormat, amended
 from ..importers import Recording
 from ..importers.calibration import calibrated
 from ..writer import Capture, YuvPicture
@@ -22,12 +22,13 @@ _FARTHEST = 200
 
 
 def _kind_asked(given: dict[str, Any], stated: Optional[str]) -> Optional[str]:
-    """A range means inverse depth, and a scale a kind that has one."""
-    if "depth_format" in given:
-        return str(given["depth_format"])
-    if "z_near" in given or "z_far" in given:
-        return "inverse"
-    return "metric" if "depth_scale" in given and stated != "disparity" else stated
+    """The kind that the Writer would make of such settings; None if nothing says."""
+    if not given:
+        return stated
+    # The figures need only be there, and in order.
+    figures = {name: value if name == "depth_format" else getattr(DepthFormat(), _MEANING[name])
+               for name, value in given.items()}
+    return amended(DepthFormat(stated or "metric"), 2, figures)[0].kind
 
 
 def _assumed_scale(depth: Array, usual: Optional[float], note: Callable[[str], None]) -> float:
@@ -43,9 +44,7 @@ def _assumed_scale(depth: Array, usual: Optional[float], note: Callable[[str], N
 def _format_in(files: list[Path], cameras: Optional[str], first: Capture) -> Optional[DepthFormat]:
     depth, colour = np.asarray(first.depth), first.color.y if isinstance(first.color, YuvPicture) else first.color
     colour_size = None if colour is None else (np.shape(colour)[1], np.shape(colour)[0])
-    found = calibrated(files, (depth.shape[1], depth.shape[0]), colour_size, cameras)[2]
-    # A file's scale is that of 16-bit pictures.
-    return None if found and found.kind == "metric" and depth.dtype != np.uint16 else found
+    return calibrated(files, (depth.shape[1], depth.shape[0]), colour_size, cameras, depth.itemsize)[2]
 
 
 class Geometry:
@@ -76,6 +75,8 @@ class Geometry:
         kind = _kind_asked(self._given, before)
         if kind == before:
             settings.update({**stated, **self._given})
+        if kind and not (in_file and kind == before):
+            settings["depth_format"] = kind
         # MSR's files say that the depth is inverse, and give no range.
         complete = in_file is not None and kind == before and not in_file.world_z
         if kind is None and depth.dtype == np.uint8:

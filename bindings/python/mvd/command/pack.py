@@ -12,7 +12,7 @@ from typing import Any
 
 import numpy as np
 
-from .. import clip
+from .. import _native, clip
 from ..camera import KINDS
 from ..errors import Error
 from ..importers import Recording, Request, open_source
@@ -24,6 +24,8 @@ from .output import new_file
 from .sources import add_source_arguments, has_new_depth, limited, streams_named
 
 _DEFAULT_FPS = 30
+# libmvd's MVD_OPTION_BOOLEAN.
+_BOOLEAN = 0
 
 
 def _figures(text: str) -> list[float]:
@@ -37,8 +39,9 @@ def _rate(text: str) -> Fraction:
     raise argparse.ArgumentTypeError(f"{text!r} is not a rate such as 25 or 30000/1001")
 
 
-def _codec_options() -> dict[str, tuple[str, str]]:
-    return {name: option for codec in sorted(codecs().items(), key=lambda item: item[0] == "lossless")
+def _codec_options() -> dict[str, _native.Option]:
+    return {name.replace("-", "_"): option
+            for codec in sorted(_native.codecs().items(), key=lambda item: item[0] == "lossless")
             for name, option in codec[1].items()}
 
 
@@ -61,8 +64,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     group.add_argument("--fps", type=_rate, help="the rate of pictures that have no capture times")
     group = parser.add_argument_group("coding; each codec takes some of these")
     group.add_argument("--codec", default="lossless", choices=sorted(codecs()), help="default: %(default)s")
-    for name, (default, words) in sorted(_codec_options().items()):
-        how: dict[str, Any] = {"action": "store_const", "const": True} if default == "false" else {"metavar": "V"}
+    for name, (_, words, kind, *_) in sorted(_codec_options().items()):
+        how: dict[str, Any] = {"action": "store_const", "const": True} if kind == _BOOLEAN else {"metavar": "V"}
         group.add_argument("--" + name.replace("_", "-"), help=words.replace("%", "%%"), **how)
 
 

@@ -7,33 +7,22 @@ import re
 from pathlib import Path
 from typing import Callable, Optional, Sequence
 
-import numpy as np
-
 from .. import _native
-from .._native import Role
-from ..camera import KINDS, Camera, DepthFormat, Size, get_camera
+from ..camera import Camera, DepthFormat, Size, camera_from, format_from
 from ..errors import Error
 from .choice import kind_named
 from .source import listed
 
 _CALIBRATION = re.compile(r"(.*(intrinsic|calib|camera|cam_|_info|scene\d+_\d+).*|k|rig|tum\d)"
                           r"\.(txt|json|ya?ml|xml|conf|csv|cfg)(\.gz)?", re.I)
-# No file states this scale, so a frame that keeps it was given none.
-_UNSTATED = 123.456
 
 
 def calibrated(paths: Sequence[Path], depth_size: Size = (4, 4), colour_size: Optional[Size] = None,
-               cameras: Optional[str] = None) -> tuple[Camera, Camera, Optional[DepthFormat]]:
+               cameras: Optional[str] = None, sample_bytes: int = 2) -> tuple[Camera, Camera, Optional[DepthFormat]]:
     """The colour camera, the depth camera and the depth's meaning, for the first view. Raises ValueError."""
-    frame = _native.Frame(1)
-    frame.set_picture(0, Role.DEPTH, np.zeros(depth_size[::-1], np.uint16))
-    if colour_size:
-        frame.set_picture(0, Role.TEXTURE, np.zeros((*colour_size[::-1], 3), np.uint8))
-    frame.set_depth_format(0, 0, _UNSTATED, 1, 2, False)
-    _native.Calibration(b",".join(map(os.fsencode, paths)), cameras or "").apply(frame, 0)
-    kind, scale, z_near, z_far, world_z = frame.depth_format(0)
-    meaning = None if scale == _UNSTATED else DepthFormat(KINDS[kind], scale, z_near, z_far, world_z)
-    return get_camera(frame, 0, Role.TEXTURE), get_camera(frame, 0, Role.DEPTH), meaning
+    calibration = _native.Calibration(b",".join(map(os.fsencode, paths)), cameras or "")
+    colour, depth, meaning = calibration.read(colour_size, depth_size, sample_bytes)
+    return camera_from(colour), camera_from(depth), format_from(meaning) if meaning else None
 
 
 def first_calibration(candidates: Sequence[list[Path]], note: Callable[[str], None]) -> list[Path]:

@@ -8,6 +8,7 @@ import os
 from concurrent.futures import Future, ThreadPoolExecutor
 from typing import Callable, Iterable, Iterator, Mapping, Optional
 
+from .. import _native
 from ..arguments import Array
 from ..camera import Camera
 from ..errors import Error
@@ -28,58 +29,23 @@ class Shot:
     pose: Optional[Array] = None
 
 
-class _Follower:
-    def __init__(self, first: Shot, rest: Iterator[Shot]) -> None:
-        self.current, self._rest = first, rest
-        self.shown: Optional[Shot] = None
-        self._next = next(rest, None)
-
-    @property
-    def waiting(self) -> bool:
-        return self.current is not self.shown
-
-    def is_behind(self, place: Optional[int]) -> bool:
-        """Whether a later picture suits `place` better. None is the end."""
-        if place is None:
-            return self.waiting or self._next is not None
-        if self._next is None or (self.waiting and self.current.place == place):
-            return False
-        return self._next.place <= place or abs(self._next.place - place) < abs(self.current.place - place)
-
-    def advance(self) -> None:
-        if self._next:
-            self.current, self._next = self._next, next(self._rest, None)
-
-
 def paired(streams: Mapping[str, Iterable[Shot]]) -> Iterator[dict[str, Shot]]:
     """Each depth map comes with the nearest picture of each other stream. A picture that is nearest to no map gets a
-    frame of its own, which repeats the map before it."""
-    followers = {}
-    for kind, shots in streams.items():
-        if kind != "depth" and (first := next(rest := iter(shots), None)):
-            followers[kind] = _Follower(first, rest)
-
-    def frame(depth: Shot, due: Iterable[_Follower]) -> dict[str, Shot]:
-        for follower in due:
-            follower.shown = follower.current
-        for follower in followers.values():
-            follower.shown = follower.shown or follower.current
-        return {"depth": depth, **{kind: follower.shown or follower.current for kind, follower in followers.items()}}
-
-    def passed_over(held: Shot, place: Optional[int]) -> Iterator[dict[str, Shot]]:
-        while behind := [follower for follower in followers.values() if follower.is_behind(place)]:
-            moving = [follower for follower in behind if not follower.waiting]
-            for follower in moving:
-                follower.advance()
-            if not moving:
-                yield frame(held, behind)
-
-    last = None
-    for depth in streams["depth"]:
-        yield from passed_over(last or depth, depth.place)
-        yield frame(last := depth, followers.values())
-    if last:
-        yield from passed_over(last, None)
+    frame of its own, which repeats a map."""
+    kinds = ["depth", *(kind for kind in streams if kind != "depth")]
+    pairing, coming = _native.Pairing(len(kinds)), [enumerate(streams[kind]) for kind in kinds]
+    sent: list[dict[int, Shot]] = [{} for _ in kinds]
+    while True:
+        while (stream := pairing.awaited()) >= 0:
+            number, shot = next(coming[stream], (0, None))
+            pairing.send(stream, shot.place if shot else None)
+            if shot:
+                sent[stream][number] = shot
+        if not (frame := pairing.receive(len(kinds))):
+            return
+        yield {kind: shots[number] for kind, shots, (number, _) in zip(kinds, sent, frame) if number >= 0}
+        for shots, (number, _) in zip(sent, frame):
+            shots.pop(number - 1, None)
 
 
 def _decoding(frames: Iterable[dict[str, Shot]]) -> Iterator[dict[str, tuple[Shot, Future[Array]]]]:
