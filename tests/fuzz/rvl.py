@@ -8,7 +8,7 @@ import time
 from collections.abc import Iterator
 
 import mvd
-from mvd.importers.ros_messages import _rvl
+from mvd.importers.bags.images import rvl
 
 #: Larger pictures find nothing more.
 MOST_SAMPLES = 100_000
@@ -76,7 +76,7 @@ def is_read(seed: int) -> bool:
         return False
     expected = plainly_decoded(data[8:], width * height) if 0 < width * height <= MOST_SAMPLES else None
     try:
-        found = _rvl(data).ravel().tolist()
+        found = rvl(data).ravel().tolist()
     except mvd.Error:
         found = None
     assert found == expected or (found is None and max(width, height) > 16384), f"seed {seed}"

@@ -15,13 +15,13 @@ import numpy as np
 from .. import _native, clip
 from ..camera import KINDS
 from ..errors import Error
-from ..importers import Recording, Request, open_source
+from ..importers import Recording, open_source
 from ..maps import codecs
 from ..writer import Writer
 from .console import Console, counted, size_text
 from .geometry import Geometry
 from .output import new_file
-from .sources import add_source_arguments, has_new_depth, limited, streams_named
+from .sources import add_source_arguments, has_new_depth, limited, request_of
 
 _DEFAULT_FPS = 30
 # libmvd's MVD_OPTION_BOOLEAN.
@@ -47,8 +47,8 @@ def _codec_options() -> dict[str, _native.Option]:
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("source", type=Path, metavar="SOURCE",
-                        help="a folder of pictures or YUV files, a bag, an MCAP, an Azure Kinect or ScanNet recording, "
-                             "or a file of mvd's")
+                        help="a folder or an archive of pictures or YUV files, a bag, an MCAP, an Azure Kinect or "
+                             "ScanNet recording, arrays in NumPy's files, HDF5 or zarr, a grey video, or a file of mvd's")
     parser.add_argument("out", type=Path, metavar="OUT", help="an .mp4, .mkv or .mvd file")
     parser.add_argument("-f", "--force", action="store_true", help="replace OUT if it exists")
     add_source_arguments(parser)
@@ -57,7 +57,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     group.add_argument("--depth-format", choices=KINDS)
     group.add_argument("--z-near", type=float, metavar="M", help="the distance at full scale, of inverse depth")
     group.add_argument("--z-far", type=float, metavar="M", help="the distance at 0, of inverse depth")
-    group.add_argument("--calibration", action="append", default=[], metavar="FILE", help="a camera file, or several")
+    group.add_argument("--calibration", action="append", default=[], metavar="FILE",
+                       help="a camera file, or several, or none")
+    group.add_argument("--poses", metavar="FILE", help="a list of poses in place of the source's, or none")
     group.add_argument("--cameras", metavar="NAMES", help="in that file, by view")
     group.add_argument("--intrinsics", type=_figures, metavar="FX,FY,CX,CY",
                        help="of the colour camera, or the only one")
@@ -71,18 +73,18 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def _write(path: Path, arguments: argparse.Namespace, console: Console) -> tuple[Recording, int, int]:
     """Gives the source, and the count and the raw size of its depth maps."""
-    paths = [Path(part) for name in arguments.calibration
-             for part in ([name] if Path(name).exists() else name.split(","))]
-    recording = open_source(arguments.source, Request(console.note, streams_named(arguments), paths, arguments.size))
+    request = request_of(arguments, console.note)
+    recording = open_source(arguments.source, request)
     frames = limited(recording.frames, arguments.frames)
     first = next(frames, None)
     if first is None:
         raise Error(f"{arguments.source} holds no whole depth map.")
     lead = next(view for view in first if view.depth is not None)
-    geometry = Geometry(arguments, paths, recording, lead, console.note)
+    geometry = Geometry(arguments, request, recording, lead)
     fps = arguments.fps or recording.fps
     if not fps and lead.time_ns is None and lead.pts_ns is None:
-        console.note(f"The source has no times. Assumed {_DEFAULT_FPS} frames a second; --fps changes that.")
+        request.tell("frame-rate-assumed", f"No times were read from the source. Assumed {_DEFAULT_FPS} frames a second.",
+                     "{fps} changes that.")
     options = {name: getattr(arguments, name) for name in _codec_options()}
     maps = raw_bytes = 0
     with Writer(path, fps or _DEFAULT_FPS, codec=arguments.codec, **options, **geometry.settings) as writer:
@@ -106,6 +108,8 @@ def run(arguments: argparse.Namespace, console: Console) -> None:
             frames, depth_bytes = len(written), written.statistics()["depth_bytes"]
     after = arguments.out.stat().st_size
     console.say(f"{arguments.out}: {counted(frames, 'frame')}, {counted(maps, 'depth map')}")
+    if recording.layout:
+        console.say(f"  Source {recording.layout}")
     console.say(f"  Depth  {size_text(raw_bytes)} raw -> {size_text(depth_bytes)} "
                 f"({raw_bytes / max(depth_bytes, 1):.1f}x)")
     if not arguments.frames:

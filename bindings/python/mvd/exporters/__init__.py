@@ -3,6 +3,8 @@
 
 It takes the clip's frames from `frames`, and makes `path`. No name comes from the recording.
 """
-from . import mcap, ply, tum
+from . import aligned, mcap, ply, tum
+
+__all__ = ["EXPORTERS", "aligned"]
 
 EXPORTERS = {"tum": tum, "ply": ply, "mcap": mcap}

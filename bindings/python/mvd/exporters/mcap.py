@@ -10,12 +10,18 @@ import numpy as np
 from ..arguments import Array
 from ..camera import Camera
 from ..clip import Clip
+from ..errors import Note
 from ..frame import Frame, View
-from ..importers.bag import rosbags
 from ..importers.poses import quaternion_of
-from ..importers.source import PICTURES, SECOND
+from ..importers.source import SECOND, library
+from .repeats import Repeats
 
 _BAG_VERSION = 8
+_FULL_SCALE = 65535
+
+
+def rosbags(part: str) -> Any:
+    return library(f"rosbags.{part}", "Writing MCAP", "rosbags")
 
 
 class _Messages:
@@ -23,6 +29,8 @@ class _Messages:
         types = rosbags("typesys")
         self._writer, self._store = writer, types.get_typestore(types.Stores.ROS2_HUMBLE)
         self._connections: dict[str, Any] = {}
+        #: The cameras that have had a pose.
+        self.placed: set[str] = set()
 
     def _make(self, name: str, *fields: Any) -> Any:
         return self._store.types[name.replace("/", "/msg/")](*fields)
@@ -60,22 +68,25 @@ class _Messages:
             for parent, child, pose in links]))
 
 
-def _encoded(view: View, kind: str, picture: Array, note: Callable[[str], None]) -> tuple[Array, str]:
+def _encoded(view: View, kind: str, picture: Array, note: Callable[[Note], None]) -> tuple[Array, str]:
     if kind != "depth":
         return picture, "rgb8" if kind == "color" else f"mono{8 * picture.itemsize}"
     meaning = view.depth_format
     if meaning and meaning.kind == "metric" and meaning.scale == {"uint16": 1000, "float32": 1}.get(picture.dtype.name):
-        return picture, "32FC1" if picture.dtype.kind == "f" else "16UC1"
-    note("ROS knows only millimetres and metres, so the depth is written as metres in floats.")
+        if picture.dtype.kind == "f":
+            return picture, "32FC1"
+        if (holes := picture == _FULL_SCALE).any():
+            note(Note(f"ROS knows only 0 as no reading, so {_FULL_SCALE} is written as 0.", "export-converted"))
+        return np.where(holes, np.uint16(0), picture), "16UC1"
+    note(Note("ROS knows only millimetres and metres, so the depth is written as metres in floats.", "export-converted"))
     return view.metres(), "32FC1"
 
 
-def _write_view(messages: _Messages, frame: Frame, view: View, name: str, note: Callable[[str], None]) -> None:
-    now = next(time for time in (view.time_ns, view.color_time_ns, frame.pts_ns) if time is not None)
-    for kind in PICTURES:
+def _write_view(messages: _Messages, frame: Frame, view: View, name: str, new: list[str],
+                note: Callable[[Note], None]) -> None:
+    now = next(time for time in (*map(view.time_of, new), frame.pts_ns) if time is not None)
+    for kind in new:
         picture, time = getattr(view, kind), view.time_of(kind)
-        if picture is None or (frame.index and view.is_repeat(kind)):
-            continue
         time, own = now if time is None else time, f"{name}_{'color' if kind == 'color' else 'depth'}_optical_frame"
         if kind in ("depth", "color"):
             messages.camera(f"/{name}/{kind}/camera_info", time, own,
@@ -83,16 +94,24 @@ def _write_view(messages: _Messages, frame: Frame, view: View, name: str, note: 
         messages.image(f"/{name}/{kind}/image_raw", time, own, *_encoded(view, kind, picture, note))
     colour, depth = (np.eye(4) if pose is None else pose for pose in (view.pose, view.depth_camera.pose))
     links = [(f"{name}_color_optical_frame", f"{name}_depth_optical_frame", np.linalg.inv(colour) @ depth)]
-    messages.transforms(now, links + [("world", f"{name}_color_optical_frame", colour)] * (view.pose is not None))
+    # A pose is that of its depth map. One that is not known cuts the camera off from the world, or readers would
+    # interpolate across it.
+    if "depth" in new or not view.depth_format:
+        if view.pose is not None:
+            messages.placed.add(name)
+        if name in messages.placed:
+            links.append(("unplaced" if view.pose is None else "world", f"{name}_color_optical_frame", colour))
+    messages.transforms(now, links)
 
 
-def write(clip: Clip, frames: Iterable[Frame], path: Path, note: Callable[[str], None]) -> None:
-    library, folder = rosbags("rosbag2"), path.with_name("bag")
-    writer = library.Writer(folder, version=_BAG_VERSION, storage_plugin=library.StoragePlugin.MCAP)
-    writer.set_compression(library.CompressionMode.STORAGE, library.CompressionFormat.ZSTD)
+def write(clip: Clip, frames: Iterable[Frame], path: Path, note: Callable[[Note], None]) -> None:
+    bags, folder = rosbags("rosbag2"), path.with_name("bag")
+    writer = bags.Writer(folder, version=_BAG_VERSION, storage_plugin=bags.StoragePlugin.MCAP)
+    writer.set_compression(bags.CompressionMode.STORAGE, bags.CompressionFormat.ZSTD)
     with writer:
-        messages = _Messages(writer)
+        messages, repeats = _Messages(writer), Repeats(clip)
         for frame in frames:
             for index, view in enumerate(frame.views):
-                _write_view(messages, frame, view, f"camera{index}" if len(frame.views) > 1 else "camera", note)
+                _write_view(messages, frame, view, f"camera{index}" if len(frame.views) > 1 else "camera",
+                            repeats.new_kinds(frame, index), note)
     (folder / "bag.mcap").rename(path)

@@ -18,8 +18,8 @@ from . import matroska, pictures
 from .calibration import calibrated
 from .choice import choose_streams, kind_named
 from .matroska import Block, Matroska, Track
-from .pairing import Shot, captures
-from .source import PICTURES, SECOND, Recording, Request, begins_with, check_size, listed
+from .pairing import captures
+from .source import PICTURES, SECOND, Recording, Request, Shot, begins_with, check_size
 
 _GREY = {b"b16g": ">u2", b"\x10\x001Y": ">u2", b"Y16 ": "<u2", b"Y1\x00\x10": "<u2"}
 # Bytes for two pixels. No code at all is BGRA.
@@ -51,8 +51,9 @@ def _load(file: Matroska, track: Track, block: Block, kind: str) -> Array:
 
 
 def _cameras(file: Matroska, tracks: dict[str, Track], request: Request) -> dict[str, Camera]:
-    data = file.attachments.get(file.tags.get(b"K4A_CALIBRATION_FILE", b"calibration.json"))
-    if not data or not request.wants_cameras:
+    attached = file.tags.get(b"K4A_CALIBRATION_FILE", b"calibration.json")
+    data, name = file.attachments.get(attached), attached.decode(errors="replace")
+    if not data or not request.wants("lenses"):
         return {}
     sizes = {kind: (track.width, track.height) for kind, track in tracks.items()}
     with tempfile.TemporaryDirectory() as folder:
@@ -61,19 +62,23 @@ def _cameras(file: Matroska, tracks: dict[str, Track], request: Request) -> dict
         try:
             colour, depth, _ = calibrated([path], sizes["depth"], sizes.get("color"))
         except ValueError as error:
-            raise Error(f"{file.path}: {str(error).replace(folder + '/', 'its ')} Give --calibration.") from None
+            request.account.refuse(name, str(error).replace(folder + "/", ""))
+            return {}
+    request.account.use(name, "lenses")
     cameras = {"color": colour, "depth": depth if "color" in tracks else dataclasses.replace(depth, pose=None)}
     for kind, camera in cameras.items():
         if kind in sizes and camera.size != sizes[kind]:
-            request.note("{}x{} is none of the camera's modes, so its lens may be wrong. --calibration gives another."
-                         .format(*sizes[kind]))
+            request.tell("camera-mode-missing", "{}x{} is none of the camera's modes, so its lens may be wrong."
+                         .format(*sizes[kind]), "{calibration} gives another.")
     return cameras
 
 
 def read(path: Path, request: Request) -> Recording:
     file = Matroska(path)
-    found = {track.name.decode(errors="replace") or f"track {track.number}": track
-             for track in file.tracks if track.blocks}
+    found: dict[str, Track] = {}
+    for track in (track for track in file.tracks if track.blocks):
+        name = track.name.decode(errors="replace")
+        found[name if name and name not in found else f"{name} track {track.number}".strip()] = track
     video = {name: track for name, track in found.items() if track.fourcc in (*_RAW, b"MJPG") and track.width}
     kinds = {name: kind_named(name) or ("depth" if track.fourcc in _GREY else "color") for name, track in video.items()}
     chosen = choose_streams({kind: [name for name in kinds if kinds[name] == kind] for kind in PICTURES},
@@ -81,10 +86,12 @@ def read(path: Path, request: Request) -> Recording:
     tracks = {kind: found[name] for kind, name in chosen.items()}
     for track in tracks.values():
         check_size(track.width, track.height)
-    if left_out := [name for name in found if name not in chosen.values()]:
-        request.note(f"Left out {listed(left_out)}.")
+    request.account.add(found, "track")
+    request.account.add((name.decode(errors="replace") for name in file.attachments), "attachment")
+    for kind, name in chosen.items():
+        request.account.use(name, kind, "times")
     if file.cut:
-        request.note(f"{path} is cut off. Every whole picture before the cut is kept.")
+        request.tell_gap(f"{path} is cut off. Every whole picture before the cut is kept.")
     cameras = _cameras(file, tracks, request)
     # The device's clock at the file's start, and how long after the colour the depth was set to be taken.
     start, delay = (int(file.tags.get(name, 0)) for name in (b"K4A_START_OFFSET_NS", b"K4A_DEPTH_DELAY_NS"))
@@ -97,6 +104,6 @@ def read(path: Path, request: Request) -> Recording:
                        start + block.time_ns, cameras.get(kind))
 
     period = tracks["depth"].period_ns
-    return Recording(captures({kind: shots(kind) for kind in tracks}, request.note), tracks["depth"].blocks,
+    return Recording(captures({kind: shots(kind) for kind in tracks}, request), tracks["depth"].blocks,
                      path.stat().st_size, Fraction(max(round(SECOND / period), 1)) if period else None,
-                     {"depth_scale": 1000})
+                     {"depth_scale": 1000}, layout="an Azure Kinect recording")

@@ -18,8 +18,8 @@ def kind_named(name: str) -> Optional[str]:
     """What the words of a path or a topic say. The last part that says anything counts."""
     for part in reversed(name.split("/")):
         spaced = re.sub(r"(?<=[a-z])(?=[A-Z])|[-_]", " ", part).lower()
-        # Neither a D435 nor 3D is depth, and nor is colour that is aligned to depth.
-        words = set(re.findall(r"[a-z]+", re.sub(r"\bd\d+|\dd\b| to .*", " ", spaced)))
+        # Neither a D435, 3D nor the d in a hash is depth, and nor is colour that is aligned to depth.
+        words = set(re.findall(r"[a-z]+", re.sub(r"\bd\d+|\dd(?![a-z])| to .*", " ", spaced)))
         for kind, own in _WORDS.items():
             if words & own:
                 return kind
@@ -51,6 +51,6 @@ def choose_streams(candidates: dict[str, list[str]], streams: Collection[str], r
         depth = chosen.get("depth", "")
         chosen[kind] = max(sorted(names), key=lambda name: difflib.SequenceMatcher(None, depth, name).ratio())
         if len(names) > 1:
-            request.note(f"Took {chosen[kind]} as the {kind.replace('color', 'colour')}, because it is named most like "
-                         f"the depth. --{kind} chooses another.")
+            request.tell("stream-chosen", f"Took {chosen[kind]} as the {kind.replace('color', 'colour')}, because it "
+                         "is named most like the depth.", f"{{{kind}}} chooses another.")
     return chosen

@@ -2,7 +2,6 @@
 """Picture files as arrays, with every sample as it was saved."""
 from __future__ import annotations
 
-import importlib
 import io
 import os
 import re
@@ -13,7 +12,7 @@ import numpy as np
 from ..arguments import Array
 from ..errors import Error
 from . import exr
-from .source import check_size
+from .source import check_size, library
 
 SUFFIXES = (".png", ".tif", ".tiff", ".pgm", ".ppm", ".pfm", ".exr", ".npy", ".jpg", ".jpeg", ".bmp", ".webp")
 JPEG, PNG = b"\xff\xd8\xff", b"\x89PNG\r\n\x1a\n"
@@ -27,18 +26,12 @@ class NotDepth(Error):
 
 
 def pillow() -> Any:
-    try:
-        return importlib.import_module("PIL.Image")
-    except ImportError:
-        raise Error("Picture files need Pillow: pip install pillow") from None
+    return library("PIL.Image", "A picture file", "pillow")
 
 
 def _by_opencv(data: bytes, what: str) -> Array:
     os.environ.setdefault("OPENCV_IO_ENABLE_OPENEXR", "1")
-    try:
-        cv2 = importlib.import_module("cv2")
-    except ImportError:
-        raise Error(f"{what} needs OpenCV: pip install opencv-python-headless") from None
+    cv2 = library("cv2", what, "opencv-python-headless")
     picture = cv2.imdecode(np.frombuffer(data, np.uint8), cv2.IMREAD_UNCHANGED)
     if picture is None:
         raise Error("The picture is damaged.")
@@ -46,17 +39,17 @@ def _by_opencv(data: bytes, what: str) -> Array:
 
 
 def _by_pillow(data: bytes) -> Array:
-    library = pillow()
+    images = pillow()
     try:
-        image = library.open(io.BytesIO(data), formats=("PNG", "JPEG", "TIFF", "BMP", "PPM", "WEBP"))
-    except library.UnidentifiedImageError:
+        image = images.open(io.BytesIO(data), formats=("PNG", "JPEG", "TIFF", "BMP", "PPM", "WEBP"))
+    except images.UnidentifiedImageError:
         if data[:2] in (b"II", b"MM"):
             return _by_opencv(data, "This kind of TIFF")
         raise Error("The file is empty, damaged or no picture.") from None
     check_size(*image.size)
     if image.format == "PNG":
         # Decoding alone does not look at the checksums.
-        library.open(io.BytesIO(data)).verify()
+        images.open(io.BytesIO(data)).verify()
     if getattr(image, "n_frames", 1) > 1 and image.format == "TIFF":
         raise Error("The TIFF has several pages. Save each as a file.")
     grey = image.mode in ("L", "I", "F") or image.mode.startswith("I;16")
@@ -127,7 +120,8 @@ def as_grey(picture: Array) -> Array:
             channels = [channel for channel in channels if channel.any()] or channels
         if not all(np.array_equal(channels[0], other, equal_nan=True) for other in channels[1:]):
             raise NotDepth("This is a picture in colour. If it is depth that was colourised for viewing, its distances "
-                           "are lost: export the raw depth, with 16 bits or as floats.")
+                           "are lost: export the raw depth, with 16 bits or as floats. If its channels are one number "
+                           "of 24 bits, as RLBench's are, give --layout rlbench.")
         picture = channels[0]
     kind = np.dtype(np.float32 if picture.dtype.kind == "f" else np.uint8 if picture.itemsize == 1 else np.uint16)
     if picture.dtype.newbyteorder("=") == kind:
@@ -165,3 +159,23 @@ def rgb_of_yuv(luma: Array, cb: Array, cr: Array) -> Array:
     y, u, v = (luma.astype(np.float32) - 16) * (255 / 219), whole(cb), whole(cr)
     rgb = np.stack([y + 1.596 * v, y - 0.392 * u - 0.813 * v, y + 2.017 * u], -1)
     return np.asarray(rgb.round().clip(0, 255), np.uint8)
+
+
+def rgb_of_bayer(mosaic: Array, order: str) -> Array:
+    """`order` is that of the first two rows' first two samples, as in "grbg". Missing samples are their neighbours'
+    mean."""
+    height, width = mosaic.shape
+    # A mirror that does not repeat the edge keeps the pattern.
+    padded, rgb = np.pad(mosaic, 1, "reflect").astype(np.uint16), np.empty((height, width, 3), np.uint8)
+    for index, channel in enumerate("rgb"):
+        own = np.zeros_like(padded)
+        for place in (place for place in range(4) if order[place] == channel):
+            rows, columns = slice(1 - place // 2, None, 2), slice(1 - place % 2, None, 2)
+            own[rows, columns] = padded[rows, columns]
+        if channel == "g":
+            total = 4 * own[1:-1, 1:-1] + own[:-2, 1:-1] + own[2:, 1:-1] + own[1:-1, :-2] + own[1:-1, 2:]
+        else:
+            across = own[:, :-2] + 2 * own[:, 1:-1] + own[:, 2:]
+            total = across[:-2] + 2 * across[1:-1] + across[2:]
+        rgb[..., index] = (total + 2) >> 2
+    return rgb

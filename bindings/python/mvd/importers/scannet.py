@@ -5,7 +5,7 @@ from __future__ import annotations
 import functools
 import struct
 from pathlib import Path
-from typing import Iterator
+from typing import Iterator, Optional, Sequence
 
 import numpy as np
 
@@ -13,9 +13,9 @@ from ..arguments import Array
 from ..camera import Camera, Size
 from ..errors import Error
 from . import pictures
-from .pairing import Shot, captures
-from .poses import usable
-from .source import Recording, Request, begins_with, check_size, inflated
+from .pairing import captures
+from .source import Recording, Request, Shot, begins_with, check_size, inflated
+from .stated import checked_lens, checked_scale, usable
 
 # Each camera's lens and extrinsics, the two compressions, the two sizes, the depth scale and the count of frames.
 _HEADER = struct.Struct("<64f2i4IfQ")
@@ -41,6 +41,16 @@ def _load(path: Path, offset: int, count: int, kind: str, compression: int, size
     return np.frombuffer(data, "<u2").reshape(size[::-1])
 
 
+def _cameras(header: Sequence[float], request: Request) -> list[Optional[Camera]]:
+    """The colour's and the depth's."""
+    if not all(np.allclose(header[at:at + 16], np.eye(4).ravel()) for at in (16, 48)):
+        request.tell("depth-camera-unplaced", "Left out the cameras' extrinsics, so they are taken to stand in one "
+                     "place.", "{calibration} gives a rig.")
+    with request.reading("the lenses", "lenses"):
+        return [checked_lens(k[0], k[5], k[2], k[6]) for k in (header, header[32:])]
+    return [None, None]
+
+
 def read(path: Path, request: Request) -> Recording:
     end = path.stat().st_size
     with path.open("rb") as file:
@@ -52,29 +62,34 @@ def read(path: Path, request: Request) -> Recording:
     compressions, sizes, (scale, count) = header[64:66], (header[66:68], header[68:70]), header[70:]
     if compressions[1] not in (_RAW, _ZLIB):
         raise Error(f"{path} has depth in a compression that only its maker reads.")
-    if request.wants_cameras and not all(np.allclose(header[at:at + 16], np.eye(4).ravel()) for at in (16, 48)):
-        request.note("Left out the cameras' extrinsics, so they are taken to stand in one place. --calibration gives a "
-                     "rig.")
+    account, meaning = request.account, {}
+    account.add(("depth", "color"), "track")
+    cameras = _cameras(header, request) if request.wants("lenses") else [None, None]
+    with request.reading("the depth's unit", "unit"):
+        meaning = {"depth_scale": checked_scale(scale)}
 
     def shots(kind: str, which: int) -> Iterator[Shot]:
         check_size(*sizes[which])
-        k, offset = header[32 * which:], start
-        camera = Camera((k[0], k[5], k[2], k[6]))
+        offset, camera = start, cameras[which]
         with path.open("rb") as file:
             for number in range(count):
                 file.seek(offset)
                 head = _FRAME.unpack(file.read(_FRAME.size).ljust(_FRAME.size, b"\xff"))
                 at, offset = offset + _FRAME.size + which * head[18], offset + _FRAME.size + head[18] + head[19]
                 if offset > end:
-                    request.note(f"{path} is cut off after {number} of {count} frames.")
+                    request.tell_gap(f"{path} is cut off after {number} of {count} frames.")
                     return
                 load = functools.partial(_load, path, at, head[18 + which], kind, compressions[which], sizes[which])
                 yield Shot(f"{path}, frame {number}", number, load, head[16 + which] * 1000 or None, camera,
                            usable(head[:16]))
-        if end - offset > 8:
-            request.note("Left out the inertial measurements.")
+        if kind == "depth" and end - offset > 8:
+            account.add(["the inertial measurements"], "track")
+            request.tell("left-out", "Left out the inertial measurements.")
 
     streams = {"depth": shots("depth", 1)}
     if request.streams.get("color") != "none":
         streams["color"] = shots("color", 0)
-    return Recording(captures(streams, request.note), count, end, meaning={"depth_scale": scale})
+    for kind in streams:
+        account.use(kind, kind, "times")
+    return Recording(captures(streams, request), count, end, meaning=meaning, tracked=True,
+                     layout="a ScanNet recording")

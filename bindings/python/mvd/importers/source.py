@@ -2,16 +2,21 @@
 """What every importer takes and gives."""
 from __future__ import annotations
 
+import contextlib
 import dataclasses
+import importlib
+import struct
 import zlib
 from fractions import Fraction
 from pathlib import Path
-from typing import Any, Callable, Iterable, Iterator, Optional, Sequence
+from typing import Any, Callable, Collection, Iterable, Iterator, Optional, Sequence
 
 from ..arguments import Array
-from ..camera import Size
-from ..errors import Error
+from ..camera import Camera, Size
+from ..errors import Error, Note
 from ..writer import Capture
+from .account import Account
+from .tree import Tree
 
 PICTURES = ("depth", "color", "infrared", "confidence")
 SECOND = 1_000_000_000
@@ -20,37 +25,94 @@ MAX_SIDE = 16384
 
 @dataclasses.dataclass
 class Request:
-    """What the user says of a source. streams names one for a kind of picture, or "none".
+    """What the user says of a source. streams names one for a kind of picture, or "none". lists names a file for
+    "poses" or "times", and `without` holds those of "poses", "times" and "lenses" that are to be left out.
 
-    note is told, in a sentence, of each thing that is assumed or left out.
+    note is told of each thing that is assumed or left out. An importer enters what it uses in `account`.
     """
-    note: Callable[[str], None]
+    note: Callable[[Note], None]
     streams: dict[str, str] = dataclasses.field(default_factory=dict)
     calibration: Sequence[Path] = ()
     size: Optional[Size] = None
     pictures_only: bool = False
+    layout: Optional[str] = None
+    lists: dict[str, Path] = dataclasses.field(default_factory=dict)
+    without: Collection[str] = ()
+    account: Account = dataclasses.field(default_factory=Account)
 
-    @property
-    def wants_cameras(self) -> bool:
-        """The source's own, which need not be readable otherwise."""
-        return not self.calibration and not self.pictures_only
+    def wants(self, what: str) -> bool:
+        """Whether the source's own "poses", "times" or "lenses" are needed. They need not be readable otherwise."""
+        given = bool(self.calibration) if what == "lenses" else what in self.lists
+        return not given and what not in self.without and (what == "times" or not self.pictures_only)
+
+    def tell(self, code: str, text: str, advice: str = "") -> None:
+        self.note(Note(text, code, advice))
+
+    @contextlib.contextmanager
+    def reading(self, name: str, *uses: str) -> Iterator[None]:
+        """Around the reading of a part that depth can do without: it is used, or else what is wrong costs a note."""
+        try:
+            yield
+        except (Error, OSError, ValueError, ArithmeticError, RecursionError, struct.error) as error:
+            self.account.refuse(name, getattr(error, "strerror", None) or str(error))
+        except KeyError as error:
+            self.account.refuse(name, f"it has no {error}")
+        except (TypeError, LookupError, AttributeError):
+            self.account.refuse(name, f"its {' and '.join(uses) or 'values'} are not written as expected")
+        else:
+            self.account.use(name, *uses)
+
+    def tell_gap(self, text: str) -> None:
+        """Of a place where the source holds or held more than can be read."""
+        if text not in self.account.gaps:
+            self.account.gaps.append(text)
+            self.tell("source-incomplete", text)
 
 
 @dataclasses.dataclass
 class Recording:
     """frames gives each frame's views, once. maps is about how many of them have new depth.
 
-    meaning holds the Writer's arguments on what depth values mean, as far as the source states them, and
-    usual_scale is what its kind of source mostly has.
+    meaning holds the Writer's arguments on what depth values mean, as far as the source states them. usual_scale is
+    what its kind of source mostly has, with the name of that kind. With `tracked`, the source has the camera's path,
+    and a capture with no pose is one where that is not known. layout says how the source was read, and `files` has
+    those that the account names.
     """
     frames: Iterator[list[Capture]]
     maps: int
     source_bytes: int
     fps: Optional[Fraction] = None
     meaning: dict[str, Any] = dataclasses.field(default_factory=dict)
-    usual_scale: Optional[float] = None
+    usual_scale: Optional[tuple[float, str]] = None
     calibration: Sequence[Path] = ()
     cameras: Optional[str] = None
+    tracked: bool = False
+    layout: str = ""
+    account: Account = dataclasses.field(default_factory=Account)
+    files: Optional[Tree] = None
+
+
+@dataclasses.dataclass(eq=False)
+class Shot:
+    """One picture, not yet decoded. name is for messages. It is paired by `place`, or without one by its time.
+
+    scale is its own units to a metre, and recorded_ns is when a recorder got it, by that one's clock.
+    """
+    name: str
+    place: Optional[int]
+    load: Callable[[], Array]
+    time_ns: Optional[int] = None
+    camera: Optional[Camera] = None
+    pose: Optional[Array] = None
+    scale: Optional[float] = None
+    recorded_ns: Optional[int] = None
+
+
+def library(module: str, needed_by: str, package: str) -> Any:
+    try:
+        return importlib.import_module(module)
+    except ImportError:
+        raise Error(f"{needed_by} needs a library that is missing: pip install {package}") from None
 
 
 def put_picture(capture: Capture, kind: str, picture: Array, time_ns: Optional[int]) -> None:

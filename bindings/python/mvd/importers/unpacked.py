@@ -3,13 +3,16 @@
 
 A frame is a list of views. A view gives what has changed since the frame before: for each picture its file and time,
 or null once there is none; its cameras; and its depth format. Without capture times, the first says when it is shown.
+A picture with "repeat" has its own place in a later frame.
 """
 from __future__ import annotations
 
 import dataclasses
+import itertools
 import json
+import os
 from fractions import Fraction
-from pathlib import Path, PurePosixPath
+from pathlib import PurePosixPath
 from typing import Any, Iterator
 
 import numpy as np
@@ -18,42 +21,56 @@ from ..camera import Camera, DepthFormat
 from ..errors import Error
 from ..writer import Capture
 from . import pictures
-from .listing import files_under
-from .source import PICTURES, Recording, Request, listed, put_picture
+from .source import PICTURES, Recording, Request, put_picture
+from .tree import Tree
 
 MANIFEST = "recording.jsonl"
 VERSION = 1
 CAMERAS = ("intrinsics", "depth_intrinsics")
+_FOR_OTHERS = r"(depth|rgb|infrared|confidence|associations|groundtruth)\.txt|intrinsic\.json"
 
 
-def recognises(path: Path) -> bool:
-    return (path / MANIFEST).is_file()
+def _manifest(tree: Tree) -> str:
+    """In an archive, the folder may be there by its name."""
+    return next((name for name in tree.matching(MANIFEST) if name == MANIFEST or
+                 all(other.startswith(os.path.dirname(name) + "/") for other in tree.names)), "")
 
 
-def _lines(folder: Path) -> Iterator[Any]:
-    with (folder / MANIFEST).open(encoding="utf-8-sig") as file:
+def recognises(tree: Tree) -> bool:
+    return bool(_manifest(tree))
+
+
+def _lines(tree: Tree, manifest: str) -> Iterator[Any]:
+    with tree.path(manifest).open(encoding="utf-8-sig") as file:
         for number, line in enumerate(file, 1):
             try:
                 yield json.loads(line)
             except ValueError:
-                raise Error(f"{folder / MANIFEST} is damaged in line {number}. Without it, the folder is read as any "
-                            "other.") from None
+                raise Error(f"{tree.shown(manifest)} is damaged in line {number}. Without it, the folder is read as "
+                            "any other.") from None
 
 
-def _update(capture: Capture, changes: dict[str, Any], folder: Path, kinds: list[str]) -> Capture:
-    capture = dataclasses.replace(capture, repeats=[kind for kind in kinds if kind not in changes],
-                                  pts_ns=changes.get("pts_ns"))
+def _file_of(tree: Tree, manifest: str, change: dict[str, Any]) -> str:
+    name = PurePosixPath(change["file"])
+    if name.is_absolute() or ".." in name.parts:
+        raise Error(f"{tree.shown(manifest)} names {name}, which is outside its folder.")
+    if not tree.has(file := os.path.join(os.path.dirname(manifest), name)):
+        raise Error(f"{tree.shown(manifest)} names {name}, which is not there.")
+    return file
+
+
+def _update(capture: Capture, changes: dict[str, Any], tree: Tree, manifest: str, kinds: list[str]) -> Capture:
+    repeats = [kind for kind in kinds if kind not in changes or (changes[kind] or {}).get("repeat")]
+    capture = dataclasses.replace(capture, repeats=repeats, pts_ns=changes.get("pts_ns"))
     for kind in set(kinds) & set(changes):
         if changes[kind] is None:
             setattr(capture, kind, None)
             continue
-        name = PurePosixPath(changes[kind]["file"])
-        if name.is_absolute() or ".." in name.parts:
-            raise Error(f"{folder / MANIFEST} names {name}, which is outside its folder.")
+        name = _file_of(tree, manifest, changes[kind])
         try:
-            picture = pictures.read((folder / name).read_bytes(), kind)
+            picture = pictures.read(tree.read(name), kind)
         except Exception as error:  # Decoders of damaged pictures raise what they like.
-            raise Error(f"{folder / name}: {getattr(error, 'strerror', None) or error}") from None
+            raise Error(f"{tree.shown(name)}: {getattr(error, 'strerror', None) or error}") from None
         put_picture(capture, kind, picture, changes[kind]["time_ns"])
     for name_of_camera in set(CAMERAS) & set(changes):
         fields = changes[name_of_camera]
@@ -64,29 +81,33 @@ def _update(capture: Capture, changes: dict[str, Any], folder: Path, kinds: list
     return capture
 
 
-def read(folder: Path, request: Request) -> Recording:
-    lines = _lines(folder)
+def read(tree: Tree, request: Request) -> Recording:
+    manifest, account = _manifest(tree), request.account
+    lines = _lines(tree, manifest)
     header: Any = next(lines, None)
     if not isinstance(header, dict) or header.get("version") != VERSION:
-        raise Error(f"{folder / MANIFEST} is damaged, or from a later release.")
+        raise Error(f"{tree.shown(manifest)} is damaged, or from a later release.")
     kinds = [kind for kind in PICTURES if request.streams.get(kind) != "none"]
-    files = {name for name in files_under(folder) if name.endswith(pictures.SUFFIXES)}
+    count = 0
+    for count, frame in enumerate(lines, 1):
+        for kind, change in ((kind, view[kind]) for view in frame for kind in kinds if view.get(kind)):
+            account.use(_file_of(tree, manifest, change), kind)
+    if count != header["frames"]:
+        request.tell_gap(f"{MANIFEST} has {count} of its {header['frames']} frames.")
+    size = sum(tree.sizes[name] for kind in kinds for name in account.used_for(kind))
+    account.use(manifest, "contents", "times", "poses", "lenses", "unit")
+    # These say again, for other programs, what the manifest says.
+    for name in tree.matching(_FOR_OTHERS):
+        account.use(name, "contents")
 
     def frames() -> Iterator[list[Capture]]:
         views: list[Capture] = []
-        count = 0
-        for count, frame in enumerate(lines, 1):
+        for number, frame in enumerate(itertools.islice(_lines(tree, manifest), 1, None), 2):
             if views and len(frame) != len(views):
-                raise Error(f"{folder / MANIFEST} is damaged in line {count + 1}, which has {len(frame)} views.")
-            views = [_update(view, changes, folder, kinds)
+                raise Error(f"{tree.shown(manifest)} is damaged in line {number}, which has {len(frame)} views.")
+            views = [_update(view, changes, tree, manifest, kinds)
                      for view, changes in zip(views or [Capture()] * len(frame), frame)]
-            files.difference_update(changes[kind]["file"] for changes in frame
-                                    for kind in PICTURES if changes.get(kind))
             yield views
-        if count != header["frames"]:
-            request.note(f"{MANIFEST} has {count} of its {header['frames']} frames.")
-        if files:
-            request.note(f"Left out {listed(sorted(files), 3)}, which {MANIFEST} does not list.")
 
-    return Recording(frames(), header["frames"], sum((folder / name).stat().st_size for name in files),
-                     Fraction(header["fps"]) if header["fps"] else None)
+    return Recording(frames(), header["frames"], size, Fraction(header["fps"]) if header["fps"] else None,
+                     layout="a folder that unpack wrote")
