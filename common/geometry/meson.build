@@ -8,6 +8,7 @@ decoder_sources += files(
   'rig.cpp',
 )
 tool_sources += files(
+  'alignment.cpp',
   'depth_settings.cpp',
   'plausibility.cpp',
   'rig_notes.cpp',

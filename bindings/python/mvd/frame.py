@@ -40,6 +40,23 @@ class _Instant:
         return frame
 
 
+class _Aligned(_Instant):
+    """The same instant, with each view's pictures in one camera."""
+
+    def __init__(self, original: _Instant, to: str) -> None:
+        super().__init__(original.source, original.index)
+        self._original, self._to = original, to
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return _Aligned, (self._original, self._to)
+
+    def having(self, parts: int) -> _native.Frame:
+        if not self._decoded:
+            everything = _TEXTURE | _DEPTH | _EXTRAS
+            self._decoded[everything] = self._original.having(everything).align(_PICTURES[self._to][0])
+        return next(iter(self._decoded.values()))
+
+
 class View:
     """One camera's part of a frame. What is absent is None; arrays are the caller's to keep or change."""
 
@@ -140,9 +157,23 @@ class View:
         """Height x width of float32, along the depth camera's axis; NaN where there is no reading."""
         return self._instant.having(_DEPTH).metres(self._view)
 
-    def points(self) -> Array:
-        """Height x width x 3 of float32, in the depth camera's frame; NaN where there is no reading."""
-        return self._instant.having(_DEPTH).points(self._view)
+    def points(self, world: bool = False) -> Array:
+        """Height x width x 3 of float32, in the depth camera's frame or in the world; NaN where there is no reading.
+        A view with no pose stands at the world's origin."""
+        frame = self._instant.having(_DEPTH)
+        return frame.world_points(self._view) if world else frame.points(self._view)
+
+    def point_colors(self) -> Array:
+        """Height x width x 4 of uint8: red, green, blue and alpha of each of points(). All four are 0 for a hole, and
+        for a point that the colour camera could not see."""
+        return self._instant.having(_TEXTURE | _DEPTH).point_colors(self._view)
+
+    def aligned(self, to: str = "color") -> View:
+        """This view with all its pictures at one size, as the "color" or the "depth" camera would see them through a
+        lens with no distortion. Depth that was not measured is a hole, and colour that was not seen is black."""
+        if to not in ("color", "depth"):
+            raise ValueError(f'A view is aligned to "color" or to "depth", not to {to!r}.')
+        return View(_Aligned(self._instant, to), self._view)
 
 
 class Frame(View):

@@ -32,13 +32,13 @@ std::optional<py::buffer> get_picture(const Frame& frame, int view, mvd_role rol
   return array;
 }
 
-template <auto kCopy, int kFloats>
-py::buffer get_floats(const Frame& frame, int view) {
+template <auto kCopy, int kChannels, class T = float>
+py::buffer get_by_sample(const Frame& frame, int view) {
   mvd_picture shape;
   mvd_frame_describe_picture(frame.get(), view, MVD_DEPTH, &shape);
-  py::buffer array = empty_array(shape.height, shape.width, kFloats, "float32");
-  const py::buffer_info floats = array.request(true);
-  call_freely(kCopy, frame.get(), view, static_cast<float*>(floats.ptr), static_cast<size_t>(floats.size));
+  py::buffer array = empty_array(shape.height, shape.width, kChannels, std::is_same_v<T, float> ? "float32" : "uint8");
+  const py::buffer_info values = array.request(true);
+  call_freely(kCopy, frame.get(), view, static_cast<T*>(values.ptr), static_cast<size_t>(values.size));
   return array;
 }
 
@@ -60,8 +60,11 @@ void bind_frame(py::module_& module) {
            })
       .def("set_planes", set_planes)
       .def("picture", get_picture)
-      .def("metres", get_floats<mvd_frame_copy_metres, 1>)
-      .def("points", get_floats<mvd_frame_copy_points, 3>)
+      .def("metres", get_by_sample<mvd_frame_copy_metres, 1>)
+      .def("points", get_by_sample<mvd_frame_copy_points, 3>)
+      .def("world_points", get_by_sample<mvd_frame_copy_world_points, 3>)
+      .def("point_colors", get_by_sample<mvd_frame_copy_point_colors, 4, uint8_t>)
+      .def("align", [](const Frame& self, mvd_role to) { return make<Frame>(mvd_frame_align, self.get(), to); })
       .def("set_stamp",
            [](const Frame& self, int view, mvd_role role, std::optional<int64_t> time, bool repeat) {
              const mvd_stamp stamp = {time.has_value(), time.value_or(0), repeat};

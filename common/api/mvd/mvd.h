@@ -376,6 +376,17 @@ MVD_API int mvd_pairing_receive(mvd_pairing* pairing, mvd_paired_picture* pictur
  * translate-z, yaw, pitch, roll, speed-preset, threads. */
 MVD_API mvd_status mvd_frame_render(const mvd_frame* frame, mvd_options options, mvd_frame** view, mvd_error* error);
 
+/* The frame with each view's pictures at one size, as the camera of its MVD_TEXTURE or its MVD_DEPTH would see them
+ * through a lens with no distortion. Depth that was not measured is a hole, and colour that was not seen is black. */
+MVD_API mvd_status mvd_frame_align(const mvd_frame* frame, mvd_role to, mvd_frame** result, mvd_error* error);
+/* As mvd_frame_copy_points(), but in the world. A view with no pose stands at the origin. */
+MVD_API mvd_status mvd_frame_copy_world_points(const mvd_frame* frame, int view, float* into, size_t count,
+                                               mvd_error* error);
+/* Red, green, blue and alpha for each depth sample; `count` is in bytes. All four are 0 for a hole, and for a point
+ * that the colour camera could not see. */
+MVD_API mvd_status mvd_frame_copy_point_colors(const mvd_frame* frame, int view, uint8_t* into, size_t count,
+                                               mvd_error* error);
+
 /* Cameras from a file, or from several with commas between. `cameras` names them by view, or is NULL. */
 typedef struct mvd_calibration mvd_calibration;
 

@@ -8,46 +8,19 @@ from typing import Callable, Iterable
 import numpy as np
 
 from ..arguments import Array
-from ..camera import Camera
 from ..clip import Clip
 from ..errors import Error
 from ..frame import Frame, View
 
 
-def _moved(points: Array, pose: Array | None) -> Array:
-    return points if pose is None else points @ pose[:3, :3].T + pose[:3, 3]
-
-
-def _pixels(points: Array, camera: Camera) -> tuple[Array, Array]:
-    """Where the camera sees points of its own frame. Thin-prism and tilt terms move a colour too little to matter."""
-    assert camera.intrinsics
-    fx, fy, cx, cy = camera.intrinsics
-    k = [*camera.distortion, *[0.] * 8]
-    x, y = points[:, 0] / points[:, 2], points[:, 1] / points[:, 2]
-    r2 = x * x + y * y
-    if camera.fisheye:
-        angle = np.arctan(np.sqrt(r2))
-        stretch = angle * np.polyval([*k[3::-1], 1], angle**2) / np.sqrt(r2).clip(1e-9)
-        x, y = x * stretch, y * stretch
-    else:
-        radial = np.polyval([k[4], k[1], k[0], 1], r2) / np.polyval([k[7], k[6], k[5], 1], r2)
-        x, y = (x * radial + 2 * k[2] * x * y + k[3] * (r2 + 2 * x * x),
-                y * radial + 2 * k[3] * x * y + k[2] * (r2 + 2 * y * y))
-    return np.rint(fx * x + camera.skew * y + cx), np.rint(fy * y + cy)
-
-
 def _vertices(view: View, coloured: bool) -> Array:
-    points = view.points().reshape(-1, 3)
-    points = _moved(points[np.isfinite(points).all(1)], view.depth_camera.pose)
-    vertices = np.zeros(len(points), [("place", "<f4", 3)] + [("colour", "u1", 3)] * coloured)
-    vertices["place"] = points
-    picture, pose = view.color, view.pose
-    if picture is not None:
-        seen = _moved(points, None if pose is None else np.linalg.inv(pose))
-        with np.errstate(all="ignore"):
-            x, y = _pixels(seen, view.camera)
-        inside = (seen[:, 2] > 0) & (x >= 0) & (x < picture.shape[1]) & (y >= 0) & (y < picture.shape[0])
-        vertices["colour"][inside] = picture[y[inside].astype(int), x[inside].astype(int)]
+    """A point that the colour camera could not see is black."""
+    points = view.points(world=True)
+    measured = np.isfinite(points).all(2)
+    vertices = np.zeros(measured.sum(), [("place", "<f4", 3)] + [("colour", "u1", 3)] * coloured)
+    vertices["place"] = points[measured]
+    if view.color is not None:
+        vertices["colour"] = view.point_colors()[measured][:, :3]
     return vertices
 
 
