@@ -1,7 +1,9 @@
 # SPDX-License-Identifier: LGPL-2.1-or-later
 """Recordings as other programs write them."""
 import io
+import shutil
 import struct
+import subprocess
 import zlib
 from pathlib import Path
 
@@ -29,6 +31,31 @@ def colour(number, size=(64, 48)):
 def numbers(frames):
     """Of each frame's depth and colour."""
     return [(int(frame.depth[0, 0]) - 1000, round((int(frame.color[9, 9, 0]) - 40) / 16)) for frame in frames]
+
+
+def quaternion(number):
+    return 0, np.sin(0.1 + number / 20), 0, np.cos(0.1 + number / 20)
+
+
+def turned(number):
+    """The pose that has that quaternion."""
+    cos, sin = np.cos(0.2 + number / 10), np.sin(0.2 + number / 10)
+    return np.array([[cos, 0, sin, 0.5 + number / 10], [0, 1, 0, -0.2], [-sin, 0, cos, 0.3], [0, 0, 0, 1]])
+
+
+def words(figures):
+    return " ".join(f"{figure:.12g}" for figure in np.ravel(figures))
+
+
+def video(path, pictures, pixels, *codec):
+    pytest.importorskip("av")
+    if not shutil.which("ffmpeg"):
+        pytest.skip("needs ffmpeg")
+    path.parent.mkdir(exist_ok=True)
+    subprocess.run(["ffmpeg", "-v", "error", "-f", "rawvideo", "-pix_fmt", pixels, "-s",
+                    "{1}x{0}".format(*pictures[0].shape), "-i", "-", *codec, path],
+                   input=np.array(pictures).tobytes(), check=True, timeout=300)
+    return path
 
 
 def encoded(picture, kind):

@@ -79,7 +79,7 @@ def test_a_flag_changes_only_its_own_part_of_what_depth_means(cli, tmp_path, sta
     for source in sources:
         meaning = cli.pack(source, *flags)[0].depth_format
         assert {name: getattr(meaning, name) for name in expected} == expected
-        assert ("does not state" in cli.said) == noted
+        assert ("-assumed]" in cli.said.replace("frame-rate-assumed", "")) == noted
 
 
 def test_a_lens_of_another_shape_is_reported_once(cli, tmp_path):
@@ -120,7 +120,7 @@ def test_an_mcap_holds_the_same_distances_and_cameras(cli, tmp_path, recording):
     cli.run("unpack", recording, tmp_path / "out.mcap")
     before, after = mvd.open(recording)[-1], cli.pack(tmp_path / "out.mcap")[-1]
     assert np.allclose(after.points(), before.points(), equal_nan=True) and after.time_ns == before.time_ns
-    assert after.intrinsics == before.intrinsics and after.depth_camera.pose[0, 3] == pytest.approx(0.05)
+    assert after.intrinsics == before.intrinsics and np.allclose(after.depth_camera.pose, before.depth_camera.pose)
 
 
 def test_info_counts_frames_and_costs(cli, recording):
@@ -182,7 +182,7 @@ def test_an_interrupted_run_leaves_nothing(tmp_path, how):
     assert process.returncode == 128 + how and os.listdir(tmp_path) == ["source"]
 
 
-@pytest.mark.parametrize("module, files, advice", [("rosbags.typesys", {"a": "#ROSBAG V2.0\n"}, "install rosbags"),
+@pytest.mark.parametrize("module, files, advice", [("h5py", {"a": b"\x89HDF\r\n\x1a\n"}, "pip install h5py"),
                                                    ("PIL.Image", {"a/0.png": depth(0)}, "pip install pillow")])
 def test_a_missing_library_is_named(cli, tmp_path, monkeypatch, module, files, advice):
     save(tmp_path, files)

@@ -81,7 +81,7 @@ def read(source):
     notes = []
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always", mvd.DamageWarning)
-        frames = open_source(source, Request(notes.append, pictures_only=True)).frames
+        frames = open_source(source, Request(lambda note: notes.append(str(note)), pictures_only=True)).frames
         maps = [view.depth for view, in frames if view.depth is not None and "depth" not in view.repeats]
     return maps, notes + [str(each.message) for each in caught if each.category is mvd.DamageWarning]
 

@@ -1,11 +1,10 @@
 # SPDX-License-Identifier: LGPL-2.1-or-later
 import struct
-from types import SimpleNamespace
 
 import numpy as np
 import pytest
 from mvd import Error
-from mvd.importers import chunks, ros_messages
+from mvd.importers.bags import chunks, images, messages
 from sources import EPOCH, MILLISECOND, Bag, azure_kinect, colour, depth, encoded, numbers, rvl, save, scannet
 
 
@@ -80,11 +79,11 @@ def test_only_a_rectified_topic_loses_its_distortion(cli, tmp_path, topic, terms
     assert cli.pack(bag.path)[0].camera.distortion == terms
 
 
-def test_a_bag_whose_lens_is_refused_can_be_packed_with_another_and_verified(cli, tmp_path):
+def test_a_bag_whose_lens_is_unknown_costs_a_note(cli, tmp_path):
     with Bag(tmp_path, "ros1") as bag:
         bag.image("/depth/image", EPOCH, depth(0), "16UC1")
         bag.camera("/depth/camera_info", 40, "omni", 0.25)
-    assert "--calibration" in cli.refusal(bag.path)
+    assert cli.pack(bag.path)[0].intrinsics is None and "/depth/camera_info: the lens model omni" in cli.said
     cli.run("pack", bag.path, tmp_path / "a.mvd", "--calibration", save(tmp_path, {"k": "50 50 32 24"}) / "k")
     assert "1 depth map exactly" in cli.run("verify", tmp_path / "a.mvd", bag.path)
 
@@ -125,8 +124,7 @@ def test_a_compressed_bag_unpacks_up_to_a_limit(cli, tmp_path, monkeypatch, kind
 
 def test_rvl_of_any_map_is_exact_and_any_damage_gives_a_map_or_an_error():
     def read(data):
-        message = SimpleNamespace(format="16UC1; compressedDepth rvl", data=np.frombuffer(bytes(12) + data, np.uint8))
-        return ros_messages.picture_of(message, "depth")
+        return images.picture_of(messages.Image(0, "", "16UC1; compressedDepth rvl", bytes(12) + data), "depth")
 
     random, refused = np.random.default_rng(1), 0
     for _ in range(300):
@@ -151,8 +149,6 @@ def test_streams_on_different_clocks_are_paired_as_they_were_recorded(cli, tmp_p
     frames = cli.pack(bag.path)
     assert numbers(frames) == [(0, 0), (1, 1), (2, 2)] and frames[0].time_ns == EPOCH + 31 * MILLISECOND
     assert "one clock" in cli.said and "no stamps" in cli.said
-    bag.path.write_bytes(bag.path.read_bytes()[:-9000])
-    assert "reindex" in cli.refusal(bag.path)
 
 
 @pytest.mark.parametrize("tail, scale", [(b"", 4000), (struct.pack("<f", 0.0001), 10000)], ids=["option", "picture"])

@@ -6,7 +6,8 @@ import struct
 
 import numpy as np
 import pytest
-from mvd.importers.pairing import Shot, paired
+from mvd.importers.pairing import paired
+from mvd.importers.source import Shot
 from sources import EPOCH, colour, depth, encoded, numbers, save
 
 LENS = "50 0 32\n0 51 24\n0 0 1\n"
@@ -23,19 +24,18 @@ def test_pairing_keeps_every_picture_once_and_gives_each_map_the_nearest():
                    for kind in ("depth", "color", "infrared")}
         frames = list(paired(streams))
         for kind, shots in streams.items():
-            shown = [frame[kind] for frame in frames]
-            assert [shot for shot, before in zip(shown, [None, *shown]) if shot is not before] == shots
-            for own in streams["depth"]:
-                assert min(abs(frame[kind].place - own.place) for frame in frames if frame["depth"] is own) == \
-                    min(abs(shot.place - own.place) for shot in shots)
-        assert all(before != after for before, after in zip(frames, frames[1:]))
+            assert [frame[kind] for frame, repeats in frames if kind not in repeats] == shots
+            for frame in (frame for frame, repeats in frames if "depth" not in repeats):
+                own = frame["depth"].place
+                assert abs(frame[kind].place - own) == min(abs(shot.place - own) for shot in shots)
+        assert all(len(repeats) < len(streams) for _, repeats in frames)
 
 
 @pytest.mark.parametrize("maps, colours", [
     ("depth/{}.png", "rgb/{}.jpg"), ("frame-{:06}.depth.png", "frame-{:06}.color.png"), ("{}.png", "{}.jpg"),
     ("results/depth{:06}.png", "results/frame{:06}.jpg"), ("{}/depth.png", "{}/color.png"),
     ("d435_depth/depth16_{}.tiff", "d435_color/cam0_{}.png"), ("a b/Tiefe ü/{}.npy", "a b/Bild ü/{}.png"),
-    ("depth/2024-01-02_10-00-{:02}.png", "color/2024-01-02_10-00-{:02}.png"), ("view{}_depth.png", "view{}_rgb.png")])
+    ("depth/20240102_100000_{:03}.png", "color/20240102_100000_{:03}.png"), ("view{}_depth.png", "view{}_rgb.png")])
 def test_pictures_are_paired_by_number_in_any_layout(cli, tmp_path, maps, colours):
     files = {maps.format(n): depth(n) for n in (1, 2, 10, 11)} | {colours.format(n): colour(n) for n in (1, 2, 3, 10)}
     frames = cli.pack(save(tmp_path / "source", files))
@@ -88,7 +88,7 @@ def test_scannet_has_two_lenses_and_loses_its_pose(cli, tmp_path):
         files |= {f"depth/{n}.png": depth(n), f"color/{n}.jpg": colour(n, (128, 96)), f"label/{n}.png": depth(9)}
     frames = cli.pack(save(tmp_path / "source", files))
     assert (frames[0].intrinsics, frames[0].depth_intrinsics) == ((64, 64, 64, 48), (32, 32, 32, 24))
-    assert frames[0].pose[0, 3] == 4 and frames[1].pose is None and "Left out label/*.png" in cli.said
+    assert frames[0].pose[0, 3] == 4 and frames[1].pose is None and "label/*.png" in cli.said
 
 
 def test_open3d_has_a_log_of_poses_and_a_scale(cli, tmp_path):

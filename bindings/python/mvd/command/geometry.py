@@ -86,8 +86,7 @@ class Geometry:
         if not self._own_format(first):
             self._settle_meaning(recording, depth)
         if depth.dtype.kind == "f" and self.settings.get("depth_format") == "inverse":
-            self._settle_relative(depth, dataclasses.replace(lens or Camera(), size=lens.size if lens and lens.size
-                                                             else colour_size))
+            self._settle_relative(depth, dataclasses.replace(lens, size=lens.size or colour_size) if lens else Camera())
         self._rig: list[Camera] = []
         if self._tracked and any(camera.pose is not None for camera in in_files):
             self._take_rig(in_files)
@@ -114,7 +113,7 @@ class Geometry:
         elif kind == "disparity" and "depth_scale" not in settings:
             tell("depth-unit-assumed", "No unit of disparity was read from the source. Assumed pixels.",
                  "{depth-scale} changes that.")
-        elif kind == "inverse" and not complete and not {"z_near", "z_far"} <= set(settings) and depth.dtype.kind != "f":
+        elif kind == "inverse" and depth.dtype.kind != "f" and not (complete or {"z_near", "z_far"} <= set(settings)):
             usual = DepthFormat()
             tell("depth-range-assumed", "No depth range was read from the source. Assumed "
                  f"{settings.get('z_near', usual.z_near):g} to {settings.get('z_far', usual.z_far):g}.",

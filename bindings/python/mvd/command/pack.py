@@ -48,7 +48,8 @@ def _codec_options() -> dict[str, _native.Option]:
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("source", type=Path, metavar="SOURCE",
                         help="a folder or an archive of pictures or YUV files, a bag, an MCAP, an Azure Kinect or "
-                             "ScanNet recording, arrays in NumPy's files, HDF5 or zarr, a grey video, or a file of mvd's")
+                             "ScanNet recording, arrays in NumPy's files, HDF5 or zarr, a grey video, or a file of "
+                             "mvd's")
     parser.add_argument("out", type=Path, metavar="OUT", help="an .mp4, .mkv or .mvd file")
     parser.add_argument("-f", "--force", action="store_true", help="replace OUT if it exists")
     add_source_arguments(parser)
@@ -83,8 +84,8 @@ def _write(path: Path, arguments: argparse.Namespace, console: Console) -> tuple
     geometry = Geometry(arguments, request, recording, lead)
     fps = arguments.fps or recording.fps
     if not fps and lead.time_ns is None and lead.pts_ns is None:
-        request.tell("frame-rate-assumed", f"No times were read from the source. Assumed {_DEFAULT_FPS} frames a second.",
-                     "{fps} changes that.")
+        request.tell("frame-rate-assumed", f"No times were read from the source. Assumed {_DEFAULT_FPS} frames a "
+                     "second.", "{fps} changes that.")
     options = {name: getattr(arguments, name) for name in _codec_options()}
     maps = raw_bytes = 0
     with Writer(path, fps or _DEFAULT_FPS, codec=arguments.codec, **options, **geometry.settings) as writer:

@@ -50,8 +50,8 @@ def saving() -> Iterator[Save]:
 def write_open3d_camera(folder: Path, camera: Camera, scale: Optional[float]) -> None:
     if camera.intrinsics and camera.size:
         fx, fy, cx, cy = camera.intrinsics
-        values = {"width": camera.size[0], "height": camera.size[1], "intrinsic_matrix": [fx, 0, 0, 0, fy, 0, cx, cy, 1],
-                  **({"depth_scale": scale} if scale else {})}
+        values = {"width": camera.size[0], "height": camera.size[1],
+                  "intrinsic_matrix": [fx, 0, 0, 0, fy, 0, cx, cy, 1], **({"depth_scale": scale} if scale else {})}
         (folder / "intrinsic.json").write_text(json.dumps(values, indent=1) + "\n")
 
 

@@ -78,7 +78,8 @@ def _encoded(view: View, kind: str, picture: Array, note: Callable[[Note], None]
         if (holes := picture == _FULL_SCALE).any():
             note(Note(f"ROS knows only 0 as no reading, so {_FULL_SCALE} is written as 0.", "export-converted"))
         return np.where(holes, np.uint16(0), picture), "16UC1"
-    note(Note("ROS knows only millimetres and metres, so the depth is written as metres in floats.", "export-converted"))
+    note(Note("ROS knows only millimetres and metres, so the depth is written as metres in floats.",
+              "export-converted"))
     return view.metres(), "32FC1"
 
 

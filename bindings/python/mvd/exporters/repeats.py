@@ -24,5 +24,6 @@ class Repeats:
 
     def new_kinds(self, frame: Frame, view: int) -> list[str]:
         own = frame.views[view]
-        return [kind for kind in PICTURES if (not own.is_repeat(kind) or (not frame.index and not self.lender(view, kind)))
+        return [kind for kind in PICTURES
+                if (not own.is_repeat(kind) or (not frame.index and not self.lender(view, kind)))
                 and getattr(own, kind) is not None]

@@ -34,7 +34,8 @@ def _doubts(view: View) -> Iterator[Note]:
     apart = colour.pose is not None and depth.pose is not None and not np.allclose(colour.pose, depth.pose)
     for is_so, text in (
             (view.depth.dtype.kind == "f", "The depth is floats, in TIFF, which Open3D does not read."),
-            (view.depth_format.kind != "metric", f"The depth is {view.depth_format.kind}, and others take it for distances."),
+            (view.depth_format.kind != "metric",
+             f"The depth is {view.depth_format.kind}, and others take it for distances."),
             (any(depth.distortion) or depth.fisheye, "The lens has distortion, which intrinsic.json cannot hold."),
             (view.color is not None and (apart or view.color.shape[:2] != view.depth.shape
                                          or colour.intrinsics != depth.intrinsics),
@@ -79,7 +80,8 @@ class _ViewFolder:
             for doubt in _doubts(view):
                 note(doubt)
         elif self._first_lens != (camera.intrinsics, view.depth_scale):
-            note(Note("The lens or the unit changes, and intrinsic.json has only the first frame's.", "export-misleads"))
+            note(Note("The lens or the unit changes, and intrinsic.json has only the first frame's.",
+                      "export-misleads"))
         changes = self._write_pictures(frame, view, repeats, new)
         if "depth" in new:
             self._lists.add_frame(view.pose)

@@ -68,7 +68,8 @@ def _only_recording(tree: Tree) -> Optional[tuple[Any, str]]:
     if sum(name.lower().endswith(pictures.SUFFIXES) for name in tree.names) > 2:
         return None
     found: list[tuple[Any, str]] = [(scannet, name) for name in tree.matching(r".*\.sens")]
-    found += [(azure_kinect, name) for name in tree.matching(r".*\.mkv")[:2] if azure_kinect.recognises(tree.path(name))]
+    found += [(azure_kinect, name) for name in tree.matching(r".*\.mkv")[:2]
+              if azure_kinect.recognises(tree.path(name))]
     if len(found) > 1:
         raise Error(f"{tree.root} holds several recordings, such as {found[0][1]}. Pack each by its name.")
     return found[0] if found else None

@@ -85,7 +85,7 @@ def _npy(file: str, opened: Callable[[], ContextManager[IO[bytes]]]) -> _Array:
                 if len(data := stream.read(size)) < size:
                     raise Error(f"{file} is cut off in picture {index} of {count}.")
                 block = np.frombuffer(data, dtype).reshape(each, order="F" if by_columns else "C")
-                yield from block if by_columns else [block]
+                yield from block if by_columns else block[None]
 
     with opened() as first:
         shape, by_columns, dtype = header(first)
@@ -120,7 +120,7 @@ def _sliced(file: str, array: Any) -> _Array:
 
 def _constant(file: str, value: Any) -> _Array:
     array = np.asarray(value)
-    return _Array(file, array.shape, array.dtype, lambda: iter(array if array.ndim else [array]))
+    return _Array(file, array.shape, array.dtype, lambda: iter(np.atleast_1d(array)))
 
 
 def _hdf5(file: str, path: Path) -> dict[str, _Array]:

@@ -104,7 +104,10 @@ def _apply_given_lists(scene: Scene, what: str) -> None:
     request.account.withdraw(what)
     try:
         table = told_table(path.read_bytes(), str(path), request)
-        (apply_times if what == "times" else apply_poses)(scene, str(path), table)
+        if what == "times":
+            apply_times(scene, str(path), table)
+        else:
+            apply_poses(scene, str(path), table)
     except (ValueError, ArithmeticError) as error:
         raise Error(f"--{what} {path} cannot be used: {error}.") from None
     own = [name for name in scene.tree.matching(re.escape(path.name)) if path.samefile(scene.tree.path(name))]
@@ -159,7 +162,8 @@ def _find_lenses(scene: Scene, layout: Layout) -> None:
 
 def _places(scene: Scene) -> Optional[dict[str, list[int]]]:
     """None to pair by time. Otherwise by number, or else by name."""
-    streams, names, request = {kind: each.entries for kind, each in scene.streams.items()}, scene.patterns, scene.request
+    streams = {kind: each.entries for kind, each in scene.streams.items()}
+    names, request = scene.patterns, scene.request
     for field in ("number",) if scene.by_number else ("time_ns", "number"):
         places = {kind: [getattr(entry, field) for entry in entries] for kind, entries in streams.items()}
         if all(None not in own for own in places.values()):
@@ -209,7 +213,8 @@ def read(tree: Tree, request: Request) -> Recording:
     def shots(kind: str) -> Iterator[Shot]:
         stream = scene.streams[kind]
         own = places[kind] if places else itertools.repeat(None)
-        for index, (entry, place, load) in enumerate(zip(stream.entries, own, _loaders(tree, stream, kind, scene.decode))):
+        loaders = _loaders(tree, stream, kind, scene.decode)
+        for index, (entry, place, load) in enumerate(zip(stream.entries, own, loaders)):
             name = f"{tree.shown(stream.part)}, picture {index}" if stream.part else tree.shown(entry.name)
             yield Shot(name, place, load, entry.time_ns, entry.camera, entry.pose, entry.scale)
 
@@ -219,4 +224,5 @@ def read(tree: Tree, request: Request) -> Recording:
         source_bytes=sum(size for name, size in tree.sizes.items() if name in files or stacks.holder_of(name) in files),
         fps=scene.fps or rate_of([entry.time_ns or 0 for entry in scene.depths[:100]]), meaning=scene.meaning,
         usual_scale=(layout.scale, layout.title) if layout.scale else None, calibration=scene.calibration,
-        tracked=any(entry.pose is not None for entry in scene.depths), layout=f"{layout.title} (--layout {layout.name})")
+        tracked=any(entry.pose is not None for entry in scene.depths),
+        layout=f"{layout.title} (--layout {layout.name})")

@@ -25,7 +25,8 @@ def _without_path(view: Capture) -> Capture:
     colour, depth = view.intrinsics, view.depth_intrinsics
     view = dataclasses.replace(view, pose=None)
     if isinstance(colour, Camera) and colour.pose is not None:
-        apart = np.linalg.inv(colour.pose) @ depth.pose if isinstance(depth, Camera) and depth.pose is not None else None
+        own = getattr(depth, "pose", None)
+        apart = None if own is None else np.linalg.inv(colour.pose) @ own
         view.intrinsics = dataclasses.replace(colour, pose=None if apart is None else np.eye(4))
         view.depth_intrinsics = dataclasses.replace(depth, pose=apart) if isinstance(depth, Camera) else depth
     return view

@@ -43,10 +43,11 @@ class Scene:
 
     def entries(self, *kinds: str) -> Iterator[Entry]:
         """Of these kinds, or of all."""
-        return (entry for kind, stream in self.streams.items() if kind in kinds or not kinds for entry in stream.entries)
+        return (entry for kind, stream in self.streams.items() if kind in kinds or not kinds
+                for entry in stream.entries)
 
     def near(self, pattern: str = ".*") -> list[str]:
-        """The files in the sequence's folder and in those above it that are not used yet, and whose last parts match."""
+        """The files in the sequence's folder or above it that are not used yet, and whose last parts match."""
         home, parts = os.path.join(self.home, ""), self.request.account.parts
         return [name for name in self.tree.matching(pattern) if not parts[name].uses and not parts[name].fault
                 and (name.startswith(home) or home.startswith(os.path.join(os.path.dirname(name), "")))]

@@ -11,7 +11,8 @@ from typing import Optional, Sequence
 from .source import SECOND
 
 UNITS = {SECOND: "seconds", 10**6: "milliseconds", 10**3: "microseconds", 1: "nanoseconds"}
-_DATE_IN_NAME = re.compile(r"(?<!\d)(20[0-2]\d|203[0-2])[-_.]?(\d\d)[-_.]?(\d\d)[-_T ]{0,2}(\d\d)[-_:.h]?(\d\d)[-_:.m]?(\d\d)"
+_DATE_IN_NAME = re.compile(r"(?<!\d)(20[0-2]\d|203[0-2])[-_.]?(\d\d)[-_.]?(\d\d)[-_T ]{0,2}"
+                           r"(\d\d)[-_:.h]?(\d\d)[-_:.m]?(\d\d)"
                            r"(?:(?:[.,](?=\d)|[-_]?(?=(?:\d{3}){1,3}(?!\d)))(\d{1,9}))?(?!\d)")
 _DATE_IN_TEXT = re.compile(r"(?<![^\s,;\"])(\d{4})[-/](\d\d)[-/](\d\d)[T ](\d\d):(\d\d):(\d\d)(?:\.(\d{1,9}))?"
                            r"(Z|[-+]\d\d:?\d\d)?(?![^\s,;\"])")

@@ -17,6 +17,8 @@ _COMMA_NUMBER = re.compile(r"[-+]?(\d+|\d{1,3}(\.\d{3})+),\d+(e[-+]?\d{1,3})?", 
 # With marks between the thousands. One comma alone is a decimal one.
 _GROUPED = re.compile(r"[-+]?\d{1,3}((,\d{3})+\.\d*|(,\d{3}){2,}|([ ']\d{3})+([.,]\d*)?|(\.\d{3}){2,})")
 _COMMENT = re.compile(r"^\s*\"?(#|//|%)|\s(#|//)")
+# One that does not stand between thousands.
+_HARD_SPACE = re.compile(r"(?<!\d)[\xa0\u202f]|[\xa0\u202f](?!\d{3}\b)")
 _MARKS = ((b"\xff\xfe\0\0", "utf-32"), (b"\0\0\xfe\xff", "utf-32"), (b"\xff\xfe", "utf-16"), (b"\xfe\xff", "utf-16"))
 _SAMPLED_LINES = 200
 
@@ -96,7 +98,7 @@ def _cells(line: str, delimiter: Optional[str]) -> list[str]:
     if delimiter and (delimiter in line or len(line.split()) == 1):
         cells = next(csv.reader([line.replace("\0", "")], delimiter=delimiter, skipinitialspace=True))
     else:
-        cells = re.findall(r'="[^"]*"|"[^"]*"|[^ \t]+', re.sub(r"(?<!\d)[\xa0\u202f]|[\xa0\u202f](?!\d{3}\b)", " ", line))
+        cells = re.findall(r'="[^"]*"|"[^"]*"|[^ \t]+', _HARD_SPACE.sub(" ", line))
         # A spreadsheet that took each line for one cell has quoted it.
         cells = cells[0].strip('"').split() if len(cells) == 1 and not is_number(_spelt(cells[0])) else cells
     spelt = [_spelt(cell) for cell in cells]

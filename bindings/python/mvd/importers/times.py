@@ -16,7 +16,8 @@ from .source import SECOND, Request, listed
 from .stamps import UNITS, nanoseconds, unit_by_step, unit_named, unix_unit
 from .tables import Table, is_number
 
-_LISTS = r"(?i:(depth|rgb|colou?r|ir|infrared|confidence|data|assoc\w*|[^/]*(times?|stamps?)(?![a-z])[^/]*)\.(txt|[ct]sv))"
+_LISTS = (r"(?i:(depth|rgb|colou?r|ir|infrared|confidence|data|assoc\w*|[^/]*(times?|stamps?)(?![a-z])[^/]*)"
+          r"\.(txt|[ct]sv))")
 TIME_COLUMN, FRAME_COLUMN = r".*(time|stamp).*|t|ts|secs?|seconds", r"frame.?(id|index|number|no)?|index|id|idx|n"
 _MOST_LISTS = 16
 
@@ -34,10 +35,11 @@ def times_of(words: Sequence[str], name: str, request: Request, heading: str = "
     if 2 * len(set(values)) <= len(values):
         raise ValueError("most of its times are the same, as when a spreadsheet has rounded them")
     unit = unix_unit(values) or unit_named(heading) or unit_named(os.path.basename(name).lower())
-    if not unit and (unit := unit_by_step(values)) != SECOND:
-        request.tell("time-unit-assumed", f"Took the times in {name} as {UNITS[unit]}, by their steps.",
+    guessed = unit_by_step(values)
+    if not unit and guessed != SECOND:
+        request.tell("time-unit-assumed", f"Took the times in {name} as {UNITS[guessed]}, by their steps.",
                      "A heading such as \"time [s]\" says otherwise.")
-    return nanoseconds(values, unit)
+    return nanoseconds(values, unit or guessed)
 
 
 def lines_for(entries: Sequence[Entry], count: int, name: str, request: Request) -> list[Optional[int]]:

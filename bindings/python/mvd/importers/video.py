@@ -61,9 +61,11 @@ def holds_depth(path: Path) -> bool:
 def _array(frame: Any) -> Array:
     name = frame.format.name
     if not name.startswith("gray"):
-        # The library's own choice would be BT.601 in the video range, whatever the file says.
-        return np.asarray(frame.to_ndarray(format="rgb24", src_colorspace="itu709" if frame.height > 576 else "itu601"))
-    sample = np.dtype("u1" if name == "gray" else (">" if name.endswith("be") else "<") + ("f4" if "f32" in name else "u2"))
+        # Older releases of PyAV do not pass on the file's matrix. Players go by the height then.
+        is_bt709 = {1: True, 5: False, 6: False}.get(getattr(frame, "colorspace", 0), frame.height > 576)
+        return np.asarray(frame.to_ndarray(format="rgb24", src_colorspace="itu709" if is_bt709 else "itu601"))
+    order = ">" if name.endswith("be") else "<"
+    sample = np.dtype(order + ("u1" if name == "gray" else "f4" if "f32" in name else "u2"))
     plane = frame.planes[0]
     return np.ndarray((frame.height, frame.width), sample, bytes(plane), strides=(plane.line_size, sample.itemsize))
 
@@ -101,7 +103,8 @@ def _streams_of(tree: Tree, name: str, request: Request) -> dict[str, Stream]:
                 if packet.size and packet.stream.type == "video" and (time or 0) >= 0:
                     times[packet.stream.index].append(int((time or 0) * packet.time_base * SECOND))
         if complaints and any(map(_is_grey, tracks)):
-            request.tell_gap(f"{tree.shown(name)} is damaged or cut off ({complaints[0]}). Its whole pictures are kept.")
+            request.tell_gap(f"{tree.shown(name)} is damaged or cut off ({complaints[0]}). Its whole pictures are "
+                             "kept.")
         alone = sum(track.type == "video" for track in tracks) == 1
         for track in tracks:
             title = track.metadata.get("title", "")

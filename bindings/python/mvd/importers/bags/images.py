@@ -18,9 +18,10 @@ from .messages import Image
 
 # A sample's type, and the count of them to a pixel.
 _ENCODINGS = {name: form for names, form in (
-    ("16uc1 mono16 z16 y16 y10 y11 y12 y14", ("u2", 1)), ("16sc1", ("i2", 1)), ("32fc1", ("f4", 1)), ("64fc1", ("f8", 1)),
-    ("mono8 8uc1 y8 gray", ("u1", 1)), ("rgb8 bgr8 8uc3", ("u1", 3)), ("rgba8 bgra8 8uc4", ("u1", 4)),
-    ("yuv422 uyvy yuv422_yuy2 yuyv yuy2", ("u1", 2))) for name in names.split()}
+    ("16uc1 mono16 z16 y16 y10 y11 y12 y14", ("u2", 1)), ("16sc1", ("i2", 1)), ("32fc1", ("f4", 1)),
+    ("64fc1", ("f8", 1)), ("mono8 8uc1 y8 gray", ("u1", 1)), ("rgb8 bgr8 8uc3", ("u1", 3)),
+    ("rgba8 bgra8 8uc4", ("u1", 4)), ("yuv422 uyvy yuv422_yuy2 yuyv yuy2", ("u1", 2)))
+    for name in names.split()}
 _BAYER = re.compile(r"bayer_(rggb|bggr|gbrg|grbg)(8|16)")
 _PLANAR = ("nv12", "nv21", "i420")
 # compressedDepth begins with a format, and the two figures of its inverse quantisation.

@@ -96,7 +96,7 @@ class Fields:
         return int(self.one("i" if self._is_cdr else "I") * SECOND + self.one("I"))
 
     def header(self) -> tuple[int, str]:
-        self.many("I", not self._is_cdr)
+        self.many("I", 0 if self._is_cdr else 1)
         return self.time(), self.text().strip("/")
 
 
@@ -112,6 +112,11 @@ def _ros_camera(fields: Fields) -> CameraInfo:
     d, k, _, p = (fields.many("d", count) for count in (fields.one("I"), 9, 9, 12))
     _, _, left, top, rows, columns = fields.many("I", 6)
     return CameraInfo(stamp, frame, (width, height), model, d, k, p, (left, top, columns, rows))
+
+
+def _ros_link(fields: Fields) -> Link:
+    stamp, parent = fields.header()
+    return Link(stamp, parent, fields.text().strip("/"), fields.many("d", 7))
 
 
 def _foxglove_image(fields: Fields) -> Image:
@@ -143,7 +148,7 @@ _ROS: dict[str, tuple[str, Callable[[Fields], Any]]] = {
     "std_msgs/String": ("text", Fields.text),
     "std_msgs/Float32": ("number", lambda fields: fields.one("f")),
     **dict.fromkeys(("tf2_msgs/TFMessage", "tf/tfMessage"), ("links", lambda fields: [
-        Link(*fields.header(), fields.text().strip("/"), fields.many("d", 7)) for _ in range(fields.one("I"))])),
+        _ros_link(fields) for _ in range(fields.one("I"))])),
 }
 
 # Foxglove's fields by their numbers in Protobuf. A name stands with its type: a code of struct, or another message.
@@ -214,7 +219,7 @@ def _of_foxglove(kind: str, values: dict[str, Any]) -> Any:
 
 def kind_of(topic: Topic) -> Optional[str]:
     """What its messages become: an image, a camera, links, a transform, text or a number."""
-    known: Any = _ROS if topic.encoding in ("ros1", "cdr") else _FOXGLOVE if topic.encoding in ("protobuf", "json") else {}
+    known: Any = {"ros1": _ROS, "cdr": _ROS, "protobuf": _FOXGLOVE, "json": _FOXGLOVE}.get(topic.encoding, {})
     return known[topic.type][0] if topic.type in known else None
 
 

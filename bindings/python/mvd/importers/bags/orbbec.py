@@ -47,7 +47,8 @@ def _cameras(bag: Bag, kinds: list[str], request: Request) -> dict[str, Optional
 
 
 def read(bag: Bag, request: Request) -> Recording:
-    kinds = {topic: _FRAME_TYPES.get(match[1]) for topic in bag.of_type("image") if (match := PICTURES.fullmatch(topic))}
+    kinds = {topic: _FRAME_TYPES.get(match[1]) for topic in bag.of_type("image")
+             if (match := PICTURES.fullmatch(topic))}
     topics = choose_streams({kind: [topic for topic in kinds if kinds[topic] == kind and
                                     (kind == "depth" or sample_of(bag, topic, request)[1] is not None)]
                              for kind in KINDS}, kinds, request)

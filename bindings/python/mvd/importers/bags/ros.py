@@ -117,7 +117,8 @@ def read(bag: Bag, request: Request) -> Recording:
     cameras = _Cameras(bag, topics, frames, tree, request) if request.wants("lenses") else None
     path = Path(bag, tree, frames.get("color", frames["depth"])) if tree and request.wants("poses") else None
     if path and path.world:
-        request.tell("poses-assumed", f"Took the frame {path.world} as the world.", "{poses=none} leaves the poses out.")
+        request.tell("poses-assumed", f"Took the frame {path.world} as the world.",
+                     "{poses=none} leaves the poses out.")
         for topic in path.topics:
             request.account.use(topic, "poses")
 

@@ -67,8 +67,8 @@ class Path:
         self.topics = {topic for _, topic in self._chain}
         self._recent: dict[str, collections.deque[Link]] = {
             link.child: collections.deque(maxlen=_MOST_KEPT) for link, topic in self._chain if "static" not in topic}
-        self._coming = heapq.merge(*(bag.stream(topic) for topic in self.topics if "static" not in topic),
-                                   key=lambda message: message[0])
+        self._coming = iter(heapq.merge(*(bag.stream(topic) for topic in self.topics if "static" not in topic),
+                                        key=lambda message: message[0]))
         self._read_until = -2**63
 
     def _link_at(self, first: Link, time: int) -> Optional[Array]:
@@ -84,7 +84,8 @@ class Path:
                 before.parent == after.parent == first.parent and np.isfinite([before.pose, after.pose]).all():
             return between(before.pose, after.pose, (time - before.stamp) / (after.stamp - before.stamp))
         nearest = min(filter(None, (before, after)), key=lambda link: abs(link.stamp - time), default=None)
-        return nearest.pose if nearest and abs(nearest.stamp - time) <= _HOLD and nearest.parent == first.parent else None
+        holds = nearest and abs(nearest.stamp - time) <= _HOLD and nearest.parent == first.parent
+        return nearest.pose if nearest and holds else None
 
     def at(self, time: int, recorded: int) -> Optional[Array]:
         while self._read_until <= recorded + _WIDEST_GAP and (message := next(self._coming, None)):

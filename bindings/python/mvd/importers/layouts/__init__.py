@@ -7,8 +7,8 @@ from typing import Optional
 from ...errors import Error
 from ..scene import Layout
 from ..tree import Tree
-from . import (arkitscenes, bop, clip_json, icl_nuim, kitti, libfreenect, nerfstudio, polycam, record3d, replica, rlbench,
-               rs_convert, scannet, seven_scenes, stray_scanner, sun3d, tum)
+from . import (arkitscenes, bop, clip_json, icl_nuim, kitti, libfreenect, nerfstudio, polycam, record3d, replica,
+               rlbench, rs_convert, scannet, seven_scenes, stray_scanner, sun3d, tum)
 
 # Those that state the most come first, and those with only a habit of naming last.
 LAYOUTS = {layout.name: layout for layout in (

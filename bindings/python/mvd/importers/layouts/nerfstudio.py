@@ -53,11 +53,11 @@ def _read(scene: Scene, name: str) -> None:
         scene.by_number = True
     for frame, *entries in frames:
         pose = usable(frame["transform_matrix"])
-        for entry in filter(None, entries):
+        for entry in (entry for entry in entries if entry):
             entry.pose = None if pose is None else pose @ OPENGL
     with scene.reading(name, "lenses"):
         for frame, *entries in frames:
-            for entry in filter(None, entries):
+            for entry in (entry for entry in entries if entry):
                 entry.camera = _lens({**values, **frame})
     if step := values.get("integer_depth_scale") or values.get("depth_unit_scale_factor"):
         with scene.reading(name, "unit"):

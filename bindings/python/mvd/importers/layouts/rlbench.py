@@ -21,6 +21,7 @@ from ..tree import Tree
 # The planes of the stock scene, in metres.
 _NEAR, _FAR = 0.01, {"front": 4.5, "wrist": 3.5, "left_shoulder": 3.2, "right_shoulder": 3.2}
 _CAMERAS = "|".join([*_FAR, "overhead"])
+_KEYS = ("near", "far", "intrinsics", "extrinsics")
 # Its focal lengths are negative: x runs left and y up.
 _HALF_TURN = np.diag([-1., -1, 1, 1])
 
@@ -49,10 +50,11 @@ def _figures(value: Any) -> Array:
     if value.state:
         _, shape, kind, by_columns, data = value.state
     elif len(value.given) == 4:
-        data, kind, shape, by_columns = *value.given[:3], value.given[3] == "F"
+        (data, kind, shape), by_columns = value.given[:3], value.given[3] == "F"
     else:
         (kind, data), shape, by_columns = value.given, (), False
-    return np.frombuffer(data, {"f4": "<f4", "f8": "<f8"}[kind.given[0]]).reshape(shape, order="F" if by_columns else "C")
+    figures = np.frombuffer(data, {"f4": "<f4", "f8": "<f8"}[kind.given[0]])
+    return figures.reshape(shape, order="F" if by_columns else "C")
 
 
 def _observations(data: bytes) -> list[dict[str, Any]]:
@@ -78,7 +80,7 @@ def _describe(scene: Scene) -> None:
     planes: dict[Any, tuple[float, float]] = {}
     if name := scene.above("low_dim_obs.pkl"):
         with scene.reading(name, "unit"):
-            steps = [{key: _figures(misc[f"{camera}_camera_{key}"]) for key in ("near", "far", "intrinsics", "extrinsics")}
+            steps = [{key: _figures(misc[f"{camera}_camera_{key}"]) for key in _KEYS}
                      for misc in _observations(scene.tree.read(name))]
             if not all(0 <= step["near"] < step["far"] < np.inf for step in steps):
                 raise ValueError("a near plane is not before its far one")

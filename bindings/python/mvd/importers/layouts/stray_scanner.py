@@ -29,8 +29,9 @@ def _describe(scene: Scene) -> None:
         if frame is not None and None not in columns:
             with scene.reading(name, "lenses"):
                 fx, fy, cx, cy = (column or 0 for column in columns)
-                scene.by_numbers("camera", {int(float(row[frame])): checked_lens(row[fx], row[fy], row[cx], row[cy], size)
-                                            for row in table.rows})
+                scene.by_numbers("camera", {
+                    int(float(row[frame])): checked_lens(row[fx], row[fy], row[cx], row[cy], size)
+                    for row in table.rows})
         with scene.reading(name, "poses"):
             apply_poses(scene, name, table)
         apply_times(scene, name, table)
