@@ -29,8 +29,6 @@ class _Messages:
         types = rosbags("typesys")
         self._writer, self._store = writer, types.get_typestore(types.Stores.ROS2_HUMBLE)
         self._connections: dict[str, Any] = {}
-        #: The cameras that have had a pose.
-        self.placed: set[str] = set()
 
     def _make(self, name: str, *fields: Any) -> Any:
         return self._store.types[name.replace("/", "/msg/")](*fields)
@@ -83,7 +81,7 @@ def _encoded(view: View, kind: str, picture: Array, note: Callable[[Note], None]
     return view.metres(), "32FC1"
 
 
-def _write_view(messages: _Messages, frame: Frame, view: View, name: str, new: list[str],
+def _write_view(messages: _Messages, frame: Frame, view: View, name: str, new: list[str], tracked: bool,
                 note: Callable[[Note], None]) -> None:
     now = next(time for time in (*map(view.time_of, new), frame.pts_ns) if time is not None)
     for kind in new:
@@ -97,11 +95,8 @@ def _write_view(messages: _Messages, frame: Frame, view: View, name: str, new: l
     links = [(f"{name}_color_optical_frame", f"{name}_depth_optical_frame", np.linalg.inv(colour) @ depth)]
     # A pose is that of its depth map. One that is not known cuts the camera off from the world, or readers would
     # interpolate across it.
-    if "depth" in new or not view.depth_format:
-        if view.pose is not None:
-            messages.placed.add(name)
-        if name in messages.placed:
-            links.append(("unplaced" if view.pose is None else "world", f"{name}_color_optical_frame", colour))
+    if tracked and ("depth" in new or not view.depth_format):
+        links.append(("unplaced" if view.pose is None else "world", f"{name}_color_optical_frame", colour))
     messages.transforms(now, links)
 
 
@@ -111,8 +106,9 @@ def write(clip: Clip, frames: Iterable[Frame], path: Path, note: Callable[[Note]
     writer.set_compression(bags.CompressionMode.STORAGE, bags.CompressionFormat.ZSTD)
     with writer:
         messages, repeats = _Messages(writer), Repeats(clip)
+        tracked = any(view.pose is not None for frame in clip for view in frame.views)
         for frame in frames:
             for index, view in enumerate(frame.views):
                 _write_view(messages, frame, view, f"camera{index}" if len(frame.views) > 1 else "camera",
-                            repeats.new_kinds(frame, index), note)
+                            repeats.new_kinds(frame, index), tracked, note)
     (folder / "bag.mcap").rename(path)

@@ -97,9 +97,6 @@ class _Archive(Tree):
         self.sizes[key] = size
         return key
 
-    def _complete(self) -> None:
-        Tree.__init__(self, self.root, self.sizes, self.unreadable)
-
     def _copy(self, name: str, to: IO[bytes]) -> None:
         raise NotImplementedError
 
@@ -126,7 +123,6 @@ class _Zip(_Archive):
         link = 0o12
         self._members = {self._enter(member.filename, member.file_size, member.external_attr >> 28 != link): member
                          for member in self._zip.infolist() if not member.is_dir()}
-        self._complete()
 
     def _copy(self, name: str, to: IO[bytes]) -> None:
         with self._lock, open_member(self._zip, self._members[name]) as file:
@@ -159,7 +155,6 @@ class _Tar(_Archive):
             rest = [not block.strip(b"\0") for block in iter(lambda: file.read(_STEP), b"")]
             if not all(rest) or not (rest or compressed):
                 raise Error(f"{root} is damaged or cut off after {len(self.sizes)} files.")
-        self._complete()
 
     def _copy(self, name: str, to: IO[bytes]) -> None:
         with self.root.open("rb") as file:

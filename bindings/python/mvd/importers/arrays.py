@@ -152,9 +152,8 @@ class Arrays:
         """The zarr array that a file belongs to."""
         return self._chunks.get(name)
 
-    def take_over(self, stream: Stream) -> bool:
-        """Takes .npy files that are not a picture each."""
-        names = [entry.name for entry in stream.entries]
+    def take_over(self, names: list[str]) -> bool:
+        """Takes .npy files that are not a picture each, as the first of them shows."""
         if not names[0].lower().endswith(".npy"):
             return False
         try:

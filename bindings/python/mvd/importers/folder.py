@@ -26,9 +26,10 @@ _NEITHER = re.compile(r"mask|label|seg(?![a-z])|segment|normal|instance|semantic
 
 def _streams(tree: Tree, layout: Layout, request: Request) -> tuple[dict[str, Stream], arrays.Arrays]:
     names = [name for name in tree.names if name.lower().endswith(pictures.SUFFIXES + layout.suffixes)]
-    found = {pattern: Stream(entries, kind_named(pattern)) for pattern, entries in streams_of(names).items()}
     stacks = arrays.Arrays(tree, request)
-    found = {pattern: stream for pattern, stream in found.items() if not stacks.take_over(stream)}
+    names = [name for name in names if re.search(r"\d", name) or not stacks.take_over([name])]
+    found = {pattern: Stream(entries, kind_named(pattern)) for pattern, entries in streams_of(names).items()
+             if not stacks.take_over([entry.name for entry in entries])}
     # Other files are opened only for what the picture files lack.
     deep = [stream for stream in found.values() if stream.kind == "depth" and len(stream.entries) > 1]
     asked = any(wanted != "none" and not any(wanted.strip("/") in name for name in found)

@@ -49,7 +49,8 @@ class Scene:
     def near(self, pattern: str = ".*") -> list[str]:
         """The files in the sequence's folder or above it that are not used yet, and whose last parts match."""
         home, parts = os.path.join(self.home, ""), self.request.account.parts
-        return [name for name in self.tree.matching(pattern) if not parts[name].uses and not parts[name].fault
+        return [name for name in self.tree.matching(pattern) if name in parts and not parts[name].uses
+                and not parts[name].fault
                 and (name.startswith(home) or home.startswith(os.path.join(os.path.dirname(name), "")))]
 
     def above(self, name: str, outside: int = 0) -> Optional[str]:

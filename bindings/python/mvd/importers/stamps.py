@@ -56,8 +56,9 @@ def dates_in(names: Sequence[str]) -> Optional[list[int]]:
 
 
 def usual_step(values: Sequence[Decimal]) -> Decimal:
+    """On the short side, since one stray value makes two long steps."""
     steps = sorted(abs(after - before) for before, after in zip(values, values[1:]) if after != before)
-    return steps[(len(steps) - 1) // 2] if steps else Decimal(0)
+    return steps[(len(steps) - 1) // 3] if steps else Decimal(0)
 
 
 def unix_unit(values: Sequence[Decimal]) -> Optional[int]:

@@ -2,6 +2,7 @@
 """Named files: those under a folder, or one alone. archives.py has those in an archive."""
 from __future__ import annotations
 
+import functools
 import itertools
 import os
 import re
@@ -39,8 +40,11 @@ class Tree:
 
     def __init__(self, root: Path, sizes: dict[str, int], unreadable: dict[str, str]) -> None:
         self.root, self.sizes, self.unreadable, self.scratch = root, sizes, unreadable, Scratch()
-        self.names = sorted(name for name in sizes if not _HIDDEN.search(name))
         self.title = os.path.basename(os.path.abspath(root))
+
+    @functools.cached_property
+    def names(self) -> list[str]:
+        return sorted(name for name in self.sizes if not _HIDDEN.search(name))
 
     def matching(self, pattern: str) -> list[str]:
         """The names whose last parts match."""

@@ -17,7 +17,7 @@ from ..source import library
 
 # Recorders close a chunk after a megabyte or a message, and an 8K picture has half of this.
 MOST_BYTES = 1 << 28
-_STEP = 1 << 22
+_STEP = 1 << 20
 # The streams are read side by side, so a few chunks at hand spare unpacking each once for every stream.
 _KEPT_BYTES = 1 << 24
 
