@@ -99,6 +99,13 @@ def test_a_grey_video_is_exact_and_its_damage_is_told(cli, tmp_path):
     assert "damaged" in cli.refusal(path)
 
 
+def test_an_earlier_output_or_another_film_is_not_the_colour(cli, tmp_path):
+    source = save(tmp_path / "source", {f"depth/{n}.png": depth(n) for n in FRAMES})
+    video(source / "talk.mp4", [colour(0)] * 9, "rgb24")
+    cli.run("pack", source, source / "out.mp4")
+    assert cli.pack(source)[0].color is None and "Left out out.mp4, talk.mp4." in cli.said
+
+
 def archive_of(path, files):
     if path.suffix == ".zip":
         with zipfile.ZipFile(path, "w", zipfile.ZIP_DEFLATED) as archive:

@@ -57,7 +57,8 @@ def test_times_in_any_unit_and_with_one_missing(cli, tmp_path, text, step, code)
     ("poses.txt", lines(lambda n: turned(n)[:3].T)), ("pose.txt", lines(place)),
     ("traj.txt", lines(lambda n: [n + 1, *place(n)])), ("traj.txt", lines(lambda n: [n, *turned(n).ravel()])),
     ("poses.txt", "".join(lines(lambda row: turned(n).T[row]) for n in FRAMES)),
-    ("poses.csv", "qw qx qy qz x y z\n" + lines(lambda n: np.array(place(n))[[6, 3, 4, 5, 0, 1, 2]]))], ids=range(8))
+    ("poses.csv", "x y z qx qy qz qw\nm m m - - - -\n" + lines(place)),
+    ("poses.csv", "qw qx qy qz x y z\n" + lines(lambda n: np.array(place(n))[[6, 3, 4, 5, 0, 1, 2]]))], ids=range(9))
 def test_poses_in_any_form(cli, tmp_path, name, text):
     frames = cli.pack(save(tmp_path / "source", MAPS | {name: text}))
     assert np.allclose([frame.pose for frame in frames], [turned(n) for n in FRAMES])

@@ -81,7 +81,8 @@ class Account:
 
 def _pattern(part: Part) -> str:
     if part.form != "file":
-        return part.name
+        # RealSense records some hundred settings.
+        return re.sub(r"(^/device_\d+/sensor_\d+/option/).*", r"\1*", part.name)
     hidden = re.match(r"(.*?/)??(\.[^./][^/]*|__MACOSX)/", part.name)
     stem, suffix = os.path.splitext(part.name)
     return hidden[0] + "*" if hidden else re.sub(r"\d+(\.\d+)*", "*", stem) + re.sub(r"^\.\d+$", "", suffix)
@@ -97,5 +98,5 @@ def _named(parts: list[Part]) -> str:
             folder = os.path.join(os.path.dirname(_pattern(part)), "*" + os.path.splitext(part.name)[1])
             groups[folder if part.form == "file" else part.name].append(part.name)
     return ", ".join(names[0] if len(names) == 1 else
-                     f"{pattern} ({', '.join(sorted(names)) if len(names) <= _FEW else f'{len(names)} files'})"
+                     f"{pattern} ({', '.join(sorted(names)) if len(names) <= _FEW else f'{len(names)} of them'})"
                      for pattern, names in sorted(groups.items()))

@@ -21,7 +21,7 @@ from .times import apply_times, fill_times, find_times
 from .trajectories import apply_poses, find_poses
 from .tree import Tree
 
-_NEITHER = re.compile(r"mask|label|seg(?![a-z])|segment|normal|instance|semantic|flow", re.I)
+_NEITHER = re.compile(r"mask|label|seg(?![a-z])|segment|normal|instance|semantic|flow|preview|(?<![a-z])vis", re.I)
 
 
 def _streams(tree: Tree, layout: Layout, request: Request) -> tuple[dict[str, Stream], arrays.Arrays]:
@@ -78,6 +78,10 @@ def _candidates(tree: Tree, streams: dict[str, Stream], request: Request) -> dic
         raise Error(complaints[0])
     plainly = [name for name in depth if name.lower().startswith("depth/*")]
     colour = named["color"] or [name for name in unnamed if bytes_a_sample.get(name, 2) < 2]
+    # A video that nothing calls the colour must at least be as long as the depth.
+    lengths = {len(streams[name].entries) for name in depth}
+    colour = [name for name in colour if named["color"] or not streams[name].shown_ns
+              or len(streams[name].entries) in lengths]
     found = {**named, "depth": plainly if len(plainly) == 1 else depth, "color": colour}
     # One picture beside many maps is a preview.
     if any(len(streams[name].entries) > 1 for name in depth):

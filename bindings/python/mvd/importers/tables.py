@@ -136,7 +136,11 @@ def table_of(data: bytes) -> Table:
                         or any(re.search(r"\.[a-z]\w{1,3}$", cell, re.I) for cell in cells)):
             rows.append(cells)
         elif not rows and (words := cells or _cells(comment, delimiter)):
-            header = [word.lower() for word in words]
+            # A spreadsheet may have a row of units under the names.
+            units = cells and len(header) == len(words) > 2 and all(len(word) < 8 for word in words) and \
+                not {"x", "tx", "qx", "time", "frame"} & {word.lower() for word in words}
+            header = [f"{name} [{word.lower()}]" for name, word in zip(header, words)] if units else \
+                [word.lower() for word in words]
     if not rows:
         raise ValueError("it has no figures")
     margin = min(next(index for index, cell in enumerate(row) if cell) for row in rows)

@@ -16,9 +16,10 @@ from .source import SECOND, Request, listed
 from .stamps import UNITS, nanoseconds, unit_by_step, unit_named, unix_unit
 from .tables import Table, is_number
 
-_LISTS = (r"(?i:(depth|rgb|colou?r|ir|infrared|confidence|data|assoc\w*|[^/]*(times?|stamps?)(?![a-z])[^/]*)"
+_LISTS = (r"(?i:(depth|rgb|colou?r|ir|infrared|confidence|data(?=\.csv)|assoc\w*|[^/]*(times?|stamps?)(?![a-z])[^/]*)"
           r"\.(txt|[ct]sv))")
 TIME_COLUMN, FRAME_COLUMN = r".*(time|stamp).*|t|ts|secs?|seconds", r"frame.?(id|index|number|no)?|index|id|idx|n"
+_OTHER_SENSORS = re.compile(r"(?<![a-z])(imu|gyro|acc|gps|gnss|oxts|audio|lidar|velodyne|event|joint)", re.I)
 _MOST_LISTS = 16
 
 
@@ -137,14 +138,18 @@ def apply_times(scene: Scene, name: str, table: Table, kind: Optional[str] = Non
 
 def find_times(scene: Scene) -> None:
     """A stream's own list counts before one for all."""
-    names = scene.near(_LISTS)
+    names = [name for name in scene.near(_LISTS) if not _OTHER_SENSORS.search(name[len(scene.home):])]
     for name in sorted(names, key=lambda name: (not kind_named(name), name.count("/")))[:_MOST_LISTS]:
         kind = kind_named(name[len(scene.home):])
         if (kind and kind not in scene.streams) or (not kind and "assoc" not in name.lower()
                                                     and scene.request.account.used_for("times")):
             continue
         with scene.reading(name, "times"):
-            apply_times(scene, name, scene.table(name), kind)
+            table = scene.table(name)
+            if os.path.basename(name) != "data.csv":
+                apply_times(scene, name, table, kind)
+            elif not _apply_named(scene, name, table):
+                raise ValueError("it names no pictures")
 
 
 def fill_times(scene: Scene) -> None:

@@ -55,7 +55,7 @@ class Tree:
         return name in self.sizes
 
     def shown(self, name: str) -> str:
-        return os.path.join(self.root, name.lstrip("/"))
+        return str(self.root / name.lstrip("/"))
 
     def read(self, name: str) -> bytes:
         if self.sizes.get(name, 0) > _LARGEST_READ:

@@ -4,12 +4,15 @@ from __future__ import annotations
 
 import contextlib
 import functools
+import re
+import warnings
 from fractions import Fraction
 from pathlib import Path
 from typing import Any, Callable, Iterator
 
 import numpy as np
 
+from .. import clip
 from ..arguments import Array
 from ..errors import Error
 from .choice import kind_named
@@ -51,6 +54,8 @@ def _is_grey(track: Any) -> bool:
 
 def holds_depth(path: Path) -> bool:
     """Whether it is a video with a grey track, which none of our own files has."""
+    if not re.fullmatch(_NAMES, path.name):
+        return False
     try:
         with _opened(path) as container:
             return any(map(_is_grey, container.streams))
@@ -114,7 +119,7 @@ def _streams_of(tree: Tree, name: str, request: Request) -> dict[str, Stream]:
                 continue
             size = track.codec_context.width, track.codec_context.height
             check_size(*size)
-            kind = kind_named(name if alone else title) or (None if _is_grey(track) else "color")
+            kind = kind_named(name if alone else title) or (None if alone or _is_grey(track) else "color")
             rate = track.average_rate or track.guessed_rate
             streams[part] = Stream([Entry(name, None, index) for index in range(len(shown))], kind, part,
                                    functools.partial(_pictures, path, track.index, len(shown)), size,
@@ -122,11 +127,20 @@ def _streams_of(tree: Tree, name: str, request: Request) -> dict[str, Stream]:
     return streams
 
 
+def _is_ours(path: Path) -> bool:
+    """An earlier run may have left its output in the folder."""
+    with contextlib.suppress(Error, ValueError, IndexError), warnings.catch_warnings():
+        warnings.simplefilter("ignore")
+        with clip.open(path) as own:
+            return any(view.depth_format for view in own[0].views)
+    return False
+
+
 def streams_in(tree: Tree, request: Request) -> dict[str, Stream]:
     streams = {}
     for name in tree.matching(_NAMES)[:_MOST_FILES]:
         try:
-            streams.update(_streams_of(tree, name, request))
+            streams.update({} if _is_ours(tree.path(name)) else _streams_of(tree, name, request))
         except Exception as error:  # The library raises many kinds.
             request.account.refuse(name, str(error))
     return streams

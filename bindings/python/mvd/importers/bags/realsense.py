@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from decimal import Decimal
+from fractions import Fraction
 from typing import Any, Optional
 
 import numpy as np
@@ -109,4 +110,8 @@ def read(bag: Bag, request: Request) -> Recording:
 
     topics = {kind: name + "/image/data" for kind, name in chosen.items()}
     captures, fps = frames_of(bag, topics, describe, request)
+    if (info := chosen["depth"] + "/info") in bag.topics:
+        with request.reading(info, "times"):
+            message = bag.first(info)
+            fps = Fraction(int(_values(message)["fps"]) if isinstance(message, str) else message.one("I")) or fps
     return Recording(captures, bag.topics[topics["depth"]].count, bag.bytes, fps, layout="a RealSense recording")
