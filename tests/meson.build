@@ -47,6 +47,7 @@ unit_dependencies = [libmvd_static_dep, gtest, dependency('gtest_main', include_
 unit_tests = executable('unit-tests', unit_sources, override_options: quick_to_build, dependencies: unit_dependencies)
 test('unit', unit_tests, timeout: 600)
 
+executable('mvd-front-end', 'support/front_end.c', dependencies: libmvd_dep)
 executable('wyner-ziv-probe', 'support/wyner_ziv_probe.cpp', dependencies: common_dep)
 executable('stream-digest', 'support/stream_digest.cpp', override_options: quick_to_build, dependencies: common_dep)
 # scripts/build-sanitized --threads builds and runs this.

@@ -15,7 +15,8 @@ if merges_sources
 endif
 
 # It holds libmvd, so that a wheel is one object.
-native = python.extension_module('_native', native_sources, dependencies: [libmvd_static_dep, python_headers, pybind11],
+native = python.extension_module('_native', native_sources, 'native/gil.c', c_args: '-fno-exceptions',
+  dependencies: [libmvd_static_dep, python_headers, pybind11],
   link_args: [guest_link_args, '-Wl,--version-script=' + meson.current_source_dir() / 'exports.map'],
   override_options: ['optimization=1'], subdir: 'mvd', install: true)
 # meson-python 0.12 needs each file by its name. After adding a file, configure again.

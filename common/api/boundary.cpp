@@ -79,7 +79,7 @@ mvd_status report_exception(mvd_error* error) noexcept {
     throw;
   } catch (const Error& ours) {
     if (ours.fault() == Fault::Damaged)
-      return say(MVD_ERROR_DAMAGED, "The data is damaged: ", ours.what(), ".", code_of(ours.cause().advice));
+      return say(MVD_ERROR_DAMAGED, "The data is damaged: ", ours.what(), ".", "damaged");
     return say(status_of(ours.fault()), "", ours.what(), hint_for(ours.cause().advice), code_of(ours.cause().advice));
   } catch (const std::bad_alloc&) {
     return say(MVD_ERROR_MEMORY, "", "Out of memory. Use smaller pictures or fewer views.", "");

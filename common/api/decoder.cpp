@@ -49,7 +49,8 @@ struct mvd_decoder {
 
 static_assert(MVD_WHOLE == int(DecodedFrame::State::Whole) && MVD_PLAIN_VIDEO == int(DecodedFrame::State::PlainVideo) &&
               MVD_PICTURE_ONLY == int(DecodedFrame::State::PictureOnly) &&
-              MVD_FAULTY_TEXTURE == int(DecodedFrame::State::FaultyTexture));
+              MVD_FAULTY_TEXTURE == int(DecodedFrame::State::FaultyTexture) &&
+              MVD_ESTIMATED == int(DecodedFrame::State::Estimated));
 
 namespace {
 

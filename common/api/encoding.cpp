@@ -1,5 +1,7 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 // Single maps, recordings and streams, written.
+#include <unistd.h>
+
 #include <cmath>
 #include <deque>
 #include <numeric>
@@ -79,6 +81,8 @@ static_assert(MVD_OPTION_BOOLEAN == int(OptionType::Boolean) && MVD_OPTION_INTEG
 struct mvd_writer {
   Intake intake;
   RecordingWriter recording;
+  /// The one that wrote last.
+  pid_t process = getpid();
 };
 
 struct mvd_encoder {
@@ -146,34 +150,74 @@ void mvd_bytes_free(uint8_t* bytes) {
   delete[] bytes;
 }
 
+namespace {
+
+class CallerSink final : public ByteSink {
+ public:
+  explicit CallerSink(const mvd_sink& sink) : sink_(sink) {
+    require(sink.write != nullptr, Fault::Settings, "The sink's write function is NULL.");
+  }
+
+  bool can_rewrite() const override { return sink_.can_rewrite != 0; }
+
+  void write(uint64_t offset, ByteSpan bytes) override {
+    require(bytes.empty() || sink_.write(sink_.user, offset, bytes.data(), bytes.size()) == 0, Fault::Resource,
+            "The sink failed to take ", bytes.size(), " bytes at ", offset, ".");
+  }
+
+ private:
+  mvd_sink sink_;
+};
+
+// `name` may say what the container is.
+mvd_writer* open_writer(const std::function<std::unique_ptr<ByteSink>()>& open_sink, const char* name,
+                        mvd_options options) {
+  GivenOptions wanted(options);
+  const Codec& codec = take_codec(wanted);
+  const Fraction rate = take_frame_rate(wanted);
+  const std::optional<std::string> ending = wanted.take("container");
+  require(ending || name, Fault::Settings,
+          "A sink has no name to say what to write. Set container to mp4, mkv or mvd.");
+  const Container container = container_for(ending ? "." + *ending : name);
+  const OptionValues defaults = EncoderSettings{.depth_key_interval = codec.id == CodecId::Lossless ? 1 : 0};
+  const EncoderSettings settings = EncoderSettings::of(wanted.rest(encoder_options(codec), defaults));
+  return new mvd_writer{{FrameClock::Mending::Continuous, rate},
+                        {open_sink, container, codec, settings, rate, backends()}};
+}
+
+}  // namespace
+
 mvd_status mvd_writer_open(const char* path, mvd_options options, mvd_writer** writer, mvd_error* error) {
+  return create(writer, error,
+                [&] { return open_writer([path] { return create_file(path); }, &given(path, "path"), options); });
+}
+
+mvd_status mvd_writer_open_sink(const mvd_sink* sink, mvd_options options, mvd_writer** writer, mvd_error* error) {
   return create(writer, error, [&] {
-    const std::string name = &given(path, "path");
-    GivenOptions wanted(options);
-    const Codec& codec = take_codec(wanted);
-    const Fraction rate = take_frame_rate(wanted);
-    const std::optional<std::string> ending = wanted.take("container");
-    const Container container = container_for(ending ? "." + *ending : name);
-    const OptionValues defaults = EncoderSettings{.depth_key_interval = codec.id == CodecId::Lossless ? 1 : 0};
-    const EncoderSettings settings = EncoderSettings::of(wanted.rest(encoder_options(codec), defaults));
-    return new mvd_writer{{FrameClock::Mending::Continuous, rate},
-                          {name, container, codec, settings, rate, backends()}};
+    return open_writer([sink] { return std::make_unique<CallerSink>(given(sink, "sink")); }, nullptr, options);
   });
 }
 
 mvd_status mvd_writer_write(mvd_writer* writer, const mvd_frame* frame, mvd_error* error) {
   return guarded(error, [&] {
     mvd_writer& self = given(writer, "writer");
+    self.process = getpid();
     self.intake.take(given(frame, "frame"), [&self](const Frame& own) { self.recording.write(own); });
   });
 }
 
 mvd_status mvd_writer_finish(mvd_writer* writer, mvd_error* error) {
-  return guarded(error, [&] { given(writer, "writer").recording.finish(); });
+  return guarded(error, [&] {
+    mvd_writer& self = given(writer, "writer");
+    self.recording.finish();
+    if (self.recording.frames() == 0) {
+      self.intake.notes.add({"no-frames"_note, "No frame was written. A file that had this name is left as it was."});
+    }
+  });
 }
 
 void mvd_writer_free(mvd_writer* writer) {
-  mvd_writer_finish(writer, nullptr);
+  if (writer && writer->process == getpid()) mvd_writer_finish(writer, nullptr);
   delete writer;
 }
 

@@ -10,18 +10,31 @@ using namespace mvd;
 using namespace mvd::api;
 
 struct mvd_reader {
-  template <class Source>
-  mvd_reader(Source source, mvd_options options)
-      : recording(std::move(source), DecoderSettings::of(GivenOptions(options).rest(decoder_options(nullptr))),
-                  backends()) {}
+  mvd_reader(std::unique_ptr<TrackReader> track, const OptionValues& values, bool checks_frames)
+      : recording(std::move(track), DecoderSettings::of(values), backends(), checks_frames) {
+    if (recording.damage().empty()) return;
+    recording.notes().add({"damaged"_note, text("Part of this recording is lost: ", recording.damage(), ".")});
+  }
 
   RecordingReader recording;
-  const std::string damage = recording.damage();
   const Codec& codec = find_codec(recording.description().codec);
   Packet picture;
 };
 
 namespace {
+
+// The decoder's options, and one more that is true or false.
+std::pair<OptionValues, bool> reader_options(mvd_options options, const char* name) {
+  OptionList known = decoder_options(nullptr);
+  known.push_back({.name = name, .type = OptionType::Boolean, .highest = 1});
+  const OptionValues values = GivenOptions(options).rest(known);
+  return {values, values.get(known.back()) != 0};
+}
+
+mvd_reader* open_reader(const std::shared_ptr<const ByteSource>& source, mvd_options options) {
+  const auto [values, salvages] = reader_options(options, "salvage");
+  return new mvd_reader(salvages ? salvage_track(source) : open_track(source, backends()), values, true);
+}
 
 class CallerSource final : public ByteSource {
  public:
@@ -52,23 +65,23 @@ class CallerTrack final : public TrackReader {
     carriage_ = carriage == "h264" ? Carriage::H264 : Carriage::H265;
     if (track.configuration) framing_.emplace(ByteSpan(track.configuration, track.configuration_size), carriage_);
     for (const mvd_sample& sample : std::span(track.samples, track.count)) {
-      entries_.push_back({{std::clamp(sample.pts_ns, -kLatestTime, kLatestTime), sample.duration_ns},
-                          sample.key != 0,
-                          0,
-                          sample.size});
+      list_.entries.push_back({{std::clamp(sample.pts_ns, -kLatestTime, kLatestTime), sample.duration_ns},
+                               sample.key != 0,
+                               0,
+                               sample.size});
     }
   }
 
   Carriage carriage() const override { return carriage_; }
-  const std::vector<TrackEntry>& entries() const override { return entries_; }
-  std::string damage() const override { return ""; }
+  const TrackList& list() const override { return list_; }
 
   Bytes packet(size_t index) override {
-    require(entries_[index].size <= kMaxAccessUnitBytes, Fault::Limit, "A coded frame passes the limit of 1 GiB.");
-    Bytes bytes(entries_[index].size);
-    require(read_(user_, index, bytes.data(), bytes.size()) == 0, Fault::Resource, "The track failed to give sample ",
-            index, ".");
-    return framing_ ? framing_->annex_b(bytes, entries_[index].key) : bytes;
+    const TrackEntry& entry = list_.entries[index];
+    Bytes bytes(entry.size);
+    const int result = read_(user_, index, bytes.data(), bytes.size());
+    require(result != MVD_ERROR_DAMAGED, Fault::Damaged, "a frame is missing from the file");
+    require(result == 0, Fault::Resource, "The track failed to give sample ", index, ".");
+    return framing_ ? framing_->annex_b(bytes, entry.key) : bytes;
   }
 
  private:
@@ -76,7 +89,7 @@ class CallerTrack final : public TrackReader {
   void* user_;
   Carriage carriage_;
   std::optional<LengthPrefixed> framing_;
-  std::vector<TrackEntry> entries_;
+  TrackList list_;
 };
 
 size_t checked(const mvd_reader* reader, int64_t index) {
@@ -104,18 +117,20 @@ mvd_status mvd_decode(const uint8_t* bytes, size_t size, mvd_options options, mv
 }
 
 mvd_status mvd_reader_open(const char* path, mvd_options options, mvd_reader** reader, mvd_error* error) {
-  return create(reader, error, [&] { return new mvd_reader(open_file(&given(path, "path")), options); });
+  return create(reader, error, [&] { return open_reader(open_file(&given(path, "path")), options); });
 }
 
 mvd_status mvd_reader_open_source(const mvd_source* source, mvd_options options, mvd_reader** reader,
                                   mvd_error* error) {
   return create(reader, error,
-                [&] { return new mvd_reader(std::make_shared<CallerSource>(given(source, "source")), options); });
+                [&] { return open_reader(std::make_shared<CallerSource>(given(source, "source")), options); });
 }
 
 mvd_status mvd_reader_open_track(const mvd_track* track, mvd_options options, mvd_reader** reader, mvd_error* error) {
-  return create(reader, error,
-                [&] { return new mvd_reader(std::make_unique<CallerTrack>(given(track, "track")), options); });
+  return create(reader, error, [&] {
+    const auto [values, checks_frames] = reader_options(options, "check-frames");
+    return new mvd_reader(std::make_unique<CallerTrack>(given(track, "track")), values, checks_frames);
+  });
 }
 
 void mvd_reader_free(mvd_reader* reader) {
@@ -146,7 +161,22 @@ void mvd_reader_describe_picture(const mvd_reader* reader, int view, mvd_role ro
 }
 
 const char* mvd_reader_damage(const mvd_reader* reader) {
-  return reader ? reader->damage.c_str() : "";
+  return reader ? reader->recording.damage().c_str() : "";
+}
+
+int mvd_reader_finished(const mvd_reader* reader) {
+  const std::optional<bool> finished = reader ? reader->recording.track().finished : std::nullopt;
+  return finished ? *finished : -1;
+}
+
+const char* mvd_reader_other_track(const mvd_reader* reader, int index) {
+  if (!reader) return nullptr;
+  const std::vector<std::string>& others = reader->recording.track().other_tracks;
+  return index >= 0 && index < std::ssize(others) ? others[index].c_str() : nullptr;
+}
+
+void mvd_reader_take_notes(mvd_reader* reader, mvd_note_callback callback, void* user) {
+  if (reader) report(reader->recording.notes().take(), callback, user);
 }
 
 mvd_status mvd_reader_timing(const mvd_reader* reader, int64_t index, int64_t* pts_ns, int64_t* duration_ns,

@@ -7,6 +7,8 @@ extern "C" {
 #include <libswscale/swscale.h>
 }
 
+#include <unistd.h>
+
 #include <cstring>
 #include <optional>
 #include <span>
@@ -97,31 +99,16 @@ Texture share_planes(const std::shared_ptr<AVFrame>& owner) {
 
 class AvDecoder final : public PictureDecoder {
  public:
-  AvDecoder(PictureCodec codec, const PictureDecoderOptions& options) : motion_(options.motion) {
-    const AVCodec* decoder = avcodec_find_decoder(codec == PictureCodec::H264 ? AV_CODEC_ID_H264 : AV_CODEC_ID_HEVC);
-    context_.reset(avcodec_alloc_context3(decoder));
-    AVCodecContext* context = context_.get();
-    require(decoder && context, Fault::Resource,
-            "libavcodec has no decoder for this video. Install a full build of it.");
-    // Frame threads would delay every picture.
-    context->thread_type = FF_THREAD_SLICE;
-    context->thread_count = options.threads;
-    // The first comes before the library sizes its tables, and the second before each picture.
-    context->opaque = this;
-    context->get_format = [](AVCodecContext* own, const AVPixelFormat* formats) {
-      return admits(own) ? avcodec_default_get_format(own, formats) : AV_PIX_FMT_NONE;
-    };
-    context->get_buffer2 = [](AVCodecContext* own, AVFrame* frame, int flags) {
-      return admits(own) ? avcodec_default_get_buffer2(own, frame, flags) : AVERROR(ENOMEM);
-    };
-    // Damage is reported through the results; the library would print it to the application's terminal.
-    context->log_level_offset = AV_LOG_TRACE;
-    if (options.motion) context->export_side_data |= AV_CODEC_EXPORT_DATA_MVS;
-    require(avcodec_open2(context, decoder, nullptr) == 0, Fault::Resource, "libavcodec failed to start its decoder.");
-  }
+  AvDecoder(PictureCodec codec, const PictureDecoderOptions& options)
+      : codec_(codec), motion_(options.motion), threads_(options.threads) {}
+  ~AvDecoder() override { leave_parents_threads(); }
+  AvDecoder(const AvDecoder&) = delete;
+  AvDecoder& operator=(const AvDecoder&) = delete;
 
   std::vector<DecodedPicture> decode(ByteSpan bytes, int64_t id, Size described) override {
     if (bytes.empty()) return {};
+    leave_parents_threads();
+    if (!context_) open(described);
     const AvPacket packet = make_packet();
     if (av_new_packet(packet.get(), static_cast<int>(bytes.size())) < 0) throw std::bad_alloc();
     std::copy(bytes.begin(), bytes.end(), packet->data);
@@ -134,15 +121,49 @@ class AvDecoder final : public PictureDecoder {
   }
 
   std::vector<DecodedPicture> drain() override {
+    leave_parents_threads();
+    if (!context_) return {};
     avcodec_send_packet(context_.get(), nullptr);
     std::vector<DecodedPicture> pictures = receive();
     avcodec_flush_buffers(context_.get());
     return pictures;
   }
 
-  int delay() const override { return context_->has_b_frames; }
+  int delay() const override { return context_ ? context_->has_b_frames : 0; }
 
  private:
+  void open(Size described) {
+    const AVCodec* decoder = avcodec_find_decoder(codec_ == PictureCodec::H264 ? AV_CODEC_ID_H264 : AV_CODEC_ID_HEVC);
+    context_.reset(avcodec_alloc_context3(decoder));
+    AVCodecContext* context = context_.get();
+    require(decoder && context, Fault::Resource,
+            "libavcodec has no decoder for this video. Install a full build of it.");
+    // Frame threads would delay every picture.
+    context->thread_type = FF_THREAD_SLICE;
+    // Our smaller pictures are one slice, so threads would only wait.
+    constexpr int kLeastSlicedArea = 1280 * 720;
+    context->thread_count = described.empty() || described.area() >= kLeastSlicedArea ? threads_ : 1;
+    process_ = getpid();
+    // The first comes before the library sizes its tables, and the second before each picture.
+    context->opaque = this;
+    context->get_format = [](AVCodecContext* own, const AVPixelFormat* formats) {
+      return admits(own) ? avcodec_default_get_format(own, formats) : AV_PIX_FMT_NONE;
+    };
+    context->get_buffer2 = [](AVCodecContext* own, AVFrame* frame, int flags) {
+      return admits(own) ? avcodec_default_get_buffer2(own, frame, flags) : AVERROR(ENOMEM);
+    };
+    // Damage is reported through the results; the library would print it to the application's terminal.
+    context->log_level_offset = AV_LOG_TRACE;
+    if (motion_) context->export_side_data |= AV_CODEC_EXPORT_DATA_MVS;
+    require(avcodec_open2(context, decoder, nullptr) == 0, Fault::Resource, "libavcodec failed to start its decoder.");
+  }
+
+  // The library's threads do not come along in a fork, and using or freeing their context would wait for them for ever.
+  // So the child leaves it, and starts afresh.
+  void leave_parents_threads() {
+    if (context_ && context_->active_thread_type != 0 && process_ != getpid()) static_cast<void>(context_.release());
+  }
+
   // The library's own limit, max_pixels, counts a picture as it is cropped.
   static bool admits(AVCodecContext* context) {
     // Encoders fill pictures up to whole blocks.
@@ -212,7 +233,10 @@ class AvDecoder final : public PictureDecoder {
 
   AvContext context_;
   std::unique_ptr<SwsContext, decltype(&sws_freeContext)> converter_{nullptr, sws_freeContext};
+  PictureCodec codec_;
   bool motion_;
+  int threads_;
+  pid_t process_ = 0;
   Size described_;
   std::optional<Size> refused_;
 };

@@ -6,7 +6,7 @@
 
 namespace mvd {
 
-Demuxer::Demuxer(std::shared_ptr<const ByteSource> source)
+Demuxer::Demuxer(std::shared_ptr<const ByteSource> source, int choice)
     : source_(std::move(source)), io_(make_io(this, read, nullptr, seek)) {
   constexpr size_t kProbeBytes = 4096;
   Bytes start = source_->read(0, kProbeBytes);
@@ -24,11 +24,10 @@ Demuxer::Demuxer(std::shared_ptr<const ByteSource> source)
   if (!context) throw std::bad_alloc();
   silence(*context);
   context->pb = io_.get();
-  // Only a transport stream needs a parser to find its frames.
-  if (kind_ != Kind::TransportStream) context->flags |= AVFMT_FLAG_NOPARSE | AVFMT_FLAG_NOFILLIN;
-  // An edit list would hide frames.
+  context->flags |= AVFMT_FLAG_NOPARSE | AVFMT_FLAG_NOFILLIN;
+  // An edit list shifts the times, and hides no frame.
   AVDictionary* options = nullptr;
-  av_dict_set(&options, "ignore_editlist", "1", 0);
+  av_dict_set(&options, "advanced_editlist", "0", 0);
   const int status = avformat_open_input(&context, "", format, &options);
   av_dict_free(&options);
   context_.reset(context);
@@ -36,7 +35,7 @@ Demuxer::Demuxer(std::shared_ptr<const ByteSource> source)
   require(status >= 0, Fault::Damaged, "the container cannot be read; it may be cut off before its index");
   for (AVStream* stream : std::span(context->streams, context->nb_streams)) {
     const AVCodecID codec = stream->codecpar->codec_id;
-    if (!video_ && (codec == AV_CODEC_ID_H264 || codec == AV_CODEC_ID_HEVC)) video_ = stream;
+    if ((codec == AV_CODEC_ID_H264 || codec == AV_CODEC_ID_HEVC) && choices_++ == choice) video_ = stream;
     if (stream != video_) stream->discard = AVDISCARD_ALL;
   }
   require(video_ != nullptr, Fault::Unsupported, "This is not a recording of ours: it has no H.264 or H.265 video.");
@@ -50,11 +49,6 @@ bool Demuxer::next(AVPacket& packet) {
   } while (status >= 0 && packet.stream_index != video_->index);
   rethrow();
   return status >= 0;
-}
-
-void Demuxer::jump_to(int64_t offset) {
-  av_seek_frame(context_.get(), video_->index, offset, AVSEEK_FLAG_BYTE);
-  rethrow();
 }
 
 std::vector<AVIndexEntry> Demuxer::index() const {

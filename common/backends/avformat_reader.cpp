@@ -1,145 +1,177 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
-// libavformat says where each frame is. Those of MP4 and Matroska are then read straight from there.
+// libavformat says what tracks a file has, and where MP4 keeps each frame. Frames are then read straight from the file,
+// so no demuxer stays open.
+#include <set>
 #include <utility>
 
 #include "common/backends/avformat_demuxer.h"
 #include "common/backends/factories.h"
-#include "common/backends/matroska_index.h"
-#include "common/base/limits.h"
-#include "common/session/track.h"
+#include "common/backends/matroska.h"
+#include "common/backends/mp4_boxes.h"
+#include "common/backends/transport_stream.h"
 #include "common/stream/length_prefixed.h"
 
 namespace mvd {
 namespace {
 
-class AvTrackReader final : public TrackReader {
+// Of MP4 or Matroska.
+class SampleReader final : public TrackReader {
  public:
-  explicit AvTrackReader(std::shared_ptr<const ByteSource> source) : source_(std::move(source)), demuxer_(source_) {
-    const AVCodecParameters& video = *demuxer_.video().codecpar;
-    carriage_ = video.codec_id == AV_CODEC_ID_H264 ? Carriage::H264 : Carriage::H265;
-    if (demuxer_.kind() != Demuxer::Kind::TransportStream) {
-      framing_.emplace(ByteSpan(video.extradata, video.extradata_size), carriage_);
-    }
-    const bool any = demuxer_.next(*packet_);
-    // An index has decoding times alone, which are the frames' times unless they are reordered.
-    if (any && demuxer_.kind() == Demuxer::Kind::Mp4 && packet_->pts == packet_->dts) {
-      list_index();
-    } else if (any && !take_matroska_index()) {
-      list_packets();
-    }
-    const size_t whole = std::ranges::find_if(entries_,
-                                              [this](const TrackEntry& entry) {
-                                                return framing_ && entry.offset + entry.size > source_->size();
-                                              }) -
-                         entries_.begin();
-    if (whole < entries_.size()) damage_ = text("the file is cut off after ", whole, " frames");
-    entries_.resize(whole);
-  }
+  SampleReader(std::shared_ptr<const ByteSource> source, Carriage carriage, ByteSpan configuration, TrackList list)
+      : source_(std::move(source)), carriage_(carriage), framing_(configuration, carriage), list_(std::move(list)) {}
 
   Carriage carriage() const override { return carriage_; }
-  const std::vector<TrackEntry>& entries() const override { return entries_; }
-  std::string damage() const override { return damage_; }
+  const TrackList& list() const override { return list_; }
 
   Bytes packet(size_t index) override {
-    const TrackEntry& entry = entries_[index];
-    require(entry.size <= kMaxAccessUnitBytes, Fault::Limit, "A coded frame passes the limit of 1 GiB.");
-    if (framing_) return framing_->annex_b(source_->read(entry.offset, entry.size), entry.key);
-    if (index != next_) demuxer_.jump_to(static_cast<int64_t>(entry.offset));
-    next_ = SIZE_MAX;
-    require(demuxer_.next(*packet_) && static_cast<uint64_t>(packet_->pos) == entry.offset, Fault::Damaged,
-            "a frame is not where it was found");
-    next_ = index + 1;
-    return {packet_->data, packet_->data + packet_->size};
+    const TrackEntry& entry = list_.entries[index];
+    return framing_.annex_b(source_->read(entry.offset, entry.size), entry.key);
   }
 
  private:
-  int64_t nanoseconds(int64_t ticks) const {
-    return std::clamp(av_rescale_q(ticks, demuxer_.video().time_base, {1, kSecond}), -kLatestTime, kLatestTime);
-  }
-
-  void list_index() {
-    const std::vector<AVIndexEntry> index = demuxer_.index();
-    entries_.reserve(index.size());
-    int64_t duration = nanoseconds(packet_->duration);
-    for (const AVIndexEntry& sample : index) {
-      const int64_t pts = nanoseconds(sample.timestamp);
-      if (!entries_.empty())
-        duration = entries_.back().timing.duration = std::max<int64_t>(pts - entries_.back().timing.pts, 0);
-      entries_.push_back({{pts, duration},
-                          (sample.flags & AVINDEX_KEYFRAME) != 0,
-                          static_cast<uint64_t>(std::max<int64_t>(sample.pos, 0)),
-                          static_cast<uint32_t>(sample.size)});
-    }
-  }
-
-  bool take_matroska_index() {
-    if (demuxer_.kind() != Demuxer::Kind::Matroska) return false;
-    std::optional<std::vector<TrackEntry>> listed = read_matroska_index(*source_);
-    // An editor may have moved the frames and kept the list.
-    if (!listed || std::cmp_not_equal(listed->front().offset, packet_->pos + kMatroskaBlockHeaderBytes)) return false;
-    entries_ = std::move(*listed);
-    return true;
-  }
-
-  void list_packets() {
-    const bool is_matroska = demuxer_.kind() == Demuxer::Kind::Matroska;
-    // A demuxer passes over damage with no word, but the frames' own numbers show a gap.
-    uint32_t lowest = UINT32_MAX;
-    uint32_t highest = 0;
-    int64_t end = 0;
-    do {
-      const AVPacket& packet = *packet_;
-      const int64_t before = entries_.empty() ? 0 : entries_.back().timing.pts;
-      const Timing timing = {packet.pts == AV_NOPTS_VALUE ? before : nanoseconds(packet.pts),
-                             std::max<int64_t>(nanoseconds(packet.duration), 0)};
-      entries_.push_back(
-          {timing, (packet.flags & AV_PKT_FLAG_KEY) != 0,
-           static_cast<uint64_t>(std::max<int64_t>(packet.pos, 0) + (is_matroska ? kMatroskaBlockHeaderBytes : 0)),
-           static_cast<uint32_t>(packet.size)});
-      end = std::max(end, timing.pts + timing.duration);
-      if (packet.flags & AV_PKT_FLAG_CORRUPT) damage_ = "part of the file is damaged or cut off";
-      if (const std::optional<uint32_t> number = number_of({packet.data, static_cast<size_t>(packet.size)})) {
-        lowest = std::min(lowest, *number);
-        highest = std::max(highest, *number);
-      }
-    } while (demuxer_.next(*packet_));
-    if (lowest <= highest && highest - lowest >= entries_.size()) {
-      damage_ = text(highest - lowest + 1 - entries_.size(), " frames are missing");
-    }
-    const int64_t claimed = demuxer_.context().duration;
-    const int64_t last_two = end - entries_[entries_.size() - std::min<size_t>(2, entries_.size())].timing.pts;
-    if (is_matroska && claimed != AV_NOPTS_VALUE &&
-        (end + last_two / 4) / (kSecond / AV_TIME_BASE) + AV_TIME_BASE / 1000 < claimed) {
-      damage_ = text("the file is cut off after ", entries_.size(), " frames");
-    }
-  }
-
-  std::optional<uint32_t> number_of(ByteSpan bytes) const {
-    try {
-      const Unpacked unpacked =
-          framing_ ? unpack(framing_->annex_b(bytes, false), carriage_) : unpack(bytes, carriage_);
-      return unpacked.any_unit() ? std::optional(unpacked.any_unit()->number) : std::nullopt;
-    } catch (const Error&) {
-      // It is reported when the frame is read.
-      return std::nullopt;
-    }
-  }
-
   std::shared_ptr<const ByteSource> source_;
-  Demuxer demuxer_;
-  AvPacket packet_ = make_packet();
   Carriage carriage_;
-  std::optional<LengthPrefixed> framing_;
-  std::vector<TrackEntry> entries_;
-  std::string damage_;
-  // The frame that the demuxer would give next.
-  size_t next_ = SIZE_MAX;
+  LengthPrefixed framing_;
+  TrackList list_;
 };
+
+int64_t nanoseconds(const Demuxer& demuxer, int64_t ticks) {
+  return std::clamp(av_rescale_q(ticks, demuxer.video().time_base, {1, kSecond}), -kLatestTime, kLatestTime);
+}
+
+// What a file with no end says of that.
+std::optional<bool> finished_without_end(const Demuxer& demuxer) {
+  const AVDictionaryEntry* comment = av_dict_get(demuxer.context().metadata, "comment", nullptr, 0);
+  return comment && comment->value == kRecordingComment ? std::optional(false) : std::nullopt;
+}
+
+// Each frame lasts until the next, where they are in order.
+void fill_durations(std::vector<TrackEntry>& entries, int64_t usual) {
+  const bool in_order = std::ranges::is_sorted(entries, {}, [](const TrackEntry& entry) { return entry.timing.pts; });
+  for (size_t i = 0; i < entries.size(); ++i) {
+    if (in_order && i + 1 < entries.size()) usual = entries[i + 1].timing.pts - entries[i].timing.pts;
+    entries[i].timing.duration = std::max<int64_t>(usual, 0);
+  }
+}
+
+std::vector<TrackEntry> list_mp4_samples(Demuxer& demuxer, const Mp4Outline& outline) {
+  std::vector<TrackEntry> entries;
+  const auto add = [&](int64_t ticks, bool key, int64_t offset, int size) {
+    entries.push_back({{nanoseconds(demuxer, ticks)},
+                       key,
+                       static_cast<uint64_t>(std::max<int64_t>(offset, 0)),
+                       static_cast<uint32_t>(size)});
+  };
+  const AvPacket packet = make_packet();
+  const bool any = demuxer.next(*packet);
+  const int64_t duration = any ? nanoseconds(demuxer, packet->duration) : 0;
+  // An index has decoding times alone, which are the frames' times unless they are reordered.
+  if (any && (packet->pts != packet->dts || outline.has_segment_index)) {
+    do {
+      add(packet->pts == AV_NOPTS_VALUE ? 0 : packet->pts, packet->flags & AV_PKT_FLAG_KEY, packet->pos,
+          packet->flags & AV_PKT_FLAG_CORRUPT ? INT_MAX : packet->size);
+    } while (demuxer.next(*packet));
+  }
+  // The library stops at a packet that it cannot read.
+  const std::vector<AVIndexEntry> index = demuxer.index();
+  entries.reserve(index.size());
+  for (size_t i = entries.size(); i < index.size(); ++i) {
+    add(index[i].timestamp, index[i].flags & AVINDEX_KEYFRAME, index[i].pos, index[i].size);
+  }
+  fill_durations(entries, duration);
+  return entries;
+}
+
+TrackList list_mp4(Demuxer& demuxer, const ByteSource& file) {
+  const Mp4Outline outline = outline_of_mp4(file);
+  TrackList list = {list_mp4_samples(demuxer, outline)};
+  std::vector<TrackEntry>& entries = list.entries;
+  // After some damage to the header, the library lists a fragment twice.
+  if (!std::ranges::is_sorted(entries, {}, &TrackEntry::offset)) {
+    std::set<uint64_t> seen;
+    const auto is_repeated = [&seen](const TrackEntry& entry) { return !seen.insert(entry.offset).second; };
+    if (outline.is_fragmented && std::erase_if(entries, is_repeated) > 0) list.damage = "its index is damaged";
+  }
+  list.finished = !outline.is_fragmented || outline.has_trailer ? true : finished_without_end(demuxer);
+  if (outline.is_fragmented && !entries.empty()) {
+    const bool is_alone = demuxer.context().nb_streams == 1;
+    if (is_alone && entries[0].offset > outline.media_start) {
+      list.room_at_start = (entries[0].offset - outline.media_start) / Prefix::kShortestAccessUnit;
+    }
+    if (outline.is_broken || (is_alone && entries.back().offset + entries.back().size < outline.media_end)) {
+      list.damage = text("the file is damaged or cut off after ", entries.size(), " frames");
+    }
+  } else if (std::cmp_not_equal(demuxer.video().nb_frames, entries.size())) {
+    list.damage = "its index is damaged";
+  }
+  const auto is_beyond = [&file](const TrackEntry& entry) { return entry.offset + entry.size > file.size(); };
+  if (!entries.empty() && is_beyond(entries.back())) {
+    while (!entries.empty() && is_beyond(entries.back())) entries.pop_back();
+    list.damage = text("the file is cut off after ", entries.size(), " frames");
+  }
+  return list;
+}
+
+TrackList list_matroska(Demuxer& demuxer, const ByteSource& file) {
+  const AvPacket first = make_packet();
+  const bool any = demuxer.next(*first) && first->pos >= 0;
+  const unsigned tracks = demuxer.context().nb_streams;
+  // An editor may have moved the frames and kept the list.
+  if (auto listed = tracks == 1 ? read_matroska_index(file) : std::nullopt;
+      listed && (!any || std::ranges::count(*listed, uint64_t{0} + first->pos + kMatroskaBlockHeaderBytes,
+                                            &TrackEntry::offset))) {
+    return {.entries = std::move(*listed), .is_checked = true, .finished = true};
+  }
+  const uint64_t number = any ? track_of_block(file, first->pos) : demuxer.video().index + 1;
+  TrackList list = list_matroska_blocks(file, {number, tracks, nanoseconds(demuxer, 1)});
+  if (!list.finished) list.finished = finished_without_end(demuxer);
+  fill_durations(list.entries, any ? nanoseconds(demuxer, first->duration) : 0);
+  return list;
+}
+
+std::unique_ptr<TrackReader> open_chosen_track(const std::shared_ptr<const ByteSource>& source, Demuxer& demuxer) {
+  std::vector<std::string> others;
+  std::vector<int> ids;
+  for (const AVStream* stream : std::span(demuxer.context().streams, demuxer.context().nb_streams)) {
+    ids.push_back(stream->id);
+    if (stream == &demuxer.video()) continue;
+    const char* kind = av_get_media_type_string(stream->codecpar->codec_type);
+    others.push_back(text(kind ? kind : "data", " (", avcodec_get_name(stream->codecpar->codec_id), ")"));
+  }
+  const AVCodecParameters& video = *demuxer.video().codecpar;
+  const Carriage carriage = video.codec_id == AV_CODEC_ID_H264 ? Carriage::H264 : Carriage::H265;
+  if (demuxer.kind() == Demuxer::Kind::TransportStream) {
+    return open_transport_stream(source, carriage, demuxer.video().id, ids, {.other_tracks = others});
+  }
+  TrackList list = demuxer.kind() == Demuxer::Kind::Mp4 ? list_mp4(demuxer, *source) : list_matroska(demuxer, *source);
+  list.other_tracks = std::move(others);
+  return std::make_unique<SampleReader>(source, carriage, ByteSpan(video.extradata, video.extradata_size),
+                                        std::move(list));
+}
+
+bool has_depth(TrackReader& track) {
+  try {
+    return track.find_description().has_value();
+  } catch (const Error& error) {
+    if (error.fault() != Fault::Damaged) throw;
+    return false;
+  }
+}
 
 }  // namespace
 
+// The first track that has depth, or else the first that could.
 std::unique_ptr<TrackReader> open_avformat_reader(std::shared_ptr<const ByteSource> source) {
-  return std::make_unique<AvTrackReader>(std::move(source));
+  Demuxer demuxer(source);
+  std::unique_ptr<TrackReader> first = open_chosen_track(source, demuxer);
+  if (demuxer.choices() == 1 || has_depth(*first)) return first;
+  // Each try reads the container again.
+  constexpr int kMostTries = 16;
+  for (int choice = 1; choice < std::min(demuxer.choices(), kMostTries); ++choice) {
+    Demuxer again(source, choice);
+    if (std::unique_ptr<TrackReader> track = open_chosen_track(source, again); has_depth(*track)) return track;
+  }
+  return first;
 }
 
 }  // namespace mvd

@@ -15,7 +15,7 @@ std::unique_ptr<PictureEncoder> make_x264_encoder(const PictureFormat& format, S
 std::unique_ptr<HevcEncoder> make_x265_encoder(const PictureFormat& format, SpeedPreset preset, int qp, int b_frames);
 std::unique_ptr<PictureDecoder> make_avcodec_decoder(PictureCodec codec, const PictureDecoderOptions& options);
 std::unique_ptr<TrackReader> open_avformat_reader(std::shared_ptr<const ByteSource> source);
-std::unique_ptr<TrackWriter> open_avformat_writer(const std::string& path, Container container);
+std::unique_ptr<TrackWriter> open_avformat_writer(ByteSink& sink, Container container);
 ColourTable opencv_colour_table(Colormap colormap);
 Bytes zlib_gunzip(ByteSpan packed, size_t most_bytes);
 

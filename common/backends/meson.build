@@ -5,7 +5,7 @@ backends = {
   # These are FFmpeg 4.4's.
   'avcodec': [['avcodec_decoder.cpp'], {'libavcodec': '58.134', 'libavutil': '56.70', 'libswscale': '5.9'}],
   'avformat': [['avformat_demuxer.cpp', 'avformat_handles.cpp', 'avformat_reader.cpp', 'avformat_writer.cpp',
-    'matroska_index.cpp'],
+    'matroska.cpp', 'mp4_boxes.cpp', 'transport_stream.cpp'],
     {'libavformat': '58.76', 'libavcodec': '58.134', 'libavutil': '56.70'}],
   'tbb': [['tbb_threads.cpp'], {'tbb': '2021.1'}],
   'zlib': [['zlib_gunzip.cpp'], {'zlib': '1.2'}],
@@ -28,8 +28,13 @@ foreach feature, parts : backends
     found = found and libraries[-1].found()
   endforeach
   has += {feature: found}
-  if found
+  if found and merges_sources
+    backend_sources += configure_file(input: merged_template, output: 'merged_' + feature + '.cpp',
+      configuration: {'PATHS': 'common/backends/' + (next_include + 'common/backends/').join(parts[0])})
+  elif found
     backend_sources += files(parts[0])
+  endif
+  if found
     backend_libraries += libraries
   endif
 endforeach

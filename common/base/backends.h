@@ -13,6 +13,7 @@
 
 namespace mvd {
 
+class ByteSink;
 class ByteSource;
 class HevcEncoder;
 class PictureDecoder;
@@ -36,9 +37,12 @@ struct Backend<Result(Arguments...)> {
   Result (*function)(Arguments...) = nullptr;
 
   explicit operator bool() const { return function != nullptr; }
-  Result operator()(Arguments... arguments) const {
+  void check() const {
     require(function != nullptr, {Fault::Unsupported, Advice::UseFullBuild}, "This build cannot ", purpose,
             ". Use one that has ", library, ".");
+  }
+  Result operator()(Arguments... arguments) const {
+    check();
     return function(std::forward<Arguments>(arguments)...);
   }
 };
@@ -60,8 +64,8 @@ struct Backends {
   /// See session/track.h.
   Backend<std::unique_ptr<TrackReader>(std::shared_ptr<const ByteSource>)> container_reader = {
       "read anything but .mvd, which this is not", "libavformat"};
-  Backend<std::unique_ptr<TrackWriter>(const std::string& path, Container)> container_writer = {"write MP4 or Matroska",
-                                                                                                "libavformat"};
+  Backend<std::unique_ptr<TrackWriter>(ByteSink&, Container)> container_writer = {"write MP4 or Matroska",
+                                                                                  "libavformat"};
   Backend<ColourTable(Colormap)> colour_table = {"show depth in colour", "OpenCV"};
   /// Throws Fault::Limit past `most_bytes`.
   Backend<Bytes(ByteSpan, size_t most_bytes)> gunzip = {"read gzip files", "zlib"};

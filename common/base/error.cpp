@@ -3,13 +3,23 @@
 
 #include <array>
 #include <charconv>
+#include <cstdio>
 #include <cstdlib>
 
 namespace mvd {
 
 std::string number_text(double value) {
   std::array<char, 32> digits{};
+#ifdef __EMSCRIPTEN__
+  // std::to_chars would add 110 kB of tables to a page. Its C library has no other locale than C's.
+  for (const int precision : {15, 17}) {
+    std::snprintf(digits.data(), digits.size(), "%.*g", precision, value);
+    if (number_in(digits.data()) == value) break;
+  }
+  return digits.data();
+#else
   return {digits.data(), std::to_chars(digits.data(), digits.data() + digits.size(), value).ptr};
+#endif
 }
 
 std::string joined_text(std::initializer_list<TextPart> parts) {

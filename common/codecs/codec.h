@@ -124,6 +124,8 @@ class Decoder {
   virtual std::vector<Frame> decode(DecoderInput input) = 0;
   /// The frames that are held back.
   virtual std::vector<Frame> drain() { return {}; }
+  /// Whether those are only estimates, because they lean on a frame that never came.
+  virtual bool drains_estimates() const { return false; }
 };
 
 /// What an encoder cannot do without.

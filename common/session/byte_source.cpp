@@ -48,7 +48,37 @@ class FileSource final : public ByteSource {
   uint64_t size_ = 0;
 };
 
+class BorrowedSource final : public ByteSource {
+ public:
+  explicit BorrowedSource(ByteSpan bytes) : bytes_(bytes) {}
+
+  uint64_t size() const override { return bytes_.size(); }
+
+  Bytes read(uint64_t offset, size_t count) const override {
+    const ByteSpan rest = bytes_.subspan(std::min<uint64_t>(offset, bytes_.size()));
+    return {rest.begin(), rest.begin() + static_cast<ptrdiff_t>(std::min(count, rest.size()))};
+  }
+
+ private:
+  ByteSpan bytes_;
+};
+
 }  // namespace
+
+std::shared_ptr<const ByteSource> borrow_bytes(ByteSpan bytes) {
+  return std::make_shared<BorrowedSource>(bytes);
+}
+
+uint64_t find_bytes(const ByteSource& source, ByteSpan pattern, uint64_t from) {
+  // The pattern is mostly near, so the first reads are small.
+  constexpr size_t kLargestRead = 1 << 20;
+  for (size_t step = 256; from < source.size(); from += step, step = std::min(2 * step, kLargestRead)) {
+    const Bytes bytes = source.read(from, step + pattern.size() - 1);
+    const auto found = std::search(bytes.begin(), bytes.end(), pattern.begin(), pattern.end());
+    if (found != bytes.end()) return from + (found - bytes.begin());
+  }
+  return source.size();
+}
 
 std::shared_ptr<const ByteSource> open_file(const std::string& path) {
   return std::make_shared<FileSource>(path);

@@ -20,6 +20,12 @@ class ByteSource {
 /// It keeps no position in the file, so a forked process can go on using it. Throws Fault::Resource.
 std::shared_ptr<const ByteSource> open_file(const std::string& path);
 
+/// The bytes must outlive it.
+std::shared_ptr<const ByteSource> borrow_bytes(ByteSpan bytes);
+
+/// The offset of the first `pattern` from `from` on; the source's size if there is none.
+uint64_t find_bytes(const ByteSource& source, ByteSpan pattern, uint64_t from);
+
 /// Throws Fault::Resource, with what errno says.
 [[noreturn]] void fail_on_file(const char* action, const std::string& path);
 

@@ -22,6 +22,8 @@ struct DecodedFrame {
     PictureOnly,
     /// After damage: all is as it was coded but for the textures, which may have faults or be plain grey.
     FaultyTexture,
+    /// Before damage: it leans on a later frame that was lost, so its pictures are only near what was coded.
+    Estimated,
   };
 
   Frame frame;

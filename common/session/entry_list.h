@@ -6,9 +6,6 @@
 
 namespace mvd {
 
-/// A shorter file is gone through as quickly as its index would be read.
-inline constexpr size_t kLeastIndexedFrames = 100;
-
 /// All but their offsets.
 void write_entries(ByteWriter& out, const std::vector<TrackEntry>& frames);
 /// At least one, lying end to end from offset 0. Throws Fault::Damaged.

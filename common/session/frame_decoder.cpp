@@ -194,7 +194,9 @@ void FrameDecoder::deliver(std::vector<Frame> frames, DecodeResult& result) {
     }
     require(layout_of(frame) == expected, Fault::Damaged, "the description does not fit the codec");
     frame.views.resize(description_->layout.views.size());
-    const auto state = held.texture_sound ? DecodedFrame::State::Whole : DecodedFrame::State::FaultyTexture;
+    const auto state = held.is_estimate     ? DecodedFrame::State::Estimated
+                       : held.texture_sound ? DecodedFrame::State::Whole
+                                            : DecodedFrame::State::FaultyTexture;
     const std::optional<StatedBound> bound = held.bound;
     if (bound) count_bound(*bound, state_.statistics);
     state_.statistics["faulty-texture-frames"] += !held.texture_sound;
@@ -205,7 +207,10 @@ void FrameDecoder::deliver(std::vector<Frame> frames, DecodeResult& result) {
 
 void FrameDecoder::stop(DecodeResult& result) {
   try {
-    if (const std::unique_ptr<Decoder> ending = std::move(decoder_)) deliver(ending->drain(), result);
+    if (const std::unique_ptr<Decoder> ending = std::move(decoder_)) {
+      for (auto& [id, held] : held_) held.is_estimate = ending->drains_estimates();
+      deliver(ending->drain(), result);
+    }
   } catch (const Error& error) {
     if (error.fault() != Fault::Damaged) throw;
     result.warning = error.what();

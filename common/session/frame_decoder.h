@@ -50,6 +50,7 @@ class FrameDecoder {
     std::vector<Unit> marks;
     bool texture_sound;
     std::optional<StatedBound> bound;
+    bool is_estimate = false;
   };
 
   void start();

@@ -11,17 +11,27 @@ constexpr size_t kTailBytes = 8;
 
 }  // namespace
 
+Bytes with_index_promised(ByteSpan first) {
+  AccessUnit unit = read_access_unit(first);
+  unit.units.push_back({UnitType::IndexFollows, 0, 0, {}, true});
+  return pack(std::move(unit), Carriage::None);
+}
+
 Bytes with_index(ByteSpan last, const std::vector<TrackEntry>& frames) {
-  ByteWriter list;
-  write_entries(list, frames);
-  const auto packed = [&](uint32_t size) {
-    ByteWriter out = list;
-    out.word32(size);
-    AccessUnit unit = read_access_unit(last);
-    unit.units.push_back({UnitType::Index, 0, 0, out.take(), true});
-    return pack(std::move(unit), Carriage::None);
+  AccessUnit unit = read_access_unit(last);
+  // Padding is left out when it is read. It goes back in before the index, which must be last.
+  if (const size_t padding = last.size() - write_access_unit(unit).size(); padding > 0) {
+    unit.units.push_back({UnitType::Padding, 0, 0, Bytes(padding, UINT8_MAX), true});
+  }
+  unit.units.push_back({UnitType::Index, 0, 0, {}, true});
+  const auto packed = [&](size_t size) {
+    ByteWriter out;
+    write_entries(out, frames);
+    out.word32(static_cast<uint32_t>(size));
+    unit.units.back().payload = out.take();
+    return write_access_unit(unit);
   };
-  return packed(static_cast<uint32_t>(packed(0).size()));
+  return packed(packed(0).size());
 }
 
 std::optional<std::vector<TrackEntry>> read_index(const ByteSource& source) {

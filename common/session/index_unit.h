@@ -6,7 +6,10 @@
 
 namespace mvd {
 
-/// The file's last access unit with the index inside. `frames` ends with that unit's own entry.
+/// The file's first access unit, marked so that a file with no index is known to be unfinished.
+Bytes with_index_promised(ByteSpan first);
+/// The file's last access unit with the index inside, which is longer than without. `frames` ends with that unit's own
+/// entry.
 Bytes with_index(ByteSpan last, const std::vector<TrackEntry>& frames);
 /// Nothing if the file has no index, or is no longer the file that its index was written for.
 std::optional<std::vector<TrackEntry>> read_index(const ByteSource& source);

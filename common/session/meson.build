@@ -4,13 +4,16 @@ decoder_sources += files(
   'extra_decoder.cpp',
   'file_index.cpp',
   'frame_decoder.cpp',
+  'frame_table.cpp',
   'framing.cpp',
   'index_unit.cpp',
   'recording_reader.cpp',
+  'salvage.cpp',
   'stream_decoder.cpp',
   'track_reader.cpp',
 )
 encoder_sources += files(
+  'byte_sink.cpp',
   'carrier.cpp',
   'embedder.cpp',
   'extra_encoder.cpp',

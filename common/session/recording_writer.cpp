@@ -37,12 +37,16 @@ Container container_for(std::string_view path) {
   return Container::Mp4;
 }
 
-RecordingWriter::RecordingWriter(const std::string& path, Container container, const Codec& codec,
-                                 EncoderSettings settings, Fraction frame_rate, const Backends& backends)
+RecordingWriter::RecordingWriter(const std::function<std::unique_ptr<ByteSink>()>& open_sink, Container container,
+                                 const Codec& codec, EncoderSettings settings, Fraction frame_rate,
+                                 const Backends& backends)
     : frame_rate_(frame_rate),
       encoder_(codec, for_a_file(std::move(settings)),
-               {frame_rate, {1, 1}, {[container](PictureCodec) { return container != Container::Mvd; }}}, backends),
-      track_(create_track(path, container, backends)) {}
+               {frame_rate, {1, 1}, {[container](PictureCodec) { return container != Container::Mvd; }}}, backends) {
+  if (container != Container::Mvd) backends.container_writer.check();
+  sink_ = open_sink();
+  track_ = create_track(*sink_, container, backends);
+}
 
 void RecordingWriter::write(Frame frame) {
   require(track_ && !failed_, Fault::Settings, "The recording is closed, or has failed; it takes no more frames.");
@@ -68,11 +72,17 @@ void RecordingWriter::write(Frame frame) {
 void RecordingWriter::finish() {
   if (!track_) return;
   if (!std::exchange(failed_, true)) put(encoder_.drain());
-  std::exchange(track_, nullptr)->finish();
+  const std::unique_ptr<ByteSink> sink = std::move(sink_);
+  const std::unique_ptr<TrackWriter> track = std::move(track_);
+  if (has_packets_) track->finish();
+  sink->close();
 }
 
 void RecordingWriter::put(const std::vector<Packet>& packets) {
-  for (const Packet& packet : packets) track_->write(packet, frame_rate_);
+  for (const Packet& packet : packets) {
+    track_->write(packet, frame_rate_);
+    if (!std::exchange(has_packets_, true)) sink_->commit();
+  }
 }
 
 }  // namespace mvd

@@ -3,6 +3,7 @@
 #pragma once
 
 #include "common/base/backends.h"
+#include "common/session/byte_sink.h"
 #include "common/session/byte_source.h"
 #include "common/session/packet.h"
 
@@ -22,32 +23,53 @@ struct TrackEntry {
   uint32_t size = 0;
 };
 
+/// What a container says of its track.
+struct TrackList {
+  /// One for each frame, in coding order.
+  std::vector<TrackEntry> entries;
+  /// What was found damaged or cut off while they were listed, if anything.
+  std::string damage;
+  /// The most frames that damaged bytes before the first entry could have held.
+  uint64_t room_at_start = 0;
+  /// They come from our own index, which has a checksum, so they need not be held against the stream.
+  bool is_checked = false;
+  /// Whether its writer came to the end. Nothing where the file cannot tell.
+  std::optional<bool> finished;
+  /// Such as "audio (aac)".
+  std::vector<std::string> other_tracks;
+};
+
 class TrackReader {
  public:
   virtual ~TrackReader() = default;
 
   virtual Carriage carriage() const = 0;
-  /// One for each frame, in coding order.
-  virtual const std::vector<TrackEntry>& entries() const = 0;
+  virtual const TrackList& list() const = 0;
   /// H.264 and H.265 come as Annex B, with parameter sets on key pictures. Throws Fault::Damaged.
   virtual Bytes packet(size_t index) = 0;
-  /// What was found damaged or cut off while the entries were listed, if anything.
-  virtual std::string damage() const = 0;
+
+  /// An entry's packet, unpacked. Damage is reported in the result.
+  Unpacked unpacked(size_t index);
+  /// The first description in the track. Nothing if it is plain video; throws Fault::Damaged if no key frame is whole.
+  std::optional<Description> find_description();
 };
 
-/// Whatever becomes of the process, the file has all but the last second of what was written.
+/// Whatever becomes of the process, the file has every packet that was written.
 class TrackWriter {
  public:
   virtual ~TrackWriter() = default;
 
   /// Packets come in coding order.
   virtual void write(const Packet& packet, Fraction frame_rate) = 0;
+  /// After at least one packet.
   virtual void finish() = 0;
 };
 
 /// Tells the container by its first bytes.
 std::unique_ptr<TrackReader> open_track(std::shared_ptr<const ByteSource> source, const Backends& backends);
-/// In the encoders' link target.
-std::unique_ptr<TrackWriter> create_track(const std::string& path, Container container, const Backends& backends);
+/// Searches an MP4 or Matroska file for its frames, and takes no notice of its index, which may be lost.
+std::unique_ptr<TrackReader> salvage_track(std::shared_ptr<const ByteSource> source);
+/// In the encoders' link target. The sink must outlive it.
+std::unique_ptr<TrackWriter> create_track(ByteSink& sink, Container container, const Backends& backends);
 
 }  // namespace mvd

@@ -1,56 +1,49 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
-#include <cstdio>
-
-#include "common/session/entry_list.h"
 #include "common/session/index_unit.h"
 #include "common/session/timeline.h"
 
 namespace mvd {
 namespace {
 
-// It holds one packet back, because the last is to carry the index.
+// The last packet is to carry the index, so it is written again at the end. Where that cannot be, each packet waits for
+// the next.
 class MvdTrackWriter final : public TrackWriter {
  public:
-  explicit MvdTrackWriter(const std::string& path) : path_(path), file_(std::fopen(path.c_str(), "wbe")) {
-    if (!file_) fail_on_file("create", path);
-  }
+  explicit MvdTrackWriter(ByteSink& sink) : sink_(sink) {}
 
   void write(const Packet& packet, Fraction /*frame_rate*/) override {
-    put(held_);
-    held_ = packet.bytes;
-    const Timing timing = timeline_.place(read_head(held_)).value();
-    frames_.push_back({timing, packet.key, 0, static_cast<uint32_t>(held_.size())});
+    Bytes bytes = frames_.empty() ? with_index_promised(packet.bytes) : packet.bytes;
+    const uint64_t offset = frames_.empty() ? 0 : frames_.back().offset + last_.size();
+    if (sink_.can_rewrite()) {
+      sink_.write(offset, bytes);
+    } else if (!frames_.empty()) {
+      sink_.write(frames_.back().offset, last_);
+    }
+    last_ = std::move(bytes);
+    frames_.push_back(
+        {timeline_.place(read_head(last_)).value(), packet.key, offset, static_cast<uint32_t>(last_.size())});
   }
 
   void finish() override {
-    put(frames_.size() < kLeastIndexedFrames ? held_ : with_index(held_, frames_));
-    if (std::fclose(file_.release()) != 0) fail_on_file("write", path_);
+    const Bytes indexed = with_index(last_, frames_);
+    const uint64_t offset = frames_.back().offset;
+    // If the disk is full, that shows before the last frame is touched.
+    if (sink_.can_rewrite()) sink_.write(offset + last_.size(), ByteSpan(indexed).subspan(last_.size()));
+    sink_.write(offset, indexed);
   }
 
  private:
-  struct Close {
-    void operator()(FILE* file) const { std::fclose(file); }
-  };
-
-  void put(ByteSpan bytes) {
-    if (bytes.empty()) return;
-    if (std::fwrite(bytes.data(), bytes.size(), 1, file_.get()) != 1 || std::fflush(file_.get()) != 0) {
-      fail_on_file("write", path_);
-    }
-  }
-
-  std::string path_;
-  std::unique_ptr<FILE, Close> file_;
-  Bytes held_;
+  ByteSink& sink_;
+  Bytes last_;
   Timeline timeline_;
   std::vector<TrackEntry> frames_;
 };
 
 }  // namespace
 
-std::unique_ptr<TrackWriter> create_track(const std::string& path, Container container, const Backends& backends) {
-  if (container == Container::Mvd) return std::make_unique<MvdTrackWriter>(path);
-  return backends.container_writer(path, container);
+std::unique_ptr<TrackWriter> create_track(ByteSink& sink, Container container, const Backends& backends) {
+  if (container == Container::Mvd) return std::make_unique<MvdTrackWriter>(sink);
+  return backends.container_writer(sink, container);
 }
 
 }  // namespace mvd

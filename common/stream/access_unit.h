@@ -28,11 +28,13 @@ enum class UnitType : uint8_t {
   Confidence = 11,
   ExactTexture = 12,
   FullScaleMarks = 13,
-  Index = 14,       // session/index_unit.h; in a finished file's last access unit
-  ErrorBound = 15,  // bound_unit.h
+  Index = 14,          // session/index_unit.h; in a finished file's last access unit
+  ErrorBound = 15,     // bound_unit.h
+  IndexFollows = 16,   // session/index_unit.h; in the first access unit of a file that is to end with an index
+  ParameterSets = 17,  // carriage.h; only inside an SEI message
 };
 /// Optional units of later types are kept as they are.
-inline constexpr UnitType kLastUnitType = UnitType::ErrorBound;
+inline constexpr UnitType kLastUnitType = UnitType::ParameterSets;
 
 struct Unit {
   UnitType type = UnitType::Depth;

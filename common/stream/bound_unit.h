@@ -66,12 +66,16 @@ class BoundTracker {
   std::vector<std::optional<StatedBound>> by_view_;
 };
 
+/// Rounded up, but not for the rounding error of a figure such as 0.07.
+inline uint64_t millionths(double figure) {
+  return static_cast<uint64_t>(std::ceil(std::min(figure * 1e6 * (1 - 1e-15), 1e19)));
+}
+
 /// Shows a frame's bound in an encoder's or a decoder's statistics, rounded up.
 template <class Counters>
 void count_bound(StatedBound bound, Counters& statistics) {
-  constexpr double kMillion = 1e6;
   statistics["max-error"] = static_cast<uint64_t>(std::ceil(bound.absolute));
-  statistics["max-relative-error-ppm"] = static_cast<uint64_t>(std::ceil(bound.relative * kMillion));
+  statistics["max-relative-error-ppm"] = millionths(bound.relative);
   statistics["inexact-frames"] += !bound.exact();
 }
 

@@ -2,17 +2,13 @@
 #include "common/stream/carriage.h"
 
 #include <algorithm>
-#include <array>
+#include <utility>
 
 #include "common/base/advice.h"
 #include "common/stream/nal.h"
 
 namespace mvd {
 namespace {
-
-constexpr unsigned kUserDataUnregistered = 5;
-constexpr std::array<uint8_t, 16> kUuid = {0x6d, 0x76, 0x64, 0x9c, 0x41, 0xe7, 0x4b, 0x52,
-                                           0xa3, 0x1f, 0x8e, 0x27, 0xd5, 0x60, 0xbb, 0x94};
 
 // Parsers and muxers move parameter sets and delimiters about, but leave slices as they are.
 Bytes check_of_slices(const std::vector<Nal>& nals) {
@@ -23,6 +19,43 @@ Bytes check_of_slices(const std::vector<Nal>& nals) {
   ByteWriter out;
   out.word32(sum);
   return out.take();
+}
+
+// So they have no checksum where they lie, and one wrong bit there changes every picture. The access unit has a copy.
+Bytes parameter_sets_of(const std::vector<Nal>& nals, Carriage carriage) {
+  ByteWriter sets;
+  for (const Nal& nal : nals) {
+    if (is_parameter_set(nal.bytes, carriage)) append_nal(sets, nal.bytes);
+  }
+  return sets.take();
+}
+
+// The level is left out, since it is raised after the copy is made.
+bool same_but_for_level(ByteSpan a, ByteSpan b, Carriage carriage) {
+  const bool is_picture_set = nal_type(a, carriage) == (carriage == Carriage::H264 ? 8 : 34);
+  const size_t start = is_picture_set ? 0 : carriage == Carriage::H264 ? 4 : 24;
+  return std::ranges::equal(a.subspan(std::min(start, a.size())), b.subspan(std::min(start, b.size())));
+}
+
+void restore_parameter_sets(ByteSpan copy, Carriage carriage, Unpacked& result) {
+  const std::vector<Nal> sets = split_nals(copy, carriage);
+  ByteWriter picture;
+  bool restored = false;
+  for (const Nal& nal : split_nals(result.picture, carriage)) {
+    if (!is_delimiter(nal.bytes, carriage) && !std::exchange(restored, true)) picture.raw(copy);
+    const auto has_its_type = [&](const Nal& set) {
+      return nal_type(set.bytes, carriage) == nal_type(nal.bytes, carriage);
+    };
+    const auto is_the_same = [&](const Nal& set) {
+      return has_its_type(set) && same_but_for_level(set.bytes, nal.bytes, carriage);
+    };
+    if (std::ranges::none_of(sets, has_its_type)) {
+      append_nal(picture, nal.bytes);
+    } else if (std::ranges::none_of(sets, is_the_same)) {
+      result.had_other_parameter_sets = true;
+    }
+  }
+  result.picture = picture.take();
 }
 
 size_t size_of_slices(const std::vector<Nal>& nals) {
@@ -91,6 +124,10 @@ void unpack_carried(ByteSpan bytes, Carriage carriage, Unpacked& result) {
   if (!message) return;
 
   AccessUnit unit = read_access_unit(*message);
+  if (const Unit* sets = unit_of_type(unit, UnitType::ParameterSets)) {
+    restore_parameter_sets(sets->payload, carriage, result);
+    std::erase_if(unit.units, [](const Unit& part) { return part.type == UnitType::ParameterSets; });
+  }
   Unit* check = unit_of_type(unit, UnitType::PictureCheck);
   const size_t outside = size_of_slices(nals);
   const bool slices_sound = check ? check->payload == check_of_slices(nals) : outside > 0;
@@ -119,6 +156,9 @@ Bytes pack(AccessUnit unit, Carriage carriage, ByteSpan preview) {
   const Bytes picture = base ? std::move(base->payload) : Bytes(preview.begin(), preview.end());
   const std::vector<Nal> nals = split_nals(picture, carriage);
   if (base) *base = {UnitType::PictureCheck, base->view, base->layer, check_of_slices(nals)};
+  if (Bytes sets = base ? parameter_sets_of(nals, carriage) : Bytes(); !sets.empty()) {
+    unit.units.push_back({UnitType::ParameterSets, 0, 0, std::move(sets), true});
+  }
   ByteWriter message;
   message.raw(kUuid);
   message.raw(write_padded(std::move(unit), size_of_slices(nals)));

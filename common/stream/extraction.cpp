@@ -48,7 +48,8 @@ AccessUnit extract(AccessUnit unit, const Description& extracted, const Extracti
   std::erase_if(unit.units, [&](const Unit& part) {
     return static_cast<size_t>(part.view) >= views ||
            (is_of_depth(part.type) && !extraction.depth && kept.views[part.view].depth.empty()) ||
-           part.type == UnitType::Index || (extraction.layers > 0 && part.layer >= extraction.layers);
+           part.type == UnitType::Index || part.type == UnitType::IndexFollows ||
+           (extraction.layers > 0 && part.layer >= extraction.layers);
   });
   for (Unit& part : unit.units) {
     if (part.type == UnitType::Description) part = write_description(extracted);

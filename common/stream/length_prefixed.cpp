@@ -6,21 +6,22 @@
 #include "common/stream/nal.h"
 
 namespace mvd {
-namespace {
 
-uint32_t big_endian(ByteReader& in, int bytes) {
-  uint32_t value = 0;
+uint64_t big_endian(ByteReader& in, int bytes) {
+  uint64_t value = 0;
   for (const uint8_t byte : in.raw(bytes)) value = value << 8 | byte;
   return value;
 }
 
-bool is_delimiter(ByteSpan nal, PictureCodec codec) {
-  constexpr int kH264Delimiter = 9;
-  constexpr int kH265Delimiter = 35;
-  return !nal.empty() && nal_type(nal, codec) == (codec == PictureCodec::H264 ? kH264Delimiter : kH265Delimiter);
+Bytes with_length_prefixes(ByteSpan annex_b, PictureCodec codec) {
+  Bytes sample;
+  sample.reserve(annex_b.size());
+  for (const Nal& nal : split_nals(annex_b, codec)) {
+    for (int shift = 24; shift >= 0; shift -= 8) sample.push_back(static_cast<uint8_t>(nal.bytes.size() >> shift));
+    sample.insert(sample.end(), nal.bytes.begin(), nal.bytes.end());
+  }
+  return sample;
 }
-
-}  // namespace
 
 LengthPrefixed::LengthPrefixed(ByteSpan configuration, PictureCodec codec) : codec_(codec) {
   constexpr int kBeforeLengthInAvc = 4;
@@ -29,7 +30,7 @@ LengthPrefixed::LengthPrefixed(ByteSpan configuration, PictureCodec codec) : cod
   in.raw(codec == PictureCodec::H264 ? kBeforeLengthInAvc : kBeforeLengthInHevc);
   length_bytes_ = (in.byte() & 3) + 1;
   ByteWriter sets;
-  const auto copy_sets = [&](uint32_t count) {
+  const auto copy_sets = [&](uint64_t count) {
     while (count-- > 0) append_nal(sets, in.raw(big_endian(in, 2)));
   };
   if (codec == PictureCodec::H264) {

@@ -6,8 +6,15 @@
 
 namespace mvd {
 
+/// Throws Fault::Damaged.
+uint64_t big_endian(ByteReader& in, int bytes);
+/// Each of four bytes.
+Bytes with_length_prefixes(ByteSpan annex_b, PictureCodec codec);
+
 class LengthPrefixed {
  public:
+  /// With lengths of four bytes, and no parameter sets apart.
+  explicit LengthPrefixed(PictureCodec codec) : codec_(codec) {}
   /// `configuration` is the track's avcC or hvcC record. Throws Fault::Damaged.
   LengthPrefixed(ByteSpan configuration, PictureCodec codec);
 
@@ -16,7 +23,7 @@ class LengthPrefixed {
 
  private:
   PictureCodec codec_;
-  int length_bytes_;
+  int length_bytes_ = 4;
   Bytes parameter_sets_;
 };
 

@@ -11,9 +11,7 @@ namespace {
 constexpr std::array<uint8_t, 4> kStartCode = {0, 0, 0, 1};
 constexpr uint8_t kEscape = 3;
 constexpr uint8_t kStopBit = 0x80;
-constexpr int kH264Idr = 5;
 constexpr int kH264Sei = 6;
-constexpr int kH265LastSlice = 31;
 constexpr int kH265PrefixSei = 39;
 
 // The position after the next 00 00 `last` that starts at or after `from`; beyond the size if there is none.
@@ -28,9 +26,8 @@ size_t after_pattern(ByteSpan bytes, size_t from, uint8_t last) {
 }
 
 Nal classify(ByteSpan bytes, PictureCodec codec) {
-  const int type = nal_type(bytes, codec);
-  if (codec == PictureCodec::H264) return {bytes, type >= 1 && type <= kH264Idr, type == kH264Sei};
-  return {bytes, type <= kH265LastSlice, type == kH265PrefixSei};
+  return {bytes, is_slice(bytes, codec),
+          nal_type(bytes, codec) == (codec == PictureCodec::H264 ? kH264Sei : kH265PrefixSei)};
 }
 
 void append_escaped(Bytes& out, ByteSpan bytes) {

@@ -25,6 +25,21 @@ inline size_t nal_header_bytes(PictureCodec codec) {
   return codec == PictureCodec::H264 ? 1 : 2;
 }
 
+inline bool is_slice(ByteSpan nal, PictureCodec codec) {
+  const int type = nal_type(nal, codec);
+  return codec == PictureCodec::H264 ? type >= 1 && type <= 5 : type < 32;
+}
+
+inline bool is_delimiter(ByteSpan nal, PictureCodec codec) {
+  return !nal.empty() && nal_type(nal, codec) == (codec == PictureCodec::H264 ? 9 : 35);
+}
+
+/// A sequence or picture parameter set, or H.265's video parameter set.
+inline bool is_parameter_set(ByteSpan nal, PictureCodec codec) {
+  const int type = nal_type(nal, codec);
+  return codec == PictureCodec::H264 ? type == 7 || type == 8 : type >= 32 && type <= 34;
+}
+
 std::vector<Nal> split_nals(ByteSpan stream, PictureCodec codec);
 /// Writes a start code, then the bytes.
 void append_nal(ByteWriter& out, ByteSpan nal);

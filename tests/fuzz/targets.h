@@ -90,7 +90,7 @@ inline size_t payload(ByteSpan bytes) {
 }
 
 inline size_t access_units(ByteSpan bytes) {
-  FileIndex().scan(*test::borrow_bytes(bytes));
+  FileIndex().scan(*borrow_bytes(bytes));
   return extract(bytes, Carriage::None);
 }
 
@@ -103,10 +103,12 @@ inline size_t h265(ByteSpan bytes) {
 }
 
 /// Reads a few frames of a file in any container, out of order, and gives the number of those that came.
-inline size_t recording(ByteSpan bytes) {
+inline size_t read_track(ByteSpan bytes, bool salvages) {
   size_t frames = 0;
   try {
-    RecordingReader reader(test::borrow_bytes(bytes), {.threads = 1, .max_samples = kMostSamples}, library_backends());
+    const auto source = borrow_bytes(bytes);
+    RecordingReader reader(salvages ? salvage_track(source) : open_track(source, library_backends()),
+                           {.threads = 1, .max_samples = kMostSamples}, library_backends());
     reader.count_bytes();
     for (const size_t step : {5, 6, 1, 2}) {
       try {
@@ -122,6 +124,10 @@ inline size_t recording(ByteSpan bytes) {
     return frames;
   }
   return frames;
+}
+
+inline size_t recording(ByteSpan bytes) {
+  return read_track(bytes, false) + read_track(bytes, true);
 }
 
 /// Gives the number of cameras. A form feed parts the input into several files.

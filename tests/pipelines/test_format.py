@@ -122,6 +122,14 @@ def test_the_carriages_hold_the_same_units():
         assert bare == carried
 
 
+def test_a_key_picture_has_a_copy_of_its_parameter_sets_and_each_map_its_bound():
+    data = (STREAMS / "lossless-v2-stated.h264").read_bytes()
+    key, other, *_ = reader.read_carried(data, False)
+    sets = key.units[17, 0, 0].split(b"\0\0\0\1")[1:]
+    assert [nal[0] & 31 for nal in sets] == [7, 8] and data.count(b"\0\0\0\1" + sets[1]) == 1 and (17, 0, 0) not in other.units
+    assert [reader.read_bound(unit.units[reader.BOUND, 0, 0]) for unit in (key, other)] == [(2, 0)] * 2
+
+
 def test_the_fields_that_the_test_scene_leaves_at_their_defaults(launch, tmp_path):
     (tmp_path / "rig.json").write_text(json.dumps({
         "rgb_intrinsics": [50, 0, 31, 0, 51, 23, 0, 0, 1], "rgb_distortion": [0.1, -0.2, 0, 0, 0.3],

@@ -47,6 +47,7 @@ STREAMS: dict[str, tuple[dict[str, Any], list[dict[str, Any]]]] = {
     "fisheye": ({"intrinsics": mvd.Camera((20, 20, 19.5, 13.5), (0.1, -0.02, 0, 0), fisheye=True)},
                 [{"depth": slope(0)}]),
     "index": ({"depth_key_int_max": 0}, [{"depth": slope(n, 4, 2)} for n in range(100)]),
+    "finished": ({}, [{"depth": slope(n, 4, 2)} for n in range(2)]),
 }
 
 for name, (options, frames) in STREAMS.items():

@@ -39,10 +39,6 @@ class CountingSource final : public ByteSource {
   ByteSpan bytes_;
 };
 
-inline std::shared_ptr<CountingSource> borrow_bytes(ByteSpan bytes) {
-  return std::make_shared<CountingSource>(bytes);
-}
-
 // A slice's header opens with its place in the picture, and in both codecs the first place is a 1 bit.
 inline bool is_first_slice(const Nal& nal, PictureCodec codec) {
   const size_t header_bytes = nal_header_bytes(codec);

@@ -5,6 +5,7 @@
 
 #include <cstring>
 
+#include "common/stream/nal.h"
 #include "tests/support/c_handles.h"
 #include "tests/support/frames.h"
 
@@ -50,6 +51,147 @@ std::vector<Bytes> packets_of(int count, mvd_options options) {
   }
   mvd_encoder_free(encoder);
   return packets;
+}
+
+void keep_code(void* user, const mvd_note* note) {
+  static_cast<std::vector<std::string>*>(user)->emplace_back(note->code);
+}
+
+void keep_counter(void* user, const char* name, uint64_t value) {
+  (*static_cast<Statistics*>(user))[name] = value;
+}
+
+FrameHandle coloured_frame(int number) {
+  Samples samples = map_of(number);
+  Bytes rgb(size_t{3} * kWidth * kHeight, static_cast<uint8_t>(20 * number));
+  const mvd_picture depth = picture_of(samples);
+  const mvd_picture colour = {MVD_RGB, kWidth, kHeight, {rgb.data()}};
+  FrameHandle frame = new_frame();
+  EXPECT_EQ(mvd_frame_set_picture(frame.get(), 0, MVD_DEPTH, &depth, nullptr), MVD_OK);
+  EXPECT_EQ(mvd_frame_set_picture(frame.get(), 0, MVD_TEXTURE, &colour, nullptr), MVD_OK);
+  return frame;
+}
+
+std::vector<std::pair<Bytes, int64_t>> coloured_packets(int count, mvd_options options,
+                                                        std::vector<int64_t>* times = nullptr) {
+  mvd_encoder* encoder = nullptr;
+  EXPECT_EQ(mvd_encoder_new(options, &encoder, nullptr), MVD_OK);
+  std::vector<std::pair<Bytes, int64_t>> packets;
+  for (int number = 0; number <= count; ++number) {
+    EXPECT_EQ(mvd_encoder_send(encoder, number < count ? coloured_frame(number).get() : nullptr, 0, nullptr), MVD_OK);
+    for (mvd_packet packet; mvd_encoder_receive(encoder, &packet);) {
+      packets.emplace_back(Bytes(packet.bytes, packet.bytes + packet.size), mvd_encoder_decoding_time(encoder));
+      if (times) times->push_back(packet.pts_ns);
+    }
+  }
+  Statistics counters;
+  mvd_encoder_statistics(encoder, keep_counter, &counters);
+  EXPECT_EQ(counters["frames"], packets.size());
+  mvd_encoder_free(encoder);
+  return packets;
+}
+
+TEST(CApi, DecodingTimesRiseAndAreNeverLate) {
+  std::vector<int64_t> times;
+  const auto packets = coloured_packets(10, OptionList{"codec=multiview", "speed-preset=medium", "fps=25"}, &times);
+  EXPECT_FALSE(std::ranges::is_sorted(times));
+  for (size_t i = 0; i < packets.size(); ++i) {
+    EXPECT_LE(packets[i].second, times[i]);
+    EXPECT_TRUE(i == 0 || packets[i].second == packets[i - 1].second + kSecond / 25) << i;
+  }
+}
+
+TEST(CApi, DepthThatLostItsPictureAndCameWithTheNextFrameIsRecovered) {
+  const auto packets = coloured_packets(3, OptionList{"carriage=video"});
+  ByteWriter merged;
+  for (const Nal& nal : split_nals(packets[1].first, Carriage::H264)) {
+    if (!nal.is_slice) append_nal(merged, nal.bytes);
+  }
+  merged.raw(packets[2].first);
+  mvd_decoder* decoder = nullptr;
+  ASSERT_EQ(mvd_decoder_new(OptionList{"carriage=h264"}, &decoder, nullptr), MVD_OK);
+  EXPECT_EQ(mvd_decoder_send(decoder, packets[0].first.data(), packets[0].first.size(), nullptr), MVD_OK);
+  mvd_error error;
+  EXPECT_EQ(mvd_decoder_send(decoder, merged.bytes().data(), merged.bytes().size(), &error), MVD_ERROR_DAMAGED);
+  EXPECT_STREQ(mvd_error_code(&error), "damaged");
+  for (int number = 0; number < 3; ++number) {
+    int64_t packet = -1;
+    const FrameHandle frame(mvd_decoder_receive(decoder, nullptr, &packet), mvd_frame_free);
+    ASSERT_TRUE(frame);
+    EXPECT_EQ(depth_of(frame.get()), map_of(number));
+    EXPECT_EQ(packet, std::min(number, 1));
+  }
+  std::vector<std::string> codes;
+  Statistics counters;
+  mvd_decoder_take_notes(decoder, keep_code, &codes);
+  mvd_decoder_statistics(decoder, keep_counter, &counters);
+  EXPECT_EQ(codes, std::vector<std::string>{"damaged"});
+  EXPECT_EQ(counters["faulty-texture-frames"], 2U);
+  mvd_decoder_free(decoder);
+}
+
+TEST(CApi, ASinkTakesEveryContainerWhetherOrNotItCanRewrite) {
+  struct Memory {
+    Bytes bytes;
+    bool was_rewritten = false;
+  };
+  const auto write = [](void* user, uint64_t offset, const uint8_t* bytes, size_t count) {
+    Memory& memory = *static_cast<Memory*>(user);
+    memory.was_rewritten |= offset != memory.bytes.size();
+    memory.bytes.resize(std::max<size_t>(memory.bytes.size(), offset + count));
+    std::copy_n(bytes, count, &memory.bytes[offset]);
+    return 0;
+  };
+  const auto read = [](void* user, uint64_t offset, uint8_t* into, size_t count) {
+    std::copy_n(&static_cast<Memory*>(user)->bytes[offset], count, into);
+    return 0;
+  };
+  for (const char* container : {"container=mp4", "container=mkv", "container=mvd"}) {
+    for (const int can_rewrite : {0, 1}) {
+      Memory memory;
+      const mvd_sink sink = {write, can_rewrite, &memory};
+      mvd_writer* writer = nullptr;
+      ASSERT_EQ(mvd_writer_open_sink(&sink, OptionList{container}, &writer, nullptr), MVD_OK);
+      for (int number = 0; number < 5; ++number)
+        EXPECT_EQ(mvd_writer_write(writer, coloured_frame(number).get(), nullptr), MVD_OK);
+      Statistics counters;
+      mvd_writer_statistics(writer, keep_counter, &counters);
+      mvd_writer_free(writer);
+      EXPECT_EQ(counters["frames"], 5U);
+      EXPECT_EQ(memory.was_rewritten, can_rewrite == 1) << container;
+      const mvd_source source = {memory.bytes.size(), read, &memory};
+      mvd_reader* reader = nullptr;
+      mvd_frame* frame = nullptr;
+      ASSERT_EQ(mvd_reader_open_source(&source, nullptr, &reader, nullptr), MVD_OK) << container;
+      EXPECT_EQ(mvd_reader_finished(reader), 1) << container;
+      ASSERT_EQ(mvd_reader_read(reader, 4, MVD_WANT_ALL, &frame, nullptr), MVD_OK) << container;
+      EXPECT_EQ(depth_of(frame), map_of(4));
+      mvd_frame_free(frame);
+      mvd_reader_free(reader);
+    }
+  }
+}
+
+TEST(CApi, ASinkThatFailsGivesAnError) {
+  const mvd_sink sink = {[](void*, uint64_t, const uint8_t*, size_t) { return -1; }, 1};
+  for (const char* container : {"container=mp4", "container=mkv", "container=mvd"}) {
+    mvd_writer* writer = nullptr;
+    ASSERT_EQ(mvd_writer_open_sink(&sink, OptionList{container}, &writer, nullptr), MVD_OK);
+    EXPECT_EQ(mvd_writer_write(writer, coloured_frame(0).get(), nullptr), MVD_ERROR_RESOURCE) << container;
+    mvd_writer_free(writer);
+  }
+}
+
+TEST(CApi, OptionsHaveTheirTypesAndRanges) {
+  std::map<std::string, std::string> found;
+  const auto keep = [](void* user, const mvd_option* option) {
+    (*static_cast<decltype(found)*>(user))[option->name] =
+        text(static_cast<int>(option->type), " ", option->highest, " ", option->choices[0] ? option->choices[0] : "-");
+  };
+  ASSERT_EQ(mvd_codec_describe_options("edge", keep, &found, nullptr), MVD_OK);
+  EXPECT_EQ(found["qp"], "1 51 -");
+  EXPECT_EQ(found["speed-preset"], "3 0 fast");
+  EXPECT_EQ(found["texture-exact"], "0 1 -");
 }
 
 TEST(CApi, AStreamReportsALossOnceAndResumesAtAKeyFrame) {

@@ -182,7 +182,8 @@ class Recording : public testing::Test {
   static Bytes recorded(int count, Container container = Container::Mvd) {
     const std::string path = text(testing::TempDir(), "mvd-recording-", getpid());
     const Backends backends = container == Container::Mvd ? Backends{} : library_backends();
-    RecordingWriter writer(path, container, kLossless, {.depth_key_interval = 1}, kRate, backends);
+    RecordingWriter writer([&] { return create_file(path); }, container, kLossless, {.depth_key_interval = 1}, kRate,
+                           backends);
     for (int number = 0; number < count; ++number) writer.write(numbered(number));
     writer.finish();
     Bytes bytes = file_bytes(path);
@@ -193,7 +194,7 @@ class Recording : public testing::Test {
 
 TEST_F(Recording, AFinishedFileGivesAFrameForItsIndexAndThatFrameAlone) {
   const Bytes bytes = recorded(600);
-  const auto source = borrow_bytes(bytes);
+  const auto source = std::make_shared<CountingSource>(bytes);
   RecordingReader reader(source, {}, {});
   EXPECT_TRUE(same_depth(reader.read(431, {}).frame, numbered(431)));
   EXPECT_EQ(reader.timing(431), numbered(431).timing);
@@ -203,21 +204,20 @@ TEST_F(Recording, AFinishedFileGivesAFrameForItsIndexAndThatFrameAlone) {
 TEST_F(Recording, MatroskasIndexListsWhatReadingItThroughFinds) {
   if (!library_backends().container_reader) GTEST_SKIP() << "this build has no libavformat";
   Bytes bytes = recorded(3000, Container::Matroska);
-  const auto source = borrow_bytes(bytes);
-  const std::vector<TrackEntry> listed = open_track(source, library_backends())->entries();
+  const auto source = std::make_shared<CountingSource>(bytes);
+  const std::vector<TrackEntry> listed = open_track(source, library_backends())->list().entries;
   EXPECT_LT(source->bytes_read, bytes.size() / 4);
   const auto fields = [](const TrackEntry& entry) {
-    return std::tuple(entry.timing, entry.key, entry.offset, entry.size);
+    return std::tuple(entry.timing.pts, entry.key, entry.offset, entry.size);
   };
   ASSERT_EQ(listed.size(), 3000U);
   for (const size_t from_end : {1, 6, 100}) {
     Bytes changed = bytes;
     changed[bytes.size() - from_end] ^= 1;
-    const auto again = borrow_bytes(changed);
-    const auto track = open_track(again, library_backends());
-    EXPECT_GT(again->bytes_read, bytes.size() / 2);
-    EXPECT_TRUE(std::ranges::equal(track->entries(), listed, {}, fields, fields));
-    EXPECT_EQ(track->damage(), "");
+    const auto track = open_track(borrow_bytes(changed), library_backends());
+    EXPECT_FALSE(track->list().is_checked);
+    EXPECT_TRUE(std::ranges::equal(track->list().entries, listed, {}, fields, fields));
+    EXPECT_EQ(track->list().damage, "");
   }
 
   std::fill_n(&bytes[listed[430].offset], 60, 0);
@@ -229,6 +229,8 @@ TEST_F(Recording, MatroskasIndexListsWhatReadingItThroughFinds) {
 TEST_F(Recording, FramesKeepTheirNumbersAroundOneWhoseHeaderIsDestroyed) {
   Bytes bytes = recorded(9);
   bytes[split_stream(bytes, Carriage::None)[4].data() - bytes.data()] = 0;
+  // Without its index, the file is read through.
+  bytes.push_back(0);
   RecordingReader reader(borrow_bytes(bytes), {}, {});
   EXPECT_NE(reader.damage(), "");
   EXPECT_THROW(reader.read(4, {}), Error);

@@ -2,87 +2,14 @@
 """Reading recordings."""
 from __future__ import annotations
 
-import contextlib
 import operator
 import os
-import threading
-import warnings
 from fractions import Fraction
-from typing import Any, Iterator, Optional, Sequence, overload
+from typing import Optional, Sequence, overload
 
-from . import _native
 from .arguments import Path, option_list, path_of
-from .errors import DamageWarning, Error
 from .frame import Frame
-
-
-class Source:
-    """A file, opened when it is needed. Threads take turns at it, and each process opens it for itself."""
-
-    views: int
-    depth_needs_texture: bool
-
-    def __init__(self, path: bytes, options: list[str]) -> None:
-        self._path, self._options = path, options
-        self.name = os.fsdecode(path)
-        self._identity: Optional[tuple[int, int]] = None
-        self._forget()
-        with self._reader() as reader:
-            self.frames, self.damage = reader.frames(), reader.damage()
-            self.codec, self.views, above, below, self.depth_needs_texture = reader.info()
-        self.fps = Fraction(above, below) if above else None
-
-    def _forget(self) -> None:
-        self._process, self._lock = os.getpid(), threading.Lock()
-        self._open: Optional[_native.Reader] = None
-
-    def __getstate__(self) -> dict[str, Any]:
-        return {name: value for name, value in vars(self).items() if name not in ("_process", "_lock", "_open")}
-
-    def __setstate__(self, state: dict[str, Any]) -> None:
-        vars(self).update(state)
-        self._forget()
-
-    @contextlib.contextmanager
-    def _reader(self) -> Iterator[_native.Reader]:
-        if self._process != os.getpid():
-            # The parent's reader may have been in use at the fork, and its decoders' threads did not come along.
-            if self._open:
-                self._open.abandon()
-            self._forget()
-        with self._lock:
-            self._open = self._open or self._open_again()
-            yield self._open
-
-    def _open_again(self) -> _native.Reader:
-        try:
-            reader = _native.Reader(self._path, self._options)
-            status = os.stat(self._path)
-        except (Error, OSError) as error:
-            raise Error(str(error) if self.name in str(error) else f"{self.name}: {error}") from None
-        # A copy of the file will do, as on another machine of a cluster.
-        identity = (status.st_size, reader.frames())
-        if self._identity not in (None, identity):
-            raise Error(f"{self.name} has changed since it was opened. Open it again.")
-        self._identity = identity
-        return reader
-
-    def close(self) -> None:
-        if self._process == os.getpid():
-            with self._lock:
-                self._open = None
-
-    def read(self, index: int, parts: int) -> _native.Frame:
-        with self._reader() as reader:
-            return reader.read(index, parts)
-
-    def timing(self, index: int) -> tuple[int, int]:
-        with self._reader() as reader:
-            return reader.timing(index)
-
-    def count(self) -> dict[str, int]:
-        with self._reader() as reader:
-            return reader.count()
+from .source import Source
 
 
 class Clip(Sequence[Frame]):
@@ -140,18 +67,29 @@ class Clip(Sequence[Frame]):
         """What was found damaged or cut off on opening. Other damage shows when its frame is read."""
         return self._source.damage or None
 
+    @property
+    def finished(self) -> Optional[bool]:
+        """Whether its writer came to the end. None where the file cannot tell."""
+        return self._source.finished
+
+    @property
+    def other_tracks(self) -> tuple[str, ...]:
+        """The file's tracks that the clip does not read, such as "audio (aac)"."""
+        return self._source.other_tracks
+
     def statistics(self) -> dict[str, int]:
         """Goes through the file and checks its checksums, decoding nothing. Counts frames, key_frames, damaged_frames,
-        total_bytes, depth_bytes and texture_bytes, and infrared_bytes and confidence_bytes where there are any."""
+        total_bytes, depth_bytes and texture_bytes, and infrared_bytes and confidence_bytes where there are any.
+        The widest error bound is in max_error_micro and max_relative_error_ppm, both in millionths, and
+        unbounded_frames counts the frames that state none."""
         return {name.replace("-", "_"): count for name, count in self._source.count().items()}
 
 
-def open(path: Path, *, threads: int | None = None, max_samples: int | None = None) -> Clip:
+def open(path: Path, *, threads: int | None = None, max_samples: int | None = None, salvage: bool = False) -> Clip:
     """Opens an MP4, Matroska, MPEG-TS or .mvd recording. threads defaults to all the cores that the process may use.
 
     A frame of more than max_samples, over all its pictures, is refused. Warns with DamageWarning if frames are lost.
+    salvage searches an MP4 or Matroska file for its frames, and needs no index.
     """
-    source = Source(os.path.abspath(path_of(path)), option_list({"threads": threads, "max_samples": max_samples}))
-    if source.damage:
-        warnings.warn(DamageWarning(f"{source.name}: {source.damage}.", "damaged"), stacklevel=2)
-    return Clip(source)
+    options = option_list({"threads": threads, "max_samples": max_samples, "salvage": salvage})
+    return Clip(Source(os.path.abspath(path_of(path)), options))

@@ -2,7 +2,11 @@
 """What the package raises and warns of."""
 from __future__ import annotations
 
+import contextlib
+import os
 import re
+import sys
+import warnings
 from typing import Any, Callable, Optional
 
 _ARGUMENT, _INPUT, _MEMORY = 1, 2, 7
@@ -48,6 +52,14 @@ class DamageWarning(Note):
 def note_of(native: tuple[str, bytes, str]) -> Note:
     code, text, advice = native
     return Note(text.decode(errors="replace"), code, advice)
+
+
+def warn(note: Note) -> None:
+    """The warning cites the first caller outside the package."""
+    level, caller = 1, sys._getframe()
+    while caller.f_back and caller.f_code.co_filename.startswith((os.path.dirname(__file__), contextlib.__file__)):
+        level, caller = level + 1, caller.f_back
+    warnings.warn(note, stacklevel=level)
 
 
 def exception_for(status: int, code: str, message: str) -> Exception:

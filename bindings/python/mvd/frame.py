@@ -10,7 +10,7 @@ from .arguments import Array, option_list
 from .camera import Camera, DepthFormat, Intrinsics, camera_from, format_from
 
 if TYPE_CHECKING:
-    from .clip import Source
+    from .source import Source
 
 # The sums of libmvd's MVD_WANT_ values.
 _STAMPS, _TEXTURE, _DEPTH, _EXTRAS = 0, 1, 2, 4

@@ -4,9 +4,7 @@ from __future__ import annotations
 
 import dataclasses
 import os
-import sys
 import threading
-import warnings
 from fractions import Fraction
 from typing import Any, Collection, Optional, Sequence, Union
 
@@ -18,7 +16,7 @@ from ._native import Role
 from .arguments import Path, grey_array, nanoseconds, option_list, path_of, rgb_array
 from .camera import (Camera, DepthFormat, Size, amended, camera_from, camera_of, format_from, meaning_options,
                      native_camera, native_format, pose_of)
-from .errors import Note, note_of
+from .errors import Note, note_of, warn
 
 Lens = Union[Camera, ArrayLike, None]
 _ROLES = {"depth": Role.DEPTH, "color": Role.TEXTURE, "infrared": Role.INFRARED, "confidence": Role.CONFIDENCE}
@@ -61,7 +59,8 @@ class Capture:
 
 
 class Writer:
-    """Writes an .mp4, .mkv or .mvd file, which it replaces. If the process dies, all but the last second stays.
+    """Writes an .mp4, .mkv or .mvd file. One of that name is replaced at the first frame, and a clip that is open on
+    it can still be read. If the process dies, the frames that were written stay.
 
     depth_format is "metric", "inverse", "disparity" or "kinect-raw", or a DepthFormat. By default, uint16 is
     millimetres, float32 is metres, and uint8 is inverse depth; depth_scale gives other units to a metre. intrinsics
@@ -133,7 +132,7 @@ class Writer:
         for note in notes:
             if note.text not in self._noted:
                 self._noted.add(note.text)
-                warnings.warn(note, stacklevel=_callers_level())
+                warn(note)
 
     def _set_meaning(self, frame: _native.Frame, index: int, view: Capture) -> list[Note]:
         if view.depth is None:
@@ -159,15 +158,16 @@ class Writer:
 
     def close(self) -> None:
         """Completes the file. Raises mvd.Error if that fails, as on a full disk."""
-        if self._native and self._process != os.getpid():
+        if self._process != os.getpid():
             # The file is the parent's to finish.
-            self._native.abandon()
             self._native = None
-        if self._native:
-            with self._lock:
-                writer, self._native = self._native, None
-                if writer:
-                    writer.finish()
+            return
+        with self._lock:
+            writer, self._native = self._native, None
+            if writer:
+                writer.finish()
+        if writer:
+            self._warn([note_of(note) for note in writer.take_notes()])
 
     def __enter__(self) -> Writer:
         return self
@@ -178,14 +178,6 @@ class Writer:
     def __del__(self) -> None:
         if getattr(self, "_native", None):
             self.close()
-
-
-def _callers_level() -> int:
-    """For warnings.warn(): that of the first caller outside this file."""
-    level, caller = 1, sys._getframe(1)
-    while caller.f_back and caller.f_code.co_filename == __file__:
-        level, caller = level + 1, caller.f_back
-    return level
 
 
 def _set_pictures(frame: _native.Frame, index: int, view: Capture) -> dict[str, Size]:

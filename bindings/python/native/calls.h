@@ -13,6 +13,8 @@
 #include <string>
 #include <vector>
 
+#include "gil.h"
+
 namespace py = pybind11;
 
 namespace mvd_python {
@@ -80,9 +82,9 @@ void call(Function function, Arguments... arguments) {
 template <class Function, class... Arguments>
 void call_freely(Function function, Arguments... arguments) {
   mvd_error error;
-  PyThreadState* state = PyEval_SaveThread();
+  PyThreadState* state = mvd_python_leave();
   const mvd_status status = function(arguments..., &error);
-  PyEval_RestoreThread(state);
+  mvd_python_return(state);
   if (status != MVD_OK) raise(error);
 }
 

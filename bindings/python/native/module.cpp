@@ -5,6 +5,7 @@
 using namespace mvd_python;
 
 PYBIND11_MODULE(_native, module) {
+  mvd_python_prepare_exit();
   bind_frame(module);
   bind_reader(module);
   bind_writing(module);

@@ -10,7 +10,16 @@ void bind_reader(py::module_& module) {
       .def(py::init([](const std::string& path, const Strings& options) {
         return make<Reader>(mvd_reader_open, path.c_str(), list_of(options).data());
       }))
-      .def("abandon", [](Reader& self) { static_cast<void>(self.owned.release()); })
+      .def("take_notes", take_notes<mvd_reader_take_notes, Reader>)
+      .def("finished", [](const Reader& self) { return mvd_reader_finished(self.get()); })
+      .def("other_tracks",
+           [](const Reader& self) {
+             Strings tracks;
+             while (const char* track = mvd_reader_other_track(self.get(), static_cast<int>(tracks.size()))) {
+               tracks.emplace_back(track);
+             }
+             return tracks;
+           })
       .def("frames", [](const Reader& self) { return mvd_reader_frames(self.get()); })
       .def("damage", [](const Reader& self) { return mvd_reader_damage(self.get()); })
       .def("info",
@@ -46,8 +55,7 @@ void bind_writing(py::module_& module) {
       .def("write",
            [](const Writer& self, const Frame& frame) { call_freely(mvd_writer_write, self.get(), frame.get()); })
       .def("finish", [](const Writer& self) { call_freely(mvd_writer_finish, self.get()); })
-      .def("take_notes", take_notes<mvd_writer_take_notes, Writer>)
-      .def("abandon", [](Writer& self) { static_cast<void>(self.owned.release()); });
+      .def("take_notes", take_notes<mvd_writer_take_notes, Writer>);
   module.def("codecs", [] {
     // The default, the help, the type, the range and the choices.
     using Option = std::tuple<std::string, std::string, int, double, double, Strings>;

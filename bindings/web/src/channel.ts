@@ -1,9 +1,9 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 // The page's end of a worker.
-import type { ClipInfo, Frame, FrameOptions, OpenOptions } from "./types.js";
+import { type ClipInfo, CodedError, type Frame, type FrameOptions, type OpenOptions } from "./types.js";
 
 export type Request = { from: string | Blob; options: OpenOptions } | { index: number | "next"; options: FrameOptions };
-export type Answer = { result: ClipInfo | Frame } | { error: string };
+export type Answer = { result: ClipInfo | Frame } | { error: string; code?: string };
 
 export class Channel {
   readonly worker = new Worker(new URL("worker.js", import.meta.url), { type: "module" });
@@ -21,7 +21,7 @@ export class Channel {
       if (this.ended) throw new Error(this.ended);
       this.worker.postMessage(request);
       this.waiting.push((answer) =>
-        "error" in answer ? reject(new Error(answer.error)) : resolve(answer.result as Result),
+        "error" in answer ? reject(new CodedError(answer.error, answer.code ?? "")) : resolve(answer.result as Result),
       );
     });
   }

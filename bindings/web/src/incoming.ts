@@ -81,8 +81,7 @@ export class Incoming {
   }
 
   private async frame(picture: VideoFrame | null, problems: string[], options: FrameOptions): Promise<Frame> {
-    const [width, height] = this.native.figures(2);
-    const size: [number, number] | null = width > 0 ? [width, height] : null;
+    const size = this.native.call("describe_stream").colorSize ?? null;
     const frame = this.native.frame(size, options.points ?? false);
     if (!frame.depth && problems.length === 0) problems.push(WAITING);
     if (!frame.depth && !options.partial) throw new Error(problems[0]);

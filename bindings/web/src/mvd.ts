@@ -5,7 +5,7 @@ import { MvdPlayer } from "./player.js";
 export { type Clip, open } from "./clip.js";
 export { type Live, receive } from "./live.js";
 export { plyOf, pngOf } from "./save.js";
-export type { Camera, Depth, Frame, FrameOptions, OpenOptions } from "./types.js";
+export type { Camera, Depth, Frame, FrameOptions, Note, OpenOptions } from "./types.js";
 export type { Mode } from "./viewpoint.js";
 export { MvdPlayer };
 

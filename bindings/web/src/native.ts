@@ -1,52 +1,60 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
-// The decoders, as WebAssembly. glue.cpp is the other side, and says what each call's figures are.
+// The decoders, as WebAssembly. glue.cpp is the other side.
 import instantiate from "mvd-decoders";
-import type { Camera, Frame } from "./types.js";
+import { type Camera, CodedError, type Frame, type Note } from "./types.js";
 
-type Call =
-  "open_file" | "open_track" | "locate" | "base_picture" | "read" | "open_stream" | "send" | "depth" | "points";
-type Query = "message" | "figures" | "bytes" | "byte_count" | "describe_clip";
-type Module = Record<`_web_${Call | Query}` | "_malloc" | "_free", (...numbers: number[]) => number> & {
+type Size = [number, number];
+
+/** A picture's size and time, and the camera that applies to it. */
+interface PictureFacts extends Pick<Camera, "skew" | "fisheye" | "distortion"> {
+  size?: Size;
+  timeNs?: bigint;
+  intrinsics?: [number, number, number, number];
+  rotation?: number[];
+  centre?: number[];
+}
+
+/** What each call leaves in Module.answer. */
+interface Answers {
+  open_file: unknown;
+  open_track: unknown;
+  open_stream: unknown;
+  read: unknown;
+  describe_clip: { times: ArrayBuffer; views: number; depthNeedsColor: boolean; colorSize?: Size; damage: string };
+  locate: { place: number; keyPlace: number };
+  base_picture: { data: ArrayBuffer; key: boolean; hevc: boolean };
+  send: unknown;
+  describe_stream: { colorSize?: Size };
+  frame: Pick<Frame, "assumedLens" | "depthFormat"> &
+    Record<"ofDepth" | "ofColor", PictureFacts> &
+    Partial<Record<"uint8" | "uint16" | "float32" | "points", ArrayBuffer>> & {
+      depthScale?: number;
+      errorBound?: [number, number];
+    };
+}
+
+type Module = Record<
+  `_web_${keyof Answers | "message" | "error_code"}` | "_malloc" | "_free",
+  (...numbers: number[]) => number
+> & {
   HEAPU8: Uint8Array<ArrayBuffer>;
   UTF8ToString(address: number): string;
+  answer: unknown;
+  notes: Note[];
 };
 
-/** Gives `count` bytes from an offset of a file, or a track's sample of that number. What it throws is passed on. */
+/**
+ * Gives `count` bytes from an offset of a file, or a track's sample of that number. An error with the code "damaged"
+ * says that the sample is lost, and any other is passed on.
+ */
 export type FetchBytes = (place: number, count: number) => Uint8Array;
 
-const CAMERA_FIGURES = 36;
-const KINDS = ["metric", "inverse", "disparity", "kinect-raw"] as const;
-// A Kinect's, as everywhere in gst-mvd.
-const FOCAL_PER_WIDTH = 525 / 640;
+// libmvd's MVD_ERROR_DAMAGED.
+const SAMPLE_IS_LOST = 3;
 
-function cameraOf(figures: number[]): Camera {
-  const [hasLens, fx, fy, cx, cy, skew, fisheye, width, height, hasPose] = figures;
-  return {
-    intrinsics: hasLens ? [fx, fy, cx, cy] : null,
-    size: [width, height],
-    skew,
-    fisheye: fisheye !== 0,
-    distortion: figures.slice(10, 24),
-    pose: hasPose ? { rotation: figures.slice(24, 33), centre: figures.slice(33, 36) } : null,
-  };
-}
-
-/** What `own` lacks is the other camera's, and the figures are for a picture of `size`. */
-function completed(own: Camera, other: Camera, size: [number, number]): Camera {
-  const lens = own.intrinsics ? own : other;
-  const pose = own.pose ?? other.pose;
-  if (!lens.intrinsics) return { ...lens, size, pose };
-  const [fx, fy, cx, cy] = lens.intrinsics;
-  const [across, down] = [size[0] / lens.size[0], size[1] / lens.size[1]];
-  const intrinsics: Camera["intrinsics"] =
-    across === 1 && down === 1
-      ? lens.intrinsics
-      : [fx * across, fy * down, (cx + 0.5) * across - 0.5, (cy + 0.5) * down - 0.5];
-  return { ...lens, intrinsics, skew: lens.skew * across, size, pose };
-}
-
-function timeOf([known, high, low]: number[]): bigint | null {
-  return known ? (BigInt(high) << 32n) + BigInt(low) : null;
+function cameraOf({ intrinsics, skew, fisheye, distortion, rotation, centre }: PictureFacts, size: Size): Camera {
+  const pose = rotation && centre ? { rotation, centre } : null;
+  return { intrinsics: intrinsics ?? null, size, skew, fisheye, distortion, pose };
 }
 
 export class Native {
@@ -58,6 +66,7 @@ export class Native {
     const native: Native = new Native(
       (await instantiate({
         locateFile: (name: string) => new URL(name, import.meta.url).href,
+        notes: [],
         fetchBytes: (place: number, into: number, count: number) => {
           try {
             const bytes = fetchBytes(place, count);
@@ -65,6 +74,7 @@ export class Native {
             native.module.HEAPU8.set(bytes, into >>> 0);
             return 0;
           } catch (error) {
+            if (error instanceof CodedError && error.code === "damaged") return SAMPLE_IS_LOST;
             native.thrown = error;
             return -1;
           }
@@ -75,56 +85,49 @@ export class Native {
   }
 
   /** An array among the arguments stands for its address and its length. */
-  call(name: Call, ...given: (number | boolean | Uint8Array | Float64Array)[]): void {
+  call<Name extends keyof Answers>(
+    name: Name,
+    ...given: (number | boolean | Uint8Array | Float64Array)[]
+  ): Answers[Name] {
+    const { module } = this;
     const lent: number[] = [];
     const numbers = given.flatMap((value) => {
       if (typeof value !== "object") return [Number(value)];
-      const address = this.module._malloc(value.byteLength + 1) >>> 0;
+      const address = module._malloc(value.byteLength + 1) >>> 0;
       if (!address) throw new Error("The browser is out of memory.");
       lent.push(address);
-      this.module.HEAPU8.set(new Uint8Array(value.buffer, value.byteOffset, value.byteLength), address);
+      module.HEAPU8.set(new Uint8Array(value.buffer, value.byteOffset, value.byteLength), address);
       return [address, value.length];
     });
     this.thrown = null;
-    const status = this.module[`_web_${name}`](...numbers);
-    lent.forEach((address) => this.module._free(address));
-    if (status === 0) return;
-    throw this.thrown ?? new Error(this.module.UTF8ToString(this.module._web_message()));
+    const status = module[`_web_${name as keyof Answers}`](...numbers);
+    lent.forEach((address) => module._free(address));
+    if (status === 0) return module.answer as Answers[Name];
+    throw (
+      this.thrown ??
+      new CodedError(module.UTF8ToString(module._web_message()), module.UTF8ToString(module._web_error_code()))
+    );
   }
 
-  figures(count: number): number[] {
-    return Array.from(new Float64Array(this.module.HEAPU8.buffer, this.module._web_figures() >>> 0, count));
+  /** Those since the last time. */
+  takeNotes(): Note[] {
+    return this.module.notes.splice(0);
   }
 
-  bytes(): ArrayBuffer {
-    const start = this.module._web_bytes() >>> 0;
-    return this.module.HEAPU8.buffer.slice(start, start + this.module._web_byte_count());
-  }
-
-  describeClip() {
-    const damage = this.module.UTF8ToString(this.module._web_describe_clip());
-    const [frames, views, needsTexture, width, height] = this.figures(5);
-    const colorSize: [number, number] | null = width > 0 ? [width, height] : null;
-    return { frames, views, depthNeedsColor: needsTexture !== 0, colorSize, damage };
-  }
-
-  /** The frame that was last decoded, without its colour. */
-  frame(colorSize: [number, number] | null, withPoints: boolean): Frame {
-    this.call("depth");
-    const figures = this.figures(11 + 2 * CAMERA_FIGURES);
-    const [format, width, height, kind, scale] = figures;
-    const depth = format ? new [Uint8Array, Uint16Array, Float32Array][format - 1](this.bytes()) : null;
-    const ofDepth = cameraOf(figures.slice(11));
-    const ofColor = cameraOf(figures.slice(11 + CAMERA_FIGURES));
-    const assumedLens = withPoints && depth !== null && !ofDepth.intrinsics && !ofColor.intrinsics;
-    const focal = assumedLens ? FOCAL_PER_WIDTH * width : 0;
-    if (assumedLens) {
-      ofDepth.intrinsics = [focal, focal, (width - 1) / 2, (height - 1) / 2];
-      ofDepth.size = [width, height];
-    }
-    if (withPoints && depth) this.call("points", focal);
-    const camera = completed(ofColor, ofDepth, colorSize ?? [width, height]);
-    const depthCamera = completed(ofDepth, ofColor, depth ? [width, height] : camera.size);
+  /** The frame that was last decoded, without its colour. `colorSize` serves if there is no such frame. */
+  frame(colorSize: Size | null, withPoints: boolean): Frame {
+    const found = this.call("frame", withPoints);
+    const { ofDepth, ofColor, assumedLens, uint8, uint16, float32 } = found;
+    const depth = uint8
+      ? new Uint8Array(uint8)
+      : uint16
+        ? new Uint16Array(uint16)
+        : float32
+          ? new Float32Array(float32)
+          : null;
+    const [width, height] = (depth && ofDepth.size) ?? [0, 0];
+    const camera = cameraOf(ofColor, ofColor.size ?? ofDepth.size ?? colorSize ?? [0, 0]);
+    const depthCamera = cameraOf(ofDepth, ofDepth.size ?? camera.size);
     return {
       depth,
       width,
@@ -132,15 +135,17 @@ export class Native {
       camera,
       depthCamera,
       assumedLens,
-      depthFormat: KINDS[kind],
-      depthScale: KINDS[kind] === "metric" || KINDS[kind] === "disparity" ? scale : null,
+      depthFormat: found.depthFormat,
+      depthScale: found.depthScale ?? null,
+      errorBound: found.errorBound ?? null,
       intrinsics: assumedLens ? null : camera.intrinsics,
       depthIntrinsics: assumedLens ? null : depthCamera.intrinsics,
-      timeNs: timeOf(figures.slice(5, 8)),
-      colorTimeNs: timeOf(figures.slice(8, 11)),
-      points: withPoints && depth ? new Float32Array(this.bytes()) : null,
+      timeNs: ofDepth.timeNs ?? null,
+      colorTimeNs: ofColor.timeNs ?? null,
+      points: found.points ? new Float32Array(found.points) : null,
       color: null,
       problems: [],
+      notes: this.takeNotes(),
     };
   }
 }

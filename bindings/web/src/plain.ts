@@ -2,7 +2,7 @@
 // A video with no depth inside: its colour can still be shown.
 import { ColorDecoder } from "./color.js";
 import type { Track } from "./track.js";
-import { type ClipInfo, type Frame, type FrameOptions, messageOf } from "./types.js";
+import { type ClipInfo, CodedError, type Frame, type FrameOptions, messageOf } from "./types.js";
 
 export const NO_DEPTH = "This is ordinary video, with no depth inside.";
 
@@ -26,11 +26,11 @@ export class PlainVideo {
 
   info(): ClipInfo {
     const times = Float64Array.from(this.order, (place) => this.track.timeOf(place) - this.track.timeOf(this.order[0]));
-    return { views: 1, times, damage: this.track.damage || null };
+    return { views: 1, times, damage: this.track.damage || null, notes: this.track.notes };
   }
 
   async frame(index: number, options: FrameOptions): Promise<Frame> {
-    if (!options.partial) throw new Error(NO_DEPTH);
+    if (!options.partial) throw new CodedError(NO_DEPTH, "plain-video");
     const frame = { ...this.empty, camera: { ...this.empty.camera, size: this.size }, problems: [NO_DEPTH] };
     const place = this.order[index];
     try {

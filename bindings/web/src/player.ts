@@ -139,7 +139,7 @@ export class MvdPlayer extends HTMLElement {
       if (turn !== this.#loads) return;
       const clip = await open(from, { plainVideo: true });
       if (turn !== this.#loads) return clip.close();
-      this.#remark = clip.damage ? `Part of this recording is lost: ${clip.damage}.` : "";
+      this.#remark = clip.notes.map((note) => note.text).join(" ");
       this.#playback = new Playback(clip, {
         frame: (frame) => this.#show(frame),
         changed: () => this.#update(),
@@ -200,6 +200,7 @@ export class MvdPlayer extends HTMLElement {
   }
 
   #show(frame: Frame): void {
+    for (const note of frame.notes) if (note.code !== "damaged") this.#remark += ` ${note.text}`;
     this.#say([this.#remark, ...frame.problems].join(" ").trim());
     this.#stage.show(frame);
     this.#update();

@@ -7,6 +7,8 @@ import { sourceOf } from "./source.js";
 import { Track } from "./track.js";
 import {
   type ClipInfo,
+  CodedError,
+  codeOf,
   DEFAULT_MAX_SAMPLES,
   type Frame,
   type FrameOptions,
@@ -31,9 +33,9 @@ export class Recording {
     private readonly native: Native,
     private readonly track: Track | null,
   ) {
-    this.facts = native.describeClip();
-    const { frames, colorSize } = this.facts;
-    this.colors = colorSize && new ColorDecoder(frames, colorSize, (place) => this.basePicture(place));
+    const { times, colorSize = null, ...rest } = native.call("describe_clip");
+    this.facts = { ...rest, times: new Float64Array(times), colorSize, notes: native.takeNotes() };
+    this.colors = colorSize && new ColorDecoder(this.facts.times.length, colorSize, (place) => this.basePicture(place));
   }
 
   static async open(from: string | Blob, options: OpenOptions): Promise<Recording | PlainVideo> {
@@ -47,30 +49,30 @@ export class Recording {
       const { hevc, configuration } = track;
       const samples = Float64Array.from(track.samples);
       try {
-        if (!configuration) throw new Error(NO_DEPTH);
+        if (!configuration) throw new CodedError(NO_DEPTH, "plain-video");
         await track.patiently(0, () => native.call("open_track", hevc, configuration, samples, maxSamples));
       } catch (error) {
-        if (plainVideo && messageOf(error).includes("no depth"))
-          return new PlainVideo(track, native.frame(null, false));
+        if (plainVideo && codeOf(error) === "plain-video") return new PlainVideo(track, native.frame(null, false));
         throw error;
       }
     } else {
       try {
         native.call("open_file", startOnly ? Math.min(source.size, START_BYTES) : source.size, maxSamples);
       } catch (error) {
-        throw messageOf(error).includes("libavformat") ? new Error(NOT_A_RECORDING) : error;
+        throw codeOf(error) === "not-in-this-build" ? new CodedError(NOT_A_RECORDING, codeOf(error)) : error;
       }
     }
     return new Recording(native, track);
   }
 
   info(): ClipInfo {
-    const times = Float64Array.from({ length: this.facts.frames }, (_, index) => this.locate(index).time);
-    return { views: this.facts.views, times, damage: this.facts.damage || this.track?.damage || null };
+    const { views, times, damage, notes } = this.facts;
+    if (damage || !this.track?.damage) return { views, times, damage: damage || null, notes };
+    return { views, times, damage: this.track.damage, notes: [...notes, ...this.track.notes] };
   }
 
   async frame(index: number, options: FrameOptions): Promise<Frame> {
-    const { place, keyPlace } = this.locate(index);
+    const { place, keyPlace } = this.native.call("locate", index);
     const problems: string[] = [];
     const attempt = async <T>(job: () => Promise<T>) =>
       job().catch((error: unknown) => void problems.push(messageOf(error)));
@@ -87,13 +89,7 @@ export class Recording {
     const colors = options.color && this.colors;
     if (colors) frame.color = (await attempt(() => colors.picture(place, keyPlace))) ?? null;
     void this.track?.load(place + 1);
-    return { ...frame, problems: [...new Set(problems)] };
-  }
-
-  private locate(index: number) {
-    this.native.call("locate", index);
-    const [time, , place, keyPlace] = this.native.figures(4);
-    return { time, place, keyPlace };
+    return { ...frame, problems: [...new Set(problems)], notes: [...frame.notes, ...this.native.takeNotes()] };
   }
 
   private async patiently<T>(place: number, action: () => T): Promise<T> {
@@ -102,9 +98,8 @@ export class Recording {
 
   private basePicture(place: number): Promise<Picture> {
     return this.patiently(place, () => {
-      this.native.call("base_picture", place);
-      const [key, hevc] = this.native.figures(2);
-      return { data: new Uint8Array(this.native.bytes()), key: key !== 0, hevc: hevc !== 0 };
+      const { data, key, hevc } = this.native.call("base_picture", place);
+      return { data: new Uint8Array(data), key, hevc };
     });
   }
 }

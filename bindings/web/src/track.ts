@@ -3,8 +3,10 @@
 // missing, and are called again when it has come.
 import { CustomSource, EncodedPacketSink, Input, MATROSKA, MP4, QTFF, WEBM } from "mediabunny";
 import type { Source } from "./source.js";
+import { CodedError, type Note } from "./types.js";
 
 const MOST_HELD_BYTES = 24 << 20;
+const MOST_AHEAD = 32;
 
 class Missing extends Error {
   constructor(readonly place: number) {
@@ -79,6 +81,10 @@ export class Track {
     return track;
   }
 
+  get notes(): Note[] {
+    return this.damage ? [{ code: "damaged", text: `Part of this recording is lost: ${this.damage}.` }] : [];
+  }
+
   get count(): number {
     return this.sequence.length;
   }
@@ -112,9 +118,11 @@ export class Track {
         return action();
       } catch (error) {
         if (!(error instanceof Missing)) throw error;
-        // A search goes back to a key frame, or on to the first frame with depth. Either takes many more.
+        // A search that goes back to a key frame, or on to the first frame with depth, takes many more. One that holds
+        // the frames against their numbers takes a few, far apart.
+        const goesOn = error.place > place && this.held.has(error.place - 1);
         const first = error.place < place ? this.keyBefore(error.place) : error.place;
-        const last = error.place < place ? error.place : 2 * error.place - place;
+        const last = goesOn ? error.place + Math.min(error.place - place, MOST_AHEAD) : error.place;
         wanted = Array.from({ length: last - first + 1 }, (_, offset) => first + offset);
       }
     }
@@ -142,7 +150,9 @@ export class Track {
       packet = (await this.sink.getKeyPacket(time - 1e-4)) ?? (await this.sink.getFirstPacket());
     }
     while (packet && packet.sequenceNumber < this.sequence[place]) packet = await this.sink.getNextPacket(packet);
-    if (packet?.sequenceNumber !== this.sequence[place]) throw new Error("The file is cut off before this frame.");
+    if (packet?.sequenceNumber !== this.sequence[place]) {
+      throw new CodedError("The file is cut off before this frame.", "damaged");
+    }
     return packet.data.slice();
   }
 

@@ -16,6 +16,22 @@ export interface Camera {
 
 export type Depth = Uint8Array | Uint16Array | Float32Array;
 
+/** What the decoders assumed, mended or doubt. The code is stable; the manual lists them. */
+export interface Note {
+  code: string;
+  text: string;
+}
+
+/** The code is a stable name for the cause, such as "plain-video" or "damaged", or else empty. */
+export class CodedError extends Error {
+  constructor(
+    message: string,
+    readonly code: string,
+  ) {
+    super(message);
+  }
+}
+
 export interface Frame {
   /** As it was recorded, row by row. It is null only where `problems` says why. */
   depth: Depth | null;
@@ -24,6 +40,8 @@ export interface Frame {
   depthFormat: "metric" | "inverse" | "disparity" | "kinect-raw";
   /** Stored units to a metre, or for disparity to a pixel. The other formats have none. */
   depthScale: number | null;
+  /** How far the depth may be from its source: in stored units, or as a fraction. Null is unbounded or unknown. */
+  errorBound: [number, number] | null;
   /** fx, fy, cx and cy of the colour camera, or of the only one. */
   intrinsics: Camera["intrinsics"];
   depthIntrinsics: Camera["intrinsics"];
@@ -40,6 +58,8 @@ export interface Frame {
   color: ImageBitmap | null;
   /** Why a picture is missing, in words for the user. */
   problems: string[];
+  /** Those that came up while this frame was read. */
+  notes: Note[];
 }
 
 export interface FrameOptions {
@@ -60,14 +80,20 @@ export interface OpenOptions {
 
 export interface ClipInfo {
   views: number;
-  /** When each frame is shown, in seconds from the first. */
+  /** When each frame is shown, in seconds from the first that players show. */
   times: Float64Array;
   /** What was found damaged or cut off on opening. */
   damage: string | null;
+  /** Those that came up on opening. */
+  notes: Note[];
 }
 
 export const DEFAULT_MAX_SAMPLES = 2 ** 25;
 
 export function messageOf(error: unknown): string {
   return error instanceof Error ? error.message : String(error);
+}
+
+export function codeOf(error: unknown): string {
+  return error instanceof CodedError ? error.code : "";
 }

@@ -4,7 +4,7 @@ import type { Answer, Request } from "./channel.js";
 import { Incoming } from "./incoming.js";
 import type { PlainVideo } from "./plain.js";
 import { Recording } from "./recording.js";
-import { messageOf } from "./types.js";
+import { codeOf, messageOf } from "./types.js";
 
 let recording: Recording | PlainVideo | undefined;
 let turn = Promise.resolve();
@@ -32,6 +32,6 @@ onmessage = ({ data }: MessageEvent<Request>) => {
     .then(() => serve(data))
     .then(
       ([answer, transfer]) => postMessage(answer, { transfer }),
-      (error: unknown) => postMessage({ error: messageOf(error) } satisfies Answer),
+      (error: unknown) => postMessage({ error: messageOf(error), code: codeOf(error) } satisfies Answer),
     );
 };

@@ -4,7 +4,8 @@
  * Errors. A call that can fail returns a status, and fills `error` unless that is NULL. Nothing is thrown or printed.
  * Options. A list of "name=value" strings that ends with NULL, or NULL for none. An unknown name is an error.
  * Threads. There is no global state. A handle serves one thread at a time; a frame that nobody changes serves any
- *   number. No thread outlives the call that started it, except libx264's, which last as long as an HD encoder.
+ *   number. No thread outlives the call that started it, except those of libx264 and libavcodec for pictures of 720p or
+ *   more. A process may fork between calls, and go on with any handle in the child.
  * Later releases keep every function, value and structure. They may add functions, options and values.
  */
 #ifndef MVD_MVD_H
@@ -198,7 +199,9 @@ typedef void (*mvd_counter_callback)(void* user, const char* name, uint64_t valu
 MVD_API mvd_status mvd_decode(const uint8_t* bytes, size_t size, mvd_options options, mvd_frame** frame,
                               mvd_error* error);
 
-/* A recording: .mvd, or with the container back end MP4, Matroska or MPEG-TS. Options: threads, max-samples. */
+/* A recording: .mvd, or with the container back end MP4, Matroska or MPEG-TS. Its frames are held against the
+ * stream's own numbers, so a frame keeps its number whatever is lost before it. Options: threads, max-samples, and
+ * salvage (true searches an MP4 or Matroska file for its frames, and needs no index). */
 typedef struct mvd_reader mvd_reader;
 
 /* Any source of bytes. read() fills `into` with the `count` bytes at `offset`, and returns 0, or else -1. */
@@ -221,7 +224,8 @@ typedef struct {
   size_t configuration_size;
   const mvd_sample* samples;
   size_t count;
-  /* As a source's. A call that it has failed may be made again, as when the bytes have arrived. */
+  /* As a source's. A call that it has failed may be made again, as when the bytes have arrived. It may
+   * also return MVD_ERROR_DAMAGED, for a sample that will never come. */
   int (*read)(void* user, size_t sample, uint8_t* into, size_t size);
   void* user;
 } mvd_track;
@@ -232,7 +236,8 @@ MVD_API mvd_status mvd_reader_open(const char* path, mvd_options options, mvd_re
 /* The structure is copied; what it refers to must outlive the reader. */
 MVD_API mvd_status mvd_reader_open_source(const mvd_source* source, mvd_options options, mvd_reader** reader,
                                           mvd_error* error);
-/* All but `user` is copied. */
+/* All but `user` is copied. The list of samples is believed, unless the option check-frames is true. Then opening reads
+ * the last sample too, and others if frames are missing. */
 MVD_API mvd_status mvd_reader_open_track(const mvd_track* track, mvd_options options, mvd_reader** reader,
                                          mvd_error* error);
 MVD_API void mvd_reader_free(mvd_reader* reader);
@@ -242,7 +247,13 @@ MVD_API void mvd_reader_info(const mvd_reader* reader, mvd_stream_info* info);
 MVD_API void mvd_reader_describe_picture(const mvd_reader* reader, int view, mvd_role role, mvd_picture* picture);
 /* What was found damaged or cut off on opening; "" if nothing was. It lives as long as the reader. */
 MVD_API const char* mvd_reader_damage(const mvd_reader* reader);
-/* Times count from the first frame. Decodes nothing. */
+/* 1 if its writer finished the file, 0 if it did not, and -1 where the file cannot tell. */
+MVD_API int mvd_reader_finished(const mvd_reader* reader);
+/* The file's tracks that are not read, such as "audio (aac)", from index 0 on, until NULL. */
+MVD_API const char* mvd_reader_other_track(const mvd_reader* reader, int index);
+/* On the file, and on the frames that have been read. Damage that was found on opening has the code "damaged". */
+MVD_API void mvd_reader_take_notes(mvd_reader* reader, mvd_note_callback callback, void* user);
+/* Times count from the first frame that players show; those that an edit list hides are negative. Decodes nothing. */
 MVD_API mvd_status mvd_reader_timing(const mvd_reader* reader, int64_t index, int64_t* pts_ns, int64_t* duration_ns,
                                      mvd_error* error);
 /* Frames are numbered in display order, and may be read in any. `wanted` is a sum of MVD_WANT_ values; with 0, the
@@ -255,7 +266,8 @@ MVD_API mvd_status mvd_reader_locate(const mvd_reader* reader, int64_t index, in
                                      mvd_error* error);
 /* View 0's H.264 or H.265 picture at a place, in Annex B. Its size is 0 if the stream has none. */
 MVD_API mvd_status mvd_reader_base_picture(mvd_reader* reader, int64_t place, mvd_packet* picture, mvd_error* error);
-/* Goes through the whole file and checks its checksums, decoding nothing. One more counter is damaged-frames. */
+/* Goes through the whole file and checks its checksums, decoding nothing. More counters: damaged-frames; the widest
+ * error bound in millionths, as max-error-micro and max-relative-error-ppm; and unbounded-frames, which state none. */
 MVD_API mvd_status mvd_reader_count(mvd_reader* reader, mvd_counter_callback callback, void* user, mvd_error* error);
 
 /* For a transport of your own. Options: carriage (mvd, h264 or h265), texture, depth and extras (false leaves those
@@ -264,9 +276,10 @@ typedef struct mvd_decoder mvd_decoder;
 
 typedef enum {
   MVD_WHOLE = 0,
-  MVD_PLAIN_VIDEO = 1,   /* ordinary H.264 or H.265: one texture */
-  MVD_PICTURE_ONLY = 2,  /* after damage: view 0's texture, perhaps with faults, and nothing else */
-  MVD_FAULTY_TEXTURE = 3 /* after damage: all is right but the textures */
+  MVD_PLAIN_VIDEO = 1,    /* ordinary H.264 or H.265: one texture */
+  MVD_PICTURE_ONLY = 2,   /* after damage: view 0's texture, perhaps with faults, and nothing else */
+  MVD_FAULTY_TEXTURE = 3, /* after damage: all is right but the textures */
+  MVD_ESTIMATED = 4       /* it leans on a later frame that was lost, so its pictures are only near what was coded */
 } mvd_frame_state;
 
 MVD_API mvd_status mvd_decoder_new(mvd_options options, mvd_decoder** decoder, mvd_error* error);
@@ -318,13 +331,27 @@ MVD_API mvd_status mvd_encode(const mvd_picture* depth, mvd_options options, uin
 MVD_API void mvd_bytes_free(uint8_t* bytes);
 
 /* Options: codec and its own, fps (30; "30000/1001" too), and container (mvd, mp4 or mkv; by default the name's
- * ending). With the lossless codec, depth-key-int-max is 1 unless it is given. It replaces the file. */
+ * ending). With the lossless codec, depth-key-int-max is 1 unless it is given. A file of that name is
+ * replaced when the first frame is written, and whoever is reading it can go on. If the process is killed, the file has
+ * every frame that the codec was not holding back. */
 typedef struct mvd_writer mvd_writer;
 
 MVD_API mvd_status mvd_writer_open(const char* path, mvd_options options, mvd_writer** writer, mvd_error* error);
+
+/* Any place for bytes. write() takes the `count` bytes that belong at `offset`, and returns 0, or else -1. */
+typedef struct {
+  int (*write)(void* user, uint64_t offset, const uint8_t* bytes, size_t count);
+  int can_rewrite; /* if 0, each write starts where the last ended, and an MP4 stays fragmented */
+  void* user;
+} mvd_sink;
+
+/* The option container is needed. The structure is copied; what it refers to must outlive the writer. */
+MVD_API mvd_status mvd_writer_open_sink(const mvd_sink* sink, mvd_options options, mvd_writer** writer,
+                                        mvd_error* error);
 /* All frames have the same textures and depth maps, in size and format. */
 MVD_API mvd_status mvd_writer_write(mvd_writer* writer, const mvd_frame* frame, mvd_error* error);
-/* Completes the file. Freeing a writer does so too, but cannot say whether it worked. */
+/* Completes the file. Freeing a writer does so too, but cannot say whether it worked. A child of a fork
+ * that has written no frame leaves the file to its parent when it frees the writer. */
 MVD_API mvd_status mvd_writer_finish(mvd_writer* writer, mvd_error* error);
 MVD_API void mvd_writer_free(mvd_writer* writer);
 /* On the frames so far: times that were mended, and depth or cameras that are probably not what was meant. */

@@ -6,7 +6,7 @@
 namespace mvd::wynerziv {
 namespace {
 
-constexpr int kBlocksPerJob = 256;
+constexpr int kGuessedBlocksPerJob = 256;
 constexpr int kFarthestShift = 6;
 
 struct Source {
@@ -94,7 +94,7 @@ Candidates::Candidates(const Guesses& guesses, const std::vector<CodedBlock>& bl
   coefficients_.resize(blocks.size() * kBands * count_);
   misfits_ = settled_misfits_ = weights_ = std::vector<float>(blocks.size() * count_);
   const Kernels& loops = kernels();
-  workers.for_bands(static_cast<int>(blocks.size()), kBlocksPerJob, [&](int first, int end) {
+  workers.for_bands(static_cast<int>(blocks.size()), kGuessedBlocksPerJob, [&](int first, int end) {
     const int row = kBlockSide * count_;
     std::vector<int16_t> samples(size_t{kBands} * count_);
     std::vector<int16_t> columns(samples.size());
@@ -116,7 +116,7 @@ Candidates::Candidates(const Guesses& guesses, const std::vector<CodedBlock>& bl
 void Candidates::weigh(const std::vector<Block<Interval>>& known, int wave, bool final) {
   const Kernels& loops = kernels();
   const auto for_blocks = [&](auto job) {
-    workers_.for_bands(static_cast<int>(blocks_.size()), kBlocksPerJob, [&](int first, int end) {
+    workers_.for_bands(static_cast<int>(blocks_.size()), kGuessedBlocksPerJob, [&](int first, int end) {
       for (int block = first; block < end; ++block) job(static_cast<size_t>(block));
     });
   };

@@ -101,6 +101,8 @@ class WynerZivDecoder final : public Decoder {
     return frames;
   }
 
+  bool drains_estimates() const override { return true; }
+
  private:
   struct Held {
     Frame frame;

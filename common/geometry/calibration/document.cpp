@@ -3,6 +3,7 @@
 
 #include <algorithm>
 #include <map>
+#include <set>
 #include <span>
 
 namespace mvd::calibration {
@@ -19,6 +20,14 @@ class Builder {
     if (depth > kDeepest) place.expected(text("at most ", kDeepest, " levels of nesting"), "more");
     if (++nodes_ > kMostNodes) place.expected(text("at most ", kMostNodes, " values"), "more");
     return {place, key, value};
+  }
+
+  /// A copy counts too, since aliases of aliases would grow without bound.
+  Node copy(const Node& from, int depth) {
+    Node to = node(from.place, depth, from.key, from.value);
+    to.base64 = from.base64;
+    for (const Node& child : from.children) to.children.push_back(copy(child, depth + 1));
+    return to;
   }
 
  private:
@@ -60,6 +69,8 @@ class YamlReader {
   Line& line() { return lines_[next_]; }
   static bool is_item(std::string_view text) { return text == "-" || text.starts_with("- "); }
 
+  static bool is_alias(std::string_view text) { return text.size() > 1 && text[0] == '*' && text[1] != ' '; }
+
   void advance(size_t count) {
     const std::string_view rest = trimmed(line().text.substr(count));
     line().indent += line().text.size() - rest.size();
@@ -78,10 +89,11 @@ class YamlReader {
       Node child = builder_.node(head.place, depth, unquoted(trimmed(head.text.substr(0, colon))));
       const size_t own_line = next_;
       advance(colon + 1);
-      // Tags and anchors.
+      std::string_view anchor;
       while (next_ == own_line && (line().text[0] == '!' || line().text[0] == '&')) {
-        child.base64 = line().text.starts_with("!!binary");
-        advance(std::min(line().text.find_first_of(" \t"), line().text.size()));
+        child.base64 |= line().text.starts_with("!!binary");
+        const std::string_view mark = take_mark();
+        if (mark[0] == '&') anchor = mark.substr(1);
       }
       if (next_ == own_line) {
         read_value(child, head.indent, depth + 1);
@@ -90,7 +102,47 @@ class YamlReader {
         const bool level_list = line().indent == head.indent && !child.key.empty();
         read_block(child, head.indent + !level_list, level_list, depth + 1);
       }
-      parent.children.push_back(std::move(child));
+      add_child(parent, std::move(child), anchor, depth);
+    }
+    merge_into(parent);
+  }
+
+  // A tag, an anchor or an alias, with its first sign.
+  std::string_view take_mark() {
+    const std::string_view mark = line().text.substr(0, line().text.find_first_of(" \t,]}", 1));
+    advance(mark.size());
+    return mark;
+  }
+
+  void add_child(Node& parent, Node child, std::string_view anchor, int depth) {
+    if (!anchor.empty()) anchors_[anchor] = builder_.copy(child, depth);
+    parent.children.push_back(std::move(child));
+  }
+
+  void follow_alias(Node& node, int depth) {
+    const Place place = line().place;
+    const std::string_view name = take_mark().substr(1);
+    const auto anchor = anchors_.find(name);
+    if (anchor == anchors_.end()) place.expected("the name of an anchor that comes before", excerpt(name));
+    const std::string_view key = node.key;
+    node = builder_.copy(anchor->second, depth);
+    node.key = key;
+  }
+
+  // The key "<<" brings in the values of another group, or of a list of them. Those that are already there stay.
+  static void merge_into(Node& group) {
+    const auto merge = std::ranges::find(group.children, "<<", &Node::key);
+    if (merge == group.children.end()) return;
+    std::vector<Node> sources = {std::move(*merge)};
+    group.children.erase(merge);
+    if (!sources[0].children.empty() && sources[0].children[0].key.empty())
+      sources = std::vector(std::move(sources[0].children));
+    std::set<std::string_view> keys;
+    for (const Node& own : group.children) keys.insert(own.key);
+    for (Node& source : sources) {
+      for (Node& value : source.children) {
+        if (keys.insert(value.key).second) group.children.push_back(std::move(value));
+      }
     }
   }
 
@@ -98,6 +150,7 @@ class YamlReader {
   void read_value(Node& node, size_t indent, int depth) {
     const std::string_view text = line().text;
     if (text[0] == '[' || text[0] == '{') return read_flow(node, depth);
+    if (is_alias(text)) return follow_alias(node, depth);
     if (node.key.empty() && (is_item(text) || text.find(": ") != kNowhere || text.ends_with(':'))) {
       return read_block(node, line().indent, false, depth);
     }
@@ -137,19 +190,24 @@ class YamlReader {
         if (peek(opened) != ':') line().place.expected("a colon", excerpt(line().text));
         advance(1);
       }
+      const std::string_view anchor = peek(opened) == '&' ? take_mark().substr(1) : "";
       if (peek(opened) == '[' || peek(opened) == '{') {
         read_flow(child, depth + 1);
+      } else if (is_alias(line().text)) {
+        follow_alias(child, depth);
       } else {
         set_value(child, read_word());
       }
-      node.children.push_back(std::move(child));
+      add_child(node, std::move(child), anchor, depth);
       if (peek(opened) == closing) break;
       if (peek(opened) != ',') line().place.expected(std::string("a comma or ") + closing, excerpt(line().text));
       advance(1);
     }
     advance(1);
+    merge_into(node);
   }
 
+  std::map<std::string_view, Node> anchors_;
   std::vector<Line> lines_;
   size_t next_ = 0;
   Builder builder_;

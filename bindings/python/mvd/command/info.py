@@ -6,7 +6,7 @@ import argparse
 import dataclasses
 import json
 from pathlib import Path
-from typing import Any
+from typing import Any, Optional
 
 from .. import clip
 from ..errors import Error
@@ -37,13 +37,29 @@ def _view_facts(view: View) -> dict[str, Any]:
     return facts
 
 
+def _error_bound(counts: dict[str, int]) -> Optional[tuple[float, float]]:
+    """The widest of all frames."""
+    if counts["unbounded_frames"] or not counts["frames"]:
+        return None
+    return counts["max_error_micro"] / 1e6, counts["max_relative_error_ppm"] / 1e6
+
+
+def _exactness(facts: dict[str, Any]) -> str:
+    if facts["error_bound"] is None:
+        return "not stated by the file" if facts["codec"] == "lossless" else "lossy, with no bound"
+    absolute, relative = facts["error_bound"]
+    bounds = [f"{absolute:g} stored units"] * bool(absolute) + [f"{100 * relative:g} %"] * bool(relative)
+    return f"within {' or '.join(bounds)}{', whichever is more' * (len(bounds) > 1)}" if bounds else "exact"
+
+
 def _facts(path: Path) -> dict[str, Any]:
     with clip.open(path) as source:
         counts, rate = source.statistics(), float(source.fps) if source.fps else None
         facts: dict[str, Any]
         facts = {"frames": len(source), "fps": rate, "codec": source.codec, "bytes": path.stat().st_size,
                  "key_frames": counts["key_frames"], "damaged_frames": counts["damaged_frames"],
-                 "damage": source.damage,
+                 "damage": source.damage, "finished": source.finished, "other_tracks": source.other_tracks,
+                 "error_bound": _error_bound(counts),
                  **{f"{kind}_bytes": counts.get(name, 0) for kind, name in _PARTS.items()},
                  "seconds": 0., "time_ns": None, "views": []}
         if len(source):
@@ -73,10 +89,15 @@ def run(arguments: argparse.Namespace, console: Console) -> None:
         print(json.dumps(facts, indent=1))
         return
     console.say(f"{arguments.file}: {counted(facts['frames'], 'frame')}, {facts['seconds']:.2f} s, {facts['codec']}, "
-                f"{size_text(facts['bytes'])}" + ("" if facts["time_ns"] is None else ", with capture times"))
+                f"{size_text(facts['bytes'])}" + ("" if facts["time_ns"] is None else ", with capture times")
+                + {True: ", finished", False: ", not finished", None: ""}[facts["finished"]])
     for index, view in enumerate(facts["views"]):
         for kind, picture in view.items():
             console.say(f"  {f'view {index} ' * (len(facts['views']) > 1)}{kind:<11}{_picture_text(picture)}")
+    if facts["depth_bytes"]:
+        console.say(f"  {'accuracy':<11}{_exactness(facts)}")
+    if facts["other_tracks"]:
+        console.say(f"  {'also':<11}{', '.join(facts['other_tracks'])}")
     costs = {kind: facts[f"{kind}_bytes"] for kind in _PARTS if facts[f"{kind}_bytes"]}
     costs["the rest"] = max(facts["bytes"] - sum(costs.values()), 0)
     for kind, cost in costs.items():

@@ -51,6 +51,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
                              "or a file of mvd's")
     parser.add_argument("out", type=Path, metavar="OUT", help="an .mp4, .mkv or .mvd file")
     parser.add_argument("-f", "--force", action="store_true", help="replace OUT if it exists")
+    parser.add_argument("--salvage", action="store_true",
+                        help="of a damaged file of mvd's, keep the frames that can be read")
     add_source_arguments(parser)
     group = parser.add_argument_group("what the source does not say, or says wrongly")
     group.add_argument("--depth-scale", type=float, metavar="N", help="stored units to a metre")
@@ -73,7 +75,8 @@ def _write(path: Path, arguments: argparse.Namespace, console: Console) -> tuple
     """Gives the source, and the count and the raw size of its depth maps."""
     paths = [Path(part) for name in arguments.calibration
              for part in ([name] if Path(name).exists() else name.split(","))]
-    recording = open_source(arguments.source, Request(console.note, streams_named(arguments), paths, arguments.size))
+    request = Request(console.note, streams_named(arguments), paths, arguments.size, salvage=arguments.salvage)
+    recording = open_source(arguments.source, request)
     frames = limited(recording.frames, arguments.frames)
     first = next(frames, None)
     if first is None:

@@ -72,4 +72,5 @@ def run(arguments: argparse.Namespace, console: Console) -> None:
                 raise Error(f"The depth of frame {kept[0]} differs from that of {arguments.source} {difference}.")
             maps += 1
     console.say(f"{arguments.file}: {counted(len(source), 'frame')}, none damaged"
+                + (", but the file was not finished" if source.finished is False else "")
                 + (f"; {counted(maps, 'depth map')} exactly as in {arguments.source}" if arguments.source else ""))

@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 import dataclasses
+import itertools
 from pathlib import Path
 from typing import Collection, Iterator, Optional
 
 import numpy as np
 
-from .. import clip
-from ..errors import Error
+from .. import salvage
+from ..errors import Error, Note
 from ..frame import Frame, View
 from ..writer import Capture
 from .source import PICTURES, Recording, Request, begins_with, put_picture
@@ -43,16 +44,19 @@ def spacing_of(frame: Frame) -> Optional[int]:
 
 
 def read(path: Path, request: Request) -> Recording:
-    source = clip.open(path)
-    if not len(source) or all(view.depth_format is None for view in source[0].views):
-        raise Error(f"{path} holds no depth.")
+    source = salvage.opened(path, request.salvage, request.note)
     kinds = [kind for kind in PICTURES if request.streams.get(kind) != "none"]
-    if "color" in kinds and source[0].color is not None:
-        request.note("The colour is coded once more. --texture-exact keeps it as it decodes now.")
+    readable = salvage.readable(source, kinds, request.salvage, request.note)
+    first = next(readable, None)
+    if first is None or all(view.depth_format is None for view in first.views):
+        raise Error(f"{path} holds no depth.")
+    if "color" in kinds and first.color is not None:
+        request.note(Note("The colour is coded once more.", "colour-coded-again",
+                          "{texture-exact} keeps it as it decodes now."))
 
     def frames() -> Iterator[list[Capture]]:
         with source:
-            for frame in source:
+            for frame in itertools.chain([first], readable):
                 views = [capture_of(view, kinds) for view in frame.views]
                 views[0].pts_ns = spacing_of(frame)
                 yield views

@@ -24,11 +24,12 @@ class Request:
 
     note is told, in a sentence, of each thing that is assumed or left out.
     """
-    note: Callable[[str], None]
+    note: Callable[[Any], None]
     streams: dict[str, str] = dataclasses.field(default_factory=dict)
     calibration: Sequence[Path] = ()
     size: Optional[Size] = None
     pictures_only: bool = False
+    salvage: bool = False
 
     @property
     def wants_cameras(self) -> bool:
