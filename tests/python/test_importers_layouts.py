@@ -184,6 +184,14 @@ def test_recorders_raw_files_get_their_meaning(cli, tmp_path):
     assert np.array_equal(frames[2].depth, depth(2)) and frames[2].time_ns == 502_250_000 and frames[2].color is None
 
 
+def test_a_yaml_of_any_name_for_each_camera_gives_the_rig(cli, tmp_path):
+    frame = cli.pack(save(tmp_path / "a, b", pictures("depth_{}.png", "color_{}.png") | {
+        f"{kind}_sensor.yaml": "intrinsics:\n  f_u: 60\n  f_v: 61\n  pp_x: 31.5\n  pp_y: 23.5\n"
+        f"camera2world_pose: [1, 0, 0, {x}, 0, 1, 0, 0, 0, 0, 1, 0, 0, 0, 0, 1]\n"
+        for kind, x in (("color", 0), ("depth", 0.015))}))[0]
+    assert frame.intrinsics == LENS and frame.depth_camera.pose[0, 3] == 0.015
+
+
 def test_a_published_lens_serves_only_pictures_of_its_size(cli, tmp_path):
     for size, lens in (((640, 480), (535.4, 539.2, 320.1, 247.6)), ((64, 48), None)):
         source = save(tmp_path / str(size[0]) / "rgbd_dataset_freiburg3_walk", {"depth/1.5.png": depth(0, size)})

@@ -52,6 +52,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
                              "mvd's")
     parser.add_argument("out", type=Path, metavar="OUT", help="an .mp4, .mkv or .mvd file")
     parser.add_argument("-f", "--force", action="store_true", help="replace OUT if it exists")
+    parser.add_argument("--salvage", action="store_true",
+                        help="of a damaged file of mvd's, keep the frames that can be read")
     add_source_arguments(parser)
     group = parser.add_argument_group("what the source does not say, or says wrongly")
     group.add_argument("--depth-scale", type=float, metavar="N", help="stored units to a metre")

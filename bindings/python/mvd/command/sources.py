@@ -57,7 +57,7 @@ def add_source_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def request_of(arguments: argparse.Namespace, note: Callable[[Note], None]) -> Request:
-    """--poses and --calibration count where the subcommand has them."""
+    """--poses, --calibration and --salvage count where the subcommand has them."""
     given = {what: name for what in ("poses", "times") if (name := getattr(arguments, what, None))}
     cameras = [part for name in getattr(arguments, "calibration", ())
                for part in ([name] if Path(name).exists() else name.split(","))]
@@ -66,7 +66,7 @@ def request_of(arguments: argparse.Namespace, note: Callable[[Note], None]) -> R
     without = [what for what, name in given.items() if name == "none"] + ["lenses"] * (cameras == ["none"])
     return Request(note, streams_named(arguments), [Path(name) for name in cameras if name != "none"], arguments.size,
                    layout=arguments.layout, lists={what: Path(name) for what, name in given.items() if name != "none"},
-                   without=without)
+                   without=without, salvage=getattr(arguments, "salvage", False))
 
 
 def streams_named(arguments: argparse.Namespace) -> dict[str, str]:

@@ -5,9 +5,10 @@ from __future__ import annotations
 import argparse
 from pathlib import Path
 
-from .. import clip
+from .. import salvage
 from ..errors import Error
 from ..exporters import EXPORTERS, aligned
+from ..importers.source import PICTURES
 from .console import Console, counted, size_text
 from .output import new_file, new_folder
 from .sources import refuse_repeats
@@ -22,6 +23,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--aligned", action="store_true",
                         help="a colour for each depth map, both of one size and with no distortion, as Open3D needs")
     parser.add_argument("-f", "--force", action="store_true", help="replace what exists")
+    parser.add_argument("--salvage", action="store_true",
+                        help="of a damaged file of mvd's, keep the frames that can be read")
 
 
 def run(arguments: argparse.Namespace, console: Console) -> None:
@@ -31,8 +34,10 @@ def run(arguments: argparse.Namespace, console: Console) -> None:
         raise Error(f"--aligned is for a folder of pictures, and not for {name}, which keeps each camera as it is.")
     exporter = aligned if arguments.aligned else EXPORTERS[name]
     output = new_file if name == "mcap" else new_folder
-    with clip.open(arguments.file) as source, output(arguments.out, arguments.force, arguments.file) as path:
-        exporter.write(source, console.progress("Unpacking", source, len(source)), path, console.note)
+    source = salvage.opened(arguments.file, arguments.salvage, console.note)
+    with source, output(arguments.out, arguments.force, arguments.file) as path:
+        frames = console.progress("Unpacking", source, len(source))
+        exporter.write(source, salvage.readable(frames, PICTURES, arguments.salvage, console.note), path, console.note)
         after = sum(file.stat().st_size for file in (path.rglob("*") if path.is_dir() else [path]) if file.is_file())
     console.say(f"{arguments.out}: {counted(len(source), 'frame')}, "
                 f"{size_text(arguments.file.stat().st_size)} -> {size_text(after)}")

@@ -14,7 +14,7 @@ from ..errors import Note
 from ..frame import Frame, View
 from ..importers.poses import quaternion_of
 from ..importers.source import SECOND, library
-from .repeats import Repeats
+from .repeats import Repeats, described_frames
 
 _BAG_VERSION = 8
 _FULL_SCALE = 65535
@@ -106,7 +106,7 @@ def write(clip: Clip, frames: Iterable[Frame], path: Path, note: Callable[[Note]
     writer.set_compression(bags.CompressionMode.STORAGE, bags.CompressionFormat.ZSTD)
     with writer:
         messages, repeats = _Messages(writer), Repeats(clip)
-        tracked = any(view.pose is not None for frame in clip for view in frame.views)
+        tracked = any(view.pose is not None for frame in described_frames(clip) for view in frame.views)
         for frame in frames:
             for index, view in enumerate(frame.views):
                 _write_view(messages, frame, view, f"camera{index}" if len(frame.views) > 1 else "camera",

@@ -2,11 +2,23 @@
 """Which pictures of a frame are its own, so that each is exported once."""
 from __future__ import annotations
 
-from typing import Optional
+from typing import Iterator, Optional
 
 from ..clip import Clip
+from ..errors import Error
 from ..frame import Frame
 from ..importers.source import PICTURES
+
+
+def described_frames(clip: Clip) -> Iterator[Frame]:
+    """Those whose times and cameras can be read. Damage is reported where the pictures are read."""
+    for index in range(len(clip)):
+        try:
+            frame = clip[index]
+            frame.is_repeat()
+        except Error:
+            continue
+        yield frame
 
 
 class Repeats:
@@ -18,9 +30,9 @@ class Repeats:
 
     def lender(self, view: int, kind: str) -> Optional[int]:
         """The frame to which the first frame's picture belongs, if that is a later one."""
-        first = self._clip[0].views[view]
-        own = next((frame for frame in self._clip if not frame.views[view].is_repeat(kind)), None)
-        return own.index or None if own and own.views[view].time_of(kind) == first.time_of(kind) else None
+        time = self._clip[0].views[view].time_of(kind)
+        own = next((frame for frame in described_frames(self._clip) if not frame.views[view].is_repeat(kind)), None)
+        return own.index or None if own and own.views[view].time_of(kind) == time else None
 
     def new_kinds(self, frame: Frame, view: int) -> list[str]:
         own = frame.views[view]

@@ -64,7 +64,7 @@ class _ViewFolder:
             name = f"{FOLDERS[kind]}/{lender or frame.index:06}.{'tiff' if picture.dtype.kind == 'f' else 'png'}"
             time = view.time_of(kind)
             changes[kind] = {"file": self._within + name, "time_ns": time, **({"repeat": True} if lender else {})}
-            if not lender:
+            if not self._lists.latest.get(kind, "").endswith(" " + name):
                 self._save(picture, self._folder / name)
             listed = next(known for known in (time, view.time_ns, frame.pts_ns) if known is not None)
             self._lists.add_picture(kind, listed, name, bool(lender))
@@ -74,7 +74,7 @@ class _ViewFolder:
         """Gives the view's part of the manifest."""
         view, new = frame.views[self._index], repeats.new_kinds(frame, self._index)
         camera = view.depth_camera if view.depth_format else view.camera
-        if not frame.index:
+        if not self._first_lens:
             self._first_lens = camera.intrinsics, view.depth_scale
             write_open3d_camera(self._folder, camera, view.depth_scale)
             for doubt in _doubts(view):

@@ -35,6 +35,7 @@ class Request:
     calibration: Sequence[Path] = ()
     size: Optional[Size] = None
     pictures_only: bool = False
+    salvage: bool = False
     layout: Optional[str] = None
     lists: dict[str, Path] = dataclasses.field(default_factory=dict)
     without: Collection[str] = ()
