@@ -166,7 +166,8 @@ def bag(kind, compression=None):
 
 SOURCES = {
     "folder": pngs, "zip": archived(pngs, "zip"), "tar": archived(pngs, "tar"), "tgz": archived(pngs, "gztar"),
-    **{make.__name__: lambda folder, maps, make=make: make(folder, {"depth": maps}) for make in (npz, hdf5, zarr, npys)},
+    **{make.__name__: lambda folder, maps, make=make: make(folder, {"depth": maps})
+       for make in (npz, hdf5, zarr, npys)},
     "ros1": bag("ros1", "LZ4"), "mcap": bag("mcap", "FILE"), "db3": bag("sqlite3"),
     "video": lambda folder, maps: video(folder / "a.mkv", maps, "gray16le", "-c:v", "ffv1"),
     "azure": lambda folder, maps: save(folder, {"a.mkv": azure_kinect([(b"DEPTH", b"b16g", maps[0].shape[::-1])], [

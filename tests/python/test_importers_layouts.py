@@ -179,8 +179,9 @@ def test_recorders_raw_files_get_their_meaning(cli, tmp_path):
     readings = depth(0, (640, 480)) % 2048
     frame, = cli.pack(save(tmp_path / "a", {"d-1315403270.6-17.pgm": b"P5 640 480 65535\n" + readings.tobytes()}))
     assert frame.depth_format.kind == "kinect-raw" and np.array_equal(frame.depth, readings)
-    frames = cli.pack(save(tmp_path / "b", {f"a_Depth_{500 + n}.25.{ending}": content for n in FRAMES for ending, content
-                                            in (("raw", depth(n).tobytes()), ("png", colour(n)))}))
+    frames = cli.pack(save(tmp_path / "b", {f"a_Depth_{500 + n}.25.{ending}": content for n in FRAMES
+                                            for ending, content in (("raw", depth(n).tobytes()),
+                                                                    ("png", colour(n)))}))
     assert np.array_equal(frames[2].depth, depth(2)) and frames[2].time_ns == 502_250_000 and frames[2].color is None
 
 

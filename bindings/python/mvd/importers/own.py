@@ -55,10 +55,11 @@ def read(path: Path, request: Request) -> Recording:
     if "color" in kinds and first.color is not None:
         request.note(Note("The colour is coded once more.", "colour-coded-again",
                           "{texture-exact} keeps it as it decodes now."))
+    every = itertools.chain([first], readable)
 
     def frames() -> Iterator[list[Capture]]:
         with source:
-            for frame in itertools.chain([first], readable):
+            for frame in every:
                 views = [capture_of(view, kinds) for view in frame.views]
                 views[0].pts_ns = spacing_of(frame)
                 yield views
