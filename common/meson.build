@@ -20,6 +20,8 @@ subdir('stream')
 subdir('synth')
 
 library_sources = {}
+# In a page, size counts for more than speed in what works on frames and not on samples.
+small_sources = []
 foreach library, parts : {'decoders': [decoder_sources, decoder_kernels], 'encoders': [encoder_sources, encoder_kernels],
     'tools': [tool_sources, tool_kernels]}
   by_folder = {}
@@ -29,16 +31,26 @@ foreach library, parts : {'decoders': [decoder_sources, decoder_kernels], 'encod
   endforeach
   sources = merges_sources ? [] : parts[0]
   foreach folder, paths : by_folder
-    sources += configure_file(input: merged_template, output: '@0@_@1@.cpp'.format(library, folder.underscorify()),
+    merged = configure_file(input: merged_template, output: '@0@_@1@.cpp'.format(library, folder.underscorify()),
       configuration: {'PATHS': next_include.join(paths)})
+    if for_the_web and library == 'decoders' and folder in ['common/session', 'common/stream']
+      small_sources += merged
+    else
+      sources += merged
+    endif
   endforeach
   library_sources += {library: sources + parts[1]}
 endforeach
 
 highway = dependency('libhwy', version: '>= 1.0', include_type: 'system')
+small_libraries = []
+if small_sources.length() > 0
+  small_libraries += static_library('mvdsmall', small_sources, include_directories: root_include, dependencies: highway,
+    override_options: ['optimization=s'])
+endif
 decoders_dep = declare_dependency(include_directories: root_include, dependencies: highway,
   link_with: static_library('mvddecoders', library_sources['decoders'], include_directories: root_include,
-    dependencies: highway))
+    dependencies: highway, link_whole: small_libraries))
 encoders_dep = declare_dependency(dependencies: decoders_dep,
   link_with: static_library('mvdencoders', library_sources['encoders'], dependencies: decoders_dep))
 tools_dep = declare_dependency(dependencies: decoders_dep,

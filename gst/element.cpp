@@ -11,12 +11,12 @@ GQuark attachment() {
   return kQuark;
 }
 
-const ElementType& type_of(gpointer klass) {
+const ElementType& element_type_of(gpointer klass) {
   return *static_cast<ElementType*>(g_type_get_qdata(G_TYPE_FROM_CLASS(klass), attachment()));
 }
 
 const Properties::Property& property_of(GObject* object, guint id) {
-  return type_of(G_OBJECT_GET_CLASS(object)).properties.all()[id - 1];
+  return element_type_of(G_OBJECT_GET_CLASS(object)).properties.all()[id - 1];
 }
 
 GstDebugCategory* new_category(const char* name, const char* description) {
@@ -26,7 +26,7 @@ GstDebugCategory* new_category(const char* name, const char* description) {
 }
 
 void init_class(gpointer klass, gpointer /*data*/) {
-  const ElementType& type = type_of(klass);
+  const ElementType& type = element_type_of(klass);
   auto* object_class = static_cast<GObjectClass*>(klass);
   object_class->get_property = [](GObject* object, guint id, GValue* value, GParamSpec* /*spec*/) {
     property_of(object, id).get(Element::of(object).settings, value);
@@ -54,7 +54,8 @@ void init_class(gpointer klass, gpointer /*data*/) {
 }
 
 void init_instance(GTypeInstance* instance, gpointer klass) {
-  g_object_set_qdata_full(G_OBJECT(instance), attachment(), type_of(klass).create(GST_ELEMENT(instance)).release(),
+  g_object_set_qdata_full(G_OBJECT(instance), attachment(),
+                          element_type_of(klass).create(GST_ELEMENT(instance)).release(),
                           [](gpointer element) { delete static_cast<Element*>(element); });
 }
 
@@ -96,7 +97,7 @@ GstDebugCategory* debug_category() {
 }
 
 GstDebugCategory* Element::debug_category() const {
-  return type_of(G_OBJECT_GET_CLASS(element_)).category;
+  return element_type_of(G_OBJECT_GET_CLASS(element_)).category;
 }
 
 Element& Element::of(gpointer instance) {

@@ -11,7 +11,8 @@ foreach part, names : merges_sources ? api_sources : {}
     configuration: {'PATHS': 'common/api/' + (next_include + 'common/api/').join(names)})}
 endforeach
 
-api_decoding = static_library('mvdapidecoding', api_sources['decoding'], dependencies: decoders_dep)
+api_decoding = static_library('mvdapidecoding', api_sources['decoding'], dependencies: decoders_dep,
+  override_options: for_the_web ? ['optimization=s'] : [])
 if for_the_web
   subdir_done()
 endif

@@ -90,9 +90,9 @@ mvd_picture describe_grey(Size size, int bits) {
   return {bits == 8 ? MVD_U8 : bits == 16 ? MVD_U16 : MVD_F32, size.width, size.height};
 }
 
-mvd_picture describe(const View& view, Role role) {
+mvd_picture describe_held(const View& view, Role role) {
   if (!view.has(role)) return {};
-  if (role == Role::Texture || role == Role::Depth) return api::describe(layout_of({{view}}).views[0], role);
+  if (role == Role::Texture || role == Role::Depth) return describe(layout_of({{view}}).views[0], role);
   return describe_grey(view.extras.at(role).size(), view.extras.at(role).bits);
 }
 
@@ -156,7 +156,7 @@ mvd_status mvd_frame_lend_picture(mvd_frame* frame, int view, mvd_role role, con
 void mvd_frame_describe_picture(const mvd_frame* frame, int view, mvd_role role, mvd_picture* picture) {
   if (!picture) return;
   *picture = {};
-  guarded(nullptr, [&] { *picture = describe(view_of(frame, view), role_of(role)); });
+  guarded(nullptr, [&] { *picture = describe_held(view_of(frame, view), role_of(role)); });
 }
 
 mvd_status mvd_frame_copy_picture(const mvd_frame* frame, int view, mvd_role role, const mvd_picture* into,
@@ -164,7 +164,7 @@ mvd_status mvd_frame_copy_picture(const mvd_frame* frame, int view, mvd_role rol
   return guarded(error, [&] {
     const View& own = view_of(frame, view);
     const Role wanted = role_of(role);
-    const mvd_picture shape = describe(own, wanted);
+    const mvd_picture shape = describe_held(own, wanted);
     require(shape.format != MVD_ABSENT, Fault::Input, "View ", view, " has no ", name_of(wanted), ".");
     const bool as_rgb = given(into, "into").format == MVD_RGB && wanted == Role::Texture;
     require((as_rgb || into->format == shape.format) && size_of(*into) == size_of(shape), Fault::Settings,

@@ -35,7 +35,7 @@ class SampleReader final : public TrackReader {
   TrackList list_;
 };
 
-int64_t nanoseconds(const Demuxer& demuxer, int64_t ticks) {
+int64_t time_of(const Demuxer& demuxer, int64_t ticks) {
   return std::clamp(av_rescale_q(ticks, demuxer.video().time_base, {1, kSecond}), -kLatestTime, kLatestTime);
 }
 
@@ -57,14 +57,14 @@ void fill_durations(std::vector<TrackEntry>& entries, int64_t usual) {
 std::vector<TrackEntry> list_mp4_samples(Demuxer& demuxer, const Mp4Outline& outline) {
   std::vector<TrackEntry> entries;
   const auto add = [&](int64_t ticks, bool key, int64_t offset, int size) {
-    entries.push_back({{nanoseconds(demuxer, ticks)},
+    entries.push_back({{time_of(demuxer, ticks)},
                        key,
                        static_cast<uint64_t>(std::max<int64_t>(offset, 0)),
                        static_cast<uint32_t>(size)});
   };
   const AvPacket packet = make_packet();
   const bool any = demuxer.next(*packet);
-  const int64_t duration = any ? nanoseconds(demuxer, packet->duration) : 0;
+  const int64_t duration = any ? time_of(demuxer, packet->duration) : 0;
   // An index has decoding times alone, which are the frames' times unless they are reordered.
   if (any && (packet->pts != packet->dts || outline.has_segment_index)) {
     do {
@@ -123,9 +123,9 @@ TrackList list_matroska(Demuxer& demuxer, const ByteSource& file) {
     return {.entries = std::move(*listed), .is_checked = true, .finished = true};
   }
   const uint64_t number = any ? track_of_block(file, first->pos) : demuxer.video().index + 1;
-  TrackList list = list_matroska_blocks(file, {number, tracks, nanoseconds(demuxer, 1)});
+  TrackList list = list_matroska_blocks(file, {number, tracks, time_of(demuxer, 1)});
   if (!list.finished) list.finished = finished_without_end(demuxer);
-  fill_durations(list.entries, any ? nanoseconds(demuxer, first->duration) : 0);
+  fill_durations(list.entries, any ? time_of(demuxer, first->duration) : 0);
   return list;
 }
 

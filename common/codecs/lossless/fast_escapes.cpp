@@ -39,7 +39,7 @@ constexpr int kLengthContexts = kLevels * 2 * kKindsWithDistance;
 constexpr int kLongestLength = 16;
 static_assert(kFirstContexts + kKindContexts + kRounds * kLengthContexts <= Distributions::kMostContexts);
 
-int length_of(unsigned value) {
+int escape_length_of(unsigned value) {
   return static_cast<int>(std::bit_width(2 * value + 1)) - 1;
 }
 
@@ -62,7 +62,7 @@ struct Site {
     edge = gap * sign;
     const bool has_before = near.temporal != Temporal::Nothing && near.before[i] != Palette::kHoleRank;
     before = has_before ? offset_of(near.before[i]) : 0;
-    level = std::min(length_of(forecasts.activity[i]), kLevels - 1);
+    level = std::min(escape_length_of(forecasts.activity[i]), kLevels - 1);
     beside_hole = forecasts.contexts[i] < kHoleContexts;
   }
 
@@ -137,7 +137,7 @@ void EscapeCoder::encode(const Neighbours& near, const Forecasts& forecasts, int
     contexts_[n] = site.kind_context();
     symbols_[n] = static_cast<uint16_t>(escape.kind);
     if (escape.kind < kToward) continue;
-    const int length = length_of(escape.distance);
+    const int length = escape_length_of(escape.distance);
     const int raw_bits = std::max(length - 1, 0);
     raw.put(escape.distance & ((1 << raw_bits) - 1), raw_bits);
     length_contexts_[open] = site.length_context(escape.kind);

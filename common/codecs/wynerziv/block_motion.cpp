@@ -19,7 +19,7 @@ constexpr int kRim = 4;
 constexpr int kWindowSide = kMotionBlockSide + 2 * kRim;
 constexpr int kSearchMargin = kFarthest + kWindowSide;
 constexpr int kLevelsPerSample = 4;
-constexpr int kCostPerBit = 48;
+constexpr int kVectorCostPerBit = 48;
 
 Plane<hybrid::Level> levels_with_margin(const Plane<float>& picture) {
   auto levels = with_room_for_margin<kSearchMargin, hybrid::Level>(picture.size());
@@ -50,7 +50,7 @@ Motion block_motion(const Match& match) {
           hybrid::squared_error(first.window(left, top, {kWindowSide, kWindowSide}),
                                 second.window(left + vector.x, top + vector.y, {kWindowSide, kWindowSide}));
       auto cost = static_cast<int64_t>(kWindowSide * std::sqrt(static_cast<float>(squares)));
-      for (const Vector neighbour : neighbours) cost += kCostPerBit / 4 * hybrid::vector_bits(vector, neighbour);
+      for (const Vector neighbour : neighbours) cost += kVectorCostPerBit / 4 * hybrid::vector_bits(vector, neighbour);
       return cost;
     });
     search.consider(vectors.at(x, y));

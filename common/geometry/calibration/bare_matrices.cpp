@@ -18,7 +18,7 @@ std::optional<std::vector<double>> numbers_in(const Line& line) {
   return row;
 }
 
-CalibratedCamera camera_of(std::string name, std::span<const double> m, const Place& place) {
+CalibratedCamera camera_of_matrix(std::string name, std::span<const double> m, const Place& place) {
   const Camera camera = projecting_camera(m, place);
   // The matrix of a pose has the shape of a projection.
   constexpr double kShortestFocalLength = 1.1;
@@ -56,7 +56,7 @@ Cameras read_bare_matrices(Lines lines) {
   if (m.size() != kProjectionNumbers && !(whole_rows && m.size() % kProjectionNumbers == 0)) return {};
   Cameras cameras;
   for (size_t at = 0; at < m.size(); at += kProjectionNumbers)
-    cameras.push_back(camera_of(text("P", cameras.size()), std::span(m).subspan(at, kProjectionNumbers), place));
+    cameras.push_back(camera_of_matrix(text("P", cameras.size()), std::span(m).subspan(at, kProjectionNumbers), place));
   if (cameras.size() == 1) {
     cameras[0].name = "camera";
     if (cameras[0].pose == Pose{}) cameras[0].pose.reset();

@@ -33,7 +33,8 @@ constexpr std::array<Model, 11> kModels = {{{"SIMPLE_PINHOLE", 1, 0, LensModel::
                                             {"THIN_PRISM_FISHEYE", 2, 8, std::nullopt}}};
 
 // `figures` are the width, the height and the model's parameters.
-CalibratedCamera camera_of(std::string name, const Model& model, std::span<const double> figures, const Place& place) {
+CalibratedCamera colmap_camera(std::string name, const Model& model, std::span<const double> figures,
+                               const Place& place) {
   if (!model.lens) place.expected("a pinhole, radial or OpenCV camera model", excerpt(model.name));
   if (figures.size() != 2 + model.parameters())
     place.expected(text("a width, a height and ", model.parameters(), " parameters"), text(figures.size(), " numbers"));
@@ -76,7 +77,7 @@ Cameras read_colmap(Lines lines) {
     const Model* model = model_of(words);
     if (!model) line.place.expected("a camera's number and its model", excerpt(line.text));
     cameras.push_back(
-        camera_of(std::string(words[0]), *model, numbers_of(std::span(words).subspan(2), line.place), line.place));
+        colmap_camera(std::string(words[0]), *model, numbers_of(std::span(words).subspan(2), line.place), line.place));
   }
   return cameras;
 }
@@ -126,7 +127,7 @@ Cameras read_colmap_binary(const CalibrationFile& file) {
     if (model >= kModels.size() || rest.size() < sizeof(double) * kModels[model].parameters())
       place.expected("one of COLMAP's cameras", "other binary data");
     while (figures.size() < 2 + kModels[model].parameters()) figures.push_back(std::bit_cast<double>(take(8)));
-    cameras.push_back(camera_of(text(number), kModels[model], figures, place));
+    cameras.push_back(colmap_camera(text(number), kModels[model], figures, place));
   }
   return cameras;
 }
