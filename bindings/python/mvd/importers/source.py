@@ -59,7 +59,7 @@ class Request:
         except KeyError as error:
             self.account.refuse(name, f"it has no {error}")
         except (TypeError, LookupError, AttributeError):
-            self.account.refuse(name, f"its {' and '.join(uses) or 'values'} are not written as expected")
+            self.account.refuse(name, f"it does not give its {' and '.join(uses) or 'values'} as expected")
         else:
             self.account.use(name, *uses)
 

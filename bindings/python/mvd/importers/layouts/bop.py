@@ -22,7 +22,8 @@ def _describe(scene: Scene) -> None:
     if not frames:
         return
     with scene.reading(name, "unit"):
-        scales = {number: checked_scale(1000 / values["depth_scale"]) for number, values in frames.items()}
+        scales = {number: checked_scale(1000 / float(values["depth_scale"]))
+                  for number, values in frames.items()}
         scene.by_numbers("scale", scales)
         scene.meaning = {"depth_scale": next(iter(scales.values()))}
     with scene.reading(name, "lenses"):
