@@ -6,7 +6,9 @@
 #include <deque>
 #include <numeric>
 
+#include "common/api/data_parts.h"
 #include "common/api/frame_parts.h"
+#include "common/backends/data_coders.h"
 #include "common/geometry/plausibility.h"
 #include "common/session/frame_clock.h"
 #include "common/session/recording_writer.h"
@@ -182,7 +184,15 @@ mvd_writer* open_writer(const std::function<std::unique_ptr<ByteSink>()>& open_s
   const OptionValues defaults = EncoderSettings{.depth_key_interval = codec.id == CodecId::Lossless ? 1 : 0};
   const EncoderSettings settings = EncoderSettings::of(wanted.rest(encoder_options(codec), defaults));
   return new mvd_writer{{FrameClock::Mending::Continuous, rate},
-                        {open_sink, container, codec, settings, rate, backends()}};
+                        {open_sink, container, codec, settings, rate, backends(), data_backends()}};
+}
+
+GivenData given_data_of(const mvd_data& data) {
+  return {data_kind_of(data.kind),
+          data.name ? data.name : "",
+          data.type ? data.type : "",
+          data.number,
+          {data.size ? &given(data.bytes, "bytes") : nullptr, data.size}};
 }
 
 }  // namespace
@@ -199,10 +209,26 @@ mvd_status mvd_writer_open_sink(const mvd_sink* sink, mvd_options options, mvd_w
 }
 
 mvd_status mvd_writer_write(mvd_writer* writer, const mvd_frame* frame, mvd_error* error) {
+  return mvd_writer_write_with_data(writer, frame, nullptr, 0, 0, error);
+}
+
+mvd_status mvd_writer_write_with_data(mvd_writer* writer, const mvd_frame* frame, const mvd_data* data, size_t count,
+                                      int is_last, mvd_error* error) {
   return guarded(error, [&] {
     mvd_writer& self = given(writer, "writer");
     self.process = getpid();
-    self.intake.take(given(frame, "frame"), [&self](const Frame& own) { self.recording.write(own); });
+    std::vector<GivenData> records;
+    for (size_t index = 0; index < count; ++index) records.push_back(given_data_of((&given(data, "data"))[index]));
+    self.intake.take(given(frame, "frame"),
+                     [&](const Frame& own) { self.recording.write(own, records, is_last != 0); });
+  });
+}
+
+mvd_status mvd_writer_add_data(mvd_writer* writer, const mvd_data* data, mvd_error* error) {
+  return guarded(error, [&] {
+    mvd_writer& self = given(writer, "writer");
+    self.process = getpid();
+    self.recording.add(given_data_of(given(data, "data")));
   });
 }
 

@@ -4,7 +4,8 @@ exports = '-Wl,--version-script=' + meson.current_source_dir()
 
 api_sources = {
   'decoding': ['boundary.cpp', 'decoder.cpp', 'frame.cpp', 'pictures.cpp', 'reader.cpp'],
-  'encoding': ['alignment.cpp', 'calibration.cpp', 'encoding.cpp', 'library_backends.cpp', 'pairing.cpp', 'rendering.cpp'],
+  'encoding': ['alignment.cpp', 'calibration.cpp', 'encoding.cpp', 'library_backends.cpp', 'pairing.cpp', 'rendering.cpp',
+    'data.cpp'],
 }
 foreach part, names : merges_sources ? api_sources : {}
   api_sources += {part: configure_file(input: merged_template, output: 'merged_' + part + '.cpp',

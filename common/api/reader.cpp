@@ -2,24 +2,19 @@
 // Recordings and single maps, read.
 #include <cstdio>
 
+#include "common/api/data_parts.h"
 #include "common/api/frame_parts.h"
-#include "common/session/recording_reader.h"
 #include "common/stream/length_prefixed.h"
 
 using namespace mvd;
 using namespace mvd::api;
 
-struct mvd_reader {
-  mvd_reader(std::unique_ptr<TrackReader> track, const OptionValues& values, bool checks_frames)
-      : recording(std::move(track), DecoderSettings::of(values), backends(), checks_frames) {
-    if (recording.damage().empty()) return;
-    recording.notes().add({"damaged"_note, text("Part of this recording is lost: ", recording.damage(), ".")});
-  }
-
-  RecordingReader recording;
-  const Codec& codec = find_codec(recording.description().codec);
-  Packet picture;
-};
+mvd_reader::mvd_reader(std::unique_ptr<TrackReader> track, const OptionValues& values, bool checks_frames)
+    : recording(std::move(track), DecoderSettings::of(values), backends(), checks_frames) {
+  if (checks_frames) frames -= recording.count_data_only_frames();
+  if (recording.damage().empty()) return;
+  recording.notes().add({"damaged"_note, text("Part of this recording is lost: ", recording.damage(), ".")});
+}
 
 namespace {
 
@@ -92,13 +87,6 @@ class CallerTrack final : public TrackReader {
   TrackList list_;
 };
 
-size_t checked(const mvd_reader* reader, int64_t index) {
-  const size_t count = given(reader, "reader").recording.size();
-  require(index >= 0 && static_cast<uint64_t>(index) < count, Fault::Settings, "There is no frame ", index,
-          ": the recording has ", count, ".");
-  return static_cast<size_t>(index);
-}
-
 }  // namespace
 
 mvd_status mvd_decode(const uint8_t* bytes, size_t size, mvd_options options, mvd_frame** frame, mvd_error* error) {
@@ -138,7 +126,7 @@ void mvd_reader_free(mvd_reader* reader) {
 }
 
 int64_t mvd_reader_frames(const mvd_reader* reader) {
-  return reader ? static_cast<int64_t>(reader->recording.size()) : 0;
+  return reader ? static_cast<int64_t>(reader->frames) : 0;
 }
 
 void mvd_reader_info(const mvd_reader* reader, mvd_stream_info* info) {
@@ -211,7 +199,9 @@ mvd_status mvd_reader_locate(const mvd_reader* reader, int64_t index, int64_t* p
 
 mvd_status mvd_reader_base_picture(mvd_reader* reader, int64_t place, mvd_packet* picture, mvd_error* error) {
   return guarded(error, [&] {
-    const size_t own = checked(reader, place);
+    // A place is in coding order, where a frame that carries only data may come early.
+    const bool is_placed = reader && place >= 0 && static_cast<uint64_t>(place) < reader->recording.size();
+    const size_t own = is_placed ? place : checked(reader, place);
     reader->picture = reader->recording.base_picture(own);
     given(picture, "picture") = to_api(reader->picture);
   });

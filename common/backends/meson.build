@@ -7,6 +7,8 @@ backends = {
   'avformat': [['avformat_demuxer.cpp', 'avformat_handles.cpp', 'avformat_reader.cpp', 'avformat_writer.cpp',
     'matroska.cpp', 'mp4_boxes.cpp', 'transport_stream.cpp'],
     {'libavformat': '58.76', 'libavcodec': '58.134', 'libavutil': '56.70'}],
+  'zstd': [['zstd_coder.cpp'], {'libzstd': '1.4'}],
+  'jxl': [['jxl_jpeg.cpp'], {'libjxl': '0.7'}],
   'tbb': [['tbb_threads.cpp'], {'tbb': '2021.1'}],
   'zlib': [['zlib_gunzip.cpp'], {'zlib': '1.2'}],
   'freenect': [['kinect.cpp'], {'libfreenect': '0.5'}],

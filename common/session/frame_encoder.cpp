@@ -2,6 +2,7 @@
 #include "common/session/frame_encoder.h"
 
 #include <cstring>
+#include <utility>
 
 #include "common/base/colour.h"
 #include "common/session/byte_counts.h"
@@ -130,7 +131,8 @@ void FrameEncoder::add_extra_units(const Frame& frame, Waiting& waiting) const {
     for (const Role role : kExtraRoles) {
       if (is_due(role)) waiting.units.push_back(encode_extra(role, index, view.extras.at(role), preset, workers_));
     }
-    if (state_.settings.texture_exact && is_due(Role::Texture)) {
+    const bool is_kept_otherwise = state_.additions.without_exact_texture >> index & 1;
+    if (state_.settings.texture_exact && !is_kept_otherwise && is_due(Role::Texture)) {
       waiting.units.push_back(encode_exact_texture(index, exact_texture_of(view), preset, workers_));
     }
   }
@@ -162,6 +164,7 @@ std::vector<Packet> FrameEncoder::encode(const Frame& given, bool force_key) {
   EncoderInput input{frame, waiting.key || waiting.depth_key};
   prepare_depth(input.frame, waiting);
   add_extra_units(frame, waiting);
+  std::ranges::move(std::exchange(state_.additions, {}).units, std::back_inserter(waiting.units));
   previous_ = frame;
 
   const int qp = encoder_->choose_texture_qp(waiting.key).value_or(state_.settings.texture_qp);

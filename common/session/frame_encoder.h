@@ -17,6 +17,13 @@ struct StreamFormat {
   Audience audience;
 };
 
+/// What a file's writer adds to a frame.
+struct Additions {
+  std::vector<Unit> units;
+  /// A bit for each view whose exact colour is in those units, or is not needed.
+  uint64_t without_exact_texture = 0;
+};
+
 /// What lasts while one FrameEncoder follows another.
 struct EncodingState {
   const Codec& codec;
@@ -31,6 +38,8 @@ struct EncodingState {
   int64_t time_reached = 0;
   /// Carrier::room(), so that a change of settings changes no level and no size.
   size_t frame_room = 0;
+  /// For the next frame.
+  Additions additions;
 };
 
 class FrameEncoder {

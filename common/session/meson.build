@@ -15,6 +15,9 @@ decoder_sources += files(
 encoder_sources += files(
   'byte_sink.cpp',
   'carrier.cpp',
+  'data_reader.cpp',
+  'data_units.cpp',
+  'data_writer.cpp',
   'embedder.cpp',
   'extra_encoder.cpp',
   'frame_clock.cpp',

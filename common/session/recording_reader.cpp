@@ -4,6 +4,7 @@
 #include <utility>
 
 #include "common/session/byte_counts.h"
+#include "common/session/data_units.h"
 #include "common/stream/nal.h"
 
 namespace mvd {
@@ -156,9 +157,29 @@ Packet RecordingReader::base_picture(size_t place) {
           .timing = entry.timing};
 }
 
+std::vector<Unit> RecordingReader::units_of(size_t index) {
+  Unpacked unpacked = unpack_at(place_of(index));
+  std::optional<AccessUnit>& unit = unpacked.unit ? unpacked.unit : unpacked.unit_without_picture;
+  require(unit.has_value(), Fault::Damaged, "frame ", index, " cannot be read: ", unpacked.why_no_unit());
+  return std::move(unit->units);
+}
+
+size_t RecordingReader::count_data_only_frames() {
+  try {
+    const std::vector<Unit> units = units_of(size() - 1);
+    const Unit* mark = find_unit(units, kDataOnlyUnit);
+    return mark ? std::min<uint64_t>(ByteReader(mark->payload).varint(), size() - 1) : 0;
+  } catch (const Error& error) {
+    // Whatever is wrong with that frame shows when it is read.
+    if (error.fault() == Fault::Resource) throw;
+    return 0;
+  }
+}
+
 Statistics RecordingReader::count_bytes() {
   Statistics statistics = empty_statistics();
   statistics["damaged-frames"] = statistics["unbounded-frames"] = 0;
+  uint64_t data_only = 0;
   BoundTracker bounds;
   StatedBound widest;
   Layout layout = description_.layout;
@@ -166,6 +187,8 @@ Statistics RecordingReader::count_bytes() {
     const Unpacked unpacked = unpack_at(place);
     if (const std::optional<AccessUnit>& unit = unpacked.unit) {
       count_payloads(*unit, statistics);
+      if (const Unit* data = find_unit(unit->units, kDataUnit)) statistics["data-bytes"] += data->payload.size();
+      data_only = place > 0 && find_unit(unit->units, kDataOnlyUnit) ? data_only + 1 : 0;
       if (unit->starts_depth()) layout = description_of(*unit).layout;
       const std::optional<StatedBound> bound = bounds.next(unit->units, layout);
       statistics["unbounded-frames"] += !bound;
@@ -175,6 +198,7 @@ Statistics RecordingReader::count_bytes() {
     const size_t entry = table_.slots[place].entry;
     if (entry != FrameSlot::kLost) statistics["total-bytes"] += track_->list().entries[entry].size;
   }
+  statistics["frames"] -= data_only;
   statistics["max-error-micro"] = millionths(widest.absolute);
   statistics["max-relative-error-ppm"] = millionths(widest.relative);
   return statistics;

@@ -16,6 +16,7 @@ class StreamEncoder {
   /// The frame's pictures are kept until the next frame, or as long as delay() says. After an error it may be
   /// called again; if the frame's layout was refused, those before it still come out.
   std::vector<Packet> encode(const Frame& frame, bool force_key = false);
+  void add_to_next_frame(Additions additions) { state_.additions = std::move(additions); }
   /// The packets that are held back. The next frame starts a new stream.
   std::vector<Packet> drain();
   /// Drops what is held back. The next frame starts a new stream.

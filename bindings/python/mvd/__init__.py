@@ -13,6 +13,7 @@
 from . import _native
 from .camera import Camera, DepthFormat
 from .clip import Clip, open
+from .data import Message
 from .errors import DamageWarning, Error, Note
 from .frame import Frame, View
 from .maps import codecs, decode, encode
@@ -21,3 +22,4 @@ from .writer import Capture, Writer, YuvPicture
 __version__ = _native.version()
 __all__ = ["Camera", "Capture", "Clip", "DamageWarning", "DepthFormat", "Error", "Frame", "Note", "View",
            "Writer", "YuvPicture", "codecs", "decode", "encode", "open"]
+__all__ += ["Message"]

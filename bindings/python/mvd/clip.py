@@ -5,9 +5,10 @@ from __future__ import annotations
 import operator
 import os
 from fractions import Fraction
-from typing import Optional, Sequence, overload
+from typing import Any, Iterator, Optional, Sequence, overload
 
 from .arguments import Path, option_list, path_of
+from .data import Attachments, Kind, Message, metadata_of
 from .frame import Frame
 from .source import Source
 
@@ -77,10 +78,28 @@ class Clip(Sequence[Frame]):
         """The file's tracks that the clip does not read, such as "audio (aac)"."""
         return self._source.other_tracks
 
+    @property
+    def metadata(self) -> dict[str, Any]:
+        return metadata_of(self._source.frame_data(0, Kind.METADATA))
+
+    @property
+    def attachments(self) -> Attachments:
+        return Attachments(self._source)
+
+    @property
+    def topics(self) -> dict[str, int]:
+        """How many messages each has."""
+        return {name: channel.records for name, channel in self._source.channels(Kind.MESSAGE).items()}
+
+    def messages(self, topic: str) -> Iterator[Message]:
+        """In the order in which they were written. Raises KeyError for a topic that is not there."""
+        records = self._source.records(self._source.channels(Kind.MESSAGE)[topic])
+        return (Message(record.number, record.content, record.type) for record in records)
+
     def statistics(self) -> dict[str, int]:
         """Goes through the file and checks its checksums, decoding nothing. Counts frames, key_frames, damaged_frames,
-        total_bytes, depth_bytes and texture_bytes, and infrared_bytes and confidence_bytes where there are any.
-        The widest error bound is in max_error_micro and max_relative_error_ppm, both in millionths, and
+        total_bytes, depth_bytes and texture_bytes, and infrared_bytes, confidence_bytes and data_bytes where there are
+        any. The widest error bound is in max_error_micro and max_relative_error_ppm, both in millionths, and
         unbounded_frames counts the frames that state none."""
         return {name.replace("-", "_"): count for name, count in self._source.count().items()}
 

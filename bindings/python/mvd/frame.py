@@ -8,6 +8,8 @@ from . import _native
 from ._native import Role
 from .arguments import Array, option_list
 from .camera import Camera, DepthFormat, Intrinsics, camera_from, format_from
+from .data import Kind, array_of
+from .jpeg import pixels_of
 
 if TYPE_CHECKING:
     from .source import Source
@@ -66,7 +68,9 @@ class View:
     def _picture(self, name: str) -> Optional[Array]:
         arrays, (role, parts) = self._instant.arrays, _PICTURES[name]
         if (self._view, name) not in arrays:
-            arrays[self._view, name] = self._instant.having(parts).picture(self._view, role)
+            jpeg = self.color_jpeg if name == "color" and self._instant.source.has_jpegs() else None
+            arrays[self._view, name] = pixels_of(jpeg) if jpeg else \
+                self._instant.having(parts).picture(self._view, role)
         return arrays[self._view, name]
 
     @property
@@ -78,6 +82,19 @@ class View:
     def color(self) -> Optional[Array]:
         """Height x width x 3 of uint8: red, green, blue."""
         return self._picture("color")
+
+    @property
+    def color_jpeg(self) -> Optional[bytes]:
+        """The JPEG that the colour came as, byte for byte, if it was written with texture_exact."""
+        if isinstance(self._instant, _Aligned):
+            return None
+        records = self._instant.source.frame_data(self._instant.index, Kind.JPEG)
+        return next((record.content for record in records if record.number == self._view), None)
+
+    @property
+    def name(self) -> Optional[str]:
+        records = self._instant.source.frame_data(0, Kind.VIEW_NAME)
+        return next((record.name for record in records if record.number == self._view), None)
 
     @property
     def infrared(self) -> Optional[Array]:
@@ -193,6 +210,11 @@ class Frame(View):
     def pts_ns(self) -> int:
         """When it is shown, counted from the first frame."""
         return self._instant.source.timing(self.index)[0]
+
+    @property
+    def data(self) -> dict[str, Array]:
+        """The arrays that were written with it."""
+        return {record.name: array_of(record) for record in self._instant.source.frame_data(self.index, Kind.ARRAY)}
 
     @property
     def views(self) -> tuple[View, ...]:

@@ -12,6 +12,7 @@ from fractions import Fraction
 from typing import Any, Iterator, Optional
 
 from . import _native
+from .data import Channel, Kind, Record, text_of
 from .errors import DamageWarning, Error, note_of, warn
 
 #: A reader holds a descriptor and its decoders' pictures, so only those that were used last stay open.
@@ -21,6 +22,10 @@ _SAMPLED_BYTES = 4096
 # By their sources' keys, the oldest first. One that is in use is not here, so the child of a fork finds each one whole.
 _idle: collections.OrderedDict[int, _native.Reader] = collections.OrderedDict()
 _keys = itertools.count()
+
+
+def _records(native: list[_native.Record]) -> list[Record]:
+    return [Record(text_of(name), text_of(type), number, content) for name, type, number, content in native]
 
 
 class Source:
@@ -34,6 +39,8 @@ class Source:
         self.name = os.fsdecode(path)
         self._identity: Optional[tuple[int, ...]] = None
         self._noted: set[str] = set()
+        self._channels: Optional[dict[int, dict[str, Channel]]] = None
+        self._has_jpegs: Optional[bool] = None
         self._start()
         with self._reader() as reader:
             self.frames, self.damage = reader.frames(), reader.damage()
@@ -113,6 +120,35 @@ class Source:
     def timing(self, index: int) -> tuple[int, int]:
         with self._reader() as reader:
             return reader.timing(index)
+
+    def frame_data(self, index: int, kind: Kind) -> list[Record]:
+        with self._reader() as reader:
+            return _records(_native.frame_data(reader, index, kind))
+
+    def has_jpegs(self) -> bool:
+        """Whether exact colour may have to be taken from a JPEG."""
+        if self._has_jpegs is None:
+            try:
+                self._has_jpegs = bool(self.frame_data(0, Kind.JPEG))
+            except Error:
+                self._has_jpegs = True
+        return self._has_jpegs
+
+    def channels(self, kind: Kind) -> dict[str, Channel]:
+        if self._channels is None:
+            with self._reader() as reader:
+                listed = _native.channels(reader)
+            found: dict[int, dict[str, Channel]] = {}
+            for number, (own, name, type, *counts) in enumerate(listed):
+                found.setdefault(own, {})[text_of(name)] = Channel(number, text_of(type), *counts)
+            self._channels = found
+        return self._channels.get(kind, {})
+
+    def records(self, channel: Channel) -> Iterator[Record]:
+        for chunk in range(channel.chunks):
+            with self._reader() as reader:
+                records = _native.read_chunk(reader, channel.number, chunk)
+            yield from _records(records)
 
     def count(self) -> dict[str, int]:
         with self._reader() as reader:

@@ -3,10 +3,11 @@
 from __future__ import annotations
 
 import dataclasses
+import functools
 import os
 import threading
 from fractions import Fraction
-from typing import Any, Collection, Optional, Sequence, Union
+from typing import Any, Collection, Iterable, Mapping, Optional, Sequence, Union
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -16,7 +17,9 @@ from ._native import Role
 from .arguments import Path, grey_array, nanoseconds, option_list, path_of, rgb_array
 from .camera import (Camera, DepthFormat, Size, amended, camera_from, camera_of, format_from, meaning_options,
                      native_camera, native_format, pose_of)
+from .data import PIECE_BYTES, Given, Kind, given as given_data, given_array, given_metadata
 from .errors import Note, note_of, warn
+from .jpeg import derived, jpeg_of, pixels_of
 
 Lens = Union[Camera, ArrayLike, None]
 _ROLES = {"depth": Role.DEPTH, "color": Role.TEXTURE, "infrared": Role.INFRARED, "confidence": Role.CONFIDENCE}
@@ -40,7 +43,8 @@ class Capture:
     unless they have their own. pose is 4x4, from the colour camera, or the only one, to the world; a depth camera with
     a pose of its own moves along. repeats names the pictures that the frame before had too, such as ("depth",): they
     are marked so, and cost next to nothing. The cameras and depth_format stand in for the writer's. pts_ns is when
-    the frame is shown, where that is not at its capture time.
+    the frame is shown, where that is not at its capture time. color may be a JPEG's bytes. data holds arrays that
+    belong to the frame. The first frame's names are those of the views.
     """
     depth: Optional[ArrayLike] = None
     color: Union[ArrayLike, YuvPicture, None] = None
@@ -56,6 +60,8 @@ class Capture:
     depth_intrinsics: Lens = None
     depth_format: Optional[DepthFormat] = None
     pts_ns: Optional[int] = None
+    data: Optional[Mapping[str, ArrayLike]] = None
+    name: Optional[str] = None
 
 
 class Writer:
@@ -68,13 +74,15 @@ class Writer:
     calibration names a camera file, or several; cameras chooses from it by view. Arguments overrule the file.
     What is assumed or mended, or is probably not what was meant, gives an mvd.Note warning, once.
     mvd.codecs() lists the codecs and their options. Frames are shown at their capture times, or else at fps.
+    metadata is whatever JSON can hold. With texture_exact, colour that comes as a JPEG is kept byte for byte.
     """
 
     def __init__(self, path: Path, fps: float | Fraction = 30, *, codec: str = "lossless",
                  depth_scale: float | None = None, depth_format: str | DepthFormat | None = None,
                  z_near: float | None = None, z_far: float | None = None, intrinsics: Lens = None,
                  depth_intrinsics: Lens = None, calibration: Path | Sequence[Path] | None = None,
-                 cameras: str | Sequence[str] | None = None, **options: Any) -> None:
+                 cameras: str | Sequence[str] | None = None, metadata: Mapping[str, Any] | None = None,
+                 **options: Any) -> None:
         self._native: Optional[_native.Writer] = None
         self._lock, self._process, self._count = threading.Lock(), os.getpid(), 0
         self._cameras = camera_of(intrinsics, "intrinsics"), camera_of(depth_intrinsics, "depth_intrinsics")
@@ -82,6 +90,8 @@ class Writer:
         self._meaning = {"depth_format": self._format.kind if self._format else depth_format,
                          "depth_scale": depth_scale, "z_near": z_near, "z_far": z_far}
         self._noted: set[str] = set()
+        self._metadata = [] if metadata is None else [given_metadata(metadata)]
+        self._keeps_jpegs = str(options.get("texture_exact")).lower() in ("true", "1")
         self._calibration = None
         if calibration is not None:
             files = [calibration] if isinstance(calibration, (str, bytes, os.PathLike)) else calibration
@@ -103,6 +113,11 @@ class Writer:
 
     def write_views(self, views: Sequence[Capture]) -> None:
         """Adds a frame of several views. All frames have the same depth maps and colours, in size and type."""
+        self._write(views, False)
+
+    def _write(self, views: Sequence[Capture], is_last: bool) -> None:
+        views = [dataclasses.replace(view, color=derived(pixels_of(bytes(view.color)), bytes(view.color)))
+                 if isinstance(view.color, (bytes, bytearray)) else view for view in views]
         frame, sizes, times = _native.Frame(len(views)), [], []
         for index, view in enumerate(views):
             sizes.append(_set_pictures(frame, index, view))
@@ -123,10 +138,50 @@ class Writer:
             for index, view in enumerate(views):
                 notes += self._set_meaning(frame, index, view)
                 self._set_cameras(frame, index, view, sizes[index])
-            self._native.write(frame)
+            if (records := self._records_of(views)) or is_last:
+                _native.write_with_data(self._file(), frame, records, is_last)
+            else:
+                self._native.write(frame)
             self._count += 1
             notes += map(note_of, self._native.take_notes())
         self._warn(notes)
+
+    def _records_of(self, views: Sequence[Capture]) -> list[Given]:
+        records = [given_array(name, value) for view in views for name, value in (view.data or {}).items()]
+        if len({record[1] for record in records}) < len(records):
+            raise ValueError("Two views of a frame have data of the same name.")
+        for index, view in enumerate(views):
+            if self._keeps_jpegs and (jpeg := jpeg_of(view.color)):
+                records.append(given_data(Kind.JPEG, number=index, content=jpeg))
+            if self._count == 0 and view.name is not None:
+                records.append(given_data(Kind.VIEW_NAME, view.name, number=index))
+        return records + self._metadata * (self._count == 0)
+
+    def _file(self) -> _native.Writer:
+        if not self._native or self._process != os.getpid():
+            raise ValueError("The writer is closed, or belongs to another process.")
+        if not isinstance(self._native, _native.Writer):
+            raise ValueError("Only a file takes metadata, names, arrays, exact JPEGs, messages and attachments.")
+        return self._native
+
+    def _add(self, record: Given) -> None:
+        with self._lock:
+            _native.add_data(self._file(), record)
+
+    def write_message(self, topic: str, time_ns: int, payload: bytes, type: str = "") -> None:
+        """Adds up to 256 MiB of bytes, at any rate. They go into the file with the next frame, or when it is closed."""
+        if (time := nanoseconds(time_ns, "time_ns")) is None:
+            raise TypeError("A message needs its time_ns.")
+        self._add(given_data(Kind.MESSAGE, topic, type, time, payload))
+
+    def attach(self, name: str, content: Union[bytes, Iterable[bytes]]) -> None:
+        """Adds a file of any size: its bytes, a file object, or its pieces one after another."""
+        if hasattr(content, "read"):
+            content = iter(functools.partial(content.read, PIECE_BYTES), b"")
+        for piece in [content] if isinstance(content, (bytes, bytearray, memoryview, str)) else content:
+            if (record := given_data(Kind.ATTACHMENT, name, content=piece))[-1]:
+                self._add(record)
+        self._add(given_data(Kind.ATTACHMENT, name))
 
     def _warn(self, notes: list[Note]) -> None:
         for note in notes:

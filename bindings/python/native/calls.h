@@ -102,6 +102,7 @@ inline std::vector<const char*> list_of(const Strings& options) {
   return list;
 }
 
+void bind_data(py::module_& module);
 void bind_frame(py::module_& module);
 void bind_geometry(py::module_& module);
 void bind_pairing(py::module_& module);

@@ -11,6 +11,7 @@ PYBIND11_MODULE(_native, module) {
   bind_writing(module);
   bind_pairing(module);
   bind_geometry(module);
+  bind_data(module);
   module.def("version", mvd_version);
   module.def("encode", [](const py::buffer& depth, const Strings& options) {
     const mvd_picture picture = picture_of(depth);

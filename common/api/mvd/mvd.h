@@ -414,6 +414,55 @@ MVD_API mvd_status mvd_frame_copy_world_points(const mvd_frame* frame, int view,
 MVD_API mvd_status mvd_frame_copy_point_colors(const mvd_frame* frame, int view, uint8_t* into, size_t count,
                                                mvd_error* error);
 
+/* The user's own data. The first four kinds belong to a frame, and the first two count only in frame 0. */
+enum {
+  MVD_DATA_METADATA,   /* a JSON object */
+  MVD_DATA_VIEW_NAME,  /* `name` is that of view `number` */
+  MVD_DATA_ARRAY,      /* `type` is NumPy's code and the shape, as in "<f4 480 640"; the last axis runs fastest */
+  MVD_DATA_JPEG,       /* the file that the colour of view `number` came from; it stands in for texture-exact */
+  MVD_DATA_MESSAGE,    /* `name` is its topic, and `number` its time in nanoseconds */
+  MVD_DATA_ATTACHMENT, /* a piece of a file; an empty piece ends it. A reader gives its offset in `number` */
+  MVD_DATA_SOURCE      /* what `mvd unpack --format source` follows */
+};
+
+/* `name` and `type` have at most 4096 bytes, and NULL is empty. All of a frame's data, or one message, has at most
+ * 256 MiB. */
+typedef struct {
+  int kind;
+  const char* name;
+  const char* type;
+  int64_t number;
+  const uint8_t* bytes;
+  size_t size;
+} mvd_data;
+/* What it is given is valid during the call. */
+typedef void (*mvd_data_callback)(void* user, const mvd_data* data);
+
+/* As mvd_writer_write(), with the frame's own data. With `is_last`, no frame may follow, and this one waits for the
+ * data that is added after it. Otherwise a file with messages or attachments ends with a frame that repeats the last
+ * pictures to carry them; mvd_reader_frames() does not count it. */
+MVD_API mvd_status mvd_writer_write_with_data(mvd_writer* writer, const mvd_frame* frame, const mvd_data* data,
+                                              size_t count, int is_last, mvd_error* error);
+/* A message, or the next piece of an attachment. It goes into the file with the next frame that has room. */
+MVD_API mvd_status mvd_writer_add_data(mvd_writer* writer, const mvd_data* data, mvd_error* error);
+
+/* A topic or an attachment. Its strings live as long as the reader. */
+typedef struct {
+  int kind;
+  const char* name;
+  const char* type;
+  uint64_t records, size, chunks;
+} mvd_channel;
+
+MVD_API mvd_status mvd_reader_frame_data(mvd_reader* reader, int64_t index, int kind, mvd_data_callback callback,
+                                         void* user, mvd_error* error);
+/* From the file's index; a file with none is read through. Channels are numbered in this order, from 0. */
+MVD_API mvd_status mvd_reader_channels(mvd_reader* reader, void (*each)(void* user, const mvd_channel* channel),
+                                       void* user, mvd_error* error);
+/* A channel's records, a chunk of about a megabyte at a time. */
+MVD_API mvd_status mvd_reader_read_chunk(mvd_reader* reader, size_t channel, size_t chunk, mvd_data_callback callback,
+                                         void* user, mvd_error* error);
+
 /* Cameras from a file, or from several with commas between. `cameras` names them by view, or is NULL. */
 typedef struct mvd_calibration mvd_calibration;
 

@@ -11,11 +11,12 @@ from typing import Any, Optional
 from .. import clip
 from ..errors import Error
 from ..frame import View
-from ..importers.source import PICTURES, SECOND
+from ..importers.source import PICTURES, SECOND, listed
+from ..whole.restoring import holds_source
 from .console import Console, counted, size_text
 
 _PARTS = {"depth": "depth_bytes", "color": "texture_bytes", "infrared": "infrared_bytes",
-          "confidence": "confidence_bytes"}
+          "confidence": "confidence_bytes", "data": "data_bytes"}
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -52,6 +53,15 @@ def _exactness(facts: dict[str, Any]) -> str:
     return f"within {' or '.join(bounds)}{', whichever is more' * (len(bounds) > 1)}" if bounds else "exact"
 
 
+def _data_facts(source: clip.Clip) -> dict[str, Any]:
+    """The arrays are the first frame's."""
+    attachments = source.attachments
+    return {"view_names": [view.name for view in source[0].views], "metadata": source.metadata,
+            "arrays": {name: {"type": str(each.dtype), "shape": each.shape} for name, each in source[0].data.items()},
+            "topics": source.topics, "attachments": {name: attachments.size_of(name) for name in attachments},
+            "whole": holds_source(source)}
+
+
 def _facts(path: Path) -> dict[str, Any]:
     with clip.open(path) as source:
         counts, rate = source.statistics(), float(source.fps) if source.fps else None
@@ -61,11 +71,14 @@ def _facts(path: Path) -> dict[str, Any]:
                  "damage": source.damage, "finished": source.finished, "other_tracks": source.other_tracks,
                  "error_bound": _error_bound(counts),
                  **{f"{kind}_bytes": counts.get(name, 0) for kind, name in _PARTS.items()},
-                 "seconds": 0., "time_ns": None, "views": []}
+                 "seconds": 0., "time_ns": None, "views": [], "view_names": [], "metadata": {}, "arrays": {},
+                 "topics": {}, "attachments": {}, "whole": False}
         if len(source):
             facts["seconds"] = (source[-1].pts_ns - source[0].pts_ns) / SECOND + (1 / rate if rate else 0)
             try:
                 facts.update(time_ns=source[0].time_ns, views=[_view_facts(view) for view in source[0].views])
+                if facts["data_bytes"]:
+                    facts.update(_data_facts(source))
             except Error as error:
                 facts["damage"] = facts["damage"] or str(error)
     return facts
@@ -96,6 +109,13 @@ def run(arguments: argparse.Namespace, console: Console) -> None:
             console.say(f"  {f'view {index} ' * (len(facts['views']) > 1)}{kind:<11}{_picture_text(picture)}")
     if facts["depth_bytes"]:
         console.say(f"  {'accuracy':<11}{_exactness(facts)}")
+    for title, names in (("views", filter(None, facts["view_names"])), ("metadata", facts["metadata"]),
+                         ("arrays", facts["arrays"]), ("attached", facts["attachments"]),
+                         ("topics", (f"{name} ({count})" for name, count in facts["topics"].items()))):
+        if text := listed(names):
+            console.say(f"  {title:<11}{text}")
+    if facts["whole"]:
+        console.say(f"  {'source':<11}kept whole, for unpack --format source")
     if facts["other_tracks"]:
         console.say(f"  {'also':<11}{', '.join(facts['other_tracks'])}")
     costs = {kind: facts[f"{kind}_bytes"] for kind in _PARTS if facts[f"{kind}_bytes"]}

@@ -66,7 +66,8 @@ def request_of(arguments: argparse.Namespace, note: Callable[[Note], None]) -> R
     without = [what for what, name in given.items() if name == "none"] + ["lenses"] * (cameras == ["none"])
     return Request(note, streams_named(arguments), [Path(name) for name in cameras if name != "none"], arguments.size,
                    layout=arguments.layout, lists={what: Path(name) for what, name in given.items() if name != "none"},
-                   without=without, salvage=getattr(arguments, "salvage", False))
+                   without=without, salvage=getattr(arguments, "salvage", False),
+                   world=getattr(arguments, "world_frame", None))
 
 
 def streams_named(arguments: argparse.Namespace) -> dict[str, str]:

@@ -1,10 +1,12 @@
 # SPDX-License-Identifier: LGPL-2.1-or-later
-"""Exits with 1 if a recording is damaged, or if any depth differs from its source's."""
+"""Exits with 1 if a recording is damaged, or if any depth, or with --whole anything, differs from its source's."""
 from __future__ import annotations
 
 import argparse
 import dataclasses
 import itertools
+import json
+import tempfile
 import warnings
 from pathlib import Path
 from typing import Iterator
@@ -16,13 +18,23 @@ from ..arguments import Array
 from ..errors import DamageWarning, Error
 from ..importers import open_source
 from ..importers.source import PICTURES
+from ..whole.comparing import compared
+from ..whole.entries import entries_of
+from ..whole.restoring import Restorer
 from .console import Console, counted
 from .sources import add_source_arguments, limited, request_of
+
+_MOST_NAMED = 10
+_CHOOSING = (*PICTURES, "layout", "times", "size", "frames")
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("file", type=Path, metavar="FILE")
     parser.add_argument("source", type=Path, nargs="?", metavar="SOURCE", help="what FILE was packed from")
+    parser.add_argument("--whole", action="store_true",
+                        help="check that unpack --format source gives back all of SOURCE; it writes one file at a time "
+                             "to TMPDIR")
+    parser.add_argument("--json", action="store_true", help="with --whole, print one object")
     add_source_arguments(parser)
 
 
@@ -57,16 +69,50 @@ def _difference(kept: Array, original: Array) -> str:
     return f"in {counted(int(differing.sum()), 'sample')}" if differing.any() else ""
 
 
-def run(arguments: argparse.Namespace, console: Console) -> None:
+def _opened_sound(path: Path) -> clip.Clip:
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", DamageWarning)
-        source = clip.open(arguments.file)
-    with source:
-        damaged = source.statistics()["damaged_frames"]
-        if source.damage or damaged:
-            raise Error(f"{arguments.file} is damaged: {source.damage or counted(damaged, 'frame')}.")
-        if not len(source):
-            raise Error(f"{arguments.file} holds no frames.")
+        source = clip.open(path)
+    damaged = source.statistics()["damaged_frames"]
+    if source.damage or damaged:
+        raise Error(f"{path} is damaged: {source.damage or counted(damaged, 'frame')}.")
+    if not len(source):
+        raise Error(f"{path} holds no frames.")
+    return source
+
+
+def _verify_whole(arguments: argparse.Namespace, console: Console) -> None:
+    files, differences, fault = 0, [], None
+    try:
+        if not arguments.source or any(getattr(arguments, name) for name in _CHOOSING):
+            raise Error("--whole compares all of a source: it needs SOURCE, and takes no flag that chooses from it.")
+        with _opened_sound(arguments.file) as source, tempfile.TemporaryDirectory(prefix="mvd-") as scratch:
+            results = compared(Restorer(source), arguments.source, Path(scratch, "source"))
+            for name, difference in console.progress("Verifying", results, len(entries_of(arguments.source))):
+                files += not name.endswith("/")
+                differences += [{"name": name, "difference": difference}] * bool(difference)
+    except (Error, OSError) as error:
+        fault = error
+    if arguments.json:
+        print(json.dumps({"whole": not (fault or differences), "files": files, "differences": differences,
+                          "error": fault and str(fault)}, indent=1))
+    for each in differences[:_MOST_NAMED]:
+        console.complain("{name}: {difference}.".format(**each))
+    if fault:
+        raise fault
+    if differences:
+        raise Error(f"{arguments.file} does not give {arguments.source} back: "
+                    f"{counted(len(differences), 'difference')}. Keep the source.")
+    if not arguments.json:
+        console.say(f"{arguments.file} gives all of {arguments.source} back: {counted(files, 'file')} compared")
+
+
+def run(arguments: argparse.Namespace, console: Console) -> None:
+    if arguments.whole:
+        return _verify_whole(arguments, console)
+    if arguments.json:
+        raise Error("--json goes with --whole.")
+    with _opened_sound(arguments.file) as source:
         maps = 0
         originals = _source_maps(arguments) if arguments.source else iter(())
         for kept, original in itertools.zip_longest(_decoded_maps(source, console), originals):

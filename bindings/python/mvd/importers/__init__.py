@@ -22,7 +22,7 @@ from .tree import Folder, Tree
 __all__ = ["Account", "Recording", "Request", "open_source"]
 
 # What SQLite keeps beside a database belongs to it.
-_COMPANIONS = ("-wal", "-shm", "-journal")
+COMPANIONS = ("-wal", "-shm", "-journal")
 
 
 @contextlib.contextmanager
@@ -43,7 +43,7 @@ def _tree_at(path: Path) -> tuple[Tree, bool]:
         return Folder(path), False
     if path.suffix.lower() != ".npz" and (archive := archive_at(path)):
         return archive, False
-    beside = [path.name + ending for ending in _COMPANIONS if path.with_name(path.name + ending).is_file()]
+    beside = [path.name + ending for ending in COMPANIONS if path.with_name(path.name + ending).is_file()]
     tree = Folder(path.parent, [path.name, *beside])
     tree.names = [path.name, *beside]
     return tree, True

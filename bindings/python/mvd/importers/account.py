@@ -35,6 +35,8 @@ class Account:
     def __init__(self) -> None:
         self.parts: dict[str, Part] = {}
         self.gaps: list[str] = []
+        #: The stream that was chosen for each kind of picture.
+        self.streams: dict[str, str] = {}
 
     def add(self, names: Iterable[str], form: str, within: Optional[str] = None) -> None:
         for name in names:

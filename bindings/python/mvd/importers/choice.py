@@ -14,6 +14,10 @@ _WORDS = {"confidence": {"conf", "confidence", "confidences"}, "infrared": {"ir"
           "color": {"color", "colors", "colour", "colours", "rgb", "rgbs"}}
 
 
+class SeveralDepths(Error):
+    names: list[str]
+
+
 def kind_named(name: str) -> Optional[str]:
     """What the words of a path or a topic say. The last part that says anything counts."""
     for part in reversed(name.split("/")):
@@ -44,13 +48,18 @@ def choose_streams(candidates: dict[str, list[str]], streams: Collection[str], r
         names = [name for name in candidates.get(kind, ()) if name not in chosen.values()]
         if kind in chosen or (kind != "depth" and (kind in request.streams or not names)):
             continue
-        if kind == "depth" and len(names) != 1:
-            raise Error(f"There are several streams of depth: {listed(names, 50)}. Choose one with --depth." if names
-                        else f"No depth was found among {listed(streams)}. If one is depth, name it with --depth."
+        if kind == "depth" and len(names) > 1:
+            several = SeveralDepths(f"There are several streams of depth: {listed(names, 50)}. Choose one with "
+                                    "--depth, or pack them all with --all-cameras.")
+            several.names = names
+            raise several
+        if kind == "depth" and not names:
+            raise Error(f"No depth was found among {listed(streams)}. If one is depth, name it with --depth."
                         if streams else "No pictures were found.")
         depth = chosen.get("depth", "")
         chosen[kind] = max(sorted(names), key=lambda name: difflib.SequenceMatcher(None, depth, name).ratio())
         if len(names) > 1:
             request.tell("stream-chosen", f"Took {chosen[kind]} as the {kind.replace('color', 'colour')}, because it "
                          "is named most like the depth.", f"{{{kind}}} chooses another.")
+    request.account.streams = chosen
     return chosen

@@ -10,9 +10,11 @@ from typing import Collection, Iterator, Optional
 import numpy as np
 
 from .. import salvage
+from ..data import Kind
 from ..errors import Error, Note
 from ..frame import Frame, View
-from ..writer import Capture
+from ..jpeg import derived
+from ..writer import Capture, Writer
 from .source import PICTURES, Recording, Request, begins_with, put_picture
 
 
@@ -24,6 +26,8 @@ def recognises(path: Path) -> bool:
 def capture_of(view: View, kinds: Collection[str] = PICTURES) -> Capture:
     """All that a view holds, to be written again."""
     pictures = {kind: picture for kind in kinds if (picture := getattr(view, kind)) is not None}
+    if "color" in pictures and view._instant.source.has_jpegs() and (jpeg := view.color_jpeg):
+        pictures["color"] = derived(pictures["color"], jpeg)
     colour, depth = view.camera, view.depth_camera
     if colour.pose is not None and depth.pose is not None and np.array_equal(colour.pose, depth.pose):
         depth = dataclasses.replace(depth, pose=None)
@@ -55,13 +59,38 @@ def read(path: Path, request: Request) -> Recording:
     if "color" in kinds and first.color is not None:
         request.note(Note("The colour is coded once more.", "colour-coded-again",
                           "{texture-exact} keeps it as it decodes now."))
+    if source.other_tracks:
+        request.tell("left-out", f"Left out the other tracks: {', '.join(source.other_tracks)}.")
+    names, metadata = [], None
+    with request.reading("the metadata", "contents"):
+        names, metadata = [view.name for view in first.views], source.metadata or None
+
+    def copy_rest(writer: Writer) -> None:
+        try:
+            for topic in source.topics:
+                for message in source.messages(topic):
+                    writer.write_message(topic, *message)
+            attachments = source.attachments
+            for name in attachments:
+                writer.attach(name, attachments.pieces(name))
+            if source._source.channels(Kind.SOURCE):
+                request.tell("left-out", f"Left out what gives {path}'s own source back.",
+                             "To keep that, unpack it with {format=source}, and pack the result with {whole}.")
+        except Error as error:
+            if not request.salvage:
+                raise
+            request.tell("left-out", f"Left out any messages and attachments that could not be read: {error}")
+        source.close()
+
     every = itertools.chain([first], readable)
 
     def frames() -> Iterator[list[Capture]]:
         with source:
             for frame in every:
                 views = [capture_of(view, kinds) for view in frame.views]
-                views[0].pts_ns = spacing_of(frame)
+                views[0].pts_ns, views[0].data = spacing_of(frame), frame.data
+                for view, name in zip(views, names):
+                    view.name = name
                 yield views
 
-    return Recording(frames(), len(source), path.stat().st_size, source.fps)
+    return Recording(frames(), len(source), path.stat().st_size, source.fps, metadata=metadata, rest=copy_rest)

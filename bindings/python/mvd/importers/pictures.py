@@ -11,11 +11,12 @@ import numpy as np
 
 from ..arguments import Array
 from ..errors import Error
+from ..jpeg import MAGIC, derived
 from . import exr
 from .source import check_size, library
 
 SUFFIXES = (".png", ".tif", ".tiff", ".pgm", ".ppm", ".pfm", ".exr", ".npy", ".jpg", ".jpeg", ".bmp", ".webp")
-JPEG, PNG = b"\xff\xd8\xff", b"\x89PNG\r\n\x1a\n"
+JPEG, PNG = MAGIC, b"\x89PNG\r\n\x1a\n"
 _GAP = rb"(?:\s|#[^\n]*\n)+"
 _NETPBM = re.compile(rb"(P[25fF])" + (_GAP + rb"(\d+)") * 2 + _GAP + rb"([-+.\deE]+)\s")
 _TOO_LONG = "The file holds more than the one picture that its header describes."
@@ -109,7 +110,7 @@ def decoded(data: bytes) -> Array:
         return _by_opencv(data, "An EXR with tiles or this compression") if picture is None else picture
     if header := _NETPBM.match(data[:4096]):
         return _netpbm(data, header)
-    return _by_pillow(data)
+    return derived(_by_pillow(data), data) if data.startswith(JPEG) else _by_pillow(data)
 
 
 def as_grey(picture: Array) -> Array:
@@ -137,7 +138,7 @@ def as_grey(picture: Array) -> Array:
 def as_rgb(picture: Array) -> Array:
     if picture.dtype != np.uint8:
         raise Error("Colour must have 8 bits. Keep a grey picture of 16 with --infrared, or give --color none.")
-    return picture[..., :3] if picture.ndim == 3 else picture
+    return picture[..., :3] if picture.shape[2:] > (3,) else picture
 
 
 def as_kind(picture: Array, kind: str) -> Array:
@@ -158,7 +159,7 @@ def rgb_of_yuv(luma: Array, cb: Array, cr: Array) -> Array:
 
     y, u, v = (luma.astype(np.float32) - 16) * (255 / 219), whole(cb), whole(cr)
     rgb = np.stack([y + 1.596 * v, y - 0.392 * u - 0.813 * v, y + 2.017 * u], -1)
-    return np.asarray(rgb.round().clip(0, 255), np.uint8)
+    return derived(np.asarray(rgb.round().clip(0, 255), np.uint8))
 
 
 def rgb_of_bayer(mosaic: Array, order: str) -> Array:
@@ -178,4 +179,4 @@ def rgb_of_bayer(mosaic: Array, order: str) -> Array:
             across = own[:, :-2] + 2 * own[:, 1:-1] + own[:, 2:]
             total = across[:-2] + 2 * across[1:-1] + across[2:]
         rgb[..., index] = (total + 2) >> 2
-    return rgb
+    return derived(rgb)

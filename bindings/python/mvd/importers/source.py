@@ -14,7 +14,7 @@ from typing import Any, Callable, Collection, Iterable, Iterator, Optional, Sequ
 from ..arguments import Array
 from ..camera import Camera, Size
 from ..errors import Error, Note
-from ..writer import Capture
+from ..writer import Capture, Writer
 from .account import Account
 from .tree import Tree
 
@@ -40,6 +40,8 @@ class Request:
     lists: dict[str, Path] = dataclasses.field(default_factory=dict)
     without: Collection[str] = ()
     account: Account = dataclasses.field(default_factory=Account)
+    #: The frame of a bag's transforms that is the world. If it is empty, the topmost will do.
+    world: Optional[str] = None
 
     def wants(self, what: str) -> bool:
         """Whether the source's own "poses", "times" or "lenses" are needed. They need not be readable otherwise."""
@@ -91,6 +93,9 @@ class Recording:
     layout: str = ""
     account: Account = dataclasses.field(default_factory=Account)
     files: Optional[Tree] = None
+    #: Of a file of our own: its metadata, and what copies its messages and attachments.
+    metadata: Optional[dict[str, Any]] = None
+    rest: Optional[Callable[[Writer], None]] = None
 
 
 @dataclasses.dataclass(eq=False)

@@ -115,10 +115,12 @@ def read(bag: Bag, request: Request) -> Recording:
         with request.reading(topic):
             tree = Frames(bag)
     cameras = _Cameras(bag, topics, frames, tree, request) if request.wants("lenses") else None
-    path = Path(bag, tree, frames.get("color", frames["depth"])) if tree and request.wants("poses") else None
+    path = Path(bag, tree, frames.get("color", frames["depth"]), request.world) if tree and request.wants("poses") \
+        else None
     if path and path.world:
-        request.tell("poses-assumed", f"Took the frame {path.world} as the world.",
-                     "{poses=none} leaves the poses out.")
+        if not request.world:
+            request.tell("poses-assumed", f"Took the frame {path.world} as the world.",
+                         "{world-frame} chooses another, and {poses=none} leaves the poses out.")
         for topic in path.topics:
             request.account.use(topic, "poses")
 

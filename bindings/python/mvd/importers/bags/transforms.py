@@ -9,6 +9,7 @@ from typing import Optional
 import numpy as np
 
 from ...arguments import Array
+from ...errors import Error
 from ..poses import between
 from ..source import SECOND
 from ..stated import usable
@@ -60,9 +61,12 @@ class Frames:
 class Path:
     """Follows a frame through the world, while the pictures are read. `world` is None if no transform leads there."""
 
-    def __init__(self, bag: Bag, frames: Frames, frame: str) -> None:
+    def __init__(self, bag: Bag, frames: Frames, frame: str, world: Optional[str] = None) -> None:
         chain = frames.above(frame)
-        self.world = next((name for name in _WORLDS if name in chain[1:]), None)
+        if world and world not in chain:
+            raise Error(f"--world-frame {world} is not above the camera, whose frames are {', '.join(chain)}.")
+        topmost = chain[-1] if world is not None and len(chain) > 1 else None
+        self.world = world or next((name for name in _WORLDS if name in chain[1:]), topmost)
         self._chain = [frames.links[name] for name in chain[:chain.index(self.world or frame)]]
         self.topics = {topic for _, topic in self._chain}
         self._recent: dict[str, collections.deque[Link]] = {
