@@ -1,6 +1,8 @@
 element_sources = [
   'depthcolorize.cpp',
+  'depthfilter.cpp',
   'depthfromfloat.cpp',
+  'depthkey.cpp',
   'disparitylosslessdec.cpp',
   'disparitylosslessenc.cpp',
   'mvddec.cpp',

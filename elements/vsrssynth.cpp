@@ -8,7 +8,9 @@
 
 #include "common/geometry/rig_settings.h"
 #include "common/synth/arrangement.h"
+#include "gst/capture_time.h"
 #include "gst/filter.h"
+#include "gst/geometry.h"
 #include "gst/mouse_steering.h"
 #include "gst/viewpoint.h"
 
@@ -21,6 +23,7 @@ struct SynthSettings {
   std::string calibration;
   std::string camera;
   bool navigation = true;
+  bool output_depth = false;
 };
 
 const char* multiview_mode_of(ViewLayoutKind layout) {
@@ -46,7 +49,8 @@ void map_sides(GstStructure* fields, Size grid, bool to_grid) {
 class Synth : public FilterElement {
  public:
   explicit Synth(GstElement* element) : FilterElement(element) {
-    for (const char* signal : {"notify::layout", "notify::views", "notify::columns"}) {
+    for (const char* signal :
+         {"notify::layout", "notify::views", "notify::columns", "notify::unseen", "notify::output-depth"}) {
       g_signal_connect(element, signal, G_CALLBACK(+[](GstBaseTransform* self, GParamSpec*, gpointer) {
                          gst_base_transform_reconfigure_src(self);
                        }),
@@ -58,7 +62,8 @@ class Synth : public FilterElement {
   bool start() override {
     const auto wanted = settings.get<SynthSettings>();
     workers_.emplace(wanted.threads, pipeline_backends().thread_pool);
-    steadiers_.clear();
+    memories_.clear();
+    shader_ = Colorizer(pipeline_backends());
     frames_ = 0;
     rig_.reset();
     load_calibration(wanted);
@@ -89,8 +94,10 @@ class Synth : public FilterElement {
       gst_structure_remove_fields(fields, "multiview-mode", "multiview-flags", nullptr);
     }
     if (from_sink) {
-      gst_caps_set_simple(rendered.get(), "format", G_TYPE_STRING, "I420", "multiview-mode", G_TYPE_STRING,
+      gst_caps_set_simple(rendered.get(), "format", G_TYPE_STRING,
+                          arrangement.unseen == Unseen::Transparent ? "A420" : "I420", "multiview-mode", G_TYPE_STRING,
                           multiview_mode_of(arrangement.layout), nullptr);
+      if (settings.get<SynthSettings>().output_depth) gst_mvd_caps_set_views(rendered.get(), 1, GST_MVD_TEXTURE);
       if (marked) return rendered;
     } else {
       gst_caps_set_simple(rendered.get(), "mvd-views", GST_TYPE_INT_RANGE, 1, GST_MVD_MAX_VIEWS, nullptr);
@@ -100,10 +107,8 @@ class Synth : public FilterElement {
 
   void prefer(const RawFormat& input, GstCaps* output) override {
     if (passes_through(input)) return;
-    const Ref<GstCaps> own = RawFormat{texture_info(size_of(input.info), colorimetry_of(input.info))}.caps();
-    for (const char* field : {"colorimetry", "chroma-site"}) {
-      gst_caps_set_value(output, field, gst_structure_get_value(gst_caps_get_structure(own.get(), 0), field));
-    }
+    prefer_own_colorimetry(input, output);
+    outputs_depth_ = gst_mvd_caps_get_views(output, nullptr) > 0;
     negotiated_ = settings.get<Arrangement>();
     gst_caps_set_simple(output, "multiview-flags", GST_TYPE_VIDEO_MULTIVIEW_FLAGSET, GST_VIDEO_MULTIVIEW_FLAGS_NONE,
                         GST_FLAG_SET_MASK_EXACT, nullptr);
@@ -142,10 +147,10 @@ class Synth : public FilterElement {
     const auto wanted = settings.get<SynthSettings>();
     const auto viewpoint = settings.get<Viewpoint>();
     load_calibration(wanted);
-    if (GST_BUFFER_IS_DISCONT(output.buffer)) steadiers_.clear();
+    if (GST_BUFFER_IS_DISCONT(output.buffer)) memories_.clear();
     const int64_t number = frame_number(stream_time_of(output.buffer), output.info, frames_++);
     const Frame frame = calibrated(input, number);
-    Scene scene(frame, viewpoint.baseline, wanted.preset, steadiers_, *workers_);
+    Scene scene(frame, viewpoint.baseline, wanted.preset, memories_, *workers_);
 
     std::vector<PlacedCamera> cameras = scene.rig().texture_cameras();
     const Size size = cameras[0].intrinsics.size;
@@ -154,6 +159,9 @@ class Synth : public FilterElement {
       if (named.pose && stands_mirrored(frame, *rig_->calibration())) named.pose = mirrored(*named.pose);
       cameras = {{named.intrinsics->scaled(size), named.pose.value_or(cameras[0].pose)}};
     }
+    require(!wanted.output_depth || settings.get<Arrangement>().layout == ViewLayoutKind::Mono, Fault::Settings,
+            "output-depth gives one view with its camera, so it needs layout=mono. For a picture of the depth, set "
+            "layout=rgbd alone.");
     // A new grid waits for its caps.
     auto arrangement = settings.get<Arrangement>();
     if (arrangement.grid() != negotiated_.grid()) arrangement = negotiated_;
@@ -164,13 +172,33 @@ class Synth : public FilterElement {
     }
     const Size whole = arrangement.picture_size(size);
     const auto part = [&](int plane) {
-      return plane_of<uint8_t>(output, plane).window(0, 0, plane == 0 ? whole : chroma_size(whole));
+      return plane_of<uint8_t>(output, plane).window(0, 0, plane == 1 || plane == 2 ? chroma_size(whole) : whole);
     };
-    render_arrangement(scene, cameras, viewpoint, arrangement, colorimetry_of(output.info),
-                       {part(0), part(1), part(2)});
+    const PlaneView<uint8_t> alpha =
+        GST_VIDEO_INFO_HAS_ALPHA(&output.info) ? part(GST_VIDEO_COMP_A) : PlaneView<uint8_t>();
+    render_arrangement(scene, cameras, viewpoint, arrangement, shader_,
+                       {{part(0), part(1), part(2)}, colorimetry_of(output.info), alpha});
+    if (!outputs_depth_) return;
+    depth_ = scene.depth_seen_by(camera_at(cameras, viewpoint), arrangement.unseen == Unseen::Fill);
+    depth_->stamps = frame.views[0].stamps;
   }
 
-  std::vector<synth::DepthSteadier> steadiers_;
+  void finish(GstBuffer* output) override {
+    if (!depth_) return;
+    const View view = *std::exchange(depth_, std::nullopt);
+    GstMvdMeta* meta = add_meta(output, as<GstVideoFilter>()->out_info, 1, GST_MVD_TEXTURE);
+    const GstVideoInfo info = depth_info(view.depth.size(), view.depth.bits);
+    const Ref<GstBuffer> picture = buffer_of(view.depth);
+    set_capture_time(picture.get(), view.stamp(Role::Depth).captured);
+    gst_mvd_meta_set_picture(meta, 0, GST_MVD_DEPTH, picture.get(), &info);
+    set_geometry(meta, 0, view.geometry);
+  }
+
+  std::vector<ViewMemory> memories_;
+  Colorizer shader_{pipeline_backends()};
+  // Of the picture that was drawn last, until finish() takes it.
+  std::optional<View> depth_;
+  bool outputs_depth_ = false;
   std::optional<RigOverrides> rig_;
   std::string loaded_;
   // The layout for which the calibration has been checked.
@@ -208,7 +236,9 @@ ElementType vsrssynth() {
         {ViewLayoutKind::SideBySide, "side-by-side", "The left eye's view, and the right eye's beside it"},
         {ViewLayoutKind::TopBottom, "top-bottom", "The left eye's view above the right eye's"},
         {ViewLayoutKind::Anaglyph, "anaglyph", "For red and cyan glasses"},
-        {ViewLayoutKind::Tiles, "tiles", "A grid of views, row by row from the top left"}}});
+        {ViewLayoutKind::Tiles, "tiles", "A grid of views, row by row from the top left"},
+        {ViewLayoutKind::Quilt, "quilt", "The same from the bottom left, for Looking Glass displays"},
+        {ViewLayoutKind::Rgbd, "rgbd", "One view, and its depth beside it in grey, with near as white"}}});
   properties.number({"views", "Number of tiles"}, &Arrangement::views, 1, Arrangement::kMostTiles);
   properties.number({"columns", "Tiles in a row (0 = about as many as there are rows)"}, &Arrangement::columns, 0,
                     Arrangement::kMostTiles);
@@ -217,6 +247,17 @@ ElementType vsrssynth() {
   properties.number(
       {"convergence", "Metres to what appears in the plane of the screen (0 = infinity)", Changes::Smoothly},
       &Arrangement::convergence, 0, kFarthest);
+  properties.number({"eye-distance", "Metres between the eyes of a stereo layout; it overrules spread (0 = unset)",
+                     Changes::Smoothly},
+                    &Arrangement::eye_distance, 0, kFarthest);
+  properties.choice({"unseen", "What becomes of the parts of a view that the frame does not show"},
+                    &Arrangement::unseen,
+                    {"Unseen",
+                     {{Unseen::Fill, "fill", "Taken from earlier frames, or else guessed"},
+                      {Unseen::Black, "black", "Black"},
+                      {Unseen::Transparent, "transparent", "Transparent; the output is A420"}}});
+  properties.boolean({"output-depth", "Give the view as raw MVD, with its depth and its camera"},
+                     &SynthSettings::output_depth);
   properties.boolean({"navigation", "Let the mouse move the viewpoint"}, &SynthSettings::navigation);
   properties.choice({"speed-preset", "How much time to spend on a better picture"}, &SynthSettings::preset,
                     speed_presets());

@@ -13,6 +13,7 @@ void FilterElement::override_methods(gpointer klass) {
   override_with<&FilterElement::transform_meta>(transform->transform_meta);
   override_with<&FilterElement::before_transform>(transform->before_transform);
   override_with<&FilterElement::src_event>(transform->src_event);
+  override_with<&FilterElement::transform>(transform->transform);
   auto* filter = static_cast<GstVideoFilterClass*>(klass);
   override_with<&FilterElement::set_info>(filter->set_info);
   override_with<&FilterElement::transform_frame>(filter->transform_frame);
@@ -65,6 +66,13 @@ bool FilterElement::src_event(GstEvent* event) {
   return parent<GstBaseTransformClass>().src_event(as<GstBaseTransform>(), owned.release());
 }
 
+void FilterElement::prefer_own_colorimetry(const RawFormat& input, GstCaps* output) {
+  const Ref<GstCaps> own = RawFormat{texture_info(size_of(input.info), colorimetry_of(input.info))}.caps();
+  for (const char* field : {"colorimetry", "chroma-site"}) {
+    gst_caps_set_value(output, field, gst_structure_get_value(gst_caps_get_structure(own.get(), 0), field));
+  }
+}
+
 GstClockTime FilterElement::stream_time_of(GstBuffer* buffer) const {
   const GstSegment& segment = as<GstBaseTransform>()->segment;
   if (segment.format != GST_FORMAT_TIME) return GST_CLOCK_TIME_NONE;
@@ -74,6 +82,12 @@ GstClockTime FilterElement::stream_time_of(GstBuffer* buffer) const {
 void FilterElement::before_transform(GstBuffer* buffer) {
   const GstClockTime time = stream_time_of(buffer);
   if (GST_CLOCK_TIME_IS_VALID(time)) gst_object_sync_values(as<GstObject>(), time);
+}
+
+GstFlowReturn FilterElement::transform(GstBuffer* input, GstBuffer* output) {
+  const GstFlowReturn flow = parent<GstBaseTransformClass>().transform(as<GstBaseTransform>(), input, output);
+  if (flow == GST_FLOW_OK) finish(output);
+  return flow;
 }
 
 GstFlowReturn FilterElement::transform_frame(GstVideoFrame* input, GstVideoFrame* output) {

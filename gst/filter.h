@@ -23,9 +23,13 @@ class FilterElement : public Element {
   virtual bool start() { return true; }
   /// Controlled properties are up to date when it is called.
   virtual void draw(const Frame& frame, const GstVideoFrame& output) = 0;
+  /// Sees the buffer that draw() has filled, once it is no longer mapped.
+  virtual void finish(GstBuffer* /*output*/) {}
   /// Sees each navigation event on its way upstream, on the sender's thread.
   virtual void navigate(GstEvent* /*event*/) {}
 
+  /// For prefer(): the colorimetry and chroma siting that the input's textures are read with.
+  static void prefer_own_colorimetry(const RawFormat& input, GstCaps* output);
   GstClockTime stream_time_of(GstBuffer* buffer) const;
   /// One thread, unless start() asks for more.
   std::optional<Workers> workers_{std::in_place};
@@ -37,6 +41,7 @@ class FilterElement : public Element {
   bool transform_meta(GstBuffer* output, GstMeta* meta, GstBuffer* input);
   bool src_event(GstEvent* event);
   void before_transform(GstBuffer* buffer);
+  GstFlowReturn transform(GstBuffer* input, GstBuffer* output);
   GstFlowReturn transform_frame(GstVideoFrame* input, GstVideoFrame* output);
 
   RawFormat input_;

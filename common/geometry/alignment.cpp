@@ -9,16 +9,6 @@
 namespace mvd {
 namespace {
 
-// Floats keep their precision, which inverse_depth() would round to 16 bits.
-Plane<float> measured_inverse_depth(const Frame& frame, int view) {
-  const auto depth = Plane<float>::uninitialised(frame.views[view].depth.size());
-  write_metres(frame, view, depth);
-  for (int y = 0; y < depth.height(); ++y) {
-    for (float& value : std::span(depth.row(y), depth.width())) value = value > 0 ? 1 / value : 0;
-  }
-  return depth;
-}
-
 // Calls visit(x, y, u, v, 1/z there) for each sample of `depth` that falls on the pixel (u, v) of `other`.
 template <class Visit>
 void for_each_landing(const PlaneView<const float>& depth, const PlacedCamera& camera, const PlacedCamera& other,

@@ -69,6 +69,15 @@ void write_metres(const Frame& frame, int view, const PlaneView<float>& into) {
                          [](float inverse) { return inverse > 0 ? 1 / inverse : NAN; });
 }
 
+Plane<float> measured_inverse_depth(const Frame& frame, int view) {
+  auto depth = Plane<float>::uninitialised(frame.views[view].depth.size());
+  write_metres(frame, view, depth);
+  for (int y = 0; y < depth.height(); ++y) {
+    for (float& value : std::span(depth.row(y), depth.width())) value = value > 0 ? 1 / value : 0;
+  }
+  return depth;
+}
+
 void write_points(const Frame& frame, int view, std::span<float> into) {
   const ViewGeometry& geometry = frame.views[view].geometry;
   require(geometry.depth_camera.intrinsics || geometry.texture_camera.intrinsics,

@@ -10,6 +10,8 @@ namespace mvd {
 
 /// Along the depth camera's axis; NaN where there is no reading. `into` has the map's size.
 void write_metres(const Frame& frame, int view, const PlaneView<float>& into);
+/// 1/z, with 0 for no reading. Floats keep their precision, which inverse_depth() would round to 16 bits.
+Plane<float> measured_inverse_depth(const Frame& frame, int view);
 /// x, y and z of each sample in the depth camera's frame, row by row. Throws Fault::Input if the view has no
 /// intrinsics.
 void write_points(const Frame& frame, int view, std::span<float> into);

@@ -5,6 +5,7 @@
 
 #include "common/geometry/calibration/calibration.h"
 #include "common/geometry/matrix.h"
+#include "common/geometry/rig.h"
 
 namespace mvd {
 namespace {
@@ -123,7 +124,31 @@ void place_colour_camera(View& view, NoteLog& notes) {
              "Give it a pose too."});
 }
 
+void check_uncalibrated(const Layout& layout, const std::vector<ViewGeometry>& geometry, NoteLog& notes) {
+  const char* const advice = "Make a file with mvd calibrate, and give it as {calibration}.";
+  const auto pose_of = [&](size_t view) { return effective_camera({}, geometry[view], Role::Texture).pose; };
+  for (size_t index = 0; index < geometry.size(); ++index) {
+    const ViewLayout& shape = layout.views[index];
+    const ViewGeometry& view = geometry[index];
+    if (!shape.texture.empty() && !shape.depth.empty() && !view.texture_camera.intrinsics &&
+        view.depth_camera.intrinsics) {
+      notes.add({"colour-camera-uncalibrated"_note,
+                 text("The colour camera of view ", index,
+                      " has no calibration, so it is given the depth camera's lens. Unless the two are one camera, "
+                      "colour and depth will not line up."),
+                 advice});
+    }
+    if (index > 0 && pose_of(index) && pose_of(index) == pose_of(index - 1)) {
+      notes.add({"views-coincide"_note,
+                 text("Views ", index - 1, " and ", index,
+                      " have the very same pose, as two devices do that know nothing of each other."),
+                 advice});
+    }
+  }
+}
+
 void check_cameras(const Layout& layout, const std::vector<ViewGeometry>& geometry, NoteLog& notes) {
+  check_uncalibrated(layout, geometry, notes);
   for (size_t index = 0; index < geometry.size(); ++index) {
     const ViewLayout& shape = layout.views[index];
     const ViewGeometry& view = geometry[index];

@@ -30,5 +30,8 @@ class CheckSchedule {
  private:
   int frames_ = 0;
 };
+/// The part of check_cameras() that holds with no calibration too: a colour camera that has no lens beside a depth
+/// camera that has one, and views in one place.
+void check_uncalibrated(const Layout& layout, const std::vector<ViewGeometry>& geometry, NoteLog& notes);
 
 }  // namespace mvd

@@ -58,7 +58,7 @@ std::vector<Note> RigOverrides::notes(const Layout& layout, const std::vector<Vi
     if (!shape.depth.empty()) amended(geometry[index].depth_format, shape.depth_bits, depth_settings(), notes);
   }
   check_file(layout, geometry, settings_.depth_scale > 0, notes);
-  if (calibration_ || intrinsics_) check_cameras(layout, geometry, notes);
+  (calibration_ || intrinsics_ ? check_cameras : check_uncalibrated)(layout, geometry, notes);
   return notes.take();
 }
 

@@ -8,10 +8,13 @@
 namespace mvd {
 namespace {
 
+bool is_grid(const Arrangement& arrangement) {
+  return arrangement.layout == ViewLayoutKind::Tiles || arrangement.layout == ViewLayoutKind::Quilt;
+}
+
 int view_count(const Arrangement& arrangement) {
-  return arrangement.layout == ViewLayoutKind::Mono    ? 1
-         : arrangement.layout == ViewLayoutKind::Tiles ? arrangement.views
-                                                       : 2;
+  if (is_grid(arrangement)) return arrangement.views;
+  return arrangement.layout == ViewLayoutKind::Mono || arrangement.layout == ViewLayoutKind::Rgbd ? 1 : 2;
 }
 
 PlacedCamera camera_of(int index, const std::vector<PlacedCamera>& cameras, Viewpoint viewpoint,
@@ -20,6 +23,9 @@ PlacedCamera camera_of(int index, const std::vector<PlacedCamera>& cameras, View
   if (index == 0) return first;
   viewpoint.position += arrangement.spread * index / (view_count(arrangement) - 1);
   PlacedCamera camera = camera_at(cameras, viewpoint);
+  if (arrangement.eye_distance > 0 && !is_grid(arrangement)) {
+    camera = {first.intrinsics, composed(first.pose, {.centre = {arrangement.eye_distance, 0, 0}})};
+  }
   if (arrangement.convergence > 0) {
     const double right = (first.pose.rotation * (camera.pose.centre - first.pose.centre))[0];
     camera.intrinsics.cx += camera.intrinsics.fx * right / arrangement.convergence;
@@ -69,12 +75,44 @@ void take_red(const Canvas& left, const Colorimetry& colorimetry, const PictureV
   }
 }
 
+uint8_t black_of(size_t plane, const Colorimetry& colorimetry) {
+  return plane == 0 && colorimetry.full_range ? 0 : synth::kBlack[plane];
+}
+
+// `seen` is from Scene::render(). A chroma sample turns grey if its first pixel is unseen.
+void mark_unseen(const PlaneView<const int16_t>& seen, Unseen unseen, const ArrangedPicture& tile) {
+  for (int y = 0; unseen != Unseen::Fill && y < seen.height(); ++y) {
+    for (int x = 0; x < seen.width(); ++x) {
+      if (seen.at(x, y) != 0) continue;
+      if (!tile.alpha.empty()) {
+        tile.alpha.at(x, y) = 0;
+        continue;
+      }
+      tile.planes[0].at(x, y) = black_of(0, tile.colorimetry);
+      if ((x | y) % 2 == 0) tile.planes[1].at(x / 2, y / 2) = tile.planes[2].at(x / 2, y / 2) = synth::kBlack[1];
+    }
+  }
+}
+
+// Near is white.
+void shade_depth(const View& view, Colorizer& shader, const ArrangedPicture& tile) {
+  constexpr int kLimitedRange = 219;
+  const auto shades = shader.colorize({{view}}, {.colormap = Colormap::Gray});
+  const int range = tile.colorimetry.full_range ? UINT8_MAX : kLimitedRange;
+  for (int y = 0; y < shades.height(); ++y) {
+    std::transform(shades.row(y), shades.row(y) + shades.width(), tile.planes[0].row(y),
+                   [&, black = black_of(0, tile.colorimetry)](const auto& pixel) {
+                     return static_cast<uint8_t>(black + pixel[0] * range / UINT8_MAX);
+                   });
+  }
+}
+
 }  // namespace
 
 Size Arrangement::grid() const {
-  if (layout == ViewLayoutKind::SideBySide) return {2, 1};
+  if (layout == ViewLayoutKind::SideBySide || layout == ViewLayoutKind::Rgbd) return {2, 1};
   if (layout == ViewLayoutKind::TopBottom) return {1, 2};
-  if (layout != ViewLayoutKind::Tiles) return {1, 1};
+  if (!is_grid(*this)) return {1, 1};
   int across = std::max(std::min(columns, views), 1);
   while (columns == 0 && across * across < views) ++across;
   return {across, divide_up(views, across)};
@@ -89,34 +127,40 @@ Size Arrangement::picture_size(Size view) const {
 }
 
 void render_arrangement(Scene& scene, const std::vector<PlacedCamera>& cameras, const Viewpoint& viewpoint,
-                        const Arrangement& arrangement, const Colorimetry& colorimetry, const PictureView& out) {
+                        const Arrangement& arrangement, Colorizer& shader, const ArrangedPicture& out) {
   const Size size = cameras[0].intrinsics.size;
-  const auto render = [&](int index, const PictureView& to) {
-    scene.render(camera_of(index, cameras, viewpoint, arrangement), colorimetry, to);
+  const auto render = [&](int index, const ArrangedPicture& to) {
+    const PlacedCamera camera = camera_of(index, cameras, viewpoint, arrangement);
+    mark_unseen(scene.render(camera, out.colorimetry, to.planes), arrangement.unseen, to);
   };
+  out.alpha.fill(UINT8_MAX);
   if (arrangement.layout == ViewLayoutKind::Anaglyph) {
     const Canvas left(size);
-    render(0, synth::view_of(left));
+    render(0, {synth::view_of(left), out.colorimetry, out.alpha});
     render(1, out);
-    return take_red(left, colorimetry, out);
+    return take_red(left, out.colorimetry, out.planes);
   }
   const Size grid = arrangement.grid();
   const bool in_place = grid.area() == 1 || (size.width % 2 == 0 && size.height % 2 == 0);
   const Canvas spare(in_place ? Size{} : size);
   for (int index = 0; index < grid.area(); ++index) {
     const int left = index % grid.width * size.width;
-    const int top = index / grid.width * size.height;
-    const PictureView tile =
-        in_place ? PictureView{out[0].window(left, top, size), out[1].window(left / 2, top / 2, chroma_size(size)),
-                               out[2].window(left / 2, top / 2, chroma_size(size))}
-                 : synth::view_of(spare);
+    const int row = index / grid.width;
+    const int top = (arrangement.layout == ViewLayoutKind::Quilt ? grid.height - 1 - row : row) * size.height;
+    const auto chroma = [&](int plane) { return out.planes[plane].window(left / 2, top / 2, chroma_size(size)); };
+    const ArrangedPicture tile = {
+        in_place ? PictureView{out.planes[0].window(left, top, size), chroma(1), chroma(2)} : synth::view_of(spare),
+        out.colorimetry, out.alpha.empty() ? out.alpha : out.alpha.window(left, top, size)};
     if (index < view_count(arrangement)) {
       render(index, tile);
     } else {
-      for (size_t plane = 0; plane < tile.size(); ++plane)
-        tile[plane].fill(plane == 0 && colorimetry.full_range ? 0 : synth::kBlack[plane]);
+      for (size_t plane = 0; plane < tile.planes.size(); ++plane)
+        tile.planes[plane].fill(black_of(plane, out.colorimetry));
+      if (arrangement.layout == ViewLayoutKind::Rgbd)
+        shade_depth(scene.depth_seen_by(camera_at(cameras, viewpoint), arrangement.unseen == Unseen::Fill), shader,
+                    tile);
     }
-    if (!in_place) place_tile(spare, left, top, out);
+    if (!in_place) place_tile(spare, left, top, out.planes);
   }
 }
 

@@ -1,34 +1,43 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
-// Making real depth fit to warp: steady in time, without holes, and as large as its texture.
+// Making one camera's depth fit to use, frame after frame. docs/synthesis.md has the method.
 #pragma once
 
-#include "common/geometry/warp.h"
+#include "common/synth/camera_motion.h"
+#include "common/synth/guided_depth.h"
+#include "common/synth/steadier.h"
 
 namespace mvd::synth {
 
-/// Takes the flicker out of one view's depth. Where the picture stands still, noise is averaged away, a reading
-/// outlasts a hole, and a jump must last a few frames to be believed.
-class DepthSteadier {
- public:
-  /// Writes a row of 1/z, with 0 for a hole. It is called from several threads.
-  using ReadRow = std::function<void(int y, float* out)>;
+struct RepairSteps {
+  enum class Steady { Never, IfRough, Always };
 
-  /// The steadied depth, with its holes closed; it holds until the next call. `luma` shows the same scene, at any size.
-  Plane<const float> steady(Size size, const ReadRow& read_row, const PlaneView<const uint8_t>& luma,
-                            const Workers& workers);
-
- private:
-  // See SteadyRow. Holes are closed in `depth_` itself, which saves a pass over a second plane of floats.
-  Plane<float> depth_;
-  Plane<uint8_t> luma_;
-  Plane<uint8_t> ages_;
+  Steady steady = Steady::IfRough;
+  /// What becomes of the edges of rough depth as its holes are filled. With nothing, holes stay.
+  std::optional<Edges> edges = Edges::Moved;
+  SpeedPreset preset = SpeedPreset::Fast;
 };
 
-/// Fills holes from the background, without the ragged edges that rows filled one by one would have.
-void close_holes(const PlaneView<float>& depth, const Workers& workers);
+struct RepairedDepth {
+  /// 1/z. It holds until the next frame.
+  Plane<const float> depth;
+  bool rough = false;
+  /// From MotionTracker::track().
+  std::optional<Pose> before;
+};
 
-/// `depth`, which has no holes, at the size of `luma`: smooth within surfaces, and with its edges on the picture's.
-Plane<float> enlarged(const PlaneView<const float>& depth, const PlaneView<const uint8_t>& luma,
-                      const Workers& workers);
+class DepthRepair {
+ public:
+  /// `depth` is 1/z, with 0 for a hole. `picture` is from the same camera, at any size, or is empty.
+  RepairedDepth repair(Plane<const float> depth, const Texture& picture, const PlacedCamera& camera,
+                       const RepairSteps& steps, const Workers& workers);
+  /// The depth of a view that has both pictures, in its texture's camera and at that size. The steps fill holes.
+  RepairedDepth repair_for_texture(const Frame& frame, const Rig& rig, int view, const RepairSteps& steps,
+                                   const Workers& workers);
+
+ private:
+  RoughnessJudge judge_;
+  MotionTracker tracker_;
+  DepthSteadier steadier_;
+};
 
 }  // namespace mvd::synth

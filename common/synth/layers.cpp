@@ -3,6 +3,10 @@
 
 #include <utility>
 
+#include "common/base/margin.h"
+#include "common/synth/free_kernels.h"
+#include "common/synth/quick_warp.h"
+
 namespace mvd::synth {
 namespace {
 
@@ -80,8 +84,10 @@ class RectifiedReader final : public LayerReader {
 
 class FreeReader final : public LayerReader {
  public:
-  FreeReader(const Reference& reference, const Target& target, const PlaneView<const float>& warped)
-      : texture_(reference.texture),
+  FreeReader(const Reference& reference, const Texture& texture, const Target& target,
+             const PlaneView<const float>& warped)
+      : texture_(texture),
+        quick_(target.quick),
         scale_(target.nearness_scale),
         warped_(warped),
         luma_(target.camera, reference.camera),
@@ -92,19 +98,30 @@ class FreeReader final : public LayerReader {
     const float* depth = warped_.row(y);
     kernels_.to_nearness(depth, warped_.width(), scale_, out.nearness.data());
     luma_.row(y, depth, points_);
-    sample_points(texture_.luma(), points_.x.data(), points_.y.data(), warped_.width(), out.colours[0].data());
+    sample(0, points_, out.nearness, out);
     if (y % 2) return;
-    for (size_t x = 0; x < halved_.size(); ++x) halved_[x] = depth[2 * x];
+    // A chroma sample whose first pixel is a hole goes by the second.
+    const size_t last = warped_.width() - 1;
+    for (size_t x = 0; x < halved_.size(); ++x)
+      halved_[x] = depth[depth[2 * x] > 0 ? 2 * x : std::min(2 * x + 1, last)];
     chroma_.row(y / 2, halved_.data(), half_points_);
-    for (const int plane : {1, 2}) {
-      sample_points(texture_.planes[plane], half_points_.x.data(), half_points_.y.data(),
-                    static_cast<int>(halved_.size()), out.colours[plane].data());
-    }
+    kernels_.to_nearness(halved_.data(), static_cast<int>(halved_.size()), scale_, half_nearness_.data());
+    for (const int plane : {1, 2}) sample(plane, half_points_, half_nearness_, out);
   }
 
  private:
+  void sample(int plane, const PointRow& points, const PaddedRow& nearness, LayerRow& out) {
+    int16_t* const to = out.colours[plane].data();
+    if (quick_) {
+      return free_kernels().sample(texture_.planes[plane], points, nearness.data(),
+                                   {scratch_[0].data(), scratch_[1].data(), scratch_[2].data()}, to);
+    }
+    sample_points(texture_.planes[plane], points.x.data(), points.y.data(), static_cast<int>(points.x.size()), to);
+  }
+
   const RowKernels& kernels_ = row_kernels();
   const Texture& texture_;
+  bool quick_;
   float scale_;
   PlaneView<const float> warped_;
   Projection luma_;
@@ -112,6 +129,8 @@ class FreeReader final : public LayerReader {
   PointRow points_{warped_.width()};
   PointRow half_points_{chroma_size(warped_.size()).width};
   std::vector<float> halved_ = std::vector<float>(half_points_.x.size());
+  PaddedRow half_nearness_{warped_.width()};
+  std::vector<PaddedRow> scratch_ = std::vector(3, half_nearness_);
 };
 
 // Nothing unless the row-wise path can do the job in 16 bits.
@@ -141,14 +160,21 @@ Plane<const float> depth_of(const Reference& reference, const Target& target, in
 }  // namespace
 
 Layer::Layer(const Reference& reference, const Target& target, int growth, const Workers& workers)
-    : reference_(reference), target_(target), growth_(growth), shift_(nearness_shift(reference, target)) {
-  if (!shift_)
-    warped_ = warp_depth(depth_of(reference, target, growth, workers), reference.camera, target.camera, workers);
+    : reference_(reference),
+      target_(target),
+      growth_(std::max(growth - reference.rough, 0)),
+      shift_(nearness_shift(reference, target)) {
+  if (shift_) return;
+  warped_ = warp_quickly(depth_of(reference, target, growth_, workers), reference.camera, target.camera,
+                         kSameSurface / target.nearness_scale, workers);
+  texture_ = reference.texture;
+  if (!target.quick) return;
+  for (Plane<const uint8_t>& plane : texture_.planes) plane = with_margin<kSampledMargin>(plane);
 }
 
 std::unique_ptr<LayerReader> Layer::reader() const {
   if (shift_) return std::make_unique<RectifiedReader>(reference_, target_, growth_, *shift_);
-  return std::make_unique<FreeReader>(reference_, target_, warped_);
+  return std::make_unique<FreeReader>(reference_, texture_, target_, warped_);
 }
 
 }  // namespace mvd::synth

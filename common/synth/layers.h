@@ -29,6 +29,8 @@ struct Target {
   Colorimetry colorimetry;
   /// Nearness for each unit of 1/z.
   float nearness_scale;
+  /// Between cameras that are not rectified, a shorter filter fetches the texture.
+  bool quick = false;
 };
 
 /// The pixels at an object's edge that usually mix it with what lies behind.
@@ -36,7 +38,8 @@ inline constexpr int kGrowth = 1;
 
 class Layer {
  public:
-  /// Objects are first made `growth` pixels wider, so that their mixed edge pixels move with them. Both references
+  /// Objects are first made `growth` pixels wider, so that their mixed edge pixels move with them; rough depth
+  /// counts as one pixel wider already. Both references
   /// outlive the layer.
   Layer(const Reference& reference, const Target& target, int growth, const Workers& workers);
   std::unique_ptr<LayerReader> reader() const;
@@ -49,6 +52,8 @@ class Layer {
   std::optional<NearnessShift> shift_;
   // Of any others.
   Plane<float> warped_;
+  // For a quick target: the reference's, with margins.
+  Texture texture_;
 };
 
 }  // namespace mvd::synth

@@ -25,7 +25,9 @@ void fill_holes(LayerRow& row, int width, bool with_chroma) {
       int16_t* colours = row.colours[plane].data();
       const int halve = plane > 0;
       // The chroma sample that was fetched for the pixel at `x`, or for the next one away from the hole.
-      const auto at = [&](int x) { return colours[std::min(x < first ? x : x + halve, width - 1) >> halve]; };
+      const auto at = [&](int x) {
+        return colours[(halve && x >= first && x + 1 < width && nearness[x + 1] != 0 ? x + 1 : x) >> halve];
+      };
       const int from = blank ? kBlack[plane] : at(left);
       const int rise = blank ? 0 : at(right) - from;
       const int start = (first + halve) >> halve;
@@ -40,9 +42,9 @@ void fill_holes(LayerRow& row, int width, bool with_chroma) {
 
 class BandBlender {
  public:
-  BandBlender(std::span<const Source> sources, const std::vector<Layer>& layers, const BlendOptions& options,
+  BandBlender(std::span<const Source> sources, const std::vector<Layer>& layers, const PlaneView<int16_t>& nearness,
               const PictureView& out)
-      : out_(out), nearness_out_(options.nearness), window_(kWindowRows, LayerRow(width_)) {
+      : out_(out), nearness_out_(nearness), window_(kWindowRows, LayerRow(width_)) {
     float so_far = 0;
     for (size_t i = 0; i < sources.size(); ++i) {
       so_far += sources[i].weight;
@@ -93,7 +95,7 @@ class BandBlender {
       for (const int plane : {1, 2})
         kernels_.mix(row.colours[plane].data(), layer_.colours[plane].data(), spare_.data(), half);
     }
-    if (own && !nearness_out_.empty()) std::copy_n(row.nearness.data(), width_, nearness_out_.row(y));
+    if (own) std::copy_n(row.nearness.data(), width_, nearness_out_.row(y));
     if (kernels_.has_holes(row.nearness.data(), width_)) fill_holes(row, width_, y % 2 == 0);
     repeat_ends(row.nearness);
     repeat_ends(row.colours[0]);
@@ -113,14 +115,16 @@ class BandBlender {
 
 }  // namespace
 
-void blend_live(std::span<const Source> sources, const Target& target, const BlendOptions& options,
-                const PictureView& out, const Workers& workers) {
+Plane<int16_t> blend_live(std::span<const Source> sources, const Target& target, int growth, const PictureView& out,
+                          const Workers& workers) {
   std::vector<Layer> layers;
   layers.reserve(sources.size());
-  for (const Source& source : sources) layers.emplace_back(source.reference, target, options.growth, workers);
+  for (const Source& source : sources) layers.emplace_back(source.reference, target, growth, workers);
+  auto nearness = Plane<int16_t>::uninitialised(out[0].size());
   const int bands = kBandsInGroup * divide_up(out[0].height(), kBandsInGroup * kMostBandRows);
   workers.for_bands(out[0].height(), divide_up(out[0].height(), bands),
-                    [&](int first, int end) { BandBlender(sources, layers, options, out).render(first, end); });
+                    [&](int first, int end) { BandBlender(sources, layers, nearness, out).render(first, end); });
+  return nearness;
 }
 
 }  // namespace mvd::synth

@@ -16,15 +16,9 @@ inline PictureView view_of(const Canvas& canvas) {
 
 inline constexpr std::array<uint8_t, 3> kBlack = {16, 128, 128};
 
-struct BlendOptions {
-  /// See Layer.
-  int growth = kGrowth;
-  /// If it is not empty, it receives the nearness of the picture, with 0 where no source saw anything.
-  PlaneView<int16_t> nearness;
-};
-
-/// `sources` has the weightiest first.
-void blend_live(std::span<const Source> sources, const Target& target, const BlendOptions& options,
-                const PictureView& out, const Workers& workers);
+/// `sources` has the weightiest first; `growth` is Layer's. Gives the picture's nearness, with 0 where no source saw
+/// anything. Such holes have their background's colour, along the row.
+Plane<int16_t> blend_live(std::span<const Source> sources, const Target& target, int growth, const PictureView& out,
+                          const Workers& workers);
 
 }  // namespace mvd::synth

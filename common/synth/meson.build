@@ -1,12 +1,21 @@
 tool_sources += files(
   'arrangement.cpp',
+  'background.cpp',
+  'blend.cpp',
+  'calming.cpp',
+  'camera_motion.cpp',
   'colorizer.cpp',
   'depth_repair.cpp',
-  'fine_blend.cpp',
+  'depth_tools.cpp',
+  'guided_depth.cpp',
+  'holes.cpp',
   'inpainting.cpp',
   'layers.cpp',
   'live_blend.cpp',
+  'quick_warp.cpp',
+  'recall.cpp',
   'reference.cpp',
   'renderer.cpp',
+  'steadier.cpp',
 )
-tool_kernels += files('row_kernels.cpp', 'steady_row.cpp')
+tool_kernels += files('free_kernels.cpp', 'repair_kernels.cpp', 'row_kernels.cpp', 'steady_row.cpp')

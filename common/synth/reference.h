@@ -6,6 +6,8 @@
 
 namespace mvd::synth {
 
+class Background;
+
 /// Its depth has the texture's size and camera.
 struct Reference {
   Texture texture;
@@ -15,6 +17,10 @@ struct Reference {
   Plane<const uint16_t> samples;
   float base = 0;
   float step = 0;
+  /// The depth is a sensor's. Its objects have been given their rims already.
+  bool rough = false;
+  /// What its camera saw earlier, or null.
+  const Background* background = nullptr;
 
   /// Writes 1/z of a row. Unknown disparities take the background's.
   void depth_row(int y, float* out) const;

@@ -2,9 +2,8 @@
 #include "common/synth/renderer.h"
 
 #include "common/base/advice.h"
-#include "common/geometry/inverse_depth.h"
 #include "common/geometry/registration.h"
-#include "common/synth/fine_blend.h"
+#include "common/synth/blend.h"
 
 namespace mvd {
 namespace {
@@ -41,49 +40,52 @@ void show_unmoved(const Texture& texture, const PlacedCamera& camera, const Pict
   for (size_t plane = 0; plane < out.size(); ++plane) copy_samples(fitted.planes[plane], out[plane]);
 }
 
+// Completed depth has a hole only if it has no reading at all.
+Plane<const float> without_void(const Plane<const float>& completed) {
+  if (completed.at(0, 0) > 0) return completed;
+  return Plane<float>(completed.size(), kInfinitelyFar);
+}
+
+// Metric depth keeps its unit. Any other is in millimetres, unless its range is too long for them.
+DepthFormat rendered_format(const Frame& frame) {
+  const auto view = std::ranges::find_if(frame.views, [](const View& one) { return !one.depth.empty(); });
+  const DepthFormat own = view == frame.views.end() ? DepthFormat{} : view->geometry.depth_format;
+  DepthFormat format;
+  if (own.kind == DepthKind::Metric && view != frame.views.end() && view->depth.bits == 16) format.scale = own.scale;
+  if (own.kind == DepthKind::Inverse) format.scale = std::min(format.scale, kFullScaleMark / (2 * own.z_far));
+  return format;
+}
+
 }  // namespace
 
-Scene::Scene(const Frame& frame, double baseline, SpeedPreset preset, std::vector<synth::DepthSteadier>& steadiers,
+Scene::Scene(const Frame& frame, double baseline, SpeedPreset preset, std::vector<ViewMemory>& memories,
              const Workers& workers)
     : frame_(frame),
       rig_(frame, baseline),
       preset_(preset),
-      steadiers_(steadiers),
+      memories_(memories),
       workers_(workers),
-      references_(frame.views.size()) {
+      references_(frame.views.size()),
+      calmers_used_(frame.views.size()) {
   require(layout_of(frame).has_texture(), {Fault::Input, Advice::GiveTextureToRender},
           "No view has texture to render.");
-  steadiers.resize(frame.views.size());
+  memories.resize(frame.views.size());
 }
 
-Plane<const float> Scene::own_depth(int view) {
-  const View& source = frame_.views[view];
-  const PlacedCamera& from = rig_.depth_cameras()[view];
-  const Size size = source.texture.size();
-  // Depth is repaired at its own size where that is the smaller.
-  PlacedCamera to = rig_.texture_cameras()[view];
-  to.intrinsics = to.intrinsics.scaled(
-      {std::min(size.width, source.depth.size().width), std::min(size.height, source.depth.size().height)});
-  const auto steadied = [&](const synth::DepthSteadier::ReadRow& read_row) {
-    return steadiers_[view].steady(to.intrinsics.size, read_row, source.texture.luma(), workers_);
-  };
-  const DepthFormat& format = source.geometry.depth_format;
-  const bool in_place = source.depth.size() == to.intrinsics.size && is_registered(from, to);
-  Plane<const float> depth;
-  if (in_place && !format.world_z) {
-    const InverseDepthRows rows(source.depth, format, rig_.focal_baseline(view), rig_.disparity_offset(view));
-    depth = steadied([&](int y, float* out) { rows.read(y, out); });
-  } else {
-    Plane<float> whole = inverse_depth(frame_, rig_, view);
-    if (!in_place) whole = warp_depth(whole, from, to, workers_);
-    depth = steadied([&](int y, float* out) { std::copy_n(whole.row(y), whole.width(), out); });
-  }
-  if (depth.size() == size) return depth;
-  return synth::enlarged(depth, source.texture.luma(), workers_);
+void Scene::repair_depth(int view, synth::Reference& reference) {
+  ViewMemory& memory = memories_[view];
+  const synth::RepairedDepth repaired = memory.repair.repair_for_texture(
+      frame_, rig_, view, {.edges = synth::Edges::WidenedByBlur, .preset = preset_}, workers_);
+  reference.depth = without_void(repaired.depth);
+  reference.rough = repaired.rough;
+  // Several views show what lies behind objects better than earlier frames do.
+  if (frame_.views.size() > 1) return;
+  memory.background.update(reference.texture, reference.depth, reference.camera, repaired.before, workers_);
+  reference.background = &memory.background;
 }
 
 // From the two nearest views that have some.
-Plane<float> Scene::borrowed_depth(int view) const {
+Plane<const float> Scene::borrowed_depth(int view) const {
   const PlacedCamera& camera = rig_.texture_cameras()[view];
   const std::vector<int> lenders =
       by_distance(rig_.depth_cameras(), camera, [&](int other) { return !frame_.views[other].depth.empty(); });
@@ -98,8 +100,7 @@ Plane<float> Scene::borrowed_depth(int view) const {
                      [](float first, float second) { return first > 0 ? first : second; });
     }
   }
-  synth::close_holes(depth, workers_);
-  return depth;
+  return without_void(synth::completed(depth, frame_.views[view].texture, synth::Edges::Kept, preset_, workers_));
 }
 
 const synth::Reference& Scene::reference(int view) {
@@ -112,8 +113,8 @@ const synth::Reference& Scene::reference(int view) {
                           : format.kind == DepthKind::Disparity && !format.world_z && rig_.disparity_offset(view) == 0;
   if (source.depth.empty()) {
     made.depth = borrowed_depth(view);
-  } else if (preset_ == SpeedPreset::Fast && linear && source.depth.size() == source.texture.size() &&
-             is_registered(rig_.depth_cameras()[view], made.camera)) {
+  } else if (preset_ == SpeedPreset::Fast && frame_.views.size() > 1 && linear &&
+             source.depth.size() == source.texture.size() && is_registered(rig_.depth_cameras()[view], made.camera)) {
     const auto inverse = [&](int value) {
       return format.inverse_distance(value, source.depth.bits, rig_.focal_baseline(view));
     };
@@ -121,7 +122,7 @@ const synth::Reference& Scene::reference(int view) {
     made.base = to_float(inverse(0));
     made.step = to_float(inverse(1) - inverse(0));
   } else {
-    made.depth = own_depth(view);
+    repair_depth(view, made);
   }
   return references_[view].emplace(std::move(made));
 }
@@ -133,23 +134,24 @@ std::vector<int> Scene::textures_by_distance(const PlacedCamera& camera) const {
   const auto way_to = [&](int view) { return cameras[view].pose.centre - camera.pose.centre; };
   const auto opposite = std::ranges::find_if(views, [&](int view) { return dot(way_to(view), way_to(views[0])) < 0; });
   if (opposite != views.end()) std::rotate(views.begin() + 1, opposite, opposite + 1);
+  constexpr std::array<size_t, 3> kMostSources = {2, 3, 4};
+  views.resize(std::min(views.size(), kMostSources[static_cast<size_t>(preset_)]));
   return views;
 }
 
-void Scene::render(const PlacedCamera& camera, const Colorimetry& colorimetry, const PictureView& out) {
-  constexpr std::array<size_t, 3> kMostSources = {2, 3, 4};
+Plane<int16_t> Scene::render(const PlacedCamera& camera, const Colorimetry& colorimetry, const PictureView& out) {
   // Sources after the second are there for what those two do not see.
   constexpr double kSpareWeight = 1.0 / 16;
   constexpr double kLeastWeight = 1e-6;
   // Keeps depth in order where the camera only turns.
   constexpr float kLeastParallax = 1e-3F;
 
-  std::vector<int> views = textures_by_distance(camera);
+  const std::vector<int> views = textures_by_distance(camera);
   const std::vector<PlacedCamera>& cameras = rig_.texture_cameras();
   if (!layout_of(frame_).has_depth() || shows_the_same(cameras[views[0]], camera)) {
-    return show_unmoved(frame_.views[views[0]].texture, camera, out, workers_);
+    show_unmoved(frame_.views[views[0]].texture, camera, out, workers_);
+    return {};
   }
-  views.resize(std::min(views.size(), kMostSources[static_cast<size_t>(preset_)]));
   workers_.for_each(static_cast<int>(views.size()), [&](int i) { reference(views[i]); });
   std::vector<synth::Source> sources;
   float most_parallax = kLeastParallax;
@@ -160,17 +162,40 @@ void Scene::render(const PlacedCamera& camera, const Colorimetry& colorimetry, c
     sources.push_back({reference(view), static_cast<float>(std::max(weight, kLeastWeight))});
     most_parallax = std::max(most_parallax, parallax(cameras[view], camera));
   }
-  const synth::Target target = {camera, colorimetry, kSubpixels * most_parallax};
-  if (preset_ == SpeedPreset::Fast) {
-    synth::blend_live(sources, target, {}, out, workers_);
-  } else {
-    synth::blend_finely(sources, target, preset_ == SpeedPreset::Best, out, workers_);
+  const synth::Target target = {camera, colorimetry, kSubpixels * most_parallax, preset_ == SpeedPreset::Fast};
+  Plane<int16_t> nearness = synth::blend(sources, target, preset_, out, workers_);
+  if (sources[0].reference.rough) {
+    std::vector<synth::OutlineCalmer>& calmers = memories_[views[0]].calmers;
+    const size_t index = calmers_used_[views[0]]++;
+    if (index == calmers.size()) calmers.emplace_back();
+    calmers[index].calm(out[0], nearness, workers_);
   }
+  return nearness;
+}
+
+View Scene::depth_seen_by(const PlacedCamera& camera, bool filled) {
+  const Plane<float> nearest(camera.intrinsics.size);
+  const bool has_depth = layout_of(frame_).has_depth();
+  for (const int view : has_depth ? textures_by_distance(camera) : std::vector<int>()) {
+    const synth::Reference& source = reference(view);
+    const auto own = Plane<float>::uninitialised(source.texture.size());
+    for (int y = 0; y < own.height(); ++y) source.depth_row(y, own.row(y));
+    const Plane<float> warped = warp_depth(own, source.camera, camera, workers_);
+    for (int y = 0; y < nearest.height(); ++y) {
+      std::transform(warped.row(y), warped.row(y) + warped.width(), nearest.row(y), nearest.row(y),
+                     [](float a, float b) { return std::max(a, b); });
+    }
+    if (shows_the_same(source.camera, camera)) break;
+  }
+  if (filled && has_depth) fill_from_background(nearest);
+  const DepthFormat format = rendered_format(frame_);
+  return {.depth = stored_depth(nearest, 16, format, camera, 0),
+          .geometry = {format, {camera.intrinsics, camera.pose}}};
 }
 
 Texture render_view(const Frame& frame, const Viewpoint& viewpoint, SpeedPreset preset, const Workers& workers) {
-  std::vector<synth::DepthSteadier> steadiers;
-  Scene scene(frame, viewpoint.baseline, preset, steadiers, workers);
+  std::vector<ViewMemory> memories;
+  Scene scene(frame, viewpoint.baseline, preset, memories, workers);
   const PlacedCamera camera = camera_at(scene.rig().texture_cameras(), viewpoint);
   const Colorimetry& colorimetry = frame.views[0].texture.colorimetry;
   const Canvas canvas(camera.intrinsics.size);

@@ -1,8 +1,6 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 #include "common/synth/steady_row.h"
 
-#include <array>
-#include <bit>
 #include <cmath>
 #include <cstdlib>
 
@@ -18,14 +16,13 @@ namespace {
 
 // A camera's noise stays within this many grey levels.
 constexpr int kStillLuma = 10;
-// Of a change within one surface. It leaves a seventh of the noise's power, and lags by three frames.
-constexpr float kFollowRate = 0.25F;
-// A reading survives 4 frames of a different one, or 32 of holes.
-constexpr int kOldest = 32;
-constexpr int kAgeOfJump = 8;
+// Of a change within one surface. It leaves a fifth of the noise's power, and lags by two frames.
+constexpr float kFollowRate = 0.35F;
+// A reading survives 2 frames of a different one, or 32 of holes.
+constexpr int kOldest = SteadyRow::kOldest;
+constexpr int kAgeOfJump = 16;
 
-int steady_samples(const float* readings, const uint8_t* luma, int first, int end, SteadyRow row, uint16_t* holes) {
-  int listed = 0;
+void steady_samples(const float* readings, const uint8_t* luma, int first, int end, SteadyRow row) {
   for (int x = first; x < end; ++x) {
     const float was = row.depth[x];
     const float change = readings[x] - was;
@@ -38,9 +35,7 @@ int steady_samples(const float* readings, const uint8_t* luma, int first, int en
     row.depth[x] = agrees ? was + kFollowRate * change : readings[x];
     row.luma[x] = luma[x];
     row.ages[x] = row.depth[x] > 0 ? 0 : SteadyRow::kNoReading;
-    if (row.ages[x] == SteadyRow::kNoReading) holes[listed++] = static_cast<uint16_t>(x);
   }
-  return listed;
 }
 
 }  // namespace
@@ -51,13 +46,12 @@ HWY_BEFORE_NAMESPACE();
 namespace mvd::synth::HWY_NAMESPACE {
 namespace hn = hwy::HWY_NAMESPACE;
 
-int steady_vectors(const float* readings, const uint8_t* luma, int width, SteadyRow row, uint16_t* holes) {
+void steady_vectors(const float* readings, const uint8_t* luma, int width, SteadyRow row) {
   const hn::CappedTag<float, 8> d;
   const hn::RebindToSigned<decltype(d)> ints;
   const hn::Rebind<uint8_t, decltype(d)> bytes;
   const auto step = static_cast<int>(hn::Lanes(d));
   const auto no_reading = hn::Set(ints, SteadyRow::kNoReading);
-  int listed = 0;
   int x = 0;
   for (; x + step <= width; x += step) {
     const auto reading = hn::LoadU(d, readings + x);
@@ -81,13 +75,8 @@ int steady_vectors(const float* readings, const uint8_t* luma, int width, Steady
     hn::StoreU(hn::DemoteTo(bytes, hn::IfThenElse(kept, old_shade, shade)), bytes, row.luma + x);
     hn::StoreU(hn::DemoteTo(bytes, hn::IfThenElse(kept, older, hn::IfThenElseZero(hole, no_reading))), bytes,
                row.ages + x);
-    std::array<uint8_t, 8> bits{};
-    hn::StoreMaskBits(ints, hole, bits.data());
-    for (unsigned left = bits[0]; left != 0; left &= left - 1) {
-      holes[listed++] = static_cast<uint16_t>(x + std::countr_zero(left));
-    }
   }
-  return listed + steady_samples(readings, luma, x, width, row, holes + listed);
+  steady_samples(readings, luma, x, width, row);
 }
 
 }  // namespace mvd::synth::HWY_NAMESPACE
@@ -98,12 +87,12 @@ namespace mvd::synth {
 
 HWY_EXPORT(steady_vectors);
 
-int steady_row(const float* readings, const uint8_t* luma, int width, SteadyRow row, uint16_t* holes) {
-  return HWY_DYNAMIC_DISPATCH(steady_vectors)(readings, luma, width, row, holes);
+void steady_row(const float* readings, const uint8_t* luma, int width, SteadyRow row) {
+  HWY_DYNAMIC_DISPATCH(steady_vectors)(readings, luma, width, row);
 }
 
-int steady_row_plain(const float* readings, const uint8_t* luma, int width, SteadyRow row, uint16_t* holes) {
-  return steady_samples(readings, luma, 0, width, row, holes);
+void steady_row_plain(const float* readings, const uint8_t* luma, int width, SteadyRow row) {
+  steady_samples(readings, luma, 0, width, row);
 }
 
 }  // namespace mvd::synth

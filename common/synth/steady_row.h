@@ -14,6 +14,9 @@ struct SteadyRow {
   /// The age of a sample that has no reading. Its depth may then be anything.
   static constexpr uint8_t kNoReading = UINT8_MAX;
 
+  /// The age at which a reading gives way to any other, or to a hole.
+  static constexpr uint8_t kOldest = 32;
+
   float* depth;
   /// As it was when the depth was last confirmed.
   uint8_t* luma;
@@ -21,9 +24,8 @@ struct SteadyRow {
   uint8_t* ages;
 };
 
-/// Takes in a frame's readings, which are 1/z or 0. Lists the samples that are left with none, whose depth is then 0,
-/// and gives their number.
-int steady_row(const float* readings, const uint8_t* luma, int width, SteadyRow row, uint16_t* holes);
-int steady_row_plain(const float* readings, const uint8_t* luma, int width, SteadyRow row, uint16_t* holes);
+/// Takes in a frame's readings, which are 1/z or 0. The depth of a sample that is left with none is 0.
+void steady_row(const float* readings, const uint8_t* luma, int width, SteadyRow row);
+void steady_row_plain(const float* readings, const uint8_t* luma, int width, SteadyRow row);
 
 }  // namespace mvd::synth

@@ -10,10 +10,10 @@ from typing import NoReturn, Optional, Sequence
 
 from .. import __version__
 from ..errors import Error, Note
-from . import info, pack, unpack, verify, view
+from . import calibrate, info, pack, unpack, verify, view
 from .console import Console
 
-_SUBCOMMANDS = {"pack": pack, "unpack": unpack, "info": info, "verify": verify, "view": view}
+_SUBCOMMANDS = {"pack": pack, "unpack": unpack, "info": info, "verify": verify, "view": view, "calibrate": calibrate}
 
 
 class _Parser(argparse.ArgumentParser):

@@ -1,8 +1,9 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
-#include "common/synth/fine_blend.h"
+#include "common/synth/blend.h"
 
 #include "common/base/rgb.h"
 #include "common/synth/inpainting.h"
+#include "common/synth/recall.h"
 
 namespace mvd::synth {
 namespace {
@@ -66,21 +67,28 @@ void match_exposures(std::span<Source> sources, const Target& target, const Work
   }
 }
 
-void render_once(std::span<const Source> sources, const Target& target, int growth, const PictureView& out,
-                 const Workers& workers) {
-  const auto nearness = Plane<int16_t>::uninitialised(out[0].size());
-  blend_live(sources, target, {growth, nearness}, out, workers);
-  inpaint(nearness, out, workers);
+Plane<int16_t> render_once(std::span<const Source> sources, const Target& target, int growth, const PictureView& out,
+                           const Workers& workers) {
+  Plane<int16_t> nearness = blend_live(sources, target, growth, out, workers);
+  const Reference& first = sources[0].reference;
+  Plane<int16_t> known = nearness;
+  Holes holes(known, first.camera, target.camera, workers);
+  if (first.background && !holes.empty()) {
+    known = recall(*first.background, holes, nearness, target, out, workers);
+    holes = Holes(known, first.camera, target.camera, workers);
+  }
+  inpaint(holes, known, out, workers);
+  return nearness;
 }
 
 }  // namespace
 
-void blend_finely(std::span<const Source> given, const Target& target, bool hedged, const PictureView& out,
-                  const Workers& workers) {
+Plane<int16_t> blend(std::span<const Source> given, const Target& target, SpeedPreset preset, const PictureView& out,
+                     const Workers& workers) {
   std::vector<Source> sources(given.begin(), given.end());
-  if (sources.size() > 1) match_exposures(sources, target, workers);
-  render_once(sources, target, kGrowth, out, workers);
-  if (!hedged) return;
+  if (sources.size() > 1 && preset != SpeedPreset::Fast) match_exposures(sources, target, workers);
+  Plane<int16_t> nearness = render_once(sources, target, kGrowth, out, workers);
+  if (preset != SpeedPreset::Best) return nearness;
 
   const Canvas narrow(out[0].size());
   const Canvas wide(out[0].size());
@@ -99,6 +107,7 @@ void blend_finely(std::span<const Source> given, const Target& target, bool hedg
       }
     }
   }
+  return nearness;
 }
 
 }  // namespace mvd::synth
