@@ -2,7 +2,6 @@
 // The properties that choose a range of distances.
 #pragma once
 
-#include "common/geometry/viewpoint_options.h"
 #include "common/synth/depth_tools.h"
 #include "gst/properties.h"
 
@@ -10,9 +9,9 @@ namespace mvd::gst {
 
 inline void add_range_properties(Properties& properties, Changes changes) {
   properties.number({"near", "Metres to the nearest that is kept (0 = no limit)", changes}, &DistanceRange::near, 0,
-                    kFarthest);
+                    G_MAXDOUBLE);
   properties.number({"far", "Metres to the farthest that is kept (0 = no limit)", changes}, &DistanceRange::far, 0,
-                    kFarthest);
+                    G_MAXDOUBLE);
 }
 
 }  // namespace mvd::gst

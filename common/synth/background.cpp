@@ -10,10 +10,11 @@ namespace {
 
 constexpr int kPlateBandRows = 32;
 
-// The nearest depth within `radius` pixels.
+// The nearest depth of a grid of samples within `radius` pixels.
 Plane<float> widened_objects(const PlaneView<const float>& depth, int radius, const Workers& workers) {
   const Plane<float> out(depth.size());
   const int width = depth.width();
+  const int step = std::max(radius / 2, 1);
   workers.for_bands(depth.height(), kPlateBandRows, [&](int first, int end) {
     std::vector<float> nearest(width + 2 * radius);
     const auto raise = [width](const float* other, float* row) {
@@ -21,8 +22,8 @@ Plane<float> widened_objects(const PlaneView<const float>& depth, int radius, co
     };
     for (int y = first; y < end; ++y) {
       std::ranges::fill(nearest, 0);
-      for (int down = -radius; down <= radius; ++down) raise(&depth.clamped(0, y + down), &nearest[radius]);
-      for (int left = 0; left <= 2 * radius; ++left) raise(&nearest[left], out.row(y));
+      for (int down = -radius; down <= radius; down += step) raise(&depth.clamped(0, y + down), &nearest[radius]);
+      for (int left = 0; left <= 2 * radius; left += step) raise(&nearest[left], out.row(y));
     }
   });
   return out;

@@ -55,6 +55,7 @@ using Tag = hn::CappedTag<int16_t, 16>;
 using Vector = hn::Vec<Tag>;
 constexpr int kTaps = 4;
 constexpr int kCubicBits = 6;
+constexpr std::array<int32_t, 16> kCounting = {0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15};
 
 // Keys's kernel with a = -3/4, at phases in sixteenths.
 HWY_INLINE std::array<Vector, kTaps> cubic_weights(Vector t) {
@@ -88,7 +89,9 @@ void sample(const PlaneView<const uint8_t>& source, const PointRow& points, cons
     const auto u = subpixels(&points.x[x], source.width());
     const auto v = subpixels(&points.y[x], source.height());
     const auto part = hn::Set(whole, kSubpixels - 1);
-    hn::StoreU(hn::DemoteTo(narrow, hn::ShiftRight<kSubpixelBits>(u) - hn::Iota(whole, x)), narrow, shifts + x);
+    hn::StoreU(
+        hn::DemoteTo(narrow, hn::ShiftRight<kSubpixelBits>(u) - hn::LoadU(whole, kCounting.data()) - hn::Set(whole, x)),
+        narrow, shifts + x);
     hn::StoreU(hn::DemoteTo(narrow, hn::ShiftRight<kSubpixelBits>(v)), narrow, rows + x);
     hn::StoreU(hn::DemoteTo(narrow, hn::And(u, part) + hn::ShiftLeft<kSubpixelBits>(hn::And(v, part))), narrow,
                phases + x);

@@ -8,7 +8,7 @@ namespace mvd::synth {
 namespace {
 
 // So many pixels of a row share one guess of their depth, and lie on a straight line in a plate.
-constexpr int kSpanLength = 8;
+constexpr int kSpanLength = 16;
 // In pixels: how far an error in depth may move a point.
 constexpr float kMisplacement = 1.5F;
 // As a part of the distance.

@@ -174,12 +174,15 @@ void take_in_rims(const int16_t* levels, const uint8_t* luma, ptrdiff_t stride, 
   const Tag d;
   for (int x = 0; x < width; x += static_cast<int>(hn::Lanes(d))) {
     const Vector own = hn::LoadU(d, levels + x);
+    const Vector nearest = hn::Max(hn::Max(hn::LoadU(d, levels + x - 1), hn::LoadU(d, levels + x + 1)),
+                                   hn::Max(hn::LoadU(d, levels + x - stride), hn::LoadU(d, levels + x + stride)));
+    hn::StoreU(own, d, out + x);
+    if (hn::AllFalse(d, hn::Gt(nearest - own, hn::Set(d, kSmallStep)))) continue;
     const Vector shade = widened(luma + x);
     Vector level = own;
     for (const ptrdiff_t way : {ptrdiff_t{1}, ptrdiff_t{-1}, stride, -stride}) {
       const Vector object = hn::LoadU(d, levels + x + way);
       const auto beside = hn::Gt(object - own, hn::Set(d, kSmallStep));
-      if (hn::AllFalse(d, beside)) continue;
       const Vector inward = widened(luma + x + (blurred ? 4 : 1) * way) - shade;
       const auto towards_object = [&](Vector step) HWY_ATTR {
         return hn::IfThenElse(hn::Lt(inward, hn::Zero(d)), hn::Neg(step), step);

@@ -48,7 +48,7 @@ void DepthSteadier::fetch_row(const Projection& back, int y, const float* readin
       std::fill_n(&to.ages.at(x, y), count, SteadyRow::kNoReading);
       continue;
     }
-    const auto fetch = [&, column = static_cast<int>(u), row = static_cast<int>(v)](int samples) {
+    const auto fetch = [&, column = static_cast<int>(u), row = static_cast<int>(v)](auto samples) {
       std::array<float, kMovedTogether> depth{};
       std::memcpy(depth.data(), &memory_.depth.at(column, row), samples * sizeof(float));
       for (float& value : depth) value *= closer;
@@ -57,7 +57,7 @@ void DepthSteadier::fetch_row(const Projection& back, int y, const float* readin
       std::memcpy(&to.ages.at(x, y), &memory_.ages.at(column, row), samples);
     };
     // A constant count makes each copy one instruction.
-    count == kMovedTogether ? fetch(kMovedTogether) : fetch(count);
+    count == kMovedTogether ? fetch(std::integral_constant<int, kMovedTogether>()) : fetch(count);
   }
 }
 

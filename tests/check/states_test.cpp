@@ -20,6 +20,7 @@ std::vector<Frame> frames_between(Pipeline& pipeline, int first, int end) {
 TEST(States, ASeekPassesThroughEveryElementAndAgainAfterAStop) {
   for (const std::string& chain : {
            kSource + " ! mvdregister ! vsrssynth position=1",
+           kSource + " ! depthfilter complete=true ! vsrssynth position=1 output-depth=true ! depthkey far=3",
            kSource + " ! depthcolorize near=1 far=6",
            kSource + " ! m.texture_0 " + kDepthSource + " ! m.depth_0 mvdmux name=m",
            kSource + " ! disparitylosslessenc ! mvdparse ! mvdextract ! mvdnativedec",

@@ -29,6 +29,9 @@ CASES = [
      f"depth-format=disparity depth-scale=7 z-near=2 z-far=9 intrinsics=9,9,9,9 {CAMERAS}"),
     (f"mvdmux name=m {CAMERAS}", f"{SCENE} ! m.depth_0 {{}} ! {CODED}", "cameras=5"),
     ("depthcolorize", f"{SCENE} ! {{}}", "colormap=viridis colormap=inferno colormap=gray near=3 far=3 view=1"),
+    ("depthfilter", f"mvdtestsrc num-buffers=3 noise=kinect ! {SIZE} ! {{}} ! {CODED}",
+     "near=3 far=3 flying-pixels=false steady=false complete=true"),
+    ("depthkey far=3", f"{SCENE} ! {{}}", "near=2 far=2 feather=0"),
     ("depthfromfloat", "fakesrc num-buffers=1 sizetype=fixed sizemax=48 filltype=zero format=time "
      f"! video/x-depth-float,width=4,height=3,framerate=30/1 ! {{}} ! {CODED}", "depth-scale=5000"),
     ("depthfromstereo", f"{SCENE} ! {{}} ! {CODED}",
@@ -63,6 +66,8 @@ CASES = [
     ("vsrssynth", f"{ARRAY} ! {{}}", f"{VIEWPOINT} layout=anaglyph"),
     ("vsrssynth layout=tiles", f"{ARRAY} ! {{}}", "views=2 columns=2 spread=2 convergence=3 speed-preset=best"),
     ("vsrssynth position=1", f"mvdtestsrc num-buffers=1 ! {SIZE} ! {{}}", "baseline=0.2"),
+    ("vsrssynth position=1", f"mvdtestsrc num-buffers=1 ! {SIZE} ! {{}} ! {CODED}", "unseen=black output-depth=true"),
+    ("vsrssynth layout=top-bottom", f"{ARRAY} ! {{}}", "eye-distance=0.1 layout=quilt layout=rgbd unseen=transparent"),
     (f"vsrssynth {CAMERAS}", f"{ARRAY} ! {{}}", "camera=3"),
 ]
 # These change no bytes, or need a device or a peer.

@@ -120,7 +120,6 @@ def test_a_board_gives_both_lenses_and_the_baseline(cli, kind):
     frame = calibrated(cli, [[pair(board(kind, index), infrared=True)] for index in range(10)],
                        "--chessboard", "8x5", "--square", SQUARE, *["--charuco", "4x4_50"] * (kind == "charuco"))
     between = np.linalg.inv(frame.depth_camera.pose) @ frame.pose
-    print('BOARD', np.divide(frame.intrinsics, WEBCAM), np.divide(frame.depth_intrinsics, SENSOR), between[:3, 3] - BESIDE[:3, 3])
     np.testing.assert_allclose([*frame.intrinsics[:2], *frame.depth_intrinsics[:2]], WEBCAM[:2] + SENSOR[:2], 0.005)
     assert np.linalg.norm(between[:3, 3] - BESIDE[:3, 3]) < 0.001
 

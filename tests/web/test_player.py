@@ -67,6 +67,19 @@ def test_the_3d_view_turns_and_hangs_no_sheet_across_an_edge(browser, tmp_path):
     assert left > right + 4
 
 
+def test_wall_that_a_box_hides_from_the_colour_camera_does_not_take_its_colour(browser, tmp_path):
+    depth, colour = np.full((120, 160), 3000, np.uint16), np.full((120, 160, 3), (0, 0, 255), np.uint8)
+    depth[40:80, 60:100], colour[40:80, 30:70] = 1000, (255, 0, 0)
+    lens, aside = (150, 150, 79.5, 59.5), np.eye(4)
+    aside[0, 3] = 0.2
+    with mvd.Writer(tmp_path / "box.mp4", intrinsics=mvd.Camera(lens, pose=aside),
+                    depth_intrinsics=mvd.Camera(lens, pose=np.eye(4))) as out:
+        out.write(depth, colour)
+    shown = picture_of(browser, load(browser, tmp_path / "box.mp4", "3d"))
+    rows, columns = np.nonzero((shown[..., 0] > 200) & (shown[..., 2] < 60))
+    assert 0.8 < np.ptp(columns) / np.ptp(rows) < 1.2, "the box is square; with its ghost it is half as wide again"
+
+
 def test_it_plays_every_frame_and_steps(browser, scene):
     load(browser, scene, "color")
     assert browser.run("""const shown = [];

@@ -9,8 +9,9 @@ import sceneFragment from "./scene.fragment.glsl";
 import sceneVertex from "./scene.vertex.glsl";
 import type { Frame } from "./types.js";
 import type { Mode, Pane } from "./viewpoint.js";
+import { hiddenPoints } from "./visibility.js";
 
-const UNITS = ["points", "color", "palette"] as const;
+const UNITS = ["points", "color", "palette", "hidden"] as const;
 const RESTART = 0xffffffff;
 
 export class Renderer {
@@ -19,6 +20,7 @@ export class Renderer {
   private readonly scene: WebGLProgram;
   private mesh = { width: 0, height: 0, indices: 0 };
   private uploaded: Frame | null = null;
+  private masked: Frame | null = null;
 
   constructor(private readonly canvas: HTMLCanvasElement) {
     // With several samples to a pixel, a triangle's values are taken from beyond its sides, and tears would show.
@@ -67,6 +69,7 @@ export class Renderer {
         gl.drawArrays(gl.TRIANGLES, 0, 3);
         continue;
       }
+      if (frame !== this.masked && frame.color && mode !== "depth") this.uploadHidden(frame);
       // A matrix that is given row by row multiplies from the right in GLSL.
       const { turn, shift, focal, offset } = pane.eye;
       gl.uniformMatrix3fv(at("turn"), false, turn);
@@ -104,6 +107,17 @@ export class Renderer {
     gl.activeTexture(gl.TEXTURE0 + UNITS.indexOf("color"));
     if (frame.color) gl.texImage2D(gl.TEXTURE_2D, 0, gl.RGBA, gl.RGBA, gl.UNSIGNED_BYTE, frame.color);
     this.uploaded = frame;
+  }
+
+  // Only the 3D views need it.
+  private uploadHidden(frame: Frame): void {
+    const { gl } = this;
+    const hidden = hiddenPoints(frame);
+    const [width, height] = hidden ? [frame.width, frame.height] : [1, 1];
+    gl.activeTexture(gl.TEXTURE0 + UNITS.indexOf("hidden"));
+    gl.pixelStorei(gl.UNPACK_ALIGNMENT, 1);
+    gl.texImage2D(gl.TEXTURE_2D, 0, gl.R8, width, height, 0, gl.RED, gl.UNSIGNED_BYTE, hidden ?? new Uint8Array(1));
+    this.masked = frame;
   }
 
   // A strip between each two rows.

@@ -2,6 +2,7 @@
 // A frame as files that other programs open.
 import { moved, placeIn, pointAt, towardsColor } from "./geometry.js";
 import type { Frame } from "./types.js";
+import { hiddenPoints } from "./visibility.js";
 
 const NO_READING = 0;
 const LARGEST = 65535;
@@ -16,6 +17,7 @@ export function plyOf(frame: Frame): Blob {
   const stride = pixels ? 15 : 12;
   const body = new DataView(new ArrayBuffer((stride * points.length) / 3));
   const toColor = towardsColor(frame);
+  const hidden = pixels && hiddenPoints(frame);
   let count = 0;
   for (let sample = 0; 3 * sample < points.length; ++sample) {
     const point = pointAt(points, sample);
@@ -25,7 +27,7 @@ export function plyOf(frame: Frame): Blob {
     if (!pixels) continue;
     const [u, v] = placeIn(camera, moved(toColor, point));
     const from = 4 * (Math.floor(v * pixels.height) * pixels.width + Math.floor(u * pixels.width));
-    const seen = u >= 0 && u < 1 && v >= 0 && v < 1;
+    const seen = u >= 0 && u < 1 && v >= 0 && v < 1 && !hidden?.[sample];
     for (let part = 0; part < 3; ++part) body.setUint8(at + 12 + part, seen ? pixels.data[from + part] : 128);
   }
   const properties = ["float x", "float y", "float z", ...(pixels ? ["uchar red", "uchar green", "uchar blue"] : [])];

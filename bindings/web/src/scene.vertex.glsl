@@ -10,10 +10,13 @@ uniform vec3 colorShift;
 uniform vec4 lens;
 uniform vec2 lensKind;
 uniform float k[8];
+// 1 for a sample that the colour camera could not see. It has one texel if there is none.
+uniform sampler2D hidden;
 
 out vec2 place;
 out vec3 position;
 out float torn;
+out float unseen;
 
 // As placeIn() of geometry.ts.
 vec2 placeInColor(vec3 point) {
@@ -45,6 +48,7 @@ void main() {
     if (other > 0. && position.z > other * (1. + steepest)) torn = 1.;
   }
   place = position.z > 0. ? placeInColor(position) : vec2(0);
+  unseen = texelFetch(hidden, min(at, textureSize(hidden, 0) - 1), 0).r;
   vec3 seen = position * turn + shift;
   gl_Position = vec4(projection.x * seen.x + projection.z * seen.z, -projection.y * seen.y, seen.z - 2. * projection.w, seen.z);
   // A hole's triangles are clipped away whole, rather than drawn out to the camera.

@@ -43,7 +43,7 @@ class _Alignment:
         self.stated = np.r_[cv2.Rodrigues(motion[:3, :3])[0].ravel(), motion[:3, 3], 1, self.matrix[:2, 2],
                             self.terms[0], 0]
         # How far each may be from its start, so that what the scene cannot tell apart stays there.
-        self.leeway = np.r_[0.1, 0.1, 0.1, 0.2, 0.2, 0.03, 0.2, 0.03 * np.array(self.size), 0.03, 3]
+        self.leeway = np.r_[0.1, 0.1, 0.1, 0.06, 0.06, 0.015, 0.2, 0.02 * np.array(self.size), 0.03, 3]
 
     def lens(self, values: Array) -> tuple[Array, Array]:
         matrix = self.matrix * values[_ZOOM]
@@ -86,7 +86,8 @@ class _Alignment:
 
     def refined(self, start: Array, outlines: Sequence[Outlines], blurs: Sequence[float], steps: int = 8) -> Array:
         """Newton's steps up the edges' strength, with one curvature for all points."""
-        values = start.copy()
+        values, expected = start.copy(), start.copy()
+        expected[_MOVE] = self.stated[_MOVE]
         for blur in np.repeat(blurs, steps) * self.unit:
             strengths, slopes = self.measure(values, outlines, blur)
             inner, own, outer = strengths.T
@@ -97,13 +98,23 @@ class _Alignment:
             # Some 50 points tell as much as one that is known to within the blur.
             stiffness = 50 * (blur / self.leeway)**2
             values += np.linalg.solve(slopes.T @ slopes + np.diag(stiffness),
-                                      slopes.T @ pull + stiffness * (start - values))
+                                      slopes.T @ pull + stiffness * (expected - values))
         return values
 
-    def score(self, values: Array) -> float:
-        """How much stronger the edges are on the outlines than beside them."""
+    def gains(self, values: Array) -> Array:
+        """How much stronger the edge is on each point than around it."""
         on, wide = (self.measure(values, self.outlines, blur * self.unit)[0][:, 1] for blur in (_BLURS[-2], _BLURS[0]))
-        return float((on - wide).mean())
+        return np.asarray(on - wide)
+
+    def score(self, values: Array) -> float:
+        return float(self.gains(values).mean())
+
+    def certainty(self, values: Array) -> float:
+        """The score over its standard error. Neighbours share their luck, so each tile of the picture counts once."""
+        points = np.concatenate([each.points for each in self.outlines])
+        tiles = np.unique(np.floor(self.project(values, points)[0] / (24 * self.unit)) @ (1, 1e4), return_inverse=True)[1]
+        sums = np.bincount(tiles.ravel(), self.gains(values))
+        return float(sums.sum() / max(np.linalg.norm(sums), 1e-9))
 
     def distance(self, one: Array, other: Array) -> float:
         """The mean pixels between where two calibrations put the outlines."""
@@ -130,20 +141,21 @@ def align_edges(views: Sequence[View], device: Device) -> tuple[Device, float, f
     _check_scene(job.outlines)
     some = [each.part(np.arange(0, len(each.points), 3)) for each in job.outlines]
     found = sorted((job.refined(start, some, _BLURS[:-1]) for start in [job.stated, *job.starts()]), key=job.score)
-    rivals = [job.score(other) for other in found if job.distance(other, found[-1]) > 2 * _BLURS[0] * job.unit]
     best = job.refined(found[-1], job.outlines, _BLURS[1:])
-    print('DBG', job.score(best), rivals, sum(len(e.points) for e in job.outlines))
-    if job.score(best) <= 1.5 * max([0, *rivals]):
+    # Chance alone reaches 4 to 4.5, since the search tries so many alignments.
+    if job.certainty(best) < 5.5:
         raise Error(f"No alignment of the depth with the colour is clearly the best. {_ADVICE}")
 
-    # Two halves of the outlines, as the squares of a chessboard, each give an answer of their own.
+    # Two halves of the outlines, as the squares of a chessboard, each give an answer of their own. So does any other
+    # start that has ended nearly as well.
     squares = [(np.floor(job.project(best, each.points)[0] / (64 * job.unit)).sum(1) + index) % 2
                for index, each in enumerate(job.outlines)]
     halves = [job.refined(best, [each.part(square == half) for each, square in zip(job.outlines, squares)], _BLURS[1:])
               for half in (0, 1)]
-    error, scale = job.distance(*halves) / 2, job.full_size[0] / job.size[0]
+    rivals = [job.distance(other, best) for other in found if job.score(other) > 0.85 * job.score(best)]
+    error, scale = max([job.distance(*halves), *rivals]) / 2, job.full_size[0] / job.size[0]
     if error > 3 * job.unit:
-        raise Error(f"The parts of the scene disagree on the alignment by {2 * error * scale:.0f} pixels. {_ADVICE}")
+        raise Error(f"Alignments that are {2 * error * scale:.0f} pixels apart fit the scene equally well. {_ADVICE}")
     color = with_lens(device.color, *job.lens(best), job.size).scaled(job.full_size)
     result = dataclasses.replace(device, color=color).with_pose_between(rigid(best[_TURN], best[_MOVE]))
     return result, job.distance(best, job.stated) * scale, error * scale
