@@ -22,10 +22,10 @@ RepairedDepth DepthRepair::repair(Plane<const float> depth, const Texture& pictu
     depth = completed(depth, picture, edges, steps.preset, workers);
   }
   tracker_.remember(depth);
-  return {depth, rough, before};
+  return {depth, rough, rough && steps.edges >= Edges::Widened, before};
 }
 
-RepairedDepth DepthRepair::repair_for_texture(const Frame& frame, const Rig& rig, int view, const RepairSteps& steps,
+RepairedDepth DepthRepair::repair_for_texture(const Frame& frame, const Rig& rig, int view, RepairSteps steps,
                                               const Workers& workers) {
   const Texture& texture = frame.views[view].texture;
   const PlacedCamera& from = rig.depth_cameras()[view];
@@ -35,6 +35,8 @@ RepairedDepth DepthRepair::repair_for_texture(const Frame& frame, const Rig& rig
   to.intrinsics = to.intrinsics.scaled(
       {std::min(texture.size().width, depth.width()), std::min(texture.size().height, depth.height())});
   if (depth.size() != to.intrinsics.size || !is_registered(from, to)) depth = warp_depth(depth, from, to, workers);
+  // One sample of very small depth is wider than any rim.
+  if (texture.size().width > 2 * depth.width()) steps.edges = std::min(steps.edges, std::optional(Edges::Moved));
   RepairedDepth repaired = repair(depth, texture, to, steps, workers);
   if (depth.size() != texture.size()) repaired.depth = enlarged(repaired.depth, texture.luma(), workers);
   return repaired;

@@ -21,6 +21,8 @@ struct RepairedDepth {
   /// 1/z. It holds until the next frame.
   Plane<const float> depth;
   bool rough = false;
+  /// Its objects have taken in their rims.
+  bool widened = false;
   /// From MotionTracker::track().
   std::optional<Pose> before;
 };
@@ -31,7 +33,7 @@ class DepthRepair {
   RepairedDepth repair(Plane<const float> depth, const Texture& picture, const PlacedCamera& camera,
                        const RepairSteps& steps, const Workers& workers);
   /// The depth of a view that has both pictures, in its texture's camera and at that size. The steps fill holes.
-  RepairedDepth repair_for_texture(const Frame& frame, const Rig& rig, int view, const RepairSteps& steps,
+  RepairedDepth repair_for_texture(const Frame& frame, const Rig& rig, int view, RepairSteps steps,
                                    const Workers& workers);
 
  private:

@@ -43,11 +43,13 @@ void close_cracks(const float* depth, ptrdiff_t stride, int width, float jump, f
     const auto own = hn::LoadU(d, depth + x);
     const auto farther = [&](ptrdiff_t way)
                              HWY_ATTR { return hn::Min(hn::LoadU(d, depth + x - way), hn::LoadU(d, depth + x + way)); };
-    // Where two cracks cross, only the corners have landed.
-    const auto around =
-        hn::Max(hn::Max(farther(1), farther(stride)), hn::Min(farther(stride - 1), farther(stride + 1)));
-    const auto cracked = hn::Or(hn::Eq(own, hn::Zero(d)), hn::Gt(around - own, hn::Set(d, jump)));
-    hn::StoreU(hn::IfThenElse(cracked, around, own), d, out + x);
+    // Where cracks cross or take a step, only the corners may have landed.
+    const auto straight = hn::Max(farther(1), farther(stride));
+    const auto rising = farther(stride - 1);
+    const auto falling = farther(stride + 1);
+    const auto hole = hn::Eq(own, hn::Zero(d));
+    const auto around = hn::Max(straight, hn::IfThenElse(hole, hn::Max(rising, falling), hn::Min(rising, falling)));
+    hn::StoreU(hn::IfThenElse(hn::Or(hole, hn::Gt(around - own, hn::Set(d, jump))), around, own), d, out + x);
   });
 }
 

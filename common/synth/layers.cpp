@@ -162,7 +162,7 @@ Plane<const float> depth_of(const Reference& reference, const Target& target, in
 Layer::Layer(const Reference& reference, const Target& target, int growth, const Workers& workers)
     : reference_(reference),
       target_(target),
-      growth_(std::max(growth - reference.rough, 0)),
+      growth_(std::max(growth - reference.widened, 0)),
       shift_(nearness_shift(reference, target)) {
   if (shift_) return;
   warped_ = warp_quickly(depth_of(reference, target, growth_, workers), reference.camera, target.camera,

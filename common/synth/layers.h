@@ -38,7 +38,7 @@ inline constexpr int kGrowth = 1;
 
 class Layer {
  public:
-  /// Objects are first made `growth` pixels wider, so that their mixed edge pixels move with them; rough depth
+  /// Objects are first made `growth` pixels wider, so that their mixed edge pixels move with them; widened depth
   /// counts as one pixel wider already. Both references
   /// outlive the layer.
   Layer(const Reference& reference, const Target& target, int growth, const Workers& workers);

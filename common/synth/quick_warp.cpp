@@ -67,7 +67,12 @@ Plane<float> warp_quickly(const PlaneView<const float>& depth, const PlacedCamer
   }
   auto out = Plane<float>::uninitialised(size);
   workers.for_bands(size.height, kStripRows, [&](int first, int end) {
-    for (int y = first; y < end; ++y) kernels.close_cracks(&landed.at(1, y + 1), stride, size.width, jump, out.row(y));
+    std::vector<float> closed(size.width + 2);
+    for (int y = first; y < end; ++y) {
+      kernels.close_cracks(&landed.at(1, y + 1), stride, size.width, jump, &closed[1]);
+      // Where two cracks cross and both take a step, one pixel is left. With no stride, it looks along the row alone.
+      kernels.close_cracks(&closed[1], 0, size.width, HUGE_VALF, out.row(y));
+    }
   });
   return out;
 }

@@ -17,8 +17,9 @@ struct Reference {
   Plane<const uint16_t> samples;
   float base = 0;
   float step = 0;
-  /// The depth is a sensor's. Its objects have been given their rims already.
+  /// See RepairedDepth.
   bool rough = false;
+  bool widened = false;
   /// What its camera saw earlier, or null.
   const Background* background = nullptr;
 

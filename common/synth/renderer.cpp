@@ -78,6 +78,7 @@ void Scene::repair_depth(int view, synth::Reference& reference) {
       frame_, rig_, view, {.edges = synth::Edges::WidenedByBlur, .preset = preset_}, workers_);
   reference.depth = without_void(repaired.depth);
   reference.rough = repaired.rough;
+  reference.widened = repaired.widened;
   // Several views show what lies behind objects better than earlier frames do.
   if (frame_.views.size() > 1) return;
   memory.background.update(reference.texture, reference.depth, reference.camera, repaired.before, workers_);

@@ -49,6 +49,11 @@ void DepthSteadier::fetch_row(const Projection& back, int y, const float* readin
       continue;
     }
     const auto fetch = [&, column = static_cast<int>(u), row = static_cast<int>(v)](auto samples) {
+      // The processor does not foresee these slanting reads.
+      const int ahead = std::min(row + 2, memory_.depth.height() - 1);
+      __builtin_prefetch(&memory_.depth.at(column, ahead));
+      __builtin_prefetch(&memory_.luma.at(column, ahead));
+      __builtin_prefetch(&memory_.ages.at(column, ahead));
       std::array<float, kMovedTogether> depth{};
       std::memcpy(depth.data(), &memory_.depth.at(column, row), samples * sizeof(float));
       for (float& value : depth) value *= closer;

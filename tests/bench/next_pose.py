@@ -28,7 +28,8 @@ def record(clip: Footage, poses: np.ndarray, facts: dict) -> Path:
 def viewpoint_between(pose: np.ndarray, later: np.ndarray) -> dict[str, float]:
     motion = np.linalg.inv(pose) @ later
     turn = motion[:3, :3].T
-    angles = np.degrees([np.arctan2(turn[2, 0], turn[2, 2]), -np.arcsin(turn[2, 1]), np.arctan2(turn[0, 1], turn[1, 1])])
+    angles = np.degrees([np.arctan2(turn[2, 0], turn[2, 2]), -np.arcsin(turn[2, 1]),
+                         np.arctan2(turn[0, 1], turn[1, 1])])
     return dict(zip(("translate-x", "translate-y", "translate-z", "yaw", "pitch", "roll"), (*motion[:3, 3], *angles)))
 
 

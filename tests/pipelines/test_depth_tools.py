@@ -93,7 +93,8 @@ def test_what_an_object_covers_is_remembered(run):
     wall = shades.copy()
     wall[:HEIGHT] = np.kron(np.random.default_rng(3).integers(30, 160, (HEIGHT // 4, WIDTH // 4)), np.ones((4, 4)))
     shades[:HEIGHT] = np.where(depth == 1000, 220, wall[:HEIGHT])
-    last = run("vsrssynth translate-x=0.2", [np.full_like(depth, 3000)] + [depth] * 20, [wall] + [shades] * 20, "u1")[-1]
+    depths = [np.full_like(depth, 3000)] + [depth] * 20
+    last = run("vsrssynth translate-x=0.2", depths, [wall] + [shades] * 20, "u1")[-1]
     assert np.abs(last[42:78, 74:89].astype(int) - wall[42:78, 84:99]).max() <= 1
 
 

@@ -45,14 +45,15 @@ def clutter(seed, count=9, distances=(0.8, 2.5)):
         return (random.integers(40, 215, 3) + random.integers(-30, 30, (6, 6, 3))).astype("u1")
 
     return [(pose(move=(0, 0, 4)), (9, 9), paint())] + [
-        (pose(random.uniform(-40, 40, 3), z * np.r_[random.uniform(-0.4, 0.4, 2), 1]), z * random.uniform(0.06, 0.14, 2),
-         paint()) for z in random.uniform(*distances, count)]
+        (pose(random.uniform(-40, 40, 3), z * np.r_[random.uniform(-0.4, 0.4, 2), 1]),
+         z * random.uniform(0.06, 0.14, 2), paint()) for z in random.uniform(*distances, count)]
 
 
 def board(kind, index, tilt=30):
     if kind == "charuco":
         markers = cv2.aruco.getPredefinedDictionary(cv2.aruco.DICT_4X4_50)
-        squares = (cv2.aruco.CharucoBoard((9, 6), 1, 0.7, markers).generateImage if hasattr(cv2.aruco, "CharucoDetector")
+        is_new = hasattr(cv2.aruco, "CharucoDetector")
+        squares = (cv2.aruco.CharucoBoard((9, 6), 1, 0.7, markers).generateImage if is_new
                    else cv2.aruco.CharucoBoard_create(9, 6, 1, 0.7, markers).draw)((540, 360))
     else:
         squares = np.kron(np.indices((6, 9)).sum(0) % 2 * 255, np.ones((60, 60))).astype("u1")

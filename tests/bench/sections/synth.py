@@ -26,7 +26,7 @@ HTM = {"Art": 33.91, "Dolls": 36.22, "Lampshade1": 42.01, "Moebius": 38.86, "Pla
 #: The same on view 3 alone, as the mean of those scenes. Tuned, it has SimEnhance=0 and depth that is dilated by 3×3.
 HTM_VIEW_3 = {"HTM": 37.76, "HTM, tuned": 40.30}
 #: Release 0.2.0 at `fast` and at `best`, by this section: the whole picture, and its middle.
-RELEASE_AHEAD = {"hololens": {"fast": (0., 0.), "best": (0., 0.)}}
+RELEASE_AHEAD = {"hololens": {"fast": (21.58, 24.30), "best": (22.57, 24.55)}}
 
 
 def report_one_camera(material: Material, report: Report) -> None:

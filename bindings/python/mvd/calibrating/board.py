@@ -44,8 +44,8 @@ class Board:
         # The window stays clear of the next corners, and of a ChArUco board's markers.
         apart = np.sort(np.linalg.norm(places.reshape(-1, 1, 2) - places.reshape(1, -1, 2), axis=2))[:, 1].min()
         reach = int(np.clip(apart / (7 if self.dictionary else 3), 2, 11))
-        places = cv2.cornerSubPix(grey, places, (reach, reach), (-1, -1), (cv2.TERM_CRITERIA_COUNT, 30, 0))
-        return dict(zip(np.ravel(numbers).tolist(), places.reshape(-1, 2)))
+        exact = cv2.cornerSubPix(grey, places, (reach, reach), (-1, -1), (cv2.TERM_CRITERIA_COUNT, 30, 0))
+        return dict(zip(np.ravel(numbers).tolist(), exact.reshape(-1, 2)))
 
     def _find_chessboard(self, grey: Array) -> tuple[Array, Optional[Array]]:
         found, places = cv2.findChessboardCornersSB(grey, self.corners, flags=cv2.CALIB_CB_NORMALIZE_IMAGE)
@@ -59,7 +59,8 @@ class Board:
         dictionary, squares = aruco.getPredefinedDictionary(number), (self.corners[0] + 1, self.corners[1] + 1)
         # The markers only name the corners, so their size need not be exact.
         if hasattr(aruco, "CharucoDetector"):
-            places, numbers = aruco.CharucoDetector(aruco.CharucoBoard(squares, 1, 0.7, dictionary)).detectBoard(grey)[:2]
+            detector = aruco.CharucoDetector(aruco.CharucoBoard(squares, 1, 0.7, dictionary))
+            places, numbers = detector.detectBoard(grey)[:2]
             return numbers, places
         markers, names, _ = aruco.detectMarkers(grey, dictionary)
         if names is None:
@@ -80,7 +81,8 @@ def _pixels(corners: Corners, numbers: Sequence[int]) -> Array:
     return np.array([corners[number] for number in numbers], "f4")
 
 
-def calibrate_lens(board: Board, seen: Sequence[Corners], camera: Camera, size: Size, name: str) -> tuple[Camera, float]:
+def calibrate_lens(board: Board, seen: Sequence[Corners], camera: Camera, size: Size,
+                   name: str) -> tuple[Camera, float]:
     """Gives the camera with its lens, and the root mean square of the corners' errors in pixels."""
     seen = [corners for corners in seen if corners]
     if len(seen) < _FEWEST_PICTURES:
@@ -99,7 +101,7 @@ def calibrate_lens(board: Board, seen: Sequence[Corners], camera: Camera, size: 
 
 def calibrate_pair(board: Board, seen: Sequence[Sequence[Corners]], cameras: Sequence[Camera],
                    names: str) -> Optional[tuple[Array, float]]:
-    """The motion from the first camera's frame to the second's, and the error; None if they never both see the board."""
+    """The motion from the first camera's frame to the second's, and the error; None if they never share the board."""
     places, first, second = [], [], []
     for one, other in zip(*seen):
         if len(numbers := sorted(set(one) & set(other))) >= _FEWEST_CORNERS:

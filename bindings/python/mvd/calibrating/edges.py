@@ -26,7 +26,7 @@ _ADVICE = "Film objects at several distances, a step away from their background,
 
 class _Alignment:
     def __init__(self, views: Sequence[View], device: Device) -> None:
-        height, width = np.shape(views[0].color)[:2]
+        height, width = np.asarray(views[0].color).shape[:2]
         self.full_size, shrink = (width, height), max(width, height) / _WIDEST
         self.size = (round(width / shrink), round(height / shrink)) if shrink > 1 else self.full_size
         self.unit = max(self.size) / 640
@@ -78,7 +78,8 @@ class _Alignment:
         for field, (points, normals) in zip(self.blurred(blur), ((each.points, each.normals) for each in outlines)):
             if len(points):
                 pixels, own = self.project(values, points)
-                places = pixels[:, None] + normals[:, None] * (blur * np.array([-0.7, 0, 0.7]) + values[_SWELLING])[:, None]
+                outward = blur * np.array([-0.7, 0, 0.7]) + values[_SWELLING]
+                places = pixels[:, None] + normals[:, None] * outward[:, None]
                 found = cv2.remap(field, places.astype("f4"), None, cv2.INTER_LINEAR)
                 strengths.append((found * doubled(normals)[:, None]).sum(2))
                 slopes.append(np.c_[(own * normals[..., None]).sum(1), np.ones(len(points))])
@@ -112,9 +113,10 @@ class _Alignment:
     def certainty(self, values: Array) -> float:
         """The score over its standard error. Neighbours share their luck, so each tile of the picture counts once."""
         points = np.concatenate([each.points for each in self.outlines])
-        tiles = np.unique(np.floor(self.project(values, points)[0] / (24 * self.unit)) @ (1, 1e4), return_inverse=True)[1]
+        places = np.floor(self.project(values, points)[0] / (24 * self.unit))
+        tiles = np.unique(places, axis=0, return_inverse=True)[1]
         sums = np.bincount(tiles.ravel(), self.gains(values))
-        return float(sums.sum() / max(np.linalg.norm(sums), 1e-9))
+        return float(sums.sum() / max(float(np.linalg.norm(sums)), 1e-9))
 
     def distance(self, one: Array, other: Array) -> float:
         """The mean pixels between where two calibrations put the outlines."""

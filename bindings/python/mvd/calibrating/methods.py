@@ -21,7 +21,8 @@ Say = Callable[[str], None]
 
 
 def _size_of(picture: Array | None) -> tuple[int, int]:
-    return np.shape(picture)[1], np.shape(picture)[0]
+    height, width = np.asarray(picture).shape[:2]
+    return width, height
 
 
 def _described(motion: Array) -> str:
@@ -102,9 +103,10 @@ def from_a_board(frames: Iterable[Sequence[View]], board: Board, say: Say) -> li
     placed = [0]
     for known in placed:
         for index in sorted(set(range(len(devices))) - set(placed)):
-            corners, cameras = zip(eye(index), eye(known))
-            if found := calibrate_pair(board, corners, cameras, f"views {known} and {index}"):
-                devices[index] = devices[index].moved(pose_of(cameras[1]) @ found[0] @ np.linalg.inv(pose_of(cameras[0])))
+            (one, camera), (other, fixed) = eye(index), eye(known)
+            if found := calibrate_pair(board, (one, other), (camera, fixed), f"views {known} and {index}"):
+                pose = pose_of(fixed) @ found[0]
+                devices[index] = devices[index].moved(pose @ np.linalg.inv(pose_of(camera)))
                 placed.append(index)
                 say(f"Views {known} and {index} are {_described(found[0])} apart, error {found[1]:.2f} pixels.")
     if missing := set(range(len(devices))) - set(placed):
@@ -135,7 +137,8 @@ def _panel(views: Sequence[View], devices: Sequence[Device], index: int, title: 
             points = transformed(outlines_of(_points_seen_by(views[other], sensor)).points, motion)
             for x, y in pixels_of(points[points[:, 2] > 0], camera.scaled(_size_of(picture))).clip(-9, 1e5):
                 cv2.circle(picture, (round(x), round(y)), picture.shape[1] // 640, colour, -1)
-    picture = cv2.resize(picture, (800, max(800 * picture.shape[0] // picture.shape[1], 1)), interpolation=cv2.INTER_AREA)
+    size = 800, max(800 * picture.shape[0] // picture.shape[1], 1)
+    picture = cv2.resize(picture, size, interpolation=cv2.INTER_AREA)
     for colour, width in (((0, 0, 0), 5), ((255, 255, 255), 2)):
         cv2.putText(picture, title, (12, 32), cv2.FONT_HERSHEY_SIMPLEX, 0.9, colour, width, cv2.LINE_AA)
     return np.asarray(picture)

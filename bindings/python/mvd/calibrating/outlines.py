@@ -58,5 +58,5 @@ def edge_field(color: Array) -> Array:
     noise = 2
     x, y = _gradient(cv2.GaussianBlur(color.astype("f4"), (0, 0), 0.8))
     energy = (x * x + y * y).mean(2)
-    field = np.stack([(x * x - y * y).mean(2), 2 * (x * y).mean(2)], 2)
+    field = np.stack([np.mean(x * x - y * y, 2), 2 * (x * y).mean(2)], 2)
     return np.asarray(field / (energy + 2 * cv2.GaussianBlur(energy, (0, 0), 5) + noise**2)[..., None])

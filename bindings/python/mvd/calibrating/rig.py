@@ -78,8 +78,8 @@ def pixels_of(points: Array, camera: Camera) -> Array:
     """Where a camera sees points of its own frame."""
     if not len(points):
         return np.zeros((0, 2))
-    still = np.zeros(3)
-    return np.asarray(cv2.projectPoints(points.astype(float, order="C"), still, still, matrix_of(camera), terms_of(camera))[0][:, 0])
+    still, points = np.zeros(3), points.astype(float, order="C")
+    return np.asarray(cv2.projectPoints(points, still, still, matrix_of(camera), terms_of(camera))[0][:, 0])
 
 
 def _matrix_text(name: str, values: Array) -> str:

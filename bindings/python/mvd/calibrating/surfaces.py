@@ -27,14 +27,15 @@ class Surface:
         normals = np.cross(down, across)
         # An outline is no surface.
         steep = ~(np.abs(down[..., 2]) + np.abs(across[..., 2]) < 0.08 * points[..., 2])
-        self.normals = np.where(steep[..., None], np.nan, normals / np.linalg.norm(normals, axis=2)[..., None].clip(1e-12))
+        normals /= np.linalg.norm(normals, axis=2, keepdims=True).clip(1e-12)
+        self.normals = np.where(steep[..., None], np.nan, normals)
         usable = np.flatnonzero(~steep)
         chosen = np.random.default_rng(0).permutation(usable)[:_POINTS_A_FRAME]
         self.samples = tuple(each.reshape(-1, 3)[chosen].astype(float) for each in (points, self.normals))
 
 
 def _pairs(own: Surface, pose: Array, other: Surface, camera: Camera, reach: float) -> Array:
-    """Rows of a point, the normal of the surface that it meets, and the gap between the two; in the own frame."""
+    """Rows of a point, the normal of the surface that it meets, their gap, and its own normal; in its own frame."""
     motion = np.linalg.inv(pose_of(camera)) @ pose
     points, normals = transformed(own.samples[0], motion), own.samples[1] @ motion[:3, :3].T
     x, y = np.rint(pixels_of(points, camera)).clip(-1, 1e6).astype(int).T

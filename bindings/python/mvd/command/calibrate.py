@@ -57,8 +57,9 @@ def _opened(arguments: argparse.Namespace, console: Console) -> Iterator[clip.Cl
             path = Path(stack.enter_context(tempfile.TemporaryDirectory()), "source.mvd")
             parser = argparse.ArgumentParser("mvd calibrate")
             pack.add_arguments(parser)
+            words = [*flags, "--texture-qp=12", "--", str(arguments.source), str(path)]
             with contextlib.redirect_stdout(io.StringIO()):
-                pack.run(parser.parse_args([*flags, "--texture-qp=12", "--", str(arguments.source), str(path)]), console)
+                pack.run(parser.parse_args(words), console)
             own = stack.enter_context(clip.open(path))
         yield own
 
