@@ -54,7 +54,7 @@ void for_each_seen(const PlaneView<const float>& depth, const PlacedCamera& came
   const double zoom = std::clamp(std::abs(colour.intrinsics.fx / camera.intrinsics.fx), 1., 16.);
   const int rim = static_cast<int>(std::lround(kLostRim * zoom));
   // A slanted surface does not hide itself.
-  const float margin = apart ? static_cast<float>(rim) / parallax(camera, colour) : 0;
+  const float margin = apart ? static_cast<float>(2 * rim) / parallax(camera, colour) : 0;
   for_each_landing(depth, camera, colour, [&](int x, int y, int u, int v, float own) {
     float nearest = 0;
     for (int i = 0; apart && i < 9; ++i) {

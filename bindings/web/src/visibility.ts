@@ -32,7 +32,7 @@ export function hiddenPoints(frame: Frame): Uint8Array | null {
     front[cell] = Math.max(front[cell], nearness[sample]);
   }
   // A slanted surface does not hide itself.
-  const margin = (LOST_RIM + 1) / (focal * apart);
+  const margin = (2 * LOST_RIM + 1) / (focal * apart);
   const hidden = new Uint8Array(cells.length);
   cells.forEach((cell, sample) => {
     if (cell < 0) return;
