@@ -19,6 +19,8 @@ RepairedDepth DepthRepair::repair(Plane<const float> depth, const Texture& pictu
   if (steps.edges) {
     const bool no_blur = steps.edges == Edges::WidenedByBlur && judge_.has_sharp_edges();
     const Edges edges = !rough ? Edges::Kept : no_blur ? Edges::Widened : *steps.edges;
+    // Where many edges are right as they are, a hole beside an object is its shadow rather than a part of it.
+    if (rough && judge_.has_sharp_edges()) depth = with_shadows_filled(depth);
     depth = completed(depth, picture, edges, steps.preset, workers);
   }
   tracker_.remember(depth);

@@ -261,6 +261,27 @@ Plane<float> completed(const PlaneView<const float>& depth, const Texture& pictu
   return completion.depth({});
 }
 
+Plane<float> with_shadows_filled(const PlaneView<const float>& depth) {
+  // The pixel next to the object may as well be its lost rim.
+  constexpr int kLostRim = 1;
+  const int widest = depth.width() / 12;
+  Plane<float> out = clone(depth);
+  for (int y = 0; y < out.height(); ++y) {
+    float* const row = out.row(y);
+    float* const last = row + out.width();
+    for (float* hole = row; (hole = std::find(hole, last, 0.F)) != last;) {
+      float* const end = std::find_if(hole, last, [](float value) { return value != 0; });
+      if (hole != row && end != last && end - hole > kLostRim && end - hole <= widest) {
+        const float left = hole[-1];
+        if (*end > (1 + kSameSurfaceShare) * left) std::fill(hole, end - kLostRim, left);
+        if (left > (1 + kSameSurfaceShare) * *end) std::fill(hole + kLostRim, end, *end);
+      }
+      hole = end;
+    }
+  }
+  return out;
+}
+
 Plane<float> enlarged(const PlaneView<const float>& depth, const PlaneView<const uint8_t>& luma,
                       const Workers& workers) {
   // Keeps distance in the choice where shades are alike, and shade in it where a sample is far.

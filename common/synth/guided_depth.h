@@ -39,6 +39,9 @@ enum class Edges {
 Plane<float> completed(const PlaneView<const float>& depth, const Texture& picture, Edges edges, SpeedPreset preset,
                        const Workers& workers);
 
+/// `depth` with each hole that a projector's shadow may be, beside an object, filled from the background along its row.
+Plane<float> with_shadows_filled(const PlaneView<const float>& depth);
+
 /// `depth`, which has no holes, at the size of `luma`: smooth within surfaces, and with its edges on the picture's.
 Plane<float> enlarged(const PlaneView<const float>& depth, const PlaneView<const uint8_t>& luma,
                       const Workers& workers);

@@ -10,7 +10,7 @@
 namespace mvd::synth {
 namespace {
 
-constexpr int kBandRows = 32;
+constexpr int kLayerBandRows = 32;
 // In nearness: a smaller step in depth is no edge of an object.
 constexpr float kSmallestJump = 0.75F * kSubpixels;
 
@@ -150,7 +150,7 @@ std::optional<NearnessShift> nearness_shift(const Reference& reference, const Ta
 Plane<const float> depth_of(const Reference& reference, const Target& target, int growth, const Workers& workers) {
   if (growth == 0 && !reference.depth.empty()) return reference.depth;
   auto depth = Plane<float>::uninitialised(reference.texture.size());
-  workers.for_bands(depth.height(), kBandRows, [&](int first, int end) {
+  workers.for_bands(depth.height(), kLayerBandRows, [&](int first, int end) {
     DepthRows rows(reference, target, growth);
     for (int y = first; y < end; ++y) rows.read(y, depth.row(y));
   });
