@@ -139,11 +139,12 @@ class Inpainter {
 
   void soften(int x, int y) const {
     const int mark = marks_.at(x, y);
+    const int distance = mark / 2;
     const GuessPyramid& pyramid = pyramids_[mark % 2];
     // A sliver between even pixels has no part in the pyramid.
-    if (mark / 2 <= 1 || !pyramid.has(x, y)) return;
+    if (distance <= 1 || !pyramid.has(x, y)) return;
     const Guess blurred = pyramid.at(x, y);
-    const float share = static_cast<float>(mark / 2 - 1) / (kAllBlur - 1);
+    const float share = static_cast<float>(distance - 1) / (kAllBlur - 1);
     const auto mix = [&](uint8_t& sample, float other) {
       sample = nearest_byte(static_cast<float>(sample) + share * (other - static_cast<float>(sample)));
     };

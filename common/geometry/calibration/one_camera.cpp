@@ -98,8 +98,8 @@ Cameras read_one_camera(const Node& root) {
   Cameras cameras = {camera};
   if (root.find({"projectionmatrix", "rectification"}) || (projection && !root.find({"t", "translation", "tvec"}))) {
     cameras = with_ros_rectification(camera, root, projection);
-  } else if (const Node* to_body = root.find({"tbs"})) {
-    cameras[0].pose = inverse(pose_of(*to_body));
+  } else if (const Node* to_world = root.find({"tbs", "camera2worldpose"})) {
+    cameras[0].pose = inverse(pose_of(*to_world));
   } else if (!root.find({"distortionmodel"}) || root.find({"t", "translation", "tvec"})) {
     cameras[0].pose = pose_in(root);
   }

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import argparse
+import dataclasses
 import itertools
 import warnings
 from pathlib import Path
@@ -13,10 +14,10 @@ import numpy as np
 from .. import clip
 from ..arguments import Array
 from ..errors import DamageWarning, Error
-from ..importers import Request, open_source
+from ..importers import open_source
 from ..importers.source import PICTURES
 from .console import Console, counted
-from .sources import add_source_arguments, limited, streams_named
+from .sources import add_source_arguments, limited, request_of
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -30,17 +31,21 @@ def _decoded_maps(source: clip.Clip, console: Console) -> Iterator[tuple[int, Ar
     for frame in console.progress("Verifying", source, len(source)):
         for view in frame.views:
             depth, *_ = [getattr(view, kind) for kind in PICTURES]
-            if depth is not None and not (frame.index and view.is_repeat()):
+            if depth is not None and not view.is_repeat():
                 yield frame.index, depth
 
 
 def _source_maps(arguments: argparse.Namespace) -> Iterator[Array]:
-    streams = {**streams_named(arguments), **dict.fromkeys(PICTURES[1:], "none")}
-    recording = open_source(arguments.source, Request(lambda _: None, streams, size=arguments.size, pictures_only=True))
-    for index, views in enumerate(limited(recording.frames, arguments.frames)):
+    request = request_of(arguments, lambda _: None)
+    streams = {**request.streams, **dict.fromkeys(PICTURES[1:], "none")}
+    recording = open_source(arguments.source, dataclasses.replace(request, streams=streams, pictures_only=True))
+    for views in limited(recording.frames, arguments.frames):
         for view in views:
-            if view.depth is not None and not (index and "depth" in view.repeats):
+            if view.depth is not None and "depth" not in view.repeats:
                 yield np.asarray(view.depth)
+    if recording.account.gaps and not arguments.frames:
+        raise Error(f"{arguments.source} can be read only in part, so it may hold more than {arguments.file}. "
+                    + recording.account.gaps[0])
 
 
 def _difference(kept: Array, original: Array) -> str:
