@@ -7,7 +7,7 @@
 namespace mvd::gst {
 
 /// A sentence with a space before it, or nothing.
-inline const char* words_for(Advice advice) {
+inline const char* hint_for(Advice advice) {
   switch (advice) {
     case Advice::None:
     case Advice::UseFullBuild:

@@ -12,18 +12,25 @@ struct CodecElements {
 };
 
 inline CodecElements elements_of(const Codec& codec) {
-  // In the order of CodecId, which starts at 1.
-  constexpr auto kElements = std::to_array<CodecElements>({
-      {"disparitylosslessenc", "disparitylosslessdec"},
-      {"depthedgeenc", "depthedgedec"},
-      {"depthsegmentenc", "depthsegmentdec"},
-      {"depthsilhouetteenc", "depthsilhouettedec"},
-      {"mvdwarpstack", "mvdwarpunstack"},
-      {"wzdepthenc", "wzdepthdec"},
-      {"wztextureenc", "wztexturedec"},
-      {"mvdhevcenc", "mvdhevcdec"},
-  });
-  return kElements.at(static_cast<size_t>(codec.id) - 1);
+  switch (codec.id) {
+    case CodecId::Lossless:
+      break;
+    case CodecId::Edge:
+      return {"depthedgeenc", "depthedgedec"};
+    case CodecId::Segment:
+      return {"depthsegmentenc", "depthsegmentdec"};
+    case CodecId::Silhouette:
+      return {"depthsilhouetteenc", "depthsilhouettedec"};
+    case CodecId::WarpStack:
+      return {"mvdwarpstack", "mvdwarpunstack"};
+    case CodecId::WynerZivDepth:
+      return {"wzdepthenc", "wzdepthdec"};
+    case CodecId::WynerZivTexture:
+      return {"wztextureenc", "wztexturedec"};
+    case CodecId::Multiview:
+      return {"mvdhevcenc", "mvdhevcdec"};
+  }
+  return {"disparitylosslessenc", "disparitylosslessdec"};
 }
 
 }  // namespace mvd::gst

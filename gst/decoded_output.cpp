@@ -30,11 +30,11 @@ std::string decoded_caps() {
 
 DecodedOutput::DecodedOutput(const DecodedFrame& decoded, const GstVideoInfo& carrier) : decoded_(decoded) {
   if (const Description* description = decoded.description.get()) {
-    truest_ = RawFormat::of(decoded.frame, description->frame_rate, description->pixel_aspect);
+    native_ = RawFormat::of(decoded.frame, description->frame_rate, description->pixel_aspect);
     return;
   }
-  truest_ = {RawFormat::of(decoded.frame, {carrier.fps_n, carrier.fps_d}, {carrier.par_n, carrier.par_d}).info};
-  GstVideoInfo& info = truest_.info;
+  native_ = {RawFormat::of(decoded.frame, {carrier.fps_n, carrier.fps_d}, {carrier.par_n, carrier.par_d}).info};
+  GstVideoInfo& info = native_.info;
   const NativePicture* native = native_picture(decoded);
   if (native && native->format) {
     info = with_format(info, gst_video_format_from_string(native->format));
@@ -49,14 +49,14 @@ DecodedOutput::DecodedOutput(const DecodedFrame& decoded, const GstVideoInfo& ca
 }
 
 RawFormat DecodedOutput::fallback() const {
-  RawFormat format = truest_;
+  RawFormat format = native_;
   const View& view = decoded_.frame.views[0];
   if (view.has(Role::Texture)) {
     format.info = with_format(format.info, GST_VIDEO_FORMAT_I420);
     const GstVideoInfo texture = texture_info(view.texture.size(), view.texture.colorimetry);
     format.info.colorimetry = texture.colorimetry;
     format.info.chroma_site = texture.chroma_site;
-    format.info.interlace_mode = truest_.info.interlace_mode;
+    format.info.interlace_mode = native_.info.interlace_mode;
   } else if (view.depth.bits == 16) {
     format.info = with_format(format.info, GST_VIDEO_FORMAT_GRAY16_BE);
   }
@@ -66,16 +66,16 @@ RawFormat DecodedOutput::fallback() const {
 Ref<GstBuffer> DecodedOutput::buffer(const RawFormat& format, Ref<GstBuffer> pooled) const {
   const View& view = decoded_.frame.views[0];
   const NativePicture* native = native_picture(decoded_);
-  const bool is_truest = format.info.finfo == truest_.info.finfo;
+  const bool is_native = format.info.finfo == native_.info.finfo;
   const auto write = [&](const GstVideoFrame& to) {
     if (!view.has(Role::Texture)) return write_depth(view.depth, to);
-    if (!is_truest || !native || !native->format) return write_colour(is_truest ? view : View{view.texture}, to);
+    if (!is_native || !native || !native->format) return write_colour(is_native ? view : View{view.texture}, to);
     for (size_t plane = 0; plane < native->planes.size(); ++plane) {
       const Plane<const uint8_t>& from = native->planes[plane];
       copy_samples(from, PlaneView(static_cast<uint8_t*>(to.data[plane]), from.size(), to.info.stride[plane]));
     }
   };
-  const bool shares_depth = !view.has(Role::Texture) && is_truest && !pooled;
+  const bool shares_depth = !view.has(Role::Texture) && is_native && !pooled;
   Ref<GstBuffer> base = shares_depth ? buffer_of(view.depth) : new_picture(format.info, write, std::move(pooled));
   if (native && native->interlaced) {
     GST_BUFFER_FLAG_SET(base.get(), GST_VIDEO_BUFFER_FLAG_INTERLACED);

@@ -19,7 +19,7 @@ class DecodedOutput {
   DecodedOutput(const DecodedFrame& decoded, const GstVideoInfo& carrier);
 
   /// As it was coded.
-  const RawFormat& truest() const { return truest_; }
+  const RawFormat& native_format() const { return native_; }
   /// For a downstream that does not take that: I420 for any colour, and the other byte order for 16-bit depth.
   RawFormat fallback() const;
   bool is_exact_colour() const { return !decoded_.frame.views[0].exact.empty(); }
@@ -29,7 +29,7 @@ class DecodedOutput {
 
  private:
   const DecodedFrame& decoded_;
-  RawFormat truest_;
+  RawFormat native_;
 };
 
 }  // namespace mvd::gst

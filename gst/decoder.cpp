@@ -87,7 +87,7 @@ bool DecoderElement::stop() {
   stream_.reset();
   input_.reset();
   early_.reset();
-  truest_ = output_ = {};
+  native_ = output_ = {};
   has_downstream_pool_ = is_recovering_ = false;
   latency_.reset();
   frames_without_key_ = 0;
@@ -181,14 +181,14 @@ void DecoderElement::ask_for_key_frame(bool wanted) {
 void DecoderElement::negotiate(const DecodedOutput& output) {
   GstPad* source = GST_VIDEO_DECODER_SRC_PAD(element());
   RawFormat format = output_;
-  if (output.truest() != std::exchange(truest_, output.truest()) || gst_pad_needs_reconfigure(source)) {
+  if (output.native_format() != std::exchange(native_, output.native_format()) || gst_pad_needs_reconfigure(source)) {
     format = output.fallback();
-    if (format == truest_ || peer_takes(source, truest_.caps().get()) || !peer_takes(source, format.caps().get())) {
-      format = truest_;
+    if (format == native_ || peer_takes(source, native_.caps().get()) || !peer_takes(source, format.caps().get())) {
+      format = native_;
     } else if (output.is_exact_colour()) {
       warn_once(
           "exact-colour-not-taken"_note,
-          text("The stream has its colour exactly, as ", GST_VIDEO_INFO_NAME(&truest_.info),
+          text("The stream has its colour exactly, as ", GST_VIDEO_INFO_NAME(&native_.info),
                ", but downstream does not take that, and gets the lossy I420. Put videoconvert after the decoder."));
     }
   }

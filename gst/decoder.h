@@ -55,7 +55,7 @@ class DecoderElement : public Element {
   GstPadChainFunction base_chain_;
   Ref<GstVideoCodecState> input_;
   CodedInput coded_;
-  RawFormat truest_;
+  RawFormat native_;
   RawFormat output_;
   bool has_downstream_pool_ = false;
   // A frame from before the segment, which is shown unless the next one is due by then too.

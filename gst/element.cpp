@@ -78,7 +78,7 @@ void post(GstElement* element, GstMessageType type, Cause cause, const std::stri
           GstStructure* details = nullptr) {
   const auto [domain, code] = code_of(cause.fault);
   gst_element_message_full_with_details(element, type, domain, code,
-                                        g_utf8_make_valid(text(message, words_for(cause.advice)).c_str(), -1), nullptr,
+                                        g_utf8_make_valid(text(message, hint_for(cause.advice)).c_str(), -1), nullptr,
                                         cause.file, G_OBJECT_TYPE_NAME(element), cause.line, details);
 }
 

@@ -8,6 +8,13 @@
 
 namespace mvd::gst {
 
+// These go from one enumeration to the other by a cast.
+static_assert(GST_MVD_LENS_PERSPECTIVE == int(LensModel::Perspective) &&
+              GST_MVD_LENS_FISHEYE == int(LensModel::Fisheye));
+static_assert(GST_MVD_DEPTH_METRIC == int(DepthKind::Metric) && GST_MVD_DEPTH_INVERSE == int(DepthKind::Inverse) &&
+              GST_MVD_DEPTH_DISPARITY == int(DepthKind::Disparity) &&
+              GST_MVD_DEPTH_KINECT_RAW == int(DepthKind::KinectRaw));
+
 inline DepthFormat from_api(const GstMvdDepthFormat& format) {
   return depth_format_from_c(format);
 }

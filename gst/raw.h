@@ -20,6 +20,8 @@ std::string float_caps();
 std::string raw_or_float_caps();
 
 inline GstMvdRole to_api(Role role) {
+  static_assert(GST_MVD_TEXTURE == int(Role::Texture) && GST_MVD_DEPTH == int(Role::Depth) &&
+                GST_MVD_INFRARED == int(Role::Infrared) && GST_MVD_CONFIDENCE == int(Role::Confidence));
   return static_cast<GstMvdRole>(role);
 }
 

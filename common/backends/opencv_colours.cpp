@@ -2,11 +2,12 @@
 #include <opencv2/imgproc.hpp>
 
 #include "common/backends/factories.h"
+#include "common/synth/colorizer.h"
 
 namespace mvd {
 
 ColourTable opencv_colour_table(Colormap colormap) {
-  // In the order of Colormap.
+  static_assert(int(Colormap::Turbo) == 0 && int(Colormap::Viridis) == 1 && int(Colormap::Inferno) == 2);
   constexpr std::array kMaps = {cv::COLORMAP_TURBO, cv::COLORMAP_VIRIDIS, cv::COLORMAP_INFERNO};
   ColourTable table{};
   cv::Mat1b ramp(1, static_cast<int>(table.size()));

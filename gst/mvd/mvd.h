@@ -29,7 +29,7 @@ typedef enum {
 } GstMvdLensModel;
 
 typedef enum {
-  GST_MVD_DEPTH_METRIC = 0,    /* value / scale metres; 0 is no reading */
+  GST_MVD_DEPTH_METRIC = 0,    /* value / scale metres; 0 and 65535 are no reading */
   GST_MVD_DEPTH_INVERSE = 1,   /* 1/z runs from 1/z_far at 0 to 1/z_near at full scale */
   GST_MVD_DEPTH_DISPARITY = 2, /* value / scale pixels between neighbouring views; 0 is no reading */
   GST_MVD_DEPTH_KINECT_RAW = 3 /* 2047 is no reading */

@@ -126,7 +126,8 @@ def test_a_key_picture_has_a_copy_of_its_parameter_sets_and_each_map_its_bound()
     data = (STREAMS / "lossless-v2-stated.h264").read_bytes()
     key, other, *_ = reader.read_carried(data, False)
     sets = key.units[17, 0, 0].split(b"\0\0\0\1")[1:]
-    assert [nal[0] & 31 for nal in sets] == [7, 8] and data.count(b"\0\0\0\1" + sets[1]) == 1 and (17, 0, 0) not in other.units
+    assert [nal[0] & 31 for nal in sets] == [7, 8] and data.count(b"\0\0\0\1" + sets[1]) == 1
+    assert (17, 0, 0) not in other.units
     assert [reader.read_bound(unit.units[reader.BOUND, 0, 0]) for unit in (key, other)] == [(2, 0)] * 2
 
 

@@ -115,14 +115,16 @@ def test_joined_files_keep_their_order(tmp_path, suffix):
 def test_joined_files_keep_their_own_sizes_and_lenses(tmp_path):
     parts = [record(tmp_path / f"{size[0]}.mvd", 3, size=size) for size in ((32, 24), (64, 40))]
     (tmp_path / "c.mvd").write_bytes(b"".join(part.read_bytes() for part in parts))
-    assert [frame.depth_intrinsics for frame in mvd.open(tmp_path / "c.mvd")[2:4]] == [(32, 32, 16, 12), (64, 64, 32, 20)]
+    clip = mvd.open(tmp_path / "c.mvd")
+    assert [frame.depth_intrinsics for frame in clip[2:4]] == [(32, 32, 16, 12), (64, 64, 32, 20)]
 
 
 @pytest.mark.parametrize("suffix", [".mp4", ".mkv", ".ts"])
 def test_frames_that_a_tool_dropped_keep_their_places(files, tmp_path, suffix):
     ffmpeg(tmp_path, f"-i {files}/a.mp4 -c copy -bsf:v noise=drop=between(n\\,8\\,15) b{suffix}")
     clip = mvd.open(tmp_path / f"b{suffix}")
-    assert numbers(clip) == [None if 8 <= n <= 15 else n for n in range(COUNT)] and "8 frames are missing" in clip.damage
+    assert numbers(clip) == [None if 8 <= n <= 15 else n for n in range(COUNT)]
+    assert "8 frames are missing" in clip.damage
 
 
 def test_a_trimmed_file_has_time_0_where_players_start_and_a_retimed_one_says_so(files, tmp_path):
@@ -130,7 +132,8 @@ def test_a_trimmed_file_has_time_0_where_players_start_and_a_retimed_one_says_so
     ffmpeg(tmp_path, f"-itsscale 2 -i {files}/a.mp4 -c copy slow.mp4")
     with Heard() as heard:
         trimmed, slow = mvd.open(tmp_path / "trimmed.mp4"), mvd.open(tmp_path / "slow.mp4")
-    assert {n: frame.pts_ns for n, frame in zip(numbers(trimmed), trimmed)} == {n: (n - 11) * PERIOD for n in range(8, COUNT)}
+    times = {n: frame.pts_ns for n, frame in zip(numbers(trimmed), trimmed)}
+    assert times == {n: (n - 11) * PERIOD for n in range(8, COUNT)}
     assert slow[5].pts_ns == 10 * PERIOD and heard.codes == {"frames-hidden", "times-differ"}
 
 
@@ -139,7 +142,8 @@ def test_depth_is_found_behind_other_tracks_and_those_are_named(files, tmp_path,
     ffmpeg(tmp_path, f"-f lavfi -i sine=d=3 -f lavfi -i testsrc=s=32x24:d=0.2 -i {files}/a.mp4 -map 0 -map 1 -map 2 "
                      f"-c:a aac -c:v:0 libx264 -c:v:1 copy b{suffix}")
     clip = mvd.open(tmp_path / f"b{suffix}")
-    assert (numbers(clip), clip.damage, clip.other_tracks) == (list(range(COUNT)), None, ("audio (aac)", "video (h264)"))
+    assert (numbers(clip), clip.damage) == (list(range(COUNT)), None)
+    assert clip.other_tracks == ("audio (aac)", "video (h264)")
     assert len(cli.pack(tmp_path / f"b{suffix}")) == COUNT and "[tracks-left-out]" in cli.said
 
 

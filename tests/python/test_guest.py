@@ -59,7 +59,8 @@ def test_each_frame_is_in_the_file_at_its_time_when_write_returns(tmp_path, suff
             out.write(depth_map(n), pts_ns=int(at) * 10**6)
             clip = mvd.open(path)
             assert (len(clip), clip.finished, clip.damage) == (n + 1, False, None)
-        assert [frame.pts_ns // 10**6 for frame in clip] == list(times) and np.array_equal(clip[-1].depth, depth_map(69))
+        assert [frame.pts_ns // 10**6 for frame in clip] == list(times)
+        assert np.array_equal(clip[-1].depth, depth_map(69))
 
 
 @pytest.mark.parametrize("suffix", SUFFIXES)
@@ -78,7 +79,8 @@ def test_a_padded_last_frame_keeps_the_index_last(tmp_path):
     with mvd.Writer(tmp_path / "a.mvd", codec="wyner-ziv-depth") as out:
         out.write(np.zeros((256, 16384), np.uint8))
     data = (tmp_path / "a.mvd").read_bytes()
-    assert int.from_bytes(data[-8:-4], "little") == len(data) and mvd.open(tmp_path / "a.mvd")[0].depth.shape == (256, 16384)
+    assert int.from_bytes(data[-8:-4], "little") == len(data)
+    assert mvd.open(tmp_path / "a.mvd")[0].depth.shape == (256, 16384)
 
 
 def test_python_exits_while_daemon_threads_read(tmp_path):

@@ -81,9 +81,11 @@ def test_the_manuals_line_installs_from_a_git_repository(tmp_path):
     line = re.search(r"^pip install '[^']*git\+[^']*'", (ROOT / "docs/install.md").read_text(), re.M)[0]
     # The tree as it is now, committed or not. Its build folder is inside, as pip's own would be, so the cache serves.
     source = tmp_path / "gst-mvd"
-    run(f"mkdir {source} && git ls-files -zco --exclude-standard | tar -c --null --ignore-failed-read -T - | tar -x -C {source}")
+    run(f"mkdir {source} && git ls-files -zco --exclude-standard"
+        f" | tar -c --null --ignore-failed-read -T - | tar -x -C {source}")
     run("git init -q && git add -A && git -c user.name=Test -c user.email=test@example.org commit -qm All", cwd=source)
     run(f"{sys.executable} -m venv --system-site-packages --without-pip env", cwd=tmp_path)
-    run(f"env/bin/python -m {line.replace('/path/to/gst-mvd', str(source))} -q --no-index --no-build-isolation --no-deps"
-        f" --config-settings=builddir=build-wheel --config-settings=setup-args={strictness()}", cwd=tmp_path)
+    run(f"env/bin/python -m {line.replace('/path/to/gst-mvd', str(source))}"
+        " -q --no-index --no-build-isolation --no-deps --config-settings=builddir=build-wheel"
+        f" --config-settings=setup-args={strictness()}", cwd=tmp_path)
     assert run("env/bin/mvd --version", cwd=tmp_path).startswith("mvd 0.")

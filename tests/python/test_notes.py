@@ -16,7 +16,8 @@ def test_the_manual_lists_each_code_that_the_source_has():
     native = {code for folder in ("common", "gst", "elements") for path in (ROOT / folder).rglob("*.[ch]*")
               for code in re.findall(r'"([a-z0-9-]+)"_note', path.read_text())}
     scripted = {code for path in (ROOT / "bindings/python/mvd").rglob("*.py")
-                for code in re.findall(r'Note\((?:[^()]|\((?:[^()]|\([^()]*\))*\))*?",\s+"([a-z0-9-]+)"[,)]', path.read_text())}
+                for code in re.findall(r'Note\((?:[^()]|\((?:[^()]|\([^()]*\))*\))*?",\s+"([a-z0-9-]+)"[,)]',
+                                       path.read_text())}
     assert len(native) > 30 and scripted and (native | scripted) - listed <= {"some-code"}
 
 
@@ -26,7 +27,8 @@ def test_python_and_the_command_spell_a_setting_their_own_ways(tmp_path, cli):
         for _ in range(70):
             out.write(far)
     note, = (each.message for each in said)
-    assert (note.code, said[0].filename) == ("depth-too-far", __file__) and str(pickle.loads(pickle.dumps(note))) == str(note)
+    assert (note.code, said[0].filename) == ("depth-too-far", __file__)
+    assert str(pickle.loads(pickle.dumps(note))) == str(note)
     cli.pack(tmp_path / "a.mvd")
     assert "set --depth-scale 1000. [depth-too-far]" in cli.said
 
@@ -65,17 +67,21 @@ def test_times_that_a_file_cannot_hold_are_mended_with_a_note(tmp_path, times, s
         for at in times:
             out.write(depth_map(0), time_ns=at * 10**9)
     clip = mvd.open(tmp_path / "a.mp4")
-    assert [(frame.pts_ns / 1e9, frame.time_ns / 1e9) for frame in clip] == list(zip(shown, times)) and heard.codes == {code}
+    assert [(frame.pts_ns / 1e9, frame.time_ns / 1e9) for frame in clip] == list(zip(shown, times))
+    assert heard.codes == {code}
 
 
 def test_yaml_aliases_and_merges_are_followed_and_bounded(tmp_path):
-    (tmp_path / "rig.yaml").write_text("cam0: &left\n  K: &k [60, 0, 31.5, 0, 60, 23.5, 0, 0, 1]\n  D: [&a 0.1, *a, 0, 0, 0]\n"
+    (tmp_path / "rig.yaml").write_text("cam0: &left\n  K: &k [60, 0, 31.5, 0, 60, 23.5, 0, 0, 1]\n"
+                                       "  D: [&a 0.1, *a, 0, 0, 0]\n"
                                        "cam1:\n  <<: [*left]\n  D: [0.3, 0, 0, 0, 0]\ncam2: {K: *k}\n")
     with mvd.Writer(tmp_path / "a.mvd", calibration=tmp_path / "rig.yaml") as out:
         out.write_views([mvd.Capture(depth_map(0))] * 3)
     cameras = [view.camera for view in mvd.open(tmp_path / "a.mvd")[0].views]
-    assert [(camera.intrinsics[0], camera.distortion[:2]) for camera in cameras] == [(60, (0.1, 0.1)), (60, (0.3, 0)), (60, ())]
-    (tmp_path / "huge.yaml").write_text("a0: &a0 [1]\n" + "".join(f"a{n + 1}: &a{n + 1} [{f'*a{n}, ' * 9}1]\n" for n in range(12)))
+    lenses = [(camera.intrinsics[0], camera.distortion[:2]) for camera in cameras]
+    assert lenses == [(60, (0.1, 0.1)), (60, (0.3, 0)), (60, ())]
+    ninefold = "".join(f"a{n + 1}: &a{n + 1} [{f'*a{n}, ' * 9}1]\n" for n in range(12))
+    (tmp_path / "huge.yaml").write_text("a0: &a0 [1]\n" + ninefold)
     with pytest.raises(ValueError, match="at most"):
         mvd.Writer(tmp_path / "a.mvd", calibration=tmp_path / "huge.yaml")
 

@@ -41,7 +41,8 @@ CASES = {
     "plain 8 bits": Case("u1", 255, {}, 0.5),
     "inverse": Case("u2", 13107, {"depth-format": "inverse", "z-near": 1, "z-far": 5}, 1 / 0.36),
     "a range alone at 8 bits": Case("u1", 51, {"z-near": 1, "z-far": 5}, 1 / 0.36),
-    "a range alone at 16 bits": Case("u2", 13107, {"z-near": 1, "z-far": 5}, 1 / 0.36, ("depth-format-unstated",), 13.107),
+    "a range alone at 16 bits": Case("u2", 13107, {"z-near": 1, "z-far": 5}, 1 / 0.36, ("depth-format-unstated",),
+                                     13.107),
     "a scale alone at 8 bits": Case("u1", 255, {"depth-scale": 100}, 2.55, ("depth-format-unstated",), 0.5),
     "a range on metric": Case("u2", 1500, {"depth-format": "metric", "z-far": 5}, 1.5, ("setting-has-no-effect",)),
     "8-bit millimetres": Case("u1", 200, {"depth-format": "metric"}, 0.2, ("depth-has-8-bits",)),
@@ -131,7 +132,8 @@ def test_webassembly(tmp_path, browser):
             """, browser.offer(tmp_path / f"{index}.mp4")) == expected(case), case
 
 
-@pytest.mark.parametrize("flags, code", [("-itsscale 2 -i a.mp4", "times-differ"), ("-ss 0.1 -i a.mp4", "frames-hidden"),
+@pytest.mark.parametrize("flags, code", [("-itsscale 2 -i a.mp4", "times-differ"),
+                                         ("-ss 0.1 -i a.mp4", "frames-hidden"),
                                          ("-i a.mp4 -bsf:v noise=drop=eq(n\\,3)", "damaged")])
 def test_webassembly_and_python_say_the_same_of_a_file(tmp_path, browser, flags, code):
     write_in_python(tmp_path / "a.mp4", Case("u2", 1500, {}, 1.5, times=range(0, 400, 40)))

@@ -76,5 +76,5 @@ def readable(frames: Iterable[Frame], kinds: Collection[str], salvage: bool,
     if lost:
         note(Note(f"Left out the frames that cannot be read: {lost}.", "frames-left-out"))
     if colourless:
-        note(Note(f"Frames whose colour is lost have the last whole colour, or black, beside their depth: {colourless}.",
+        note(Note(f"Frames whose colour is lost have the last whole colour, or black: {colourless}.",
                   "colour-replaced"))

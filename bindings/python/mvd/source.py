@@ -12,7 +12,7 @@ from fractions import Fraction
 from typing import Any, Iterator, Optional
 
 from . import _native
-from .errors import DamageWarning, Error, note_of, warn
+from .errors import DamageWarning, Error, Note, note_of, warn
 
 #: A reader holds a descriptor and its decoders' pictures, so only those that were used last stay open.
 MOST_OPEN_READERS = 48
@@ -72,7 +72,7 @@ class Source:
         for note in map(note_of, notes):
             if note.text not in self._noted:
                 self._noted.add(note.text)
-                kind = DamageWarning if note.code == "damaged" else type(note)
+                kind: type[Note] = DamageWarning if note.code == "damaged" else Note
                 warn(kind(f"{self.name}: {note.text}", note.code, note.advice))
 
     def _open(self) -> _native.Reader:

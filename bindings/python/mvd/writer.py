@@ -79,6 +79,7 @@ class Writer:
         self._lock, self._process, self._count = threading.Lock(), os.getpid(), 0
         self._cameras = camera_of(intrinsics, "intrinsics"), camera_of(depth_intrinsics, "depth_intrinsics")
         self._format = depth_format if isinstance(depth_format, DepthFormat) else None
+        self._meaning: dict[str, Any]
         self._meaning = {"depth_format": self._format.kind if self._format else depth_format,
                          "depth_scale": depth_scale, "z_near": z_near, "z_far": z_far}
         self._noted: set[str] = set()
@@ -113,7 +114,7 @@ class Writer:
         with self._lock:
             if not self._native or self._process != os.getpid():
                 raise ValueError("The writer is closed, or belongs to another process.")
-            notes = []
+            notes: list[Note] = []
             if self._calibration:
                 if self._count == 0:
                     stated = self._format or views[0].depth_format
