@@ -96,3 +96,21 @@ def test_a_wrong_argument_cannot_steer_the_terminal(cli, capsys):
     with pytest.raises(SystemExit):
         cli.run("info", "a.mp4", "b\x1b[2J\n.mp4")
     assert capsys.readouterr().err.rstrip("\n").isprintable()
+
+
+def test_a_calibration_that_places_several_views_overrules_their_own_poses(tmp_path, cli):
+    rough = np.eye(4)
+    rough[0, 3] = 0.324
+    with mvd.Writer(tmp_path / "a.mvd", intrinsics=(60, 60, 31.5, 23.5)) as out:
+        out.write_views([mvd.Capture(depth_map(0), pose=pose) for pose in (np.eye(4), rough)])
+    (tmp_path / "rig.txt").write_text("".join(
+        f"cam{n}\n60 0 31.5\n0 60 23.5\n0 0 1\n0 0\n1 0 0 {0.3 * n}\n0 1 0 0\n0 0 1 0\n\n" for n in range(2)))
+    frame, = cli.pack(tmp_path / "a.mvd", "--calibration", tmp_path / "rig.txt")
+    assert [view.pose[0, 3] for view in frame.views] == pytest.approx([0, 0.3]) and "[poses-replaced]" in cli.said
+
+
+def test_a_map_that_is_lent_to_earlier_frames_is_one_point_cloud(tmp_path, cli):
+    names = {"depth/5.png": depth_map(5), **{f"rgb/{n}.png": colour(n) for n in (3, 4, 5)}}
+    cli.pack(save(tmp_path / "source", names), "--intrinsics", "60,60,31.5,23.5")
+    cli.run("unpack", tmp_path / "packed0.mp4", tmp_path / "out", "--format", "ply")
+    assert [path.name for path in (tmp_path / "out").iterdir()] == ["000002.ply"]

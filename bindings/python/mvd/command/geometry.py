@@ -91,6 +91,7 @@ class Geometry:
         if self._tracked and any(camera.pose is not None for camera in in_files):
             self._take_rig(in_files)
         self._has_told_of_rig = False
+        self._file_places = bool(paths and in_files and in_files[0].pose is not None and not self._tracked)
 
     def _settle_meaning(self, recording: Recording, depth: Array) -> None:
         """A flag changes only its own part of what is stated, unless it asks for another kind of depth."""
@@ -156,9 +157,13 @@ class Geometry:
                     self._request.tell("depth-camera-unplaced", "Frames with no pose also lose where their two cameras "
                                        "stand to each other.", "{poses=none} keeps that in every frame.")
 
-    def applied(self, view: Capture) -> Capture:
-        """Without what the settings overrule."""
+    def applied(self, view: Capture, views: int = 1) -> Capture:
+        """Without what the settings overrule. It is one of so many views."""
         view = dataclasses.replace(view, depth_format=self._own_format(view))
+        placed = view.pose is not None or getattr(view.intrinsics, "pose", None) is not None
+        if self._file_places and views > 1 and placed:
+            self._request.tell("poses-replaced", "The calibration places the views, so their own poses are left out.")
+            view.pose = view.intrinsics = None
         if self._new_lens:
             # A pose that came inside the lens stays, unless it only places a rig.
             inside = None if self._tracked else getattr(view.intrinsics, "pose", None)

@@ -93,7 +93,7 @@ def _write(path: Path, arguments: argparse.Namespace, console: Console) -> tuple
     with Writer(path, fps or _DEFAULT_FPS, codec=arguments.codec, **options, **geometry.settings) as writer:
         total = min(recording.maps, arguments.frames or recording.maps)
         for views in console.progress("Packing", itertools.chain([first], frames), total, has_new_depth):
-            views = [geometry.applied(view) for view in views]
+            views = [geometry.applied(view, len(views)) for view in views]
             # A rate that is asked for takes the place of a recording's own spacing.
             writer.write_views([dataclasses.replace(view, pts_ns=None) for view in views] if arguments.fps else views)
             new = [np.asarray(view.depth) for view in views if has_new_depth([view])]

@@ -9,8 +9,9 @@ import numpy as np
 
 from ..arguments import Array
 from ..clip import Clip
-from ..errors import Error
+from ..errors import Error, Note
 from ..frame import Frame, View
+from .repeats import Repeats
 
 
 def _vertices(view: View, coloured: bool) -> Array:
@@ -24,19 +25,20 @@ def _vertices(view: View, coloured: bool) -> Array:
     return vertices
 
 
-def write(clip: Clip, frames: Iterable[Frame], path: Path, note: Callable[[str], None]) -> None:
+def write(clip: Clip, frames: Iterable[Frame], path: Path, note: Callable[[Note], None]) -> None:
     path.mkdir()
-    placed = set()
+    placed, repeats = set(), Repeats(clip)
     for frame in frames:
         views = [view for view in frame.views if view.depth_format]
         if not views or not all(view.depth_intrinsics for view in views):
             raise Error("Points need depth and a lens, and the recording lacks one. Pack it with --calibration or "
                         "--intrinsics.")
-        if frame.index and all(view.is_repeat() for view in views):
+        if not any("depth" in repeats.new_kinds(frame, index) for index in range(len(frame.views))):
             continue
         placed |= {view.depth_camera.pose is not None for view in views}
         if len(placed) > 1:
-            note("Some frames have no pose. Their points are in their camera's frame, and not in the world's.")
+            note(Note("Some frames have no pose. Their points are in their camera's frame, and not in the world's.",
+                      "points-not-placed"))
         coloured = any(view.color is not None for view in views)
         vertices = np.concatenate([_vertices(view, coloured) for view in views])
         properties = [f"float {axis}" for axis in "xyz"] + ["uchar red", "uchar green", "uchar blue"] * coloured
