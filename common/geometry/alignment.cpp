@@ -9,16 +9,6 @@
 namespace mvd {
 namespace {
 
-// Floats keep their precision, which inverse_depth() would round to 16 bits.
-Plane<float> measured_inverse_depth(const Frame& frame, int view) {
-  const auto depth = Plane<float>::uninitialised(frame.views[view].depth.size());
-  write_metres(frame, view, depth);
-  for (int y = 0; y < depth.height(); ++y) {
-    for (float& value : std::span(depth.row(y), depth.width())) value = value > 0 ? 1 / value : 0;
-  }
-  return depth;
-}
-
 // Calls visit(x, y, u, v, 1/z there) for each sample of `depth` that falls on the pixel (u, v) of `other`.
 template <class Visit>
 void for_each_landing(const PlaneView<const float>& depth, const PlacedCamera& camera, const PlacedCamera& other,
@@ -64,7 +54,7 @@ void for_each_seen(const PlaneView<const float>& depth, const PlacedCamera& came
   const double zoom = std::clamp(std::abs(colour.intrinsics.fx / camera.intrinsics.fx), 1., 16.);
   const int rim = static_cast<int>(std::lround(kLostRim * zoom));
   // A slanted surface does not hide itself.
-  const float margin = apart ? static_cast<float>(rim) / parallax(camera, colour) : 0;
+  const float margin = apart ? static_cast<float>(2 * rim) / parallax(camera, colour) : 0;
   for_each_landing(depth, camera, colour, [&](int x, int y, int u, int v, float own) {
     float nearest = 0;
     for (int i = 0; apart && i < 9; ++i) {

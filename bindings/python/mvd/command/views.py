@@ -29,7 +29,7 @@ class _Camera:
             raise Error(f"{arguments.source} holds no whole depth map.")
         self.lead = next(view for view in first if view.depth is not None)
         self.geometry = Geometry(arguments, request, recording, self.lead)
-        self.frames = ([dataclasses.replace(self.geometry.applied(view), name=view.name or name or None)
+        self.frames = ([dataclasses.replace(self.geometry.applied(view, len(views)), name=view.name or name or None)
                         for view in views] for views in itertools.chain([first], recording.frames))
 
     def self_contained(self) -> Iterator[Capture]:
