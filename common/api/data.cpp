@@ -1,7 +1,9 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
-// The user's own data, read.
+// The user's own data, read, and sound, copied.
 #include "common/api/data_parts.h"
+#include "common/backends/avformat_sound.h"
 #include "common/backends/data_coders.h"
+#include "mvd_features.h"
 
 using namespace mvd;
 using namespace mvd::api;
@@ -23,6 +25,18 @@ void report_records(const DecodedChunk& chunk, mvd_data_callback callback, void*
 }
 
 }  // namespace
+
+mvd_status mvd_copy_sound(const char* recording, const char* source, const char* out,
+                          [[maybe_unused]] int ends_with_video, int* tracks, mvd_error* error) {
+  return guarded(error, [&] {
+    given(tracks, "tracks") = 0;
+    require(recording && source && out, Fault::Settings, "A path is NULL.");
+    backends().container_writer.check();
+#if MVD_HAS_AVFORMAT
+    *tracks = copy_sound(recording, source, out, ends_with_video != 0);
+#endif
+  });
+}
 
 mvd_status mvd_reader_frame_data(mvd_reader* reader, int64_t index, int kind, mvd_data_callback callback, void* user,
                                  mvd_error* error) {

@@ -181,10 +181,14 @@ mvd_writer* open_writer(const std::function<std::unique_ptr<ByteSink>()>& open_s
   require(ending || name, Fault::Settings,
           "A sink has no name to say what to write. Set container to mp4, mkv or mvd.");
   const Container container = container_for(ending ? "." + *ending : name);
+  const std::string thorough = wanted.take("small-exact-texture").value_or("false");
+  require(thorough == "true" || thorough == "false", Fault::Settings, "small-exact-texture takes true or false.");
   const OptionValues defaults = EncoderSettings{.depth_key_interval = codec.id == CodecId::Lossless ? 1 : 0};
   const EncoderSettings settings = EncoderSettings::of(wanted.rest(encoder_options(codec), defaults));
-  return new mvd_writer{{FrameClock::Mending::Continuous, rate},
-                        {open_sink, container, codec, settings, rate, backends(), data_backends()}};
+  auto* writer = new mvd_writer{{FrameClock::Mending::Continuous, rate},
+                                {open_sink, container, codec, settings, rate, backends(), data_backends()}};
+  if (thorough == "true") writer->recording.set_least_exact_preset(SpeedPreset::Medium);
+  return writer;
 }
 
 GivenData given_data_of(const mvd_data& data) {
@@ -230,6 +234,10 @@ mvd_status mvd_writer_add_data(mvd_writer* writer, const mvd_data* data, mvd_err
     self.process = getpid();
     self.recording.add(given_data_of(given(data, "data")));
   });
+}
+
+mvd_status mvd_writer_copy_color(mvd_writer* writer, mvd_reader* reader, mvd_error* error) {
+  return guarded(error, [&] { given(writer, "writer").recording.copy_colour_of(given(reader, "reader").recording); });
 }
 
 mvd_status mvd_writer_finish(mvd_writer* writer, mvd_error* error) {

@@ -42,11 +42,15 @@ Demuxer::Demuxer(std::shared_ptr<const ByteSource> source, int choice)
 }
 
 bool Demuxer::next(AVPacket& packet) {
-  int status = 0;
-  do {
-    av_packet_unref(&packet);
-    status = av_read_frame(context_.get(), &packet);
-  } while (status >= 0 && packet.stream_index != video_->index);
+  while (next_of_any(packet)) {
+    if (packet.stream_index == video_->index) return true;
+  }
+  return false;
+}
+
+bool Demuxer::next_of_any(AVPacket& packet) {
+  av_packet_unref(&packet);
+  const int status = av_read_frame(context_.get(), &packet);
   rethrow();
   return status >= 0;
 }

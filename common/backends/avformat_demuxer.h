@@ -28,6 +28,8 @@ class Demuxer {
 
   /// The video's next packet; false at the end, or at damage that the library cannot pass.
   bool next(AVPacket& packet);
+  /// The same, of any track that is not discarded.
+  bool next_of_any(AVPacket& packet);
   /// What the container's own index says of the video. MP4's has every frame.
   std::vector<AVIndexEntry> index() const;
 

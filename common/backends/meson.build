@@ -5,6 +5,7 @@ backends = {
   # These are FFmpeg 4.4's.
   'avcodec': [['avcodec_decoder.cpp'], {'libavcodec': '58.134', 'libavutil': '56.70', 'libswscale': '5.9'}],
   'avformat': [['avformat_demuxer.cpp', 'avformat_handles.cpp', 'avformat_reader.cpp', 'avformat_writer.cpp',
+    'avformat_sound.cpp',
     'matroska.cpp', 'mp4_boxes.cpp', 'transport_stream.cpp'],
     {'libavformat': '58.76', 'libavcodec': '58.134', 'libavutil': '56.70'}],
   'zstd': [['zstd_coder.cpp'], {'libzstd': '1.4'}],

@@ -8,7 +8,7 @@ const std::vector<DataChunk>& DataReader::chunks_in(size_t frame) {
   for (const auto& [number, chunks] : recent_) {
     if (number == frame) return chunks;
   }
-  const std::vector<Unit> units = recording_.units_of(frame);
+  const std::vector<Unit> units = recording_.access_unit(frame).units;
   const Unit* data = find_unit(units, kDataUnit);
   if (recent_.size() == kRecentFrames) recent_.pop_front();
   return recent_.emplace_back(frame, data ? read_chunks(data->payload) : std::vector<DataChunk>()).second;
@@ -46,7 +46,7 @@ std::vector<DecodedChunk> DataReader::of_frame(size_t frame, DataKind kind) {
 const std::vector<DataChannel>& DataReader::channels() {
   if (!index_) {
     const size_t last = recording_.size() - 1;
-    const std::vector<Unit> units = recording_.units_of(last);
+    const std::vector<Unit> units = recording_.access_unit(last).units;
     if (const Unit* unit = find_unit(units, kDataIndexUnit)) index_ = DataIndex::read(unit->payload, last);
   }
   if (!index_) {

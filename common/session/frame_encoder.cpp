@@ -56,6 +56,11 @@ bool FrameEncoder::refreshes() const {
   return state_.settings.intra_refresh && state_.settings.key_interval > 1 && layout_.has_texture();
 }
 
+bool FrameEncoder::copies_colour() const {
+  return !textures_.empty() && state_.additions.pictures.size() == textures_.size() &&
+         traits_.structure.depth_stands_alone() && traits_.reordering == 0;
+}
+
 void FrameEncoder::open_textures() {
   const StreamFormat& format = state_.format;
   for (int view = 0; view < std::ssize(layout_.views); ++view) {
@@ -116,6 +121,7 @@ void FrameEncoder::choose_keys(const Frame& frame, bool force_key, Waiting& wait
   // Depth that is tied to the texture can only start afresh together with it.
   waiting.key = force_key || since_key_ == 0 || (!refreshes() && since_key_ >= settings.key_interval) ||
                 (depth_due && !traits_.structure.depth_stands_alone());
+  waiting.key = state_.additions.key || (waiting.key && !copies_colour());
   waiting.depth_key = depth_due && !waiting.key;
   since_key_ = waiting.key || refreshes() ? 1 : since_key_ + 1;
   since_depth_key_ = waiting.key || waiting.depth_key ? 1 : since_depth_key_ + 1;
@@ -133,7 +139,8 @@ void FrameEncoder::add_extra_units(const Frame& frame, Waiting& waiting) const {
     }
     const bool is_kept_otherwise = state_.additions.without_exact_texture >> index & 1;
     if (state_.settings.texture_exact && !is_kept_otherwise && is_due(Role::Texture)) {
-      waiting.units.push_back(encode_exact_texture(index, exact_texture_of(view), preset, workers_));
+      waiting.units.push_back(encode_exact_texture(index, exact_texture_of(view),
+                                                   std::max(preset, state_.additions.least_exact_preset), workers_));
     }
   }
 }
@@ -164,12 +171,15 @@ std::vector<Packet> FrameEncoder::encode(const Frame& given, bool force_key) {
   EncoderInput input{frame, waiting.key || waiting.depth_key};
   prepare_depth(input.frame, waiting);
   add_extra_units(frame, waiting);
-  std::ranges::move(std::exchange(state_.additions, {}).units, std::back_inserter(waiting.units));
+  const bool copies = copies_colour();
+  Additions additions = std::exchange(state_.additions, {});
+  std::ranges::move(additions.units, std::back_inserter(waiting.units));
+  if (copies) ++state_.statistics["copied-frames"];
   previous_ = frame;
 
   const int qp = encoder_->choose_texture_qp(waiting.key).value_or(state_.settings.texture_qp);
-  const int count = static_cast<int>(textures_.size());
-  std::vector<Unit> pictures(count);
+  const int count = copies ? 0 : static_cast<int>(textures_.size());
+  std::vector<Unit> pictures = copies ? std::move(additions.pictures) : std::vector<Unit>(count);
   const auto encode_texture = [&](int index) {
     const TextureCoder& coder = textures_[index];
     const Texture& texture = frame.views[coder.view].texture;

@@ -22,6 +22,11 @@ struct Additions {
   std::vector<Unit> units;
   /// A bit for each view whose exact colour is in those units, or is not needed.
   uint64_t without_exact_texture = 0;
+  SpeedPreset least_exact_preset = SpeedPreset::Fast;
+  /// Each view's colour as it was coded before, and whether that is a key frame. A codec whose depth and colour hang
+  /// together passes them over.
+  std::vector<Unit> pictures;
+  bool key = false;
 };
 
 /// What lasts while one FrameEncoder follows another.
@@ -74,6 +79,7 @@ class FrameEncoder {
   };
 
   bool refreshes() const;
+  bool copies_colour() const;
   void open_textures();
   Frame with_true_marks(Frame frame) const;
   bool repeats(const Frame& frame, int view, Role role) const;

@@ -15,6 +15,7 @@ decoder_sources += files(
 encoder_sources += files(
   'byte_sink.cpp',
   'carrier.cpp',
+  'copied_colour.cpp',
   'data_reader.cpp',
   'data_units.cpp',
   'data_writer.cpp',

@@ -157,16 +157,16 @@ Packet RecordingReader::base_picture(size_t place) {
           .timing = entry.timing};
 }
 
-std::vector<Unit> RecordingReader::units_of(size_t index) {
+AccessUnit RecordingReader::access_unit(size_t index) {
   Unpacked unpacked = unpack_at(place_of(index));
   std::optional<AccessUnit>& unit = unpacked.unit ? unpacked.unit : unpacked.unit_without_picture;
   require(unit.has_value(), Fault::Damaged, "frame ", index, " cannot be read: ", unpacked.why_no_unit());
-  return std::move(unit->units);
+  return std::move(*unit);
 }
 
 size_t RecordingReader::count_data_only_frames() {
   try {
-    const std::vector<Unit> units = units_of(size() - 1);
+    const std::vector<Unit> units = access_unit(size() - 1).units;
     const Unit* mark = find_unit(units, kDataOnlyUnit);
     return mark ? std::min<uint64_t>(ByteReader(mark->payload).varint(), size() - 1) : 0;
   } catch (const Error& error) {
@@ -188,6 +188,8 @@ Statistics RecordingReader::count_bytes() {
     if (const std::optional<AccessUnit>& unit = unpacked.unit) {
       count_payloads(*unit, statistics);
       if (const Unit* data = find_unit(unit->units, kDataUnit)) statistics["data-bytes"] += data->payload.size();
+      if (const Unit* exact = find_unit(unit->units, UnitType::ExactTexture))
+        statistics["exact-texture-bytes"] += exact->payload.size();
       data_only = place > 0 && find_unit(unit->units, kDataOnlyUnit) ? data_only + 1 : 0;
       if (unit->starts_depth()) layout = description_of(*unit).layout;
       const std::optional<StatedBound> bound = bounds.next(unit->units, layout);

@@ -40,8 +40,9 @@ class RecordingReader {
   size_t key_place_before(size_t place) const;
   /// The base picture at a place, in Annex B. It is empty if the stream has none. Throws Fault::Damaged.
   Packet base_picture(size_t place);
-  /// A frame's units, with nothing decoded. Throws Fault::Damaged.
-  std::vector<Unit> units_of(size_t index);
+  /// With nothing decoded, and with no base picture if that alone is damaged. Throws Fault::Damaged.
+  AccessUnit access_unit(size_t index);
+  bool is_key_picture(size_t place) const { return table_.slots.at(place).key; }
   /// How many frames at the end repeat the last pictures only to carry data.
   size_t count_data_only_frames();
   /// The bytes of each part, over the whole file. Decodes nothing.

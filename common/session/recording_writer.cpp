@@ -53,6 +53,8 @@ void RecordingWriter::write(Frame frame, std::span<const GivenData> data, bool i
   require(track_ && !failed_ && !has_ended_, Fault::Settings,
           "The recording is closed, or has failed; it takes no more frames.");
   check_limits(frame);
+  frame.id = frames_;
+  if (copied_) copied_->decode_into(frame);
   const Layout layout = layout_of(frame);
   if (layout_ && layout != layout_) {
     require(shape_of(layout) != shape_of(*layout_), Fault::Input, "The colour of frame ", frames_,
@@ -66,7 +68,6 @@ void RecordingWriter::write(Frame frame, std::span<const GivenData> data, bool i
                                         : has_view || each.kind != DataKind::ViewName,
             Fault::Settings, "The frame has no such view or colour as its data is for.");
   }
-  frame.id = frames_;
   std::vector<DataChunk> own = data_.chunks_of(data, frames_);
   if (is_last) {
     held_ = std::move(own);
@@ -77,6 +78,11 @@ void RecordingWriter::write(Frame frame, std::span<const GivenData> data, bool i
   last_ = std::move(frame);
   layout_ = layout;
   ++frames_;
+}
+
+void RecordingWriter::copy_colour_of(RecordingReader& recording) {
+  require(frames_ == 0, Fault::Settings, "Colour can be copied only from the first frame on.");
+  copied_ = CopiedColour::of(recording);
 }
 
 void RecordingWriter::add(const GivenData& data) {
@@ -96,7 +102,9 @@ void RecordingWriter::carry_data(bool may_end) {
 }
 
 void RecordingWriter::encode(const Frame& frame, std::vector<DataChunk> own, bool may_end, int64_t data_only) {
-  Additions additions = {.without_exact_texture = data_only > 0 ? UINT64_MAX : 0};
+  Additions additions = {.without_exact_texture = data_only > 0 ? UINT64_MAX : 0,
+                         .least_exact_preset = least_exact_preset_};
+  if (copied_) copied_->add_to(additions, frame.id);
   for (const DataChunk& chunk : own) {
     // Readers look for JPEGs only where the first frame has one.
     starts_with_jpeg_ |= chunk.kind == DataKind::Jpeg && frame.id == 0;

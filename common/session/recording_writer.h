@@ -2,6 +2,7 @@
 // Frames to a file.
 #pragma once
 
+#include "common/session/copied_colour.h"
 #include "common/session/data_writer.h"
 #include "common/session/stream_encoder.h"
 #include "common/session/track.h"
@@ -23,6 +24,9 @@ class RecordingWriter {
   void write(Frame frame, std::span<const GivenData> data = {}, bool is_last = false);
   /// A message or a piece of an attachment. It goes out with the next frame that has room.
   void add(const GivenData& data);
+  /// Before the first frame. It does nothing if that colour cannot be copied.
+  void copy_colour_of(RecordingReader& recording);
+  void set_least_exact_preset(SpeedPreset preset) { least_exact_preset_ = preset; }
   /// Writes what is held back, and closes the file. With no frame, it replaces nothing.
   void finish();
   int64_t frames() const { return frames_; }
@@ -42,6 +46,8 @@ class RecordingWriter {
   bool has_packets_ = false;
   std::optional<Layout> layout_;
   int64_t frames_ = 0;
+  std::optional<CopiedColour> copied_;
+  SpeedPreset least_exact_preset_ = SpeedPreset::Fast;
   Frame last_;
   bool starts_with_jpeg_ = false;
   bool has_ended_ = false;

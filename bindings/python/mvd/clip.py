@@ -22,6 +22,10 @@ class Clip(Sequence[Frame]):
     def __repr__(self) -> str:
         return f"<mvd.Clip {self._source.name!r}, {len(self)} frames>"
 
+    def _repr_png_(self) -> bytes:
+        from .notebook import png_of
+        return png_of([self[number] for number in sorted({0, len(self) // 2, len(self) - 1})])
+
     def __len__(self) -> int:
         return self._source.frames
 

@@ -202,6 +202,10 @@ class Frame(View):
     def __repr__(self) -> str:
         return f"<mvd.Frame {self.index} of {self._instant.source.name!r}>"
 
+    def _repr_png_(self) -> bytes:
+        from .notebook import png_of
+        return png_of([self])
+
     @property
     def index(self) -> int:
         return self._instant.index

@@ -42,6 +42,26 @@ void bind_data(py::module_& module) {
                std::ranges::transform(records, std::back_inserter(data), data_of);
                call_freely(mvd_writer_write_with_data, writer.get(), frame.get(), data.data(), data.size(), is_last);
              });
+  module.def(
+      "copy_color",
+      [](const Writer& writer, const Reader& reader) {
+        call_freely(mvd_writer_copy_color, writer.get(), reader.get());
+      },
+      py::keep_alive<1, 2>());
+  module.def("copied_frames", [](const Writer& writer) {
+    uint64_t count = 0;
+    const mvd_counter_callback keep = [](void* user, const char* name, uint64_t value) {
+      if (std::string_view(name) == "copied-frames") *static_cast<uint64_t*>(user) = value;
+    };
+    mvd_writer_statistics(writer.get(), keep, &count);
+    return count;
+  });
+  module.def("copy_sound",
+             [](const std::string& recording, const std::string& source, const std::string& out, bool cuts) {
+               int tracks = 0;
+               call_freely(mvd_copy_sound, recording.c_str(), source.c_str(), out.c_str(), cuts, &tracks);
+               return tracks;
+             });
   module.def("frame_data", [](const Reader& reader, int64_t index, int kind) {
     return records_from(mvd_reader_frame_data, reader.get(), index, kind);
   });

@@ -446,6 +446,15 @@ MVD_API mvd_status mvd_writer_write_with_data(mvd_writer* writer, const mvd_fram
 /* A message, or the next piece of an attachment. It goes into the file with the next frame that has room. */
 MVD_API mvd_status mvd_writer_add_data(mvd_writer* writer, const mvd_data* data, mvd_error* error);
 
+/* Before the first frame: frame n is to have the colour of the reader's frame n, in place of its own of that size. It
+ * is copied as it is coded where both codecs keep colour apart from depth, and the statistics then count copied-frames.
+ * The reader must outlive the writer, and is not for another thread meanwhile. */
+MVD_API mvd_status mvd_writer_copy_color(mvd_writer* writer, mvd_reader* reader, mvd_error* error);
+/* Writes `out`, an .mp4 or .mkv, with the finished MP4 `recording` and every sound track of `source` as it is coded.
+ * With no such track, it writes nothing. */
+MVD_API mvd_status mvd_copy_sound(const char* recording, const char* source, const char* out, int ends_with_video,
+                                  int* tracks, mvd_error* error);
+
 /* A topic or an attachment. Its strings live as long as the reader. */
 typedef struct {
   int kind;

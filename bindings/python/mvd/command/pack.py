@@ -15,7 +15,7 @@ import numpy as np
 from .. import _native, clip
 from ..arguments import Array, rgb_array
 from ..camera import KINDS
-from ..errors import Error
+from ..errors import Error, Note
 from ..importers import Recording
 from ..importers.source import PICTURES
 from ..jpeg import Derived, jpeg_of
@@ -26,6 +26,7 @@ from ..whole.keeping import Keeper
 from ..writer import Capture, Writer, YuvPicture
 from .console import Console, counted, size_text
 from .output import new_file
+from .repacking import Repacking, SoundRefused
 from .sources import add_source_arguments, has_new_depth, limited, request_of
 from .views import Views
 
@@ -67,6 +68,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--whole", action="store_true",
                         help="keep everything, so that unpack --format source gives the source back")
     parser.add_argument("--all-cameras", action="store_true", help="make each camera with depth a named view")
+    parser.add_argument("--no-sound", action="store_true", help="leave out the sound of a file of mvd's")
     add_source_arguments(parser)
     group = parser.add_argument_group("what the source does not say, or says wrongly")
     group.add_argument("--depth-scale", type=float, metavar="N", help="stored units to a metre")
@@ -93,6 +95,7 @@ class _Packed:
     """`colours` are a few of view 0's, by their frames."""
     views: Views
     has_exact_colour: bool
+    has_copied_colour: bool = False
     maps: int = 0
     raw_bytes: int = 0
     colours: dict[int, Array] = dataclasses.field(default_factory=dict)
@@ -119,7 +122,7 @@ def _write(path: Path, arguments: argparse.Namespace, console: Console, entries:
     request = request_of(arguments, console.note)
     source = Views(arguments, request)
     recording, frames = source.recording, limited(source.frames, arguments.frames)
-    if arguments.whole and recording.rest:
+    if arguments.whole and recording.own is not None:
         raise Error(f"{arguments.source} is a file of mvd's already. --whole is for other recordings.")
     if request.world and not recording.tracked:
         raise Error(f"--world-frame is for a bag with transforms, and none were read from {arguments.source}.")
@@ -133,9 +136,16 @@ def _write(path: Path, arguments: argparse.Namespace, console: Console, entries:
         if options["texture_qp"] is None and not any(isinstance(view.color, Derived) and not jpeg_of(view.color)
                                                      for view in first):
             options["texture_qp"] = _PREVIEW_QP
+    again = None if recording.own is None else Repacking(recording.own, arguments, request)
+    if again and again.keeps_exact_colour():
+        options["texture_exact"] = True
+    if options["texture_exact"] and options["speed_preset"] is None:
+        options["small_exact_texture"] = True
     packed, catalogue = _Packed(source, bool(options["texture_exact"])), Catalogue()
-    with Writer(path, fps or _DEFAULT_FPS, codec=arguments.codec, metadata=recording.metadata, **options,
-                **source.settings) as writer:
+    with Writer(again.first_path(path) if again else path, fps or _DEFAULT_FPS, codec=arguments.codec,
+                metadata=again.metadata if again else None, **options, **source.settings) as writer:
+        if again:
+            again.start(writer)
         total = min(recording.maps, arguments.frames or recording.maps)
         coming = console.progress("Packing", itertools.chain([first], frames), total, has_new_depth)
         views: Optional[list[Capture]] = next(coming)
@@ -145,7 +155,7 @@ def _write(path: Path, arguments: argparse.Namespace, console: Console, entries:
             following = next(coming, None)
             # A rate that is asked for takes the place of a recording's own spacing.
             writer._write([dataclasses.replace(view, pts_ns=None) for view in views] if arguments.fps else views,
-                          following is None and bool(arguments.whole or recording.rest))
+                          following is None and bool(arguments.whole or again))
             new = [np.asarray(view.depth) for view in views if has_new_depth([view])]
             packed.maps, packed.raw_bytes = packed.maps + len(new), packed.raw_bytes + sum(each.nbytes for each in new)
             if index in _SAMPLED_FRAMES and isinstance(views[0].color, np.ndarray) and not packed.has_exact_colour:
@@ -153,13 +163,19 @@ def _write(path: Path, arguments: argparse.Namespace, console: Console, entries:
             if arguments.whole:
                 catalogue.add(index, views, packed.has_exact_colour)
             views = following
-        if recording.rest:
-            recording.rest(writer)
+        if again:
+            again.copy_data(writer)
         if arguments.whole:
             used = {part.name for part in recording.account.parts.values()
                     if set(part.uses) & {"contents", *PICTURES}}
             Keeper(writer, catalogue).keep(console.progress("Keeping the rest", entries.items(), len(entries)),
                                            arguments.source.is_dir(), used)
+    if again:
+        again.finish(path)
+        packed.has_copied_colour = again.copied_colour()
+        if packed.colours and not packed.has_copied_colour:
+            request.tell("colour-coded-again", "The colour is coded once more.",
+                         "{texture-exact} keeps it as it decodes now.")
     return packed
 
 
@@ -180,7 +196,11 @@ def run(arguments: argparse.Namespace, console: Console) -> None:
         _check_whole(arguments)
     entries = entries_of(arguments.source) if arguments.whole else {}
     with new_file(arguments.out, arguments.force, arguments.source) as path:
-        packed = _write(path, arguments, console, entries)
+        try:
+            packed = _write(path, arguments, console, entries)
+        except SoundRefused as refusal:
+            console.note(Note(str(refusal), "tracks-left-out"))
+            packed = _write(path, argparse.Namespace(**{**vars(arguments), "no_sound": True}), console, entries)
         with clip.open(path) as written:
             frames, counts, loss = len(written), written.statistics(), _colour_loss(written, packed.colours)
     after, recording = arguments.out.stat().st_size, packed.views.recording
@@ -196,7 +216,9 @@ def run(arguments: argparse.Namespace, console: Console) -> None:
         console.say(f"  Whole  {counted(len(sizes), 'file')}, {size_text(sum(sizes))} -> {size_text(after)} "
                     f"({sum(sizes) / after:.2f}x). Run verify --whole before you delete anything.")
         return
-    is_lossy = bool(counts["texture_bytes"]) and not packed.has_exact_colour
+    is_lossy = bool(counts["texture_bytes"]) and not (packed.has_exact_colour or packed.has_copied_colour)
+    if packed.has_copied_colour:
+        console.say("  Colour copied as it was")
     if is_lossy:
         console.say(f"  Colour lossy{loss}")
     unused = recording.account.unused()
@@ -206,6 +228,6 @@ def run(arguments: argparse.Namespace, console: Console) -> None:
     elif not arguments.frames:
         console.say(f"  In all {size_text(recording.source_bytes)} -> {size_text(after)} "
                     f"({recording.source_bytes / after:.1f}x{', partly by the loss in colour' * is_lossy})")
-    if (is_lossy or unused) and not recording.rest:
+    if (is_lossy or unused) and recording.own is None:
         lacks = ["the exact colour"] * is_lossy + ["what was left out"] * bool(unused)
         console.say(f"  This does not replace the source. --whole also keeps {' and '.join(lacks)}.")

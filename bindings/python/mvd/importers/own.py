@@ -10,11 +10,10 @@ from typing import Collection, Iterator, Optional
 import numpy as np
 
 from .. import salvage
-from ..data import Kind
-from ..errors import Error, Note
+from ..errors import Error
 from ..frame import Frame, View
 from ..jpeg import derived
-from ..writer import Capture, Writer
+from ..writer import Capture
 from .source import PICTURES, Recording, Request, begins_with, put_picture
 
 
@@ -48,7 +47,8 @@ def spacing_of(frame: Frame) -> Optional[int]:
 
 
 def read(path: Path, request: Request) -> Recording:
-    source = salvage.opened(path, request.salvage, request.note)
+    source = salvage.opened(path, request.salvage,
+                            lambda note: None if note.code == "tracks-left-out" else request.note(note))
     if source.damage:
         request.account.gaps.append(source.damage)
     kinds = [kind for kind in PICTURES if request.streams.get(kind) != "none"]
@@ -56,32 +56,9 @@ def read(path: Path, request: Request) -> Recording:
     first = next(readable, None)
     if first is None or all(view.depth_format is None for view in first.views):
         raise Error(f"{path} holds no depth.")
-    if "color" in kinds and first.color is not None:
-        request.note(Note("The colour is coded once more.", "colour-coded-again",
-                          "{texture-exact} keeps it as it decodes now."))
-    if source.other_tracks:
-        request.tell("left-out", f"Left out the other tracks: {', '.join(source.other_tracks)}.")
-    names, metadata = [], None
-    with request.reading("the metadata", "contents"):
-        names, metadata = [view.name for view in first.views], source.metadata or None
-
-    def copy_rest(writer: Writer) -> None:
-        try:
-            for topic in source.topics:
-                for message in source.messages(topic):
-                    writer.write_message(topic, *message)
-            attachments = source.attachments
-            for name in attachments:
-                writer.attach(name, attachments.pieces(name))
-            if source._source.channels(Kind.SOURCE):
-                request.tell("left-out", f"Left out what gives {path}'s own source back.",
-                             "To keep that, unpack it with {format=source}, and pack the result with {whole}.")
-        except Error as error:
-            if not request.salvage:
-                raise
-            request.tell("left-out", f"Left out any messages and attachments that could not be read: {error}")
-        source.close()
-
+    names: list[Optional[str]] = []
+    with request.reading("the views' names", "contents"):
+        names = [view.name for view in first.views]
     every = itertools.chain([first], readable)
 
     def frames() -> Iterator[list[Capture]]:
@@ -93,4 +70,4 @@ def read(path: Path, request: Request) -> Recording:
                     view.name = name
                 yield views
 
-    return Recording(frames(), len(source), path.stat().st_size, source.fps, metadata=metadata, rest=copy_rest)
+    return Recording(frames(), len(source), path.stat().st_size, source.fps, own=source)

@@ -13,8 +13,9 @@ from typing import Any, Callable, Collection, Iterable, Iterator, Optional, Sequ
 
 from ..arguments import Array
 from ..camera import Camera, Size
+from ..clip import Clip
 from ..errors import Error, Note
-from ..writer import Capture, Writer
+from ..writer import Capture
 from .account import Account
 from .tree import Tree
 
@@ -93,9 +94,8 @@ class Recording:
     layout: str = ""
     account: Account = dataclasses.field(default_factory=Account)
     files: Optional[Tree] = None
-    #: Of a file of our own: its metadata, and what copies its messages and attachments.
-    metadata: Optional[dict[str, Any]] = None
-    rest: Optional[Callable[[Writer], None]] = None
+    #: A file of our own, which has more to copy than its frames.
+    own: Optional[Clip] = None
 
 
 @dataclasses.dataclass(eq=False)

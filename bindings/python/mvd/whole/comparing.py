@@ -125,7 +125,8 @@ def _of_databases(back: Path, source: Path) -> Optional[str]:
                           *(f"PRAGMA {setting}" for setting in databases.SETTINGS)):
                 if one.execute(query).fetchall() != other.execute(query).fetchall():
                     return "its tables are not the same"
-            for table, in other.execute("SELECT name FROM sqlite_master WHERE type = 'table'").fetchall():
+            for table, in other.execute("SELECT name FROM sqlite_master WHERE type = 'table' "
+                                        "ORDER BY name != 'messages'").fetchall():
                 query = f"SELECT * FROM {databases.quoted(table)} NOT INDEXED"
                 for a, b in itertools.zip_longest(_typed(one.execute(query)), _typed(other.execute(query))):
                     if a != b and table == "messages":

@@ -56,6 +56,10 @@ def parts_of(data: bytes) -> Optional[Parts]:
     return Parts(data[:spans[0][0]], samples, data[spans[-1][1]:])
 
 
+def _chunk(kind: bytes, body: bytes) -> bytes:
+    return struct.pack(">I", len(body)) + kind + body + struct.pack(">I", zlib.crc32(kind + body))
+
+
 def sample_chunks(samples: Array) -> bytes:
     """What stands between the head and the tail."""
     height, step = len(samples), samples.shape[2] * samples.itemsize
@@ -66,5 +70,9 @@ def sample_chunks(samples: Array) -> bytes:
     guess = np.where((to_left <= to_up) & (to_left <= to_corner), left, np.where(to_up <= to_corner, up, corner))
     lines = np.pad((rows - guess).astype(np.uint8), ((0, 0), (1, 0)), constant_values=_PAETH)
     packed = zlib.compress(lines.tobytes(), 3)
-    bodies = (b"IDAT" + packed[at:at + _CHUNK_BYTES] for at in range(0, len(packed), _CHUNK_BYTES))
-    return b"".join(struct.pack(">I", len(body) - 4) + body + struct.pack(">I", zlib.crc32(body)) for body in bodies)
+    return b"".join(_chunk(b"IDAT", packed[at:at + _CHUNK_BYTES]) for at in range(0, len(packed), _CHUNK_BYTES))
+
+
+def file_of(rgb: Array) -> bytes:
+    header = struct.pack(">IIBB3x", rgb.shape[1], len(rgb), 8, 2)
+    return PNG + _chunk(b"IHDR", header) + sample_chunks(rgb) + _chunk(b"IEND", b"")
