@@ -11,6 +11,8 @@ element_sources = [
   'mvdnativedec.cpp',
   'mvdparse.cpp',
   'mvdregister.cpp',
+  'mvdrtpsink.cpp',
+  'mvdrtpsrc.cpp',
   'mvdtestsrc.cpp',
   'plugin.cpp',
   'vsrssynth.cpp',
@@ -30,6 +32,9 @@ if has['opencv_stereo']
 endif
 if has['freenect']
   element_sources += 'freenectsrc.cpp'
+endif
+if has['v4l2']
+  element_sources += 'mvdv4l2src.cpp'
 endif
 
 # Each file but the plugin's own defines a function of its name, which describes its element.
@@ -51,3 +56,18 @@ plugin = shared_module('gstmvd', element_sources,
   dependencies: gst_dep, override_options: glue_options,
   install: true, install_dir: get_option('libdir') / 'gstreamer-1.0')
 product += plugin
+
+# The SDK that scripts/setup --realsense fetched, or else the system's own.
+realsense_folder = meson.project_source_root() / 'build-realsense'
+realsense_rpath = ''
+if get_option('realsense').allowed() and fs.is_dir(realsense_folder / 'include/librealsense2')
+  realsense_rpath = realsense_folder / 'lib'
+  realsense = declare_dependency(compile_args: ['-isystem', realsense_folder / 'include'],
+    link_args: [realsense_rpath / 'librealsense2.so', '-Wl,-rpath,' + realsense_rpath])
+else
+  realsense = dependency('realsense2', version: '>= 2.50', include_type: 'system', required: get_option('realsense'))
+endif
+summary({'realsense': realsense.found()}, section: 'Back ends', bool_yn: true)
+if realsense.found()
+  subdir('realsense')
+endif

@@ -3,10 +3,12 @@
 //
 // Each depth frame needs the picture of its own time, so pair inputs of unequal rates first, with mvdmux and mvddemux.
 // Give both encoders the same key-frame interval: after a seek or a late start, depth resumes at its own key frame.
+// If the other encoder skips a picture, only that picture's depth is dropped, unless it also reorders its pictures.
 //
 //   gst-launch-1.0 mvdtestsrc num-buffers=10 ! mvddemux name=d mvdembed name=e ! h264parse ! mp4mux
 //       ! filesink location=room.mp4 d.texture_0 ! queue ! x264enc key-int-max=30 ! h264parse ! e.video
 //       d.depth_0 ! queue ! disparitylosslessenc ! e.depth
+#include "common/session/depth_bridge.h"
 #include "common/session/embedder.h"
 #include "gst/coded.h"
 #include "gst/element.h"
@@ -120,7 +122,8 @@ class Embed : public Element {
 
   GstFlowReturn flush() {
     waiting_.clear();
-    warned_ = false;
+    warned_ = reorders_ = false;
+    bridge_ = DepthBridge(pipeline_backends());
     return GST_FLOW_OK;
   }
 
@@ -139,9 +142,9 @@ class Embed : public Element {
   }
 
   void report_dropped_depth() const {
-    warn_once(
-        "depth-unpaired"_note,
-        "Depth that has no picture of its time is dropped. Pair the two with mvdmux pace=all before encoding them.");
+    warn_once("depth-unpaired"_note,
+              "Depth that has no picture of its time is dropped. Pair the two with mvdmux pace=all before encoding "
+              "them, and keep the pictures' encoder from skipping any.");
   }
 
   GstFlowReturn aggregate(gboolean timed_out) {
@@ -164,16 +167,16 @@ class Embed : public Element {
       require(GST_CLOCK_TIME_IS_VALID(depth_time), Fault::Input,
               "The depth has no timestamps. Put mvdparse before it.");
       waiting_[depth_time].reset(gst_aggregator_pad_pop_buffer(depth_pad_));
-      if (waiting_.size() > kMostWaitingDepth) {
-        report_dropped_depth();
-        waiting_.erase(waiting_.begin());
-      }
+      if (waiting_.size() > kMostWaitingDepth) skip_depth_before(waiting_.begin()->first + 1);
     }
     const auto partner = waiting_.lower_bound(earliest);
     if (partner == waiting_.end() && !depth.has_ended() && !timed_out) return GST_AGGREGATOR_FLOW_NEED_DATA;
 
     const Ref<GstBuffer> picture(gst_aggregator_pad_pop_buffer(video_pad_));
     if (!picture) return GST_AGGREGATOR_FLOW_NEED_DATA;
+    reorders_ |= GST_BUFFER_DTS_IS_VALID(picture.get()) && picture->dts + tolerance < picture->pts;
+    // Pictures that come in order leave no doubt that earlier depth has missed its own.
+    if (!reorders_) skip_depth_before(earliest);
     const bool paired = partner != waiting_.end() && partner->first <= time + tolerance;
     GST_DEBUG_OBJECT(element(), "The picture at %" GST_TIME_FORMAT " takes the depth of %" GST_TIME_FORMAT,
                      GST_TIME_ARGS(time), GST_TIME_ARGS(paired ? partner->first : GST_CLOCK_TIME_NONE));
@@ -184,12 +187,27 @@ class Embed : public Element {
     return push(picture.get(), paired ? waiting_.extract(partner).mapped().get() : nullptr);
   }
 
+  void skip_depth_before(GstClockTime time) {
+    while (!waiting_.empty() && waiting_.begin()->first < time) {
+      GST_DEBUG_OBJECT(element(), "The depth of %" GST_TIME_FORMAT " has no picture",
+                       GST_TIME_ARGS(waiting_.begin()->first));
+      const Ref<GstBuffer> depth = std::move(waiting_.extract(waiting_.begin()).mapped());
+      if (!reorders_) bridge_.skip(read_access_unit(MappedBytes(depth.get()).bytes()));
+      report_dropped_depth();
+      has_skipped_ = true;
+    }
+  }
+
   Bytes with_depth(GstBuffer* picture, GstBuffer* depth) {
     const MappedBytes mapped(picture);
     if (!depth) return {mapped.bytes().begin(), mapped.bytes().end()};
     AccessUnit unit = read_access_unit(MappedBytes(depth).bytes());
     if (room_ == 0 && unit.key) room_ = frame_room(description_of(unit), unit, mapped.bytes().size());
-    if (!unit.key && !GST_BUFFER_FLAG_IS_SET(picture, GST_BUFFER_FLAG_DELTA_UNIT)) {
+    const bool follows_skip = std::exchange(has_skipped_, false);
+    const bool is_key = unit.key;
+    if (!reorders_) unit = bridge_.keep(std::move(unit));
+    if ((follows_skip && bridge_.wants_key()) ||
+        (!is_key && !GST_BUFFER_FLAG_IS_SET(picture, GST_BUFFER_FLAG_DELTA_UNIT))) {
       request_key_frame(GST_PAD(depth_pad_));
     }
     return embed(std::move(unit), video_, mapped.bytes());
@@ -206,6 +224,9 @@ class Embed : public Element {
   // By running time. Pictures come in coding order, so some depth comes before its picture's turn.
   std::map<GstClockTime, Ref<GstBuffer>> waiting_;
   bool warned_ = false;
+  bool reorders_ = false;
+  bool has_skipped_ = false;
+  DepthBridge bridge_{pipeline_backends()};
   // While a longer one stands in its place.
   std::optional<GstClockTime> users_latency_;
   UnlinkedPadWatch unlinked_;

@@ -4,7 +4,8 @@
 // With pace=base, each frame of texture_0, or else depth_0, goes out with the frame of every other input that is
 // nearest in running time; inputs of one rate stay paired in order through jitter. The output ends when that input
 // does. With pace=all, every picture of every input goes out once, and the output ends with the last input. Either way,
-// an input that has no new picture gives its last one again, marked as a repeat.
+// an input that has no new picture gives its last one again, marked as a repeat. A live input that is silent for a
+// second gets a warning, and `max-age` limits how long its last picture stands in.
 //
 // An input that is raw MVD itself gives its view 0, with its depth format and camera. On a texture pad it brings its
 // depth along, unless there is a depth pad.
@@ -19,6 +20,7 @@
 #include "gst/element.h"
 #include "gst/joined_frame.h"
 #include "gst/pairing.h"
+#include "gst/silence_watch.h"
 #include "gst/times.h"
 #include "gst/unlinked_pad_watch.h"
 #include "gst/viewpoint.h"
@@ -28,6 +30,7 @@ namespace {
 
 struct MuxSettings {
   Pace pace = Pace::Base;
+  guint64 max_age = 0;
 };
 
 class Mux : public Element {
@@ -70,8 +73,11 @@ class Mux : public Element {
       const std::string candidate = text(prefix, view);
       if (name && name != pattern && name != candidate) continue;
       if (Ref<GstPad>(gst_element_get_static_pad(element(), candidate.c_str()))) continue;
-      return GST_AGGREGATOR_PAD(g_object_new(GST_TYPE_AGGREGATOR_PAD, "name", candidate.c_str(), "direction",
-                                             GST_PAD_SINK, "template", pad_template, nullptr));
+      auto* pad = GST_PAD(g_object_new(GST_TYPE_AGGREGATOR_PAD, "name", candidate.c_str(), "direction", GST_PAD_SINK,
+                                       "template", pad_template, nullptr));
+      // Made now, before any other thread asks for it.
+      PairedInput::of(pad);
+      return GST_AGGREGATOR_PAD(pad);
     }
     return nullptr;
   }
@@ -111,6 +117,8 @@ class Mux : public Element {
       const bool is_luma = luma_kind() && GST_VIDEO_INFO_IS_YUV(&format.info);
       if (Address::of(pad).role == Role::Depth && format.views == 0 && !is_luma) depth_bits_of(format.info);
       PairedInput::of(GST_PAD(pad)).set_format(format);
+      PairedInput::of(GST_PAD(pad)).is_live = peer_is_live(GST_PAD(pad));
+      if (PairedInput::of(GST_PAD(pad)).is_live) silence_.start(*this, element());
       announce_latency();
     }
     return parent<GstAggregatorClass>().sink_event(as<GstAggregator>(), pad, owned.release());
@@ -147,6 +155,7 @@ class Mux : public Element {
 
   bool stop() {
     unlinked_.stop();
+    silence_.stop();
     flush();
     output_ = {};
     frames_ = 0;
@@ -189,6 +198,7 @@ class Mux : public Element {
     for (const auto& [address, pad] : inputs) {
       if (PairedInput::of(pad.get()).peek()) report_drop(address, inputs.begin()->first);
     }
+    silence_.stop();
     return GST_FLOW_EOS;
   }
 
@@ -197,6 +207,13 @@ class Mux : public Element {
     warn_once("pictures-dropped"_note,
               text("Pictures of ", dropped.pad_name(), " are dropped, because ", base.pad_name(),
                    " has none of their time. Set pace=all to keep every picture."));
+  }
+
+  bool is_stale(const PairedInput& input, GstClockTime now) const {
+    const guint64 max_age = settings.get<MuxSettings>().max_age;
+    const std::optional<int64_t> taken = input.state.held_time;
+    return max_age > 0 && input.repeats() && taken && GST_CLOCK_TIME_IS_VALID(now) &&
+           now - std::min<GstClockTime>(*taken, now) > max_age;
   }
 
   GstFlowReturn push(const Pads& inputs, GstClockTime running_time) {
@@ -221,7 +238,7 @@ class Mux : public Element {
       const auto repeat = input.repeats() || input.dropped() > 0 ? std::optional(input.repeats()) : std::nullopt;
       RawFormat format = input.held_format();
       if (format.views == 0) format.base = to_api(address.role);
-      held.push_back({address, input.held(), format, repeat});
+      held.push_back({address, input.held(), format, repeat, is_stale(input, running_time)});
       if (input.inspector.is_due()) inspect_history(*this, input.held(), format);
     }
 
@@ -233,6 +250,7 @@ class Mux : public Element {
       warn_of(rig_->notes(frame.layout, frame.geometry));
     }
 
+    frame.leave_out_stale_pictures();
     RawFormat format = frame.format();
     Ref<GstBuffer> buffer = frame.buffer();
     if (pairing_.pace() == Pace::All) {
@@ -266,6 +284,7 @@ class Mux : public Element {
   Layout checked_layout_;
   Inspector inspector_;
   UnlinkedPadWatch unlinked_;
+  SilenceWatch silence_;
 };
 
 }  // namespace
@@ -296,6 +315,16 @@ ElementType mvdmux() {
                     {"Pace",
                      {{Pace::Base, "base", "Those of texture_0, or else depth_0; other pads' may be dropped"},
                       {Pace::All, "all", "Every picture of every pad, once"}}});
+  properties.add(
+      {[] {
+         return g_param_spec_uint64(
+             "max-age", "max-age",
+             "Nanoseconds for which a picture may stand in as a repeat; after that the frame has none (0 = no limit)",
+             0, G_MAXINT64, 0,
+             static_cast<GParamFlags>(G_PARAM_READWRITE | G_PARAM_STATIC_STRINGS | GST_PARAM_MUTABLE_PLAYING));
+       },
+       [](const SettingsStore& store, GValue* to) { g_value_set_uint64(to, store.get<MuxSettings>().max_age); },
+       [](SettingsStore& store, const GValue* from) { store.set(&MuxSettings::max_age, g_value_get_uint64(from)); }});
   properties.choice({"depth-format", "What a depth value means; once it is set, depth pads also read the luma of YUV"},
                     &RigSettings::depth_kind, kinds);
   properties.number({"depth-scale", "Stored units per metre or per pixel (0 = the input's, or 1000 and 1)"},

@@ -34,6 +34,15 @@ inline void request_key_frame(GstPad* sink) {
   gst_pad_push_event(sink, gst_video_event_new_upstream_force_key_unit(GST_CLOCK_TIME_NONE, TRUE, 0));
 }
 
+/// An upstream event with the int field `bitrate`, in kbit/s, which our encoders take for their property.
+inline constexpr const char* kBitrateEvent = "mvd-bitrate";
+/// Whether an encoder took it.
+inline bool request_bitrate(GstPad* sink, int rate) {
+  return gst_pad_push_event(
+      sink, gst_event_new_custom(GST_EVENT_CUSTOM_UPSTREAM,
+                                 gst_structure_new(kBitrateEvent, "bitrate", G_TYPE_INT, rate, nullptr)));
+}
+
 /// A coded buffer's bytes as the library takes them, whichever of coded_input_caps() it has.
 class CodedInput {
  public:

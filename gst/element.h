@@ -39,6 +39,9 @@ class Element {
     warn_once(Note{code, message}, file, line);
   }
   void warn_of(const std::vector<Note>& notes, const char* file = __builtin_FILE(), int line = __builtin_LINE()) const;
+  /// Of damage or loss, each time. The message cites the caller's line.
+  void warn(NoteCode code, const std::string& message, const char* file = __builtin_FILE(),
+            int line = __builtin_LINE()) const;
   void forget_warnings();
   GstDebugCategory* debug_category() const;
 
@@ -55,9 +58,6 @@ class Element {
   const Class& parent() const {
     return *static_cast<Class*>(g_type_class_peek_parent(G_OBJECT_GET_CLASS(element_)));
   }
-  /// Of damage or loss, each time. The message cites the caller's line.
-  void warn(NoteCode code, const std::string& message, const char* file = __builtin_FILE(),
-            int line = __builtin_LINE()) const;
 
  private:
   bool has_said(const std::string& message) const;

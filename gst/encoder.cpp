@@ -2,6 +2,7 @@
 #include "gst/encoder.h"
 
 #include "gst/codec_elements.h"
+#include "gst/joined_frame.h"
 #include "gst/stats.h"
 #include "gst/times.h"
 
@@ -36,6 +37,7 @@ void EncoderElement::override_methods(gpointer klass) {
   override_with<&EncoderElement::flush>(methods->flush);
   override_with<&EncoderElement::set_format>(methods->set_format);
   override_with<&EncoderElement::sink_event>(methods->sink_event);
+  override_with<&EncoderElement::source_event>(methods->src_event);
   override_with<&EncoderElement::sink_caps>(methods->getcaps);
   override_with<&EncoderElement::propose_allocation>(methods->propose_allocation);
   override_with<&EncoderElement::transform_meta>(methods->transform_meta);
@@ -84,6 +86,7 @@ bool EncoderElement::set_format(GstVideoCodecState* state) {
   push(stream_->set_format({input.frame_rate(), input.pixel_aspect(), audience_of(source)}));
   GST_INFO_OBJECT(element(), "Input is %" GST_PTR_FORMAT, state->caps);
   input_ = input;
+  layout_ = {};
   if (clock_) clock_->set_rate(input.frame_rate());
   inspector_.restart();
   if (GST_VIDEO_INFO_IS_INTERLACED(&input.info)) {
@@ -106,6 +109,16 @@ bool EncoderElement::sink_event(GstEvent* event) {
     gst_event_set_seqnum(owned.get(), number);
   }
   return parent<GstVideoEncoderClass>().sink_event(as<GstVideoEncoder>(), owned.release());
+}
+
+bool EncoderElement::source_event(GstEvent* event) {
+  if (!gst_event_has_name(event, kBitrateEvent))
+    return parent<GstVideoEncoderClass>().src_event(as<GstVideoEncoder>(), event);
+  const Ref<GstEvent> owned(event);
+  const GValue* rate = gst_structure_get_value(gst_event_get_structure(event), "bitrate");
+  if (!rate || !g_object_class_find_property(G_OBJECT_GET_CLASS(element()), "bitrate")) return false;
+  g_object_set_property(G_OBJECT(element()), "bitrate", rate);
+  return true;
 }
 
 // Downstream's limits on size are about the carrying picture, which may be a small preview, so they do not pass on.
@@ -218,6 +231,7 @@ GstFlowReturn EncoderElement::handle_frame(GstVideoCodecFrame* frame) {
   inspector_.inspect(*this, frame->input_buffer, input_);
   reader_.keeps_exact = current_settings().texture_exact;
   Frame input = reader_.read(frame->input_buffer, input_);
+  if (!fill_absent_depth(input)) return drop(frame, "has no depth");
   input.id = frame->system_frame_number;
   input.timing = settle_time(*frame);
   const std::vector<Packet> packets = encode(input);
@@ -228,6 +242,22 @@ GstFlowReturn EncoderElement::handle_frame(GstVideoCodecFrame* frame) {
 GstFlowReturn EncoderElement::drop(GstVideoCodecFrame* frame, const char* why) {
   GST_DEBUG_OBJECT(element(), "Dropping frame %u, which %s", frame->system_frame_number, why);
   return gst_video_encoder_finish_frame(as<GstVideoEncoder>(), gst_video_codec_frame_ref(frame));
+}
+
+// A camera that has fallen silent leaves frames with no map. One with no readings says the same, and keeps the stream's
+// layout, which containers and readers rely on. Returns false if the frame cannot be coded.
+bool EncoderElement::fill_absent_depth(Frame& frame) {
+  for (size_t index = 0; index < std::min(frame.views.size(), layout_.views.size()); ++index) {
+    View& view = frame.views[index];
+    const ViewLayout& before = layout_.views[index];
+    if (view.depth.empty() && !before.depth.empty()) {
+      view.depth = map_without_readings(before.depth, before.depth_bits, view.geometry.depth_format);
+    }
+  }
+  Layout layout = layout_of(frame);
+  if (layout_.has_depth() && !layout.has_depth() && info_.codec.needs != Needs::Texture) return false;
+  layout_ = std::move(layout);
+  return true;
 }
 
 std::vector<Packet> EncoderElement::encode(const Frame& input) {

@@ -41,6 +41,7 @@ class EncoderElement : public Element {
   bool flush();
   bool set_format(GstVideoCodecState* state);
   bool sink_event(GstEvent* event);
+  bool source_event(GstEvent* event);
   GstCaps* sink_caps(GstCaps* filter);
   bool propose_allocation(GstQuery* query);
   bool transform_meta(GstVideoCodecFrame* frame, GstMeta* meta);
@@ -51,6 +52,7 @@ class EncoderElement : public Element {
   int frames_held();
   void follow_downstream();
   void watch_rate(const Packet& packet);
+  bool fill_absent_depth(Frame& frame);
   std::vector<Packet> encode(const Frame& input);
   Timing settle_time(GstVideoCodecFrame& frame);
   void announce_latency();
@@ -64,6 +66,8 @@ class EncoderElement : public Element {
   // Only to be compared.
   const GstPad* peer_ = nullptr;
   FrameReader reader_;
+  // Of the last frame, while the caps stay the same.
+  Layout layout_;
   Inspector inspector_;
   RateWatch rate_;
   std::optional<StreamEncoder> stream_;

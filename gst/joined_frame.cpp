@@ -2,6 +2,7 @@
 #include "gst/joined_frame.h"
 
 #include <charconv>
+#include <cmath>
 
 #include "common/base/limits.h"
 #include "gst/geometry.h"
@@ -16,6 +17,19 @@ Address Address::of(gpointer pad) {
   }
   std::from_chars(name.data() + name.find('_') + 1, name.data() + name.size(), address.view);
   return address;
+}
+
+DepthMap map_without_readings(Size size, int bits, const DepthFormat& format) {
+  if (bits == kFloatBits) {
+    const Plane<float> floats(size);
+    floats.fill(NAN);
+    return {{}, bits, floats};
+  }
+  const std::optional<uint16_t> hole = format.hole(bits);
+  if (!hole) return {};
+  const Plane<uint16_t> samples(size);
+  samples.fill(*hole);
+  return {samples, bits};
 }
 
 JoinedFrame::JoinedFrame(const std::vector<Input>& inputs, const std::vector<Address>& pads,
@@ -74,6 +88,7 @@ void JoinedFrame::add(Address address, RawPicture picture, const ViewGeometry& k
   picture.info.fps_d = from.format.info.fps_d;
   picture.stamp.repeat = from.repeat.value_or(picture.stamp.repeat);
   pictures_[address] = picture;
+  if (from.is_stale) stale_.push_back(address);
 }
 
 // A depth map keeps the camera that it came with. What that shares with the texture's is left out, so that it follows
@@ -91,6 +106,23 @@ void JoinedFrame::settle_depth_camera(int view) {
     texture.intrinsics = registered_to.intrinsics;
   }
   if (!depth.intrinsics && registered_to.intrinsics != texture.intrinsics) depth.intrinsics = registered_to.intrinsics;
+}
+
+// A buffer cannot do without its own picture, so that one is emptied, as far as it can be.
+void JoinedFrame::leave_out_stale_pictures() {
+  const Address base = pictures_.begin()->first;
+  for (const Address address : stale_) {
+    RawPicture& picture = pictures_.at(address);
+    if (address != base) {
+      pictures_.erase(address);
+    } else if (address.role == Role::Depth) {
+      const DepthMap none =
+          map_without_readings(size_of(picture.info), depth_bits_of(picture.info), geometry[0].depth_format);
+      if (none.empty()) continue;
+      const auto write = [&none](const GstVideoFrame& to) { write_depth(none, to); };
+      picture = {converted_.emplace_back(new_picture(picture.info, write)).get(), picture.info};
+    }
+  }
 }
 
 RawFormat JoinedFrame::format() const {

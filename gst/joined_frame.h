@@ -18,6 +18,9 @@ struct Address {
   auto operator<=>(const Address&) const = default;
 };
 
+/// Empty if the format has no value for that.
+DepthMap map_without_readings(Size size, int bits, const DepthFormat& format);
+
 class JoinedFrame {
  public:
   struct Input {
@@ -27,11 +30,15 @@ class JoinedFrame {
     RawFormat format;
     /// Whether its pictures count as repeats, where that is not for the buffer to say.
     std::optional<bool> repeat;
+    /// Its pictures are too old to be shown, and only its cameras are kept.
+    bool is_stale = false;
   };
 
   /// `pads` has the address of every pad, with a picture or without. A depth pad reads YUV as depth of `luma_kind`.
   JoinedFrame(const std::vector<Input>& inputs, const std::vector<Address>& pads, std::optional<DepthKind> luma_kind);
 
+  /// Once `geometry` is final.
+  void leave_out_stale_pictures();
   RawFormat format() const;
   Ref<GstBuffer> buffer() const;
 
@@ -44,6 +51,7 @@ class JoinedFrame {
 
   std::optional<DepthKind> luma_kind_;
   std::map<Address, RawPicture> pictures_;
+  std::vector<Address> stale_;
   // What each depth map's input says, and whether that input is raw MVD.
   std::map<int, std::pair<ViewGeometry, bool>> depth_inputs_;
   std::vector<Ref<GstBuffer>> converted_;

@@ -12,19 +12,29 @@ libgstmvd_dep = declare_dependency(link_with: libgstmvd, include_directories: ro
 
 # What the elements are made of.
 gst_sources = [
+  'camera_source.cpp',
   'capture_time.cpp',
   'coded.cpp',
   'decoded_output.cpp',
   'decoder.cpp',
+  'device_provider.cpp',
   'element.cpp',
   'encoder.cpp',
   'filter.cpp',
   'in_place_filter.cpp',
   'inspection.cpp',
   'joined_frame.cpp',
+  'link/parts.cpp',
+  'link/rate_follower.cpp',
+  'link/reception.cpp',
+  'link/repair.cpp',
+  'link/transmission.cpp',
+  'link/wire.cpp',
+  'loss_report.cpp',
   'pairing.cpp',
   'properties.cpp',
   'raw.cpp',
+  'silence_watch.cpp',
   'stats.cpp',
   'stray_frames.cpp',
   'thumbnail.cpp',
@@ -40,7 +50,7 @@ if merges_sources
   gst_sources = configure_file(input: merged_template, output: 'merged.cpp',
     configuration: {'PATHS': 'gst/' + (next_include + 'gst/').join(gst_sources)})
 endif
-gio = dependency('gio-2.0', include_type: 'system')
+gio = [dependency('gio-2.0', include_type: 'system'), dependency('gstreamer-net-1.0', include_type: 'system')]
 gst_dep = declare_dependency(dependencies: [common_dep, libgstmvd_dep, gio], link_with: [
   static_library('mvdgst', gst_sources, override_options: glue_options, dependencies: [common_dep, libgstmvd_dep, gio]),
   # This one converts samples.

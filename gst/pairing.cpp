@@ -16,11 +16,8 @@ PairedInput& PairedInput::of(GstPad* pad) {
 
 void PairedInput::set_format(const RawFormat& format) {
   format_ = format;
+  period_ = static_cast<int64_t>(duration_of(1, format_.frame_rate()));
   inspector.restart();
-}
-
-int64_t PairedInput::period() const {
-  return static_cast<int64_t>(duration_of(1, format_.frame_rate()));
 }
 
 std::optional<PictureQueue::Next> PairedInput::peek() {
@@ -49,6 +46,7 @@ GstClockTime PairedInput::next_time() const {
 void PairedInput::hold_next(bool take) {
   require(format_.info.finfo != nullptr, Fault::Input, GST_OBJECT_NAME(pad_), " has buffers but no caps. Set them.");
   held_format_ = format_;
+  pictures_taken += take;
   held_.reset(take ? gst_aggregator_pad_pop_buffer(pad_) : gst_aggregator_pad_peek_buffer(pad_));
   held_stream_time_ = held_ && pad_->segment.format == GST_FORMAT_TIME
                           ? gst_segment_to_stream_time(&pad_->segment, GST_FORMAT_TIME, held_->pts)

@@ -4,6 +4,8 @@
 
 #include <gst/base/gstaggregator.h>
 
+#include <atomic>
+
 #include "common/session/pairing.h"
 #include "gst/element.h"
 #include "gst/inspection.h"
@@ -22,7 +24,7 @@ class PairedInput final : public PictureQueue {
   /// Gaps are passed over, and so is raw MVD that a decoder gave without its depth.
   std::optional<Next> peek() override;
   bool has_ended() const override { return gst_aggregator_pad_is_eos(pad_); }
-  int64_t period() const override;
+  int64_t period() const override { return period_; }
   void hold_next(bool take) override;
   /// Of the next frame; none if there is none, or it has no timestamp.
   GstClockTime next_time() const;
@@ -34,12 +36,16 @@ class PairedInput final : public PictureQueue {
   void forget();
 
   Inspector inspector;
+  /// These two, and period(), are for any thread.
+  std::atomic<bool> is_live = false;
+  std::atomic<uint64_t> pictures_taken = 0;
 
  private:
   explicit PairedInput(GstAggregatorPad* pad) : pad_(pad) {}
 
   GstAggregatorPad* pad_;
   RawFormat format_;
+  std::atomic<int64_t> period_ = 0;
   Ref<GstBuffer> held_;
   RawFormat held_format_;
   GstClockTime held_stream_time_ = GST_CLOCK_TIME_NONE;

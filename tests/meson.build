@@ -89,3 +89,7 @@ if has['freenect']
   shared_module('mock-kinect', 'support/mock_kinect.c', c_args: '-Wno-unused-parameter',
     dependencies: dependency('libfreenect').partial_dependency(compile_args: true, includes: true))
 endif
+if has['v4l2']
+  shared_module('mock-v4l2', 'support/mock_v4l2.c', c_args: '-Wno-missing-field-initializers')
+endif
+shared_module('mock-realsense', 'support/mock_realsense.c', c_args: '-Wno-unused-parameter')

@@ -36,6 +36,14 @@ std::optional<freenect_frame_mode> depth_mode(freenect_depth_format format) {
   return std::nullopt;
 }
 
+std::optional<freenect_frame_mode> infrared_mode() {
+  for (int index = 0; index < freenect_get_video_mode_count(); ++index) {
+    const freenect_frame_mode mode = freenect_get_video_mode(index);
+    if (mode.video_format == FREENECT_VIDEO_IR_10BIT && mode.resolution == FREENECT_RESOLUTION_MEDIUM) return mode;
+  }
+  return std::nullopt;
+}
+
 // The design figures, from which a single device differs by about one per cent.
 ViewGeometry nominal_geometry(const KinectSettings& settings) {
   constexpr double kDepthFocal = 575.8;
@@ -87,40 +95,37 @@ class Kinect::Device {
     thread_.request_stop();
     thread_.join();
     freenect_stop_depth(device_);
-    if (settings_.texture) freenect_stop_video(device_);
+    if (has_video()) freenect_stop_video(device_);
   }
   Device(const Device&) = delete;
   Device& operator=(const Device&) = delete;
 
-  std::optional<Capture> next() {
-    constexpr std::chrono::seconds kLongestSilence(5);
-    if (!thread_.joinable()) start();
+  void start() {
+    freenect_set_depth_callback(device_, [](freenect_device* device, void* samples, uint32_t ticks) {
+      static_cast<Device*>(freenect_get_user(device))->take_depth(static_cast<const uint16_t*>(samples), ticks);
+    });
+    freenect_set_video_callback(device_, [](freenect_device* device, void* pixels, uint32_t ticks) {
+      static_cast<Device*>(freenect_get_user(device))->take_video(pixels, ticks);
+    });
+    require(freenect_start_depth(device_) >= 0 && (!has_video() || freenect_start_video(device_) >= 0), Fault::Resource,
+            "The Kinect's cameras do not start. It may have too little USB bandwidth: give it a USB controller of its "
+            "own, not a shared hub.");
+    thread_ = std::jthread([this](const std::stop_token& stop) { serve(stop); });
+  }
+
+  std::optional<Capture> next(std::chrono::milliseconds timeout) {
     std::unique_lock lock(mutex_);
-    changed_.wait_for(lock, kLongestSilence, [this] { return interrupted_ || lost_ || !ready_.empty(); });
-    if (interrupted_) return std::nullopt;
-    // libfreenect starts its cameras even where the bus refuses their transfers, and then waits in silence.
-    require(
-        !ready_.empty() || (lost_ && has_sent_), Fault::Resource, "Kinect ", settings_.device,
-        has_sent_ ? " is still connected, but no whole frame comes any more."
-                  : " has started, but sends no whole frame.",
-        " The usual cause is too little USB bandwidth. Give it a USB controller of its own, with no hub and no other "
-        "camera on it, and check its power supply.");
+    if (!changed_.wait_for(lock, timeout, [this] { return lost_ || !ready_.empty(); })) return std::nullopt;
     require(!ready_.empty(), Fault::Resource, "Kinect ", settings_.device,
-            " has stopped sending frames. If it was unplugged or lost power, plug it in and start again.");
+            " has stopped sending frames. If it was unplugged or lost power, plug it in.");
     Capture capture = std::move(ready_.front());
     ready_.pop_front();
     return capture;
   }
 
-  void set_interrupted(bool interrupted) {
-    const std::lock_guard lock(mutex_);
-    interrupted_ = interrupted;
-    // What waited through a pause is stale.
-    if (!interrupted) ready_.clear();
-    changed_.notify_all();
-  }
-
  private:
+  bool has_video() const { return settings_.texture || settings_.infrared; }
+
   void choose_modes() {
     constexpr std::array kFormats = {FREENECT_DEPTH_MM, FREENECT_DEPTH_REGISTERED, FREENECT_DEPTH_11BIT};
     auto mode = depth_mode(kFormats.at(static_cast<size_t>(settings_.depth)));
@@ -130,23 +135,17 @@ class Kinect::Device {
     }
     require(mode && freenect_set_depth_mode(device_, *mode) >= 0, {Fault::Resource, Advice::UseMetricKinectDepth},
             "This Kinect, or recording, cannot give that kind of depth.");
+    if (settings_.infrared) {
+      require(settings_.depth != KinectDepth::Registered, Fault::Settings,
+              "Registered depth is seen from the colour camera, and the infrared is not. Ask for metric depth.");
+      const auto infrared = infrared_mode();
+      require(infrared && freenect_set_video_mode(device_, *infrared) >= 0, Fault::Resource,
+              "This Kinect, or recording, has no infrared.");
+      return;
+    }
     require(
         freenect_set_video_mode(device_, freenect_find_video_mode(FREENECT_RESOLUTION_MEDIUM, FREENECT_VIDEO_RGB)) >= 0,
         Fault::Resource, "The Kinect refuses 640x480 colour. Plug it in again.");
-  }
-
-  void start() {
-    freenect_set_depth_callback(device_, [](freenect_device* device, void* samples, uint32_t ticks) {
-      static_cast<Device*>(freenect_get_user(device))->take_depth(static_cast<const uint16_t*>(samples), ticks);
-    });
-    freenect_set_video_callback(device_, [](freenect_device* device, void* pixels, uint32_t ticks) {
-      static_cast<Device*>(freenect_get_user(device))->take_colour(static_cast<const uint8_t*>(pixels), ticks);
-    });
-    require(freenect_start_depth(device_) >= 0 && (!settings_.texture || freenect_start_video(device_) >= 0),
-            Fault::Resource,
-            "The Kinect's cameras do not start. It may have too little USB bandwidth: give it a USB controller of its "
-            "own, not a shared hub.");
-    thread_ = std::jthread([this](const std::stop_token& stop) { serve(stop); });
   }
 
   // USB packets are lost unless they are collected all the time, however slow the pipeline is.
@@ -175,25 +174,29 @@ class Kinect::Device {
     hand_over_pair();
   }
 
-  void take_colour(const uint8_t* pixels, uint32_t ticks) {
-    forming_.colour.assign(pixels, pixels + 3 * kSize.area());
-    colour_ticks_ = ticks;
+  // The infrared picture has 8 more rows at its bottom.
+  void take_video(const void* pixels, uint32_t ticks) {
+    if (settings_.infrared) {
+      forming_.infrared = {clone(PlaneView(static_cast<const uint16_t*>(pixels), kSize, kSize.width)), 16};
+    } else {
+      const auto* bytes = static_cast<const uint8_t*>(pixels);
+      forming_.colour.assign(bytes, bytes + 3 * kSize.area());
+    }
+    video_ticks_ = ticks;
     hand_over_pair();
   }
 
   // The two cameras run freely at one rate, so each frame has one partner within half a period.
   void hand_over_pair() {
     constexpr std::chrono::microseconds kFarthestPartner(17'500);
-    const bool paired =
-        !forming_.colour.empty() && abs(DeviceClock::between(depth_ticks_, colour_ticks_)) <= kFarthestPartner;
-    if (forming_.depth.empty() || (settings_.texture && !paired)) return;
+    const bool paired = (!forming_.colour.empty() || !forming_.infrared.empty()) &&
+                        abs(DeviceClock::between(depth_ticks_, video_ticks_)) <= kFarthestPartner;
+    if (forming_.depth.empty() || (has_video() && !paired)) return;
     if (paired)
-      forming_.colour_delay =
-          duration_cast<std::chrono::nanoseconds>(DeviceClock::between(depth_ticks_, colour_ticks_));
+      forming_.video_delay = duration_cast<std::chrono::nanoseconds>(DeviceClock::between(depth_ticks_, video_ticks_));
     forming_.geometry = nominal_geometry(settings_);
     const std::lock_guard lock(mutex_);
     if (ready_.size() == kMostWaiting) ready_.pop_front();
-    has_sent_ = true;
     ready_.push_back(std::exchange(forming_, {}));
     changed_.notify_all();
   }
@@ -206,15 +209,13 @@ class Kinect::Device {
   // The capturing thread's own.
   Capture forming_;
   uint32_t depth_ticks_ = 0;
-  uint32_t colour_ticks_ = 0;
+  uint32_t video_ticks_ = 0;
   DeviceClock clock_;
 
   std::mutex mutex_;
   std::condition_variable changed_;
   std::deque<Capture> ready_;
-  bool interrupted_ = false;
   bool lost_ = false;
-  bool has_sent_ = false;
   std::jthread thread_;
 };
 
@@ -227,12 +228,12 @@ Kinect::Kinect(const KinectSettings& settings) : device_(std::make_unique<Device
 
 Kinect::~Kinect() = default;
 
-std::optional<Capture> Kinect::next() {
-  return device_->next();
+void Kinect::start() {
+  device_->start();
 }
 
-void Kinect::set_interrupted(bool interrupted) {
-  device_->set_interrupted(interrupted);
+std::optional<Capture> Kinect::next(std::chrono::milliseconds timeout) {
+  return device_->next(timeout);
 }
 
 }  // namespace mvd

@@ -17,17 +17,20 @@ struct KinectSettings {
   int device = 0;
   KinectDepth depth = KinectDepth::Metric;
   bool texture = true;
+  /// The device has one video stream, so not with `texture`.
+  bool infrared = false;
 };
 
 struct Capture {
   /// RGB, three bytes a pixel; empty without texture.
   Bytes colour;
   DepthMap depth;
+  ExtraPlane infrared;
   ViewGeometry geometry;
   /// Paced by the device's clock, and never after the frame's arrival.
   std::chrono::steady_clock::time_point time;
-  /// How long after the depth the colour was taken.
-  std::chrono::nanoseconds colour_delay{};
+  /// How long after the depth the colour or the infrared was taken.
+  std::chrono::nanoseconds video_delay{};
 };
 
 class Kinect {
@@ -43,10 +46,9 @@ class Kinect {
   explicit Kinect(const KinectSettings& settings);
   ~Kinect();
 
-  /// Waits for a frame; the first call starts the cameras. Nothing while interrupted. Throws if the device is lost.
-  std::optional<Capture> next();
-  /// From any thread.
-  void set_interrupted(bool interrupted);
+  void start();
+  /// Nothing if no frame comes in that time. Throws Fault::Resource if the device is lost.
+  std::optional<Capture> next(std::chrono::milliseconds timeout);
 
  private:
   class Device;

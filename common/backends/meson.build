@@ -57,6 +57,11 @@ if calib3d.found()
   backend_libraries += calib3d
 endif
 
+has += {'v4l2': cpp.has_header('linux/videodev2.h', required: get_option('v4l2'))}
+if has['v4l2']
+  backend_sources += files('v4l2_depth.cpp')
+endif
+
 foreach feature, present : has
   features.set10('MVD_HAS_' + feature.to_upper(), present)
 endforeach

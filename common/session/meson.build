@@ -12,6 +12,7 @@ decoder_sources += files(
 )
 encoder_sources += files(
   'carrier.cpp',
+  'depth_bridge.cpp',
   'embedder.cpp',
   'extra_encoder.cpp',
   'frame_clock.cpp',

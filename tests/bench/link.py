@@ -4,8 +4,10 @@ import re
 from contextlib import ExitStack
 from dataclasses import dataclass
 
+import numpy as np
+
 from .fake_kinect import RATE, Recording
-from .relay import Network, Relay, free_ports
+from .relay import Network, free_ports, relay_for
 from .two_ends import run_ends
 
 
@@ -32,12 +34,22 @@ def faults(share: float, seconds: float) -> Network:
 
 
 def transfer(recording: Recording, frames: int, encoder: str = "disparitylosslessenc", network: Network | None = None,
-             retransmit: bool = True) -> Transfer:
-    """Only the media crosses `network`; RTCP goes directly."""
-    port = free_ports(4)
-    with Relay(network, {port + 3: port}, {}) if network else ExitStack():
-        logs = run_ends("link_end", [port, port + 3 * bool(network), frames, encoder], [port, retransmit],
-                        frames / RATE, recording.environment)
+             link: str = "two-way") -> Transfer:
+    near = free_ports(12)
+    far = near + 6 * bool(network)
+    with relay_for(link, network, near, far) if network else ExitStack():
+        logs = run_ends("link_end", [near, link, frames, encoder], [far, link], frames / RATE, recording.environment)
     sent, received = ([(int(at), int(what)) for at, what in re.findall(r"^(\d+) (\d+)$", log, re.M)]
                       for log in (logs.sent, logs.received))
     return Transfer(sent, received, logs.megabytes)
+
+
+def sound_lags_ms(link: str, seconds: int, network: Network, picture_delay_ms: int, fast_by: float = 0) -> list[float]:
+    """For each flash that came with its click, how much later the click is to be played."""
+    near = free_ports(12)
+    with relay_for(link, network, near, near + 6):
+        logs = run_ends("sound_end", [near, link, seconds, picture_delay_ms, fast_by], [near + 6, link], seconds)
+    flashes, clicks = (np.array(re.findall(rf"^{kind} (\d+)$", logs.received, re.M), float) / 1e6
+                       for kind in ("flash", "click"))
+    lags = [float(min(clicks - flash, key=abs, default=np.inf)) for flash in flashes]
+    return [lag for lag in lags if abs(lag) < 700]

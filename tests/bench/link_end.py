@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: LGPL-2.1-or-later
-"""One end of examples/rtp.py, printing a line for each frame: nanoseconds on the monotonic clock, and a number."""
+"""One end of an RTP link, printing a line for each frame: nanoseconds on the monotonic clock, and a number."""
 import sys
 import time
 import zlib
@@ -8,12 +8,10 @@ from typing import Any
 from examples import rtp
 from examples.rtp import Gst
 
-from .relay import LOOPBACK
 
-
-def send(port: str, media_port: str, frames: str, encoder: str) -> None:
+def send(port: str, link: str, frames: str, encoder: str) -> None:
     source = f"freenectsrc name=kinect depth-format=kinect-raw num-buffers={frames}"
-    pipeline = rtp.launch(rtp.sender(source, encoder, LOOPBACK, int(port), LOOPBACK, int(media_port)))
+    pipeline = Gst.parse_launch(f"{source} ! {encoder} ! mvdrtpsink port={port} link={link}")
 
     def log(_pad: Any, probe: Any) -> Any:
         buffer = probe.get_buffer()
@@ -24,9 +22,9 @@ def send(port: str, media_port: str, frames: str, encoder: str) -> None:
     rtp.play(pipeline)
 
 
-def receive(port: str, retransmit: str) -> None:
+def receive(port: str, link: str) -> None:
     sink = "mvddemux name=d d.depth_0 ! fakesink name=end sync=false async=false signal-handoffs=true"
-    pipeline = rtp.launch(rtp.receiver(sink, LOOPBACK, int(port), LOOPBACK, retransmit == "True"))
+    pipeline = Gst.parse_launch(f"mvdrtpsrc port={port} link={link} ! mvddec ! {sink}")
     pipeline.get_by_name("end").connect("handoff", lambda _sink, buffer, _pad: print(
         time.monotonic_ns(), zlib.crc32(buffer.extract_dup(0, buffer.get_size())), flush=True))
     pipeline.set_state(Gst.State.PLAYING)

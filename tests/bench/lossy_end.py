@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: LGPL-2.1-or-later
-"""One end of examples/rtp.py on a clip. A frame's capture time says when it was sent, and which picture it is."""
+"""One end of an RTP link, on a clip. A frame's capture time says when it was sent, and which picture it is."""
 import json
 import sys
 import threading
@@ -12,7 +12,6 @@ from examples import rtp
 from examples.rtp import Gst
 
 from .fake_kinect import RATE
-from .relay import LOOPBACK
 
 #: A capture time's nanoseconds below this are the picture's number.
 MOST_PICTURES = 1000
@@ -30,8 +29,8 @@ def send(job: dict[str, Any]) -> None:
                       for role, kind in (("texture", "I420"), ("depth", "GRAY16_LE")))
     # A live muxer must not give up on a picture that a busy machine hands over late.
     source += f" mvdmux name=m latency={Gst.SECOND} {job['mux']}"
-    pipeline = rtp.launch(rtp.sender(source, job["encoder"], LOOPBACK, job["send_port"], LOOPBACK, link=job["link"],
-                                     matrix=job["matrix"]))
+    pipeline = Gst.parse_launch(f"{source} ! {job['encoder']} ! mvdrtpsink port={job['send_port']} link={job['link']} "
+                                f"matrix={job['matrix']} max-bitrate={job['follow']}")
 
     def feed() -> None:
         pipeline.get_state(10 * Gst.SECOND)
@@ -48,18 +47,17 @@ def send(job: dict[str, Any]) -> None:
         for role in ("texture", "depth"):
             pipeline.get_by_name(role).emit("end-of-stream")
 
-    ticks = [rtp.RateFollower(pipeline, job["follow"]).tick] if job["follow"] else []
     pipeline.set_state(Gst.State.PLAYING)
     threading.Thread(target=feed, daemon=True).start()
-    rtp.play(pipeline, *ticks)
+    rtp.play(pipeline)
 
 
 def receive(job: dict[str, Any]) -> None:
     """Prints when each frame was captured and decoded, and whether it is exact, within its bound, or wrong."""
     depths = np.load(job["clip"])["depth"]
     sink = "mvddemux name=d d.depth_0 ! fakesink name=end sync=false async=false signal-handoffs=true"
-    pipeline = rtp.launch(rtp.receiver(sink, LOOPBACK, job["receive_port"], LOOPBACK, link=job["link"],
-                                       latency_ms=job["latency_ms"]))
+    pipeline = Gst.parse_launch(f"mvdrtpsrc port={job['receive_port']} link={job['link']} latency={job['latency_ms']} "
+                                f"! mvddec name=decoder ! {sink}")
     bound = [0.0, 0.0]
 
     def note_bound(_pad: Any, probe: Any) -> Any:

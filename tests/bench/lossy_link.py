@@ -8,7 +8,7 @@ import numpy as np
 from .fake_kinect import RATE
 from .footage import Footage
 from .process import scratch
-from .relay import Network, Relay, free_ports
+from .relay import Network, free_ports, relay_for
 from .two_ends import run_ends
 
 #: Sent after the frames that count, since only later packets show a loss, or bring its parity.
@@ -17,12 +17,12 @@ TAIL_FRAMES = 20
 
 @dataclass(frozen=True)
 class Ends:
-    """The options of examples/rtp.py."""
+    """The properties of mvdrtpsink and mvdrtpsrc."""
     link: str
     encoder: str = "disparitylosslessenc depth-key-int-max=1"
     matrix: int = 10
     follow: int = 0
-    latency_ms: int | None = None
+    latency_ms: int = 0
 
 
 @dataclass(frozen=True)
@@ -55,9 +55,7 @@ def send_clip(clip: Footage, frames: int, ends: Ends, network: Network) -> Outco
     far = near + 6
     job = json.dumps({**asdict(ends), "clip": str(path), "mux": clip.mux, "frames": frames + TAIL_FRAMES,
                       "send_port": near, "receive_port": far})
-    offsets = {"lan": [0], "two-way": [0, 1], "one-way": [0, 2, 4]}[ends.link]
-    with Relay(network, {near + offset: far + offset for offset in offsets},
-               {far + 2: near + 2} if ends.link == "two-way" else {}) as relay:
+    with relay_for(ends.link, network, near, far) as relay:
         logs = run_ends("lossy_end", [job], [job], frames / RATE)
     counted = set(logs.sent.split()[:frames])
     arrivals = [Arrival(int(captured) / 1e9 - relay.started, int(decoded) / 1e9 - relay.started, verdict)

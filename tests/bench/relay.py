@@ -129,3 +129,10 @@ class Relay(ExitStack):
             while on_the_way and on_the_way[0][0] <= time.time():
                 _, _, channel, packet = heapq.heappop(on_the_way)
                 channel.sendto(packet, (LOOPBACK, self._routes[channel][0]))
+
+
+def relay_for(link: str, network: Network, near: int, far: int) -> Relay:
+    """Between an mvdrtpsink whose port is `near` and an mvdrtpsrc whose port is `far`."""
+    offsets = {"lan": [0, 3], "two-way": [0, 1, 3], "one-way": [0, 2, 3, 4]}[link]
+    return Relay(network, {near + offset: far + offset for offset in offsets},
+                 {far + 2: near + 2} if link == "two-way" else {})

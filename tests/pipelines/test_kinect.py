@@ -68,9 +68,9 @@ def test_a_webcam_at_another_rate_and_size_joins_it(launch, kinect, tmp_path):
     assert 1000 < np.median(np.fromfile(tmp_path / "d", "<u2").reshape(-1, 180, 320)[-1]) < 5000
 
 
-@pytest.mark.parametrize("retransmit", [False, True])
-def test_rtp_gives_no_wrong_depth_through_faults_and_recovers(kinect, retransmit):
-    link = transfer(kinect, 100, "disparitylosslessenc key-int-max=1000", faults(0.05, 1), retransmit)
+@pytest.mark.parametrize("loss", [0.05, 0.6], ids=["mended", "past mending"])
+def test_rtp_gives_no_wrong_depth_through_faults_and_recovers(kinect, loss):
+    link = transfer(kinect, 100, "disparitylosslessenc key-int-max=1000", faults(loss, 1))
     delivered = link.delivered(kinect)
     assert None not in delivered
     assert max(delivered) > 60, "only a key frame on request can end the damage"

@@ -1,11 +1,13 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* Preloaded, it is a Kinect for the depth modes that fakenect lacks. The table of modes stays libfreenect's own.
- * Every depth sample is 2000 plus the number of the mode that was set, so a wall stands about two metres away. */
+ * Every depth sample is 2000 plus the number of the mode that was set, so a wall stands about two metres away.
+ * An infrared sample is its row. With MOCK_FRAMES, it is unplugged after so many frames, and back at the second look.
+ */
 #include <libfreenect.h>
 #include <stdlib.h>
 #include <sys/select.h>
 
-enum { kWall = 2000, kTicksPerFrame = 2000000, kMicrosecondsPerFrame = 33333 };
+enum { kWall = 2000, kNoDevice = -4, kTicksPerFrame = 2000000, kMicrosecondsPerFrame = 33333 };
 
 struct _freenect_device {
   void* user;
@@ -21,6 +23,8 @@ struct _freenect_context {
   freenect_device device;
 };
 
+static int absent;
+
 int freenect_init(freenect_context** context, freenect_usb_context* usb) {
   *context = calloc(1, sizeof **context);
   return 0;
@@ -34,7 +38,7 @@ int freenect_shutdown(freenect_context* context) {
 void freenect_select_subdevices(freenect_context* context, freenect_device_flags parts) {}
 
 int freenect_num_devices(freenect_context* context) {
-  return 1;
+  return !(absent && absent--);
 }
 
 int freenect_open_device(freenect_context* context, freenect_device** device, int index) {
@@ -77,6 +81,9 @@ int freenect_start_depth(freenect_device* device) {
 
 int freenect_start_video(freenect_device* device) {
   device->video = calloc(1, device->video_mode.bytes);
+  if (device->video_mode.video_format == FREENECT_VIDEO_IR_10BIT) {
+    for (int i = 0; i < device->video_mode.bytes / 2; ++i) ((uint16_t*)device->video)[i] = i / device->video_mode.width;
+  }
   return 0;
 }
 
@@ -92,6 +99,11 @@ int freenect_stop_video(freenect_device* device) {
 
 int freenect_process_events_timeout(freenect_context* context, struct timeval* timeout) {
   freenect_device* device = &context->device;
+  const char* last = getenv("MOCK_FRAMES");
+  if (last && device->ticks == (uint32_t)atoi(last) * kTicksPerFrame) {
+    absent = 1;
+    return kNoDevice;
+  }
   select(0, NULL, NULL, NULL, &(struct timeval){0, kMicrosecondsPerFrame});
   device->ticks += kTicksPerFrame;
   if (device->depth) device->on_depth(device, device->depth, device->ticks);

@@ -24,12 +24,12 @@ def delay_row(recording: Recording, encoder: str, frames: int) -> list[Cell]:
             exact if "lossless" in encoder else "lossy", *map(float, np.percentile(delays, [50, 99]))]
 
 
-def fault_row(recording: Recording, share: float, retransmit: bool, seconds: int) -> list[Cell]:
-    link = transfer(recording, (seconds + 2) * RATE, network=faults(share, seconds), retransmit=retransmit)
+def fault_row(recording: Recording, share: float, kind: str, seconds: int) -> list[Cell]:
+    link = transfer(recording, (seconds + 2) * RATE, network=faults(share, seconds), link=kind)
     delivered = link.delivered(recording)
     faulty = sum(taken < link.sent[0][0] + seconds * 1e9 for taken, _ in link.sent)
     missing = set(range(len(link.sent))) - set(delivered)
-    return [f"{100 * share:.0f} %", "yes" if retransmit else "no",
+    return [f"{100 * share:.0f} %", f"`{kind}`",
             100 - 100 * sum(index < faulty for index in missing) / faulty, delivered.count(None),
             max(0, max(missing, default=0) + 1 - faulty)]
 
@@ -37,7 +37,7 @@ def fault_row(recording: Recording, share: float, retransmit: bool, seconds: int
 def run(material: Material, report: Report) -> None:
     seconds = 3 if material.quick else 60
     recording = record(scratch(), (seconds + 10) * RATE)
-    report.text("fakenect replays the test scene at 640×480 and 30 frames a second into `examples/rtp.py`, which sends "
+    report.text("fakenect replays the test scene at 640×480 and 30 frames a second into `mvdrtpsink`, which sends "
                 "it over loopback to another process. Delay runs from the frame's timestamp to its decoded depth.")
     report.table(["Encoder", "Frames", "Lost", "Exact", "Delay, median ms", "99th percentile"],
                  [delay_row(recording, encoder, seconds * RATE) for encoder in ENCODERS])
@@ -46,6 +46,6 @@ def run(material: Material, report: Report) -> None:
                 f"{seconds} "
                 "seconds. A frame takes dozens of packets, and counts only if its depth is exact. Key frames are at "
                 "most 30 frames apart.")
-    report.table(["Faults", "Retransmission", "Frames delivered, %", "Wrong depth", "Frames to recover afterwards"],
-                 [fault_row(recording, share, retransmit, seconds) for share in (0.01, 0.05)
-                  for retransmit in (False, True)])
+    report.table(["Faults", "`link`", "Frames delivered, %", "Wrong depth", "Frames to recover afterwards"],
+                 [fault_row(recording, share, kind, seconds) for share in (0.01, 0.05)
+                  for kind in ("lan", "two-way")])

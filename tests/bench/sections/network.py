@@ -18,8 +18,8 @@ ORDER = 200
 
 BURSTS = {"independent": 1, "bursts": 4}
 ROUND_TRIP = 0.04
-LOSSY = (("`one-way --matrix 10`", Ends("one-way", matrix=10), 0.01),
-         ("`one-way --matrix 5`", Ends("one-way", matrix=5), 0.05),
+LOSSY = (("`one-way matrix=10`", Ends("one-way", matrix=10), 0.01),
+         ("`one-way matrix=5`", Ends("one-way", matrix=5), 0.05),
          ("`two-way`", Ends("two-way"), 0.05))
 WIDE, NARROW = 20e6, 3e6
 FOLLOWER = Ends("two-way", "disparitylosslessenc max-relative-error=0.05", follow=18000)
@@ -75,20 +75,21 @@ def run(material: Material, report: Report) -> None:
     clips = material.clips(colour=True, most=3, prefer=("tum_desk",))
     clip = clips[0]
     plain = send_clip(clip, seconds * RATE, Ends("lan", "disparitylosslessenc"), Network())
-    report.text(f"`examples/rtp.py` sends {seconds} seconds of {clip.name}, played to and fro at 30 frames a second, "
+    report.text(f"`mvdrtpsink` sends {seconds} seconds of {clip.name}, played to and fro at 30 frames a second, "
                 "to another process through a relay on loopback. The relay loses packets both ways by a seeded chance, "
                 "independently or in bursts of mean length 4, and a two-way link has a round trip of 40 ms. Bytes are "
                 "over those of `disparitylosslessenc` with its defaults and no protection. Delay runs from capture to "
                 f"decoded depth; with no loss and no round trip its median is {plain.delay_ms(50):.0f} ms, and its "
                 f"99th percentile {plain.delay_ms(99):.0f} ms.")
-    report.table(["`--link`", "Loss", "Exact frames, %", "Wrong depth", "More bytes, %", "Delay, median ms",
+    report.table(["`link`", "Loss", "Exact frames, %", "Wrong depth", "More bytes, %", "Delay, median ms",
                   "99th percentile"],
                  [[name, f"{100 * loss:.0f} %, {kind}",
                    *lossy_row(clip, plain, ends, Network(loss, burst, ROUND_TRIP * (ends.link == "two-way")))]
                   for name, ends, loss in LOSSY for kind, burst in BURSTS.items()])
     report_clips(clips, plain.frames, report)
     report.text(f"The link falls from 20 Mbit/s to 3 for {RISES - FALLS} seconds, and queues at most "
-                f"{1000 * QUEUE_SECONDS:.0f} ms. The sender has `--follow {FOLLOWER.follow}` and `{FOLLOWER.encoder}`. "
+                f"{1000 * QUEUE_SECONDS:.0f} ms. The sender has `max-bitrate={FOLLOWER.follow}` and "
+                f"`{FOLLOWER.encoder}`. "
                 "Depth is wrong if a sample is past the bound that its frame states.")
     report.table(["Loss", "Frames, %", "Wrong depth", "Longest stall, s", "Median delay before, ms", "While narrow",
                   "At the end", "Exact again after, s"],
