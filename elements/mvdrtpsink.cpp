@@ -53,8 +53,9 @@ ElementType mvdrtpsink() {
       .classification = "Sink/Network",
       .description = "Sends coded video plus depth, and sound, over RTP",
       .base_class = GST_TYPE_BIN,
-      .pads = {{"sink", GST_PAD_SINK, text(coded_caps(Carriage::H264), "; ", coded_caps(Carriage::H265))},
-               {"audio", GST_PAD_SINK, "audio/x-raw", GST_PAD_REQUEST}},
+      .pads = {{"sink", GST_PAD_SINK, text(coded_caps(Carriage::H264), "; ", coded_caps(Carriage::H265)),
+                GST_PAD_ALWAYS, GST_TYPE_GHOST_PAD},
+               {"audio", GST_PAD_SINK, "audio/x-raw", GST_PAD_REQUEST, GST_TYPE_GHOST_PAD}},
       .create = create<RtpSink>,
       .override_methods = RtpSink::override_methods,
   };

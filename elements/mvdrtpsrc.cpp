@@ -181,8 +181,9 @@ ElementType mvdrtpsrc() {
       .classification = "Source/Network",
       .description = "Receives coded video plus depth, and sound, over RTP",
       .base_class = GST_TYPE_BIN,
-      .pads = {{"src", GST_PAD_SRC, "video/x-h264, alignment = au; video/x-h265, alignment = au"},
-               {"audio", GST_PAD_SRC, "audio/x-raw", GST_PAD_REQUEST}},
+      .pads = {{"src", GST_PAD_SRC, "video/x-h264, alignment = au; video/x-h265, alignment = au", GST_PAD_ALWAYS,
+                GST_TYPE_GHOST_PAD},
+               {"audio", GST_PAD_SRC, "audio/x-raw", GST_PAD_REQUEST, GST_TYPE_GHOST_PAD}},
       .create = create<RtpSource>,
       .override_methods = RtpSource::override_methods,
   };

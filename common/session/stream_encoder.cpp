@@ -15,10 +15,11 @@ std::vector<Packet> StreamEncoder::encode(const Frame& frame, bool force_key) {
   const PlanePool::Scope scope(planes_);
   check_limits(frame);
   Layout layout = layout_of(frame);
-  if (frames_ && frames_->layout() != layout) {
-    ready_ = drain();
-    state_.frame_room = 0;
-  }
+  if (frames_ && frames_->layout() != layout) ready_ = drain();
+  // The room decides the level, which a container cannot change. So it stays while the carrying picture's size does.
+  const ViewLayout base = layout.views.empty() ? ViewLayout{} : layout.views[0];
+  const Size carried = base.texture.empty() ? base.depth : base.texture;
+  if (std::exchange(carried_, carried) != carried) state_.frame_room = 0;
   try {
     if (!frames_) frames_ = std::make_unique<FrameEncoder>(state_, std::move(layout));
     std::ranges::move(frames_->encode(frame, force_key), std::back_inserter(ready_));
@@ -57,7 +58,6 @@ std::vector<Packet> StreamEncoder::set_settings(EncoderSettings settings) {
 std::vector<Packet> StreamEncoder::set_format(StreamFormat format) {
   std::vector<Packet> packets = drain();
   state_.format = std::move(format);
-  state_.frame_room = 0;
   return packets;
 }
 

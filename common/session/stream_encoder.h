@@ -32,6 +32,7 @@ class StreamEncoder {
  private:
   EncodingState state_;
   PlanePool planes_;
+  Size carried_;
   std::unique_ptr<FrameEncoder> frames_;
   // Between calls, the end of a stream whose successor failed at its first frame.
   std::vector<Packet> ready_;

@@ -35,7 +35,7 @@ std::string Reception::description(const PictureCarriage& carriage, bool has_sou
     all = "rtpst2022-1-fecdec name=parity ! ";
   } else if (link_ == LinkKind::TwoWay) {
     all = text(kSession, " session.send_rtcp_src ! udpsink name=feedback sync=false async=false port=",
-               owner_.settings.in_force<LinkSettings>().port + kFeedbackPort, " session.recv_rtp_src ! ");
+               owner_.settings.in_force<LinkSettings>().port + kFeedbackPort, " ");
   }
   all += text(jitter, " name=jitter ! ", carriage.elements, "depay name=depayloader ! capsfilter name=pictures caps=\"",
               carriage.media, ",alignment=au\"");
@@ -66,6 +66,8 @@ Reception::Reception(Element& owner, GstElement* bin, GstPad* pictures, GstPad* 
     caps[kColumnPort] = caps[kRowPort] = "application/x-rtp";
   } else if (link_ == LinkKind::TwoWay) {
     inputs_ = {parts_.pad("session", "recv_rtp_sink"), parts_.pad("session", "recv_rtcp_sink")};
+    // Not in the description, since a link that is made while the session adds this pad would deadlock.
+    gst_element_link_pads(parts_["session"], "recv_rtp_src", parts_["jitter"], "sink");
     caps[kReportPort] = "application/x-rtcp";
     set_up_feedback();
   } else {
