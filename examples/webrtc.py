@@ -1,6 +1,6 @@
 #!/usr/bin/python3
 # SPDX-License-Identifier: LGPL-2.1-or-later
-"""Colour plus depth over WebRTC, to one viewer at a time.
+"""Colour plus depth over WebRTC, to one viewer at a time. For a page with the player, use mvd serve.
 
     webrtc.py serve                           prints an address; a browser there shows the colour
     webrtc.py receive http://127.0.0.1:8080/  gets the depth too
@@ -123,7 +123,9 @@ def serve(given: argparse.Namespace) -> None:
 
         def do_POST(self) -> None:
             # Another site's page in the user's browser must not get the camera.
-            if self.headers["Host"] != host or self.headers.get("Origin", f"http://{host}") != f"http://{host}":
+            named = self.headers["Host"]
+            if (named not in (host, host.replace("127.0.0.1", "localhost"))
+                    or self.headers.get("Origin", f"http://{named}") != f"http://{named}"):
                 return self.reply(403, f"Use http://{host}/.")
             try:
                 body = self.rfile.read(min(abs(int(self.headers.get("Content-Length", 0))), MOST_SDP_BYTES)).decode()

@@ -10,6 +10,16 @@ pkgconfig.generate(name: 'gstreamer-mvd-1.0', libraries: ['-L${libdir}', '-lgstm
   requires: 'gstreamer-video-1.0', subdirs: 'gstreamer-1.0')
 libgstmvd_dep = declare_dependency(link_with: libgstmvd, include_directories: root_include, dependencies: gst_libraries)
 
+# The scanner runs a program that is linked to the library, which cross and sanitized builds cannot.
+scanner = find_program('g-ir-scanner',
+  required: get_option('introspection').disable_auto_if(sanitized or meson.is_cross_build()))
+if scanner.found() and dependency('gobject-introspection-1.0', required: get_option('introspection')).found()
+  product += import('gnome').generate_gir(libgstmvd, sources: ['mvd/mvd.h', 'mvd/annotations.c'],
+    namespace: 'GstMvd', nsversion: '1.0', identifier_prefix: 'Gst', symbol_prefix: 'gst', header: 'gst/mvd/mvd.h',
+    includes: ['Gst-1.0', 'GstVideo-1.0'], export_packages: 'gstreamer-mvd-1.0', fatal_warnings: get_option('werror'),
+    extra_args: '--quiet', install: true)
+endif
+
 # What the elements are made of.
 gst_sources = [
   'camera_source.cpp',

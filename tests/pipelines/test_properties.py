@@ -68,7 +68,9 @@ CASES = [
 # These change no bytes, or need a device or a peer.
 TESTED_ELSEWHERE = {"threads", "is-live", "navigation", "feedback-host", "feedback-port", "feedback-timeout",
                     "freenectsrc device", "freenectsrc depth-format", "freenectsrc texture", "vsrssynth calibration",
-                    "max-samples", "mvdmux pace", "mvddemux repeats"}
+                    "max-samples", "mvdmux pace", "mvddemux repeats", "reconnect", "freenectsrc infrared", "mvdmux max-age",
+                    "mvdv4l2src device", "mvdv4l2src depth-scale", "host", "port", "bind-address", "link",
+                    "mvdrtpsrc latency", "mvdrtpsink matrix", "max-bitrate"}
 
 
 def own_properties():
@@ -102,7 +104,7 @@ def test_no_property_is_left_out():
 
 def test_one_name_has_one_type_range_and_default():
     # Each of these counts or chooses something of its element's own, or can be left to the input.
-    of_their_own = {"depth-format", "depth-qp", "depth-scale", "layers", "tools", "views"}
+    of_their_own = {"depth-format", "depth-qp", "depth-scale", "layers", "tools", "views", "device", "host", "matrix"}
     forms = defaultdict(set)
     for _, spec, default in own_properties():
         forms[spec.name].add((spec.value_type.name, getattr(spec, "minimum", 0), getattr(spec, "maximum", 0), default))

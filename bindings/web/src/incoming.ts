@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
-// A WebRTC receiver's frames, in the worker. Depth and colour are both decoded from the same coded picture.
+// A live stream's frames, in the worker. Depth and colour are both decoded from the same coded picture.
 import { bitmapOf, codecOf } from "./color.js";
 import { Native } from "./native.js";
 import { type Frame, type FrameOptions, messageOf } from "./types.js";
@@ -10,17 +10,22 @@ const WAITING = "Waiting for a key frame with depth.";
 
 class LiveColor {
   private decoder: VideoDecoder | null = null;
+  private codec = "";
   private count = 0;
   private deliver: (frame: VideoFrame | null) => void = (frame) => frame?.close();
 
   /** Null where it does not decode. The caller closes it. */
   async decode(data: Uint8Array, key: boolean): Promise<VideoFrame | null> {
-    if (key && this.decoder?.state !== "configured" && typeof VideoDecoder !== "undefined") {
+    // A sender that starts again may have another profile or level.
+    const codec = key ? codecOf({ data, key, hevc: false }) : this.codec;
+    if (key && (this.decoder?.state !== "configured" || codec !== this.codec) && typeof VideoDecoder !== "undefined") {
+      if (this.decoder?.state === "configured") this.decoder.close();
+      this.codec = codec;
       this.decoder = new VideoDecoder({
         output: (frame) => (frame.timestamp === this.count ? this.deliver(frame) : frame.close()),
         error: () => this.deliver(null),
       });
-      this.decoder.configure({ codec: codecOf({ data, key, hevc: false }), optimizeForLatency: true });
+      this.decoder.configure({ codec, optimizeForLatency: true });
     }
     if (this.decoder?.state !== "configured") return null;
     this.decoder.decode(new EncodedVideoChunk({ type: key ? "key" : "delta", timestamp: ++this.count, data }));
@@ -41,28 +46,39 @@ export class Incoming {
 
   private constructor(private readonly native: Native) {}
 
-  static async open({ readable, writable }: ReadableWritablePair, maxSamples: number): Promise<Incoming> {
+  static async open(maxSamples: number): Promise<Incoming> {
     const native = await Native.load(() => new Uint8Array());
     native.call("open_stream", maxSamples);
-    const incoming = new Incoming(native);
+    return new Incoming(native);
+  }
+
+  /** Takes its pictures from a WebRTC receiver. */
+  tap({ readable, writable }: ReadableWritablePair): this {
     // The browser's own decoder gets each picture too, and so asks the sender for key frames after a loss.
     const tap = new TransformStream<RTCEncodedVideoFrame, RTCEncodedVideoFrame>({
-      async transform(picture, controller) {
+      transform: async (picture, controller) => {
         const [data, key] = [new Uint8Array(picture.data.slice(0)), picture.type === "key"];
         controller.enqueue(picture);
-        await incoming.take(data, key);
+        await this.take(data, key);
       },
     });
     readable
       .pipeThrough(tap)
       .pipeTo(writable)
       .catch(() => {});
-    return incoming;
+    return this;
   }
 
   /** The next to arrive. Those that come while nobody asks are decoded and dropped. */
   next(options: FrameOptions): Promise<Frame> {
     return new Promise((resolve) => (this.waiting = { options, resolve }));
+  }
+
+  /** For a caller that has the pictures itself, and gives them one at a time. */
+  decode(data: Uint8Array, key: boolean, options: FrameOptions): Promise<Frame> {
+    const frame = this.next(options);
+    void this.take(data, key);
+    return frame;
   }
 
   private async take(data: Uint8Array, key: boolean): Promise<void> {

@@ -10,10 +10,13 @@ import { plyOf, pngOf } from "./save.js";
 import { Stage } from "./stage.js";
 import { type Frame, messageOf } from "./types.js";
 import { type Mode, MODES } from "./viewpoint.js";
+import { Watching } from "./watching.js";
 
 const TURN_STEP = Math.PI / 60;
 const ZOOM_STEP = 1.1;
 const INVITATION = "Drop a recording here: MP4, Matroska or .mvd.";
+const STALL_MS = 1500;
+const STALLED = "The stream has stalled.";
 
 export class MvdPlayer extends HTMLElement {
   static readonly observedAttributes = ["src", "mode"];
@@ -23,6 +26,8 @@ export class MvdPlayer extends HTMLElement {
   readonly #notice = html("div", { class: "notice", role: "status" }, INVITATION);
   #playback: Playback | null = null;
   #live: Live | null = null;
+  #watching: Watching | null = null;
+  #stallTimer: ReturnType<typeof setTimeout> | undefined;
   #name = "frame";
   // What holds for the whole recording.
   #remark = "";
@@ -42,6 +47,7 @@ export class MvdPlayer extends HTMLElement {
     root.append(this.#stage.element, this.#controls.element);
     this.#update();
     this.addEventListener("keydown", (event) => this.#press(event));
+    for (const name of ["pointerup", "keydown"]) this.addEventListener(name, () => this.#watching?.sound?.unblock());
     this.addEventListener("dragover", (event) => event.preventDefault());
     this.addEventListener("drop", (event) => {
       event.preventDefault();
@@ -52,7 +58,7 @@ export class MvdPlayer extends HTMLElement {
 
   connectedCallback(): void {
     this.#connected = true;
-    if (this.src) void this.load(this.src);
+    if (this.src) this.#open(this.src);
   }
 
   disconnectedCallback(): void {
@@ -66,7 +72,7 @@ export class MvdPlayer extends HTMLElement {
       this.#stage.redraw();
       this.#update();
     } else if (this.#connected) {
-      if (value) void this.load(value);
+      if (value) this.#open(value);
       else this.#unload();
     }
   }
@@ -101,6 +107,14 @@ export class MvdPlayer extends HTMLElement {
   /** In metres, between the two points that were clicked. */
   get measured(): number | null {
     return this.#stage.measured;
+  }
+  /** Whether the frame that is shown is of a live stream that has stopped. */
+  get stalled(): boolean {
+    return this.#stage.element.classList.contains("stalled");
+  }
+  /** How many seconds of a live stream's sound have been played. */
+  get soundPlayed(): number {
+    return this.#watching?.sound?.seconds ?? 0;
   }
   /** What the player is telling the user, if anything. */
   get message(): string {
@@ -163,10 +177,22 @@ export class MvdPlayer extends HTMLElement {
     this.#say("Waiting for the stream…");
     try {
       const live = (this.#live = receive(receiver));
-      for (;;) this.#show(await live.next(SHOWN));
+      for (;;) this.#showLive(await live.next(SHOWN));
     } catch (error) {
       if (turn === this.#loads) this.#say(messageOf(error));
     }
+  }
+
+  /** Shows the stream of `mvd serve` at this URL, with its sound, until something else is loaded. */
+  watch(url: string): void {
+    this.#unload();
+    this.#name = "live";
+    this.#say("Waiting for the stream…");
+    this.#watching = new Watching(new URL(url, document.baseURI).href, {
+      frame: (frame) => this.#showLive(frame),
+      fail: (message) => this.#say(message),
+      disconnected: () => this.#stall(`${STALLED} Connecting again…`),
+    });
   }
 
   /** Offers the frame that is shown as a download. */
@@ -188,11 +214,41 @@ export class MvdPlayer extends HTMLElement {
     if (frame && turn === this.#loads) this.#show(frame);
   }
 
+  #open(url: string): void {
+    if (this.hasAttribute("live")) this.watch(url);
+    else void this.load(url);
+  }
+
+  // An old frame must not pass for a live one.
+  #showLive(frame: Frame): void {
+    this.#endStall();
+    this.#stallTimer = setTimeout(() => this.#stall(STALLED), STALL_MS);
+    this.#remark = this.#watching?.lacksSound
+      ? "This browser cannot decode the sound here. It needs HTTPS or localhost."
+      : this.#watching?.sound?.isBlocked
+        ? "Click for sound."
+        : "";
+    this.#show(frame);
+  }
+
+  #stall(message: string): void {
+    clearTimeout(this.#stallTimer);
+    this.#stage.element.classList.add("stalled");
+    this.#say(message);
+  }
+
+  #endStall(): void {
+    clearTimeout(this.#stallTimer);
+    this.#stage.element.classList.remove("stalled");
+  }
+
   #unload(): void {
     ++this.#loads;
     this.#playback?.close();
     this.#live?.close();
-    this.#playback = this.#live = null;
+    this.#watching?.close();
+    this.#endStall();
+    this.#playback = this.#live = this.#watching = null;
     this.#remark = "";
     this.#stage.show(null);
     this.#say(INVITATION);

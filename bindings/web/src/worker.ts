@@ -4,24 +4,33 @@ import type { Answer, Request } from "./channel.js";
 import { Incoming } from "./incoming.js";
 import type { PlainVideo } from "./plain.js";
 import { Recording } from "./recording.js";
-import { messageOf } from "./types.js";
+import { DEFAULT_MAX_SAMPLES, type Frame, messageOf } from "./types.js";
 
 let recording: Recording | PlainVideo | undefined;
+let served: Incoming | undefined;
 let turn = Promise.resolve();
 const incoming = new Promise<Incoming>((resolve) =>
   addEventListener("rtctransform", (event) => {
     const { transformer } = event as TransformEvent;
-    resolve(Incoming.open(transformer, transformer.options.maxSamples));
+    resolve(Incoming.open(transformer.options.maxSamples).then((opened) => opened.tap(transformer)));
   }),
 );
+
+async function frameFor(request: Exclude<Request, { from: unknown }>): Promise<Frame | undefined> {
+  if ("data" in request) {
+    served ??= await Incoming.open(DEFAULT_MAX_SAMPLES);
+    return served.decode(request.data, request.key, request.options);
+  }
+  const { index, options } = request;
+  return index === "next" ? (await incoming).next(options) : recording?.frame(index, options);
+}
 
 async function serve(request: Request): Promise<[Answer, Transferable[]]> {
   if ("from" in request) {
     recording = await Recording.open(request.from, request.options);
     return [{ result: recording.info() }, []];
   }
-  const { index, options } = request;
-  const frame = index === "next" ? await (await incoming).next(options) : await recording?.frame(index, options);
+  const frame = await frameFor(request);
   if (!frame) throw new Error("No recording is open.");
   const parts = [frame.depth?.buffer, frame.points?.buffer, frame.color];
   return [{ result: frame }, parts.filter((part) => part) as Transferable[]];

@@ -10,10 +10,11 @@ from typing import NoReturn, Optional, Sequence
 
 from .. import __version__
 from ..errors import Error, Note
-from . import info, pack, unpack, verify, view
+from . import info, pack, serve, unpack, verify, view
 from .console import Console
 
-_SUBCOMMANDS = {"pack": pack, "unpack": unpack, "info": info, "verify": verify, "view": view}
+_SUBCOMMANDS = {"pack": pack, "unpack": unpack, "info": info, "verify": verify, "view": view,
+                "serve": serve}
 
 
 class _Parser(argparse.ArgumentParser):

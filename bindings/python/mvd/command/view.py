@@ -33,13 +33,22 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--no-browser", action="store_true", help="only print the address")
 
 
+def require_bundle() -> None:
+    if not (BUNDLE / "mvd.js").is_file():
+        raise Error("This installation has no player. Run scripts/build-web in a checkout, and build or install again.")
+
+
+def bundle_files(root: str) -> dict[str, tuple[Path, str]]:
+    return {root + part: (BUNDLE / part, kind) for part, kind in _PARTS.items()}
+
+
 class Server(ThreadingHTTPServer):
     """Serves the player and one file, under a path that other users of the machine and other sites cannot guess."""
 
     def __init__(self, recording: Path, port: int = 0) -> None:
         name = os.fsencode(recording.name).decode(errors="replace")
         self.root = f"/{secrets.token_urlsafe(12)}/"
-        self.files = {self.root + part: (BUNDLE / part, kind) for part, kind in _PARTS.items()}
+        self.files = bundle_files(self.root)
         self.files[f"{self.root}file/{name}"] = (recording, "application/octet-stream")
         self.page = (BUNDLE / "index.html").read_text().replace("<title>mvd", f"<title>{html.escape(name)}").replace(
             "<mvd-player ", f'<mvd-player src="file/{quote(name)}" ').encode()
@@ -64,10 +73,13 @@ class Handler(BaseHTTPRequestHandler):
         with contextlib.suppress(ConnectionError):
             super().handle()
 
-    def do_GET(self) -> None:
+    def is_allowed(self) -> bool:
         # Another site can make its own name lead here, and would then be this page's origin.
-        if self.headers.get("Host") not in (f"{host}:{self.server.server_port}" for host in ("127.0.0.1", "localhost")):
-            return self.send_error(HTTPStatus.FORBIDDEN, "Use 127.0.0.1 or localhost")
+        return self.headers.get("Host") in (f"{host}:{self.server.server_port}" for host in ("127.0.0.1", "localhost"))
+
+    def do_GET(self) -> None:
+        if not self.is_allowed():
+            return self.send_error(HTTPStatus.FORBIDDEN, "Use the address that the command printed")
         path = unquote(self.path.partition("?")[0])
         if path == self.server.root:
             if self._begin(HTTPStatus.OK, "text/html; charset=utf-8", len(self.server.page)):
@@ -110,8 +122,7 @@ class Handler(BaseHTTPRequestHandler):
 
 
 def run(arguments: argparse.Namespace, console: Console) -> None:
-    if not (BUNDLE / "mvd.js").is_file():
-        raise Error("This installation has no player. Run scripts/build-web in a checkout, and build or install again.")
+    require_bundle()
     if not 0 <= arguments.port <= 65535:
         raise ValueError("--port takes 0 to 65535.")
     if not arguments.file.is_file():
