@@ -2,6 +2,7 @@
 """The V4L2 and RealSense sources, and cameras that fail."""
 import json
 import os
+import re
 import sys
 import time
 from concurrent.futures import ThreadPoolExecutor
@@ -155,6 +156,13 @@ def test_a_realsense_is_listed_and_chosen_by_its_serial_and_its_sizes(run, launc
                             ("emitter=false", "emitter"), ("preset=absent.json", "cannot be read"),
                             ("location=absent.bag", "cannot be read"), ("location=clip.npz", "SDK says")):
         assert words in launch(f"mvdrealsensesrc {settings} ! fakesink", env=env, refused=True), settings
+
+
+@needs_sdk
+def test_the_manuals_realsense_line_runs(run, make_bag, tmp_path):
+    line, = re.findall(r"^gst-launch-1.0 -e mvdrealsensesrc .*", (ROOT / "docs/capture.md").read_text().replace("\\\n", ""), re.M)
+    run(line.replace("src", "src num-buffers=3", 1).replace("=1280,height=720", "=82,height=60"), env=make_bag(*noise(20))[1])
+    assert len(mvd.open(tmp_path / "room.mkv")) == 3
 
 
 def await_note(pipeline, code):

@@ -10,7 +10,7 @@ ROOT = Path(__file__).resolve().parents[2]
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
 ELEMENTS = sorted(path.stem for path in ROOT.glob("elements/*.cpp") if path.stem != "plugin")
 REFERENCE = dict(section.split("\n", 1) for section in (ROOT / "docs/elements.md").read_text().split("\n## ")[1:])
-TEXTS = {page.name: page.read_text() for page in PAGES if page.name != "elements.md"} | REFERENCE
+TEXTS = {page.name: page.read_text() for page in PAGES if page.name not in ("elements.md", "rig.md")} | REFERENCE
 
 
 def pipelines_in(text):
@@ -18,9 +18,13 @@ def pipelines_in(text):
 
 
 @pytest.mark.parametrize("name", [name for name, text in TEXTS.items() if pipelines_in(text)])
-def test_pipelines_run(run, name, kinect):
-    for pipeline in pipelines_in(TEXTS[name]):
-        run(re.sub(r"autovideosink|glimagesink", "fakesink", pipeline), env=kinect.environment)
+def test_pipelines_run(run, name, kinect, tmp_path):
+    (tmp_path / "camera").touch()
+    env = kinect.environment | {"MOCK_V4L2": "camera"}
+    env["LD_PRELOAD"] += f" {ROOT}/build/tests/libmock-v4l2.so"
+    # test_cameras.py runs the RealSense's, and test_rig.py those of its page.
+    for pipeline in (each for each in pipelines_in(TEXTS[name]) if "mvdrealsensesrc" not in each):
+        run(re.sub(r"autovideosink|glimagesink", "fakesink", pipeline.replace("/dev/video2", "camera")), env=env)
 
 
 def test_no_pipeline_escapes():
