@@ -10,6 +10,7 @@
 #include <gio/gio.h>
 
 #include <atomic>
+#include <future>
 
 #include "gst/link/reception.h"
 #include "gst/stats.h"
@@ -59,6 +60,7 @@ class RtpSource : public Element {
     if (has_failed || GST_STATE_TRANSITION_NEXT(transition) <= GST_STATE_READY) {
       sockets_.reset();
       reception_.reset();
+      retiring_.clear();
       settings.let_go<LinkSettings>();
       settings.let_go<ReceiverSettings>();
     }
@@ -141,7 +143,7 @@ class RtpSource : public Element {
     if (is_free) {
       GST_INFO_OBJECT(element(), "Taking the stream from %s:%d", origin.address.c_str(), origin.port);
       Statistics counts = reception_ ? reception_->counts() : Reception::no_counts();
-      reception_.reset();
+      retire();
       reception_ = std::make_unique<Reception>(*this, element(), pictures_, sound_pad_of(element()), origin, *header,
                                                std::move(counts));
     } else if (!is_known) {
@@ -152,11 +154,21 @@ class RtpSource : public Element {
     return reception_->take_media(std::move(packet), *header);
   }
 
+  // On a thread of its own: one sink may hold the old stream's thread until another has had a buffer of the new one.
+  void retire() {
+    if (!reception_) return;
+    reception_->leave();
+    std::erase_if(retiring_, [](const std::future<void>& each) {
+      return each.wait_for(std::chrono::seconds(0)) == std::future_status::ready;
+    });
+    retiring_.push_back(std::async(std::launch::async, [old = std::move(reception_)]() mutable { old.reset(); }));
+  }
+
   void end_stream(GstEvent* event) {
     {
       const std::lock_guard lock(mutex_);
       has_ended_ = true;
-      reception_.reset();
+      retire();
     }
     for (GstPad* pad : {pictures_, sound_pad_of(element())}) {
       if (pad) gst_pad_push_event(pad, gst_event_ref(event));
@@ -169,6 +181,7 @@ class RtpSource : public Element {
   std::mutex mutex_;
   bool has_ended_ = false;
   std::unique_ptr<Reception> reception_;
+  std::vector<std::future<void>> retiring_;
   std::unique_ptr<StockParts> sockets_;
 };
 

@@ -214,7 +214,8 @@ void EncoderElement::watch_rate(const Packet& packet) {
     warn_once(
         "level-exceeded"_note,
         "With its depth the stream takes more bits than its level allows, so a hardware decoder may refuse it. Allow "
-        "a higher level downstream, or spend fewer bits on depth. A camera that is added later does not raise the level.");
+        "a higher level downstream, or spend fewer bits on depth. A camera that is added later does not raise the "
+        "level.");
   }
 }
 

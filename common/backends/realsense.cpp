@@ -87,11 +87,9 @@ double scale_of(float metres) {
   return std::abs(std::round(scale) - scale) < kFloatError * scale ? std::round(scale) : scale;
 }
 
-// Whole milliseconds apart, as a double cannot hold today's date in nanoseconds.
+// The cameras count microseconds, and a double holds today's date only to a quarter of one.
 int64_t nanoseconds_of(double milliseconds) {
-  constexpr int64_t kMillion = 1'000'000;
-  const double whole = std::floor(milliseconds);
-  return static_cast<int64_t>(whole) * kMillion + std::llround((milliseconds - whole) * kMillion);
+  return std::llround(milliseconds * 1000) * 1000;
 }
 
 // The SDK projects with all three of its Brown-Conrady models as OpenCV does, but for the order of two small terms.

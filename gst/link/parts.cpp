@@ -12,13 +12,18 @@ StockParts::StockParts(GstElement* outer, const std::string& description, bool i
          ". Install GStreamer's base and good plugins.");
   }
   gst_element_set_locked_state(bin_, is_locked);
-  gst_bin_add(GST_BIN(outer_), bin_);
+  gst_bin_add(GST_BIN(outer_), GST_ELEMENT(gst_object_ref_sink(bin_)));
 }
 
 StockParts::~StockParts() {
   gst_element_set_locked_state(bin_, TRUE);
   gst_element_set_state(bin_, GST_STATE_NULL);
-  gst_bin_remove(GST_BIN(outer_), bin_);
+  leave();
+  gst_object_unref(bin_);
+}
+
+void StockParts::leave() {
+  if (outer_) gst_bin_remove(GST_BIN(std::exchange(outer_, nullptr)), bin_);
 }
 
 GstElement* StockParts::operator[](const char* name) const {

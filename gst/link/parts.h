@@ -15,6 +15,9 @@ class StockParts {
   StockParts(const StockParts&) = delete;
   StockParts& operator=(const StockParts&) = delete;
 
+  /// Takes them out of `outer`, still running.
+  void leave();
+
   GstElement* bin() const { return bin_; }
   /// Borrowed; null if there is none of that name.
   GstElement* operator[](const char* name) const;

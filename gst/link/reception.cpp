@@ -73,25 +73,26 @@ Reception::Reception(Element& owner, GstElement* bin, GstPad* pictures, GstPad* 
   } else {
     inputs_ = {parts_.pad("jitter", "sink")};
   }
-  pictures_ = {parts_["jitter"], kPictureClockRate};
+  pictures_ = {kPictureClockRate};
   probe(parts_.pad("jitter", "src"), GST_PAD_PROBE_TYPE_BUFFER, [this](GstPadProbeInfo& info) {
     if (const auto header = RtpHeader::of(GST_BUFFER(info.data))) {
       const std::lock_guard lock(mutex_);
       missing_.pass(*header);
     }
-    if (sound_.jitter) keep_in_step(pictures_, sound_, info);
+    if (sound_.clock_rate > 0) keep_in_step(pictures_, sound_, info);
     return GST_PAD_PROBE_OK;
   });
   gst_ghost_pad_set_target(GST_GHOST_PAD(pictures), parts_.expose("pictures", "src"));
   if (sound) {
-    sound_ = {parts_["sound_jitter"], kSoundClockRate};
+    sound_ = {kSoundClockRate};
     inputs_[kSoundPort] = parts_.pad("sound_jitter", "sink");
     caps[kSoundPort] = text("application/x-rtp,media=audio,encoding-name=OPUS,clock-rate=", kSoundClockRate,
                             ",payload=", kSoundPayloadType);
-    probe(parts_.pad("sound_jitter", "src"), GST_PAD_PROBE_TYPE_BUFFER, [this](GstPadProbeInfo& info) {
-      keep_in_step(sound_, pictures_, info);
-      return GST_PAD_PROBE_OK;
-    });
+    probe(parts_.pad("sound_jitter", "src"), GST_PAD_PROBE_TYPE_BUFFER | GST_PAD_PROBE_TYPE_EVENT_DOWNSTREAM,
+          [this](GstPadProbeInfo& info) {
+            keep_in_step(sound_, pictures_, info);
+            return GST_PAD_PROBE_OK;
+          });
     gst_ghost_pad_set_target(GST_GHOST_PAD(sound), parts_.expose("sound", "src"));
   }
   require(gst_element_set_state(parts_.bin(), GST_STATE_PLAYING) != GST_STATE_CHANGE_FAILURE, Fault::Resource,
@@ -104,6 +105,11 @@ Reception::Reception(Element& owner, GstElement* bin, GstPad* pictures, GstPad* 
 
 Reception::~Reception() {
   ticker_.reset();
+}
+
+void Reception::leave() {
+  ticker_.reset();
+  parts_.leave();
 }
 
 void Reception::set_up_feedback() {
@@ -185,28 +191,48 @@ GstFlowReturn Reception::take_other(int port_offset, Ref<GstBuffer> packet) {
 }
 
 // Each jitter buffer times its medium by when it arrives, and so takes the two encoders' delays for a difference in
-// time. The RTP timestamps of both are on one clock, so the earlier medium is delayed to match the later.
+// time. The RTP timestamps of both are on one clock, so both get one offset: the later medium's. That is followed
+// slowly, because a jitter buffer's own jumps at every stall.
 void Reception::keep_in_step(Medium& own, const Medium& other, GstPadProbeInfo& info) {
   // Timestamps of 32 bits at either rate wrap after a whole number of these.
   constexpr int64_t kCommonWrap = (int64_t{1} << 32) * GST_SECOND / 720'000;
   // Beyond this, the sender is some other program, whose timestamps start at random.
-  constexpr int64_t kLongestDelay = 2 * GST_SECOND;
-  constexpr int64_t kTolerance = GST_MSECOND;
+  constexpr int64_t kLongestDelay = 3 * GST_SECOND;
+  constexpr int kSecondsToMoveOne = 30;
+  const auto ahead = [](int64_t later, int64_t earlier) {
+    return ((later - earlier) % kCommonWrap + kCommonWrap + kCommonWrap / 2) % kCommonWrap - kCommonWrap / 2;
+  };
+  if (!(info.type & GST_PAD_PROBE_TYPE_BUFFER)) return delay_loss(own, info);
   GstBuffer* packet = GST_BUFFER(info.data);
   const std::optional<RtpHeader> header = RtpHeader::of(packet);
   if (!header || !GST_BUFFER_PTS_IS_VALID(packet)) return;
   const auto sent = static_cast<int64_t>(gst_util_uint64_scale_int(header->timestamp, GST_SECOND, own.clock_rate));
-  std::unique_lock lock(mutex_);
-  own.offset = static_cast<int64_t>(packet->pts) - own.delay - sent;
+  const std::lock_guard lock(mutex_);
+  own.offset = static_cast<int64_t>(packet->pts) - sent;
   if (!other.offset) return;
-  const int64_t lead = ((*other.offset - *own.offset) % kCommonWrap + kCommonWrap) % kCommonWrap;
-  const int64_t delay = lead <= kLongestDelay ? lead : 0;
-  if (std::abs(delay - own.delay) <= kTolerance) return;
-  const int64_t change = delay - std::exchange(own.delay, delay);
-  lock.unlock();
-  g_object_set(own.jitter, "ts-offset", gint64{delay}, nullptr);
+  const int64_t lead = ahead(*other.offset, *own.offset);
+  if (!common_offset_ && std::abs(lead) > kLongestDelay) return;
+  const int64_t wanted = *own.offset + std::max<int64_t>(lead, 0);
+  const LinkClock::time_point now = LinkClock::now();
+  const int64_t step = std::chrono::nanoseconds(now - std::exchange(offset_moved_, now)).count() / kSecondsToMoveOne;
+  common_offset_ = common_offset_ ? *common_offset_ + std::clamp(ahead(wanted, *common_offset_), -step, step) : wanted;
+  own.delay = ahead(*common_offset_, *own.offset);
   info.data = packet = gst_buffer_make_writable(packet);
-  packet->pts += change;
+  packet->pts = std::max<int64_t>(static_cast<int64_t>(packet->pts) + own.delay, 0);
+}
+
+// The sound's decoder fills in what was lost at this event's time.
+void Reception::delay_loss(const Medium& medium, GstPadProbeInfo& info) {
+  guint64 time = 0;
+  if (!gst_event_has_name(GST_EVENT(info.data), "GstRTPPacketLost") ||
+      !gst_structure_get_uint64(gst_event_get_structure(GST_EVENT(info.data)), "timestamp", &time) ||
+      !GST_CLOCK_TIME_IS_VALID(time)) {
+    return;
+  }
+  const std::lock_guard lock(mutex_);
+  time = std::max<int64_t>(static_cast<int64_t>(time) + medium.delay, 0);
+  info.data = gst_event_make_writable(GST_EVENT(info.data));
+  gst_structure_set(gst_event_writable_structure(GST_EVENT(info.data)), "timestamp", G_TYPE_UINT64, time, nullptr);
 }
 
 std::chrono::milliseconds Reception::tick() {
@@ -219,7 +245,7 @@ std::chrono::milliseconds Reception::tick() {
   Ref<GstBuffer> request = own_ssrc_ && !wanted.empty() ? request_packet(*own_ssrc_, first_.ssrc, wanted) : nullptr;
   if (request) counts_["requests"] += wanted.size();
   const bool has_fallen_silent = is_silent && !std::exchange(has_said_silence_, true);
-  const bool lacks_sound = sound_.jitter && !sound_ssrc_ && last_heard_ - started_ > kPatienceForSound;
+  const bool lacks_sound = sound_.clock_rate > 0 && !sound_ssrc_ && last_heard_ - started_ > kPatienceForSound;
   publish_stats(owner_, counts_);
   lock.unlock();
   if (request) gst_pad_chain(feedback_, request.release());

@@ -32,6 +32,9 @@ class Reception {
             Statistics counts);
   ~Reception();
 
+  /// Cuts it off from the bin. Destroying it then waits for whatever it is still pushing downstream.
+  void leave();
+
   static Statistics no_counts();
   Statistics counts();
 
@@ -47,16 +50,18 @@ class Reception {
  private:
   // A medium's time as it leaves its jitter buffer.
   struct Medium {
-    GstElement* jitter = nullptr;
+    /// 0 if it is not received.
     int clock_rate = 0;
     /// From its RTP timestamps to the running time at which they arrive.
     std::optional<int64_t> offset;
+    /// What is added to its timestamps.
     int64_t delay = 0;
   };
 
   std::string description(const PictureCarriage& carriage, bool has_sound) const;
   void set_up_feedback();
   void keep_in_step(Medium& own, const Medium& other, GstPadProbeInfo& info);
+  void delay_loss(const Medium& medium, GstPadProbeInfo& info);
   std::chrono::milliseconds tick();
 
   Element& owner_;
@@ -76,6 +81,9 @@ class Reception {
   std::optional<uint32_t> own_ssrc_;
   Medium pictures_;
   Medium sound_;
+  // The offset that both media are given, and when it last moved.
+  std::optional<int64_t> common_offset_;
+  LinkClock::time_point offset_moved_;
   // By port offset.
   std::array<GstPad*, kRowPort + 1> inputs_{};
   GstPad* feedback_ = nullptr;

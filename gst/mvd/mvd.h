@@ -55,7 +55,7 @@ typedef struct {
   gboolean has_pose;
   gdouble rotation[9]; /* row by row: a world point p lies at rotation * (p - centre) */
   gdouble centre[3];   /* in the unit of the distances, as a rule metres */
-#ifdef __GI_SCANNER__ /* which would leave a nameless union out of the size */
+#ifdef __GI_SCANNER__  /* which would leave a nameless union out of the size */
   GstMvdLensModel lens_model;
   gpointer reserved[GST_PADDING - 1];
 #else
