@@ -65,7 +65,7 @@ if get_option('realsense').allowed() and fs.is_dir(realsense_folder / 'include/l
   realsense = declare_dependency(compile_args: ['-isystem', realsense_folder / 'include'],
     link_args: [realsense_rpath / 'librealsense2.so', '-Wl,-rpath,' + realsense_rpath])
 else
-  realsense = dependency('realsense2', version: '>= 2.50', include_type: 'system', required: get_option('realsense'))
+  realsense = dependency('realsense2', version: '>= 2.54', include_type: 'system', required: get_option('realsense'))
 endif
 summary({'realsense': realsense.found()}, section: 'Back ends', bool_yn: true)
 if realsense.found()

@@ -9,6 +9,7 @@ if not python_headers.found() or not pybind11.found()
 endif
 
 native_sources = ['native/frame.cpp', 'native/geometry.cpp', 'native/module.cpp', 'native/recordings.cpp']
+native_sources += 'native/packets.cpp'
 if merges_sources
   native_sources = configure_file(input: merged_template, output: 'merged.cpp',
     configuration: {'PATHS': 'bindings/python/' + (next_include + 'bindings/python/').join(native_sources)})

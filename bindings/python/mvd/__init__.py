@@ -15,9 +15,12 @@ from .camera import Camera, DepthFormat
 from .clip import Clip, open
 from .errors import DamageWarning, Error, Note
 from .frame import Frame, View
+from .gstreamer import from_sample
 from .maps import codecs, decode, encode
+from .packets import Decoder, Encoder, Packet
 from .writer import Capture, Writer, YuvPicture
 
 __version__ = _native.version()
 __all__ = ["Camera", "Capture", "Clip", "DamageWarning", "DepthFormat", "Error", "Frame", "Note", "View",
            "Writer", "YuvPicture", "codecs", "decode", "encode", "open"]
+__all__ += ["Decoder", "Encoder", "Packet", "from_sample"]

@@ -94,7 +94,10 @@ class Writer:
         amended(self._format or DepthFormat(), 2, self._meaning)
         for role, camera in zip((Role.TEXTURE, Role.DEPTH), self._cameras):
             trial.set_camera(0, role, native_camera(camera, (1, 1)))
-        self._native = _native.Writer(path_of(path), option_list({"codec": codec, "fps": fps, **options}))
+        self._native = self._open(path, option_list({"codec": codec, "fps": fps, **options}))
+
+    def _open(self, path: Path, options: list[str]) -> _native.Writer:
+        return _native.Writer(path_of(path), options)
 
     def write(self, depth: Optional[ArrayLike] = None, color: Union[ArrayLike, YuvPicture, None] = None,
               **more: Any) -> None:

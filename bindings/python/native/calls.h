@@ -104,6 +104,7 @@ inline std::vector<const char*> list_of(const Strings& options) {
 
 void bind_frame(py::module_& module);
 void bind_geometry(py::module_& module);
+void bind_packets(py::module_& module);
 void bind_pairing(py::module_& module);
 void bind_reader(py::module_& module);
 void bind_writing(py::module_& module);

@@ -9,6 +9,7 @@ PYBIND11_MODULE(_native, module) {
   bind_frame(module);
   bind_reader(module);
   bind_writing(module);
+  bind_packets(module);
   bind_pairing(module);
   bind_geometry(module);
   module.def("version", mvd_version);
