@@ -15,7 +15,7 @@ scanner = find_program('g-ir-scanner',
   required: get_option('introspection').disable_auto_if(sanitized or meson.is_cross_build()))
 if scanner.found() and dependency('gobject-introspection-1.0', required: get_option('introspection')).found()
   product += import('gnome').generate_gir(libgstmvd, dependencies: gst_libraries,
-    sources: ['mvd/mvd.h', 'mvd/annotations.c'],
+    sources: files('mvd/mvd.h', 'mvd/annotations.c'),
     namespace: 'GstMvd', nsversion: '1.0', identifier_prefix: 'Gst', symbol_prefix: 'gst', header: 'gst/mvd/mvd.h',
     includes: ['Gst-1.0', 'GstVideo-1.0'], export_packages: 'gstreamer-mvd-1.0', fatal_warnings: get_option('werror'),
     extra_args: ['--quiet',

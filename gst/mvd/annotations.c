@@ -1,5 +1,7 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
-/* For g-ir-scanner alone: who owns each pointer of mvd.h, which says what the functions do. */
+/* For g-ir-scanner alone: who owns each pointer of mvd.h, which says what the functions do.
+ * A GstVideoInfo that is filled in is not marked as an output. Its typelib has too small a size, so gi would allocate
+ * too little; callers pass one from gst_video_info_new(). */
 
 /**
  * gst_mvd_depth_format_init:
@@ -15,7 +17,7 @@
 
 /**
  * gst_mvd_video_info_set_float:
- * @info: (out caller-allocates):
+ * @info:
  * @width:
  * @height:
  */
@@ -43,7 +45,7 @@
  * @buffer_info:
  * @view:
  * @role:
- * @info: (out caller-allocates):
+ * @info:
  *
  * Returns: (transfer none) (nullable):
  */
@@ -51,7 +53,7 @@
 /**
  * gst_mvd_meta_get_base:
  * @meta:
- * @info: (out caller-allocates) (optional):
+ * @info: (nullable):
  */
 
 /**

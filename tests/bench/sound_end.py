@@ -47,7 +47,8 @@ def receive(port: str, link: str) -> None:
     """Prints the running time at which each flash and each click is to be played, in nanoseconds."""
     end = "fakesink sync=false async=false signal-handoffs=true"
     pipeline = Gst.parse_launch(f"mvdrtpsrc name=link port={port} link={link} ! mvddec threads=1 ! {end} name=depth "
-                                f"link.audio ! audio/x-raw,format=S16LE,channels=1,rate={SAMPLE_RATE} ! {end} name=sound")
+                                f"link.audio ! audio/x-raw,format=S16LE,channels=1,rate={SAMPLE_RATE} ! {end} "
+                                "name=sound")
     last_click = [-Gst.SECOND]
 
     def see(_sink: Any, buffer: Any, _pad: Any) -> None:

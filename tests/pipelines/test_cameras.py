@@ -42,7 +42,8 @@ def make_bag(run, tmp_path):
         np.savez(tmp_path / "clip.npz", **clip)
         library = run(f"ldd {ROOT}/build/elements/realsense/*.so | awk '/librealsense2/ {{print $3}}'").strip()
         run(f"{sys.executable} -B {bag.__file__} {library} clip.npz a.bag")
-        return clip, mocked("realsense", MOCK_REALSENSE="a.bag", LD_PRELOAD=f"{mocked('realsense')['LD_PRELOAD']} {library}")
+        return clip, mocked("realsense", MOCK_REALSENSE="a.bag",
+                            LD_PRELOAD=f"{mocked('realsense')['LD_PRELOAD']} {library}")
     return make
 
 
@@ -62,7 +63,8 @@ def test_v4l2_gives_the_size_and_rate_of_its_caps_and_drops_faulty_frames(launch
 
 
 def test_v4l2_keeps_the_devices_mode_unless_it_is_asked(launch, v4l2):
-    assert "width=(int)64, height=(int)48" in (said := launch("-v mvdv4l2src device=camera num-buffers=1 ! fakesink", env=v4l2))
+    said = launch("-v mvdv4l2src device=camera num-buffers=1 ! fakesink", env=v4l2)
+    assert "width=(int)64, height=(int)48" in said
     assert "framerate=(fraction)30/1" in said
 
 
@@ -73,7 +75,8 @@ def test_v4l2_names_what_is_no_camera(launch, tmp_path):
 
 
 def test_a_kinect_gives_infrared_in_place_of_colour(launch, tmp_path):
-    said = launch("freenectsrc infrared=true num-buffers=2 ! disparitylosslessenc ! filesink location=a.mvd", env=mocked("kinect"))
+    said = launch("freenectsrc infrared=true num-buffers=2 ! disparitylosslessenc ! filesink location=a.mvd",
+                  env=mocked("kinect"))
     frame = mvd.open(tmp_path / "a.mvd")[1]
     assert "never both" in said and frame.color is None
     assert np.array_equal(frame.infrared, np.indices((480, 640))[0])
@@ -89,8 +92,8 @@ def test_an_unplugged_camera_leaves_a_whole_mp4_with_its_sound_and_then_an_error
 
 def test_a_recording_with_sound_goes_on_when_its_camera_is_back(launch, v4l2, tmp_path):
     said = launch("mvdv4l2src device=camera reconnect=true num-buffers=12 ! disparitylosslessenc ! h264parse ! queue "
-                  "! matroskamux name=file ! filesink location=a.mkv audiotestsrc is-live=true num-buffers=60 ! opusenc "
-                  "! queue ! file.", env=v4l2 | {"MOCK_FRAMES": "4"})
+                  "! matroskamux name=file ! filesink location=a.mkv audiotestsrc is-live=true num-buffers=60 ! "
+                  "opusenc ! queue ! file.", env=v4l2 | {"MOCK_FRAMES": "4"})
     assert said.count("It is waited for") >= 2 and len(mvd.open(tmp_path / "a.mkv")) == 12
 
 
@@ -101,13 +104,14 @@ def test_sources_that_are_unplugged_a_hundred_times_neither_leak_nor_hang(run, v
         sources["mvdrealsensesrc reconnect=true"] = make_bag(*noise(3))[1]
     program = f"{sys.executable} -B {Path(__file__).with_name('unplugging.py')}"
     with ThreadPoolExecutor() as pool:
-        reports = pool.map(lambda source: run(f"{program} '{source}' 100", 400, sources[source] | {"GST_TRACERS": ""}), sources)
+        reports = pool.map(lambda source: run(f"{program} '{source}' 100", 400, sources[source] | {"GST_TRACERS": ""}),
+                           sources)
     for source, report in zip(sources, map(json.loads, reports)):
         growth = {name: report["after"][name] - report["before"][name] for name in report["after"]}
         print(source, len(report["times"]), growth)
         assert len(report["times"]) >= 100 and (np.diff(report["times"]) > 0).all(), source
         # The device may be open at either count, but 80 of anything would show.
-        assert growth["megabytes"] < 20 and growth["files"] < 20 and growth["threads"] < 20 and growth["mappings"] < 70, source
+        assert growth.pop("mappings") < 70 and max(growth.values()) < 20, source
 
 
 def assert_comes_over_a_link_exactly(start, launch, tmp_path, clip):
@@ -116,7 +120,8 @@ def assert_comes_over_a_link_exactly(start, launch, tmp_path, clip):
                      "! mvdextract ! video/x-mvd ! filesink location=a.mvd buffer-mode=unbuffered")
     while "PLAYING" not in receiver.stdout.readline():
         assert receiver.poll() is None
-    launch(f"mvdrealsensesrc location=a.bag infrared=true ! disparitylosslessenc texture-exact=true ! mvdrtpsink port={port}")
+    launch("mvdrealsensesrc location=a.bag infrared=true ! disparitylosslessenc texture-exact=true ! mvdrtpsink "
+           f"port={port}")
     deadline = time.monotonic() + 30
     while time.monotonic() < deadline and len(mvd.open(tmp_path / "a.mvd")) < count:
         time.sleep(0.2)
@@ -151,8 +156,10 @@ def test_a_bag_of_real_maps_comes_over_a_link_exactly(start, launch, make_bag, r
 def test_a_realsense_is_listed_and_chosen_by_its_serial_and_its_sizes(run, launch, make_bag):
     env = make_bag(*noise(10))[1]
     assert "12345" in run("gst-device-monitor-1.0 Video/Source", env=env)
-    assert "GRAY16_LE, width=(int)64" in launch("-v mvdrealsensesrc serial=12345 texture=false num-buffers=1 ! fakesink", env=env)
-    for settings, words in (("serial=9", "only 12345"), ("depth-width=848", "of that size"), ("depth-height=9", "of that size"),
+    assert "GRAY16_LE, width=(int)64" in launch("-v mvdrealsensesrc serial=12345 texture=false num-buffers=1 ! "
+                                                "fakesink", env=env)
+    for settings, words in (("serial=9", "only 12345"), ("depth-width=848", "of that size"),
+                            ("depth-height=9", "of that size"),
                             ("emitter=false", "emitter"), ("preset=absent.json", "cannot be read"),
                             ("location=absent.bag", "cannot be read"), ("location=clip.npz", "SDK says")):
         assert words in launch(f"mvdrealsensesrc {settings} ! fakesink", env=env, refused=True), settings
@@ -160,13 +167,16 @@ def test_a_realsense_is_listed_and_chosen_by_its_serial_and_its_sizes(run, launc
 
 @needs_sdk
 def test_the_manuals_realsense_line_runs(run, make_bag, tmp_path):
-    line, = re.findall(r"^gst-launch-1.0 -e mvdrealsensesrc .*", (ROOT / "docs/capture.md").read_text().replace("\\\n", ""), re.M)
-    run(line.replace("src", "src num-buffers=3", 1).replace("=1280,height=720", "=82,height=60"), env=make_bag(*noise(20))[1])
+    line, = re.findall(r"^gst-launch-1.0 -e mvdrealsensesrc .*",
+                       (ROOT / "docs/capture.md").read_text().replace("\\\n", ""), re.M)
+    run(line.replace("src", "src num-buffers=3", 1).replace("=1280,height=720", "=82,height=60"),
+        env=make_bag(*noise(20))[1])
     assert len(mvd.open(tmp_path / "room.mkv")) == 3
 
 
 def await_note(pipeline, code):
-    while message := pipeline.get_bus().timed_pop_filtered(30 * Gst.SECOND, Gst.MessageType.WARNING | Gst.MessageType.ERROR):
+    while message := pipeline.get_bus().timed_pop_filtered(30 * Gst.SECOND,
+                                                           Gst.MessageType.WARNING | Gst.MessageType.ERROR):
         assert message.type == Gst.MessageType.WARNING, message.parse_error()
         if message.parse_warning_details().get_string("code") == code:
             return message.parse_warning()[0].message
@@ -208,8 +218,8 @@ def test_a_silent_camera_is_named_and_its_depth_stands_in_until_max_age(tmp_path
 
 def test_a_camera_that_is_added_does_not_end_a_matroska_file(tmp_path):
     camera = "mvdtestsrc is-live=true texture=false ! video/x-raw,width={},height={}"
-    pipeline = Gst.parse_launch(f"mvdmux name=m ! disparitylosslessenc name=encoder ! h264parse ! matroskamux ! filesink "
-                                f"location={tmp_path}/a.mkv {LIVE} ! m.texture_0 {camera.format(64, 48)} ! m.depth_0")
+    pipeline = Gst.parse_launch("mvdmux name=m ! disparitylosslessenc name=encoder ! h264parse ! matroskamux ! "
+                                f"filesink location={tmp_path}/a.mkv {LIVE} ! m.texture_0 {camera.format(64, 48)} ! m.depth_0")
     pipeline.set_state(Gst.State.PLAYING)
     await_frames(pipeline, 3)
     added = Gst.parse_bin_from_description(f"{camera.format(320, 240)} ! identity", True)

@@ -38,7 +38,8 @@ def count(pipeline, element, name):
 
 def await_more(receiver):
     frames, sound = count(receiver, "decoder", "depth-bytes"), count(receiver, "sound", "rendered")
-    until(lambda: count(receiver, "decoder", "depth-bytes") > frames + 2000 and count(receiver, "sound", "rendered") > sound + 10)
+    until(lambda: count(receiver, "decoder", "depth-bytes") > frames + 2000
+          and count(receiver, "sound", "rendered") > sound + 10)
 
 
 def notes(pipeline):
@@ -64,7 +65,8 @@ def test_pictures_and_sound_go_on_when_either_end_starts_again(playing, link):
         receiver.set_state(Gst.State.PLAYING)
         await_more(receiver)
     receiver.send_event(Gst.Event.new_eos())
-    assert receiver.get_bus().timed_pop_filtered(30 * Gst.SECOND, Gst.MessageType.EOS | Gst.MessageType.ERROR).type == Gst.MessageType.EOS
+    end = receiver.get_bus().timed_pop_filtered(30 * Gst.SECOND, Gst.MessageType.EOS | Gst.MessageType.ERROR)
+    assert end.type == Gst.MessageType.EOS
 
 
 def test_a_receiver_that_joins_late_asks_for_a_key_frame(playing):
@@ -86,8 +88,8 @@ def test_the_rate_falls_to_a_narrow_link(playing):
     far = near + 6
     with Relay(Network(rates=((0, 100e6), (1, 300e3))), {near: far, near + 1: far + 1}, {far + 2: near + 2}):
         playing(f"mvdrtpsrc port={far} ! fakesink async=false")
-        sender = playing("mvdtestsrc is-live=true noise=kinect ! video/x-raw,width=160,height=120 ! disparitylosslessenc "
-                         f"name=encoder max-relative-error=0.05 ! h264parse ! mvdrtpsink port={near} max-bitrate=9000")
+        sender = playing("mvdtestsrc is-live=true noise=kinect ! video/x-raw,width=160,height=120 ! "
+                         f"disparitylosslessenc name=encoder max-relative-error=0.05 ! h264parse ! mvdrtpsink port={near} max-bitrate=9000")
         until(lambda: 0 < sender.get_by_name("encoder").props.bitrate < 1000)
 
 
@@ -96,7 +98,8 @@ def test_what_is_missing_at_the_other_end_is_said(playing):
     lonely = playing(f"{SMALL} ! depthsilhouetteenc ! mvdrtpsink port={port + 6} max-bitrate=100")
     receiver = playing(f"mvdrtpsrc name=link port={port} ! fakesink link.audio ! fakesink")
     sender = playing(f"{SMALL} ! disparitylosslessenc ! mvdrtpsink port={port}")
-    until(lambda: said.extend(notes(lonely) + notes(receiver)) or {"link-unanswered", "rate-not-followed", "sound-missing"} <= set(said))
+    until(lambda: said.extend(notes(lonely) + notes(receiver)) or {"link-unanswered", "rate-not-followed",
+                                                                   "sound-missing"} <= set(said))
     sender.set_state(Gst.State.NULL)
     until(lambda: "link-silent" in notes(receiver))
 

@@ -68,7 +68,8 @@ CASES = [
 # These change no bytes, or need a device or a peer.
 TESTED_ELSEWHERE = {"threads", "is-live", "navigation", "feedback-host", "feedback-port", "feedback-timeout",
                     "freenectsrc device", "freenectsrc depth-format", "freenectsrc texture", "vsrssynth calibration",
-                    "max-samples", "mvdmux pace", "mvddemux repeats", "reconnect", "freenectsrc infrared", "mvdmux max-age",
+                    "max-samples", "mvdmux pace", "mvddemux repeats", "reconnect", "freenectsrc infrared",
+                    "mvdmux max-age",
                     "mvdv4l2src device", "mvdv4l2src depth-scale", "host", "port", "bind-address", "link",
                     "mvdrtpsrc latency", "mvdrtpsink matrix", "max-bitrate"}
 

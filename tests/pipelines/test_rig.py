@@ -18,7 +18,8 @@ import mvd  # noqa: E402
 
 STAND_INS = {r"v4l2src device=\S+": "videotestsrc is-live=true", "width=640,height=480": "width=96,height=64",
              "mvdv4l2src": "mvdv4l2src device=camera", "autoaudiosrc": "audiotestsrc is-live=true",
-             "autovideosink": "filesink location=seen", "autoaudiosink": "filesink location=heard", "timeout -s INT 5 ": "",
+             "autovideosink": "filesink location=seen", "autoaudiosink": "filesink location=heard",
+             "timeout -s INT 5 ": "",
              r"\\\n": " "}
 
 
@@ -38,9 +39,10 @@ def rig(tmp_path):
 
     def start(words):
         command, = (line for line in lines if words in line)
-        command = command.replace("name=link", f"name=link port={port}").replace("mvd serve", f"{sys.executable} -m mvd serve --port 0")
+        command = command.replace("name=link", f"name=link port={port}")
         script = "\n".join([*(line for line in lines if re.match(r"[A-Z]+=", line)), f"exec {command}"])
-        processes.append(subprocess.Popen(["bash", "-c", script], cwd=tmp_path, env=env, stdout=subprocess.PIPE, text=True))
+        processes.append(subprocess.Popen(["bash", "-c", script], cwd=tmp_path, env=env, stdout=subprocess.PIPE,
+                                          text=True))
         return processes[-1]
     yield start
     for process in processes:

@@ -37,13 +37,15 @@ for live, stored in zip(frames, mvd.open("a.mvd"), strict=True):
 def test_frames_come_back_from_packets(carriage):
     encoder = mvd.Encoder(carriage=carriage, depth_scale=4000, intrinsics=(50, 51, 32, 24))
     packets = [packet for n, depth in enumerate(MAPS)
-               for packet in encoder.encode(depth, np.full((48, 64, 3), 99, "u1"), time_ns=10**18 + n * 10**8, key=n == 5)]
+               for packet in encoder.encode(depth, np.full((48, 64, 3), 99, "u1"), time_ns=10**18 + n * 10**8,
+                                            key=n == 5)]
     assert [packet.key for packet in packets + encoder.flush()] == [n in (0, 5) for n in range(8)]
     decoder = mvd.Decoder(packets[0].carriage)
     frames = [frame for packet in packets for frame in decoder.decode(packet)] + decoder.flush()
     assert np.array_equal([frame.depth for frame in frames], MAPS) and abs(int(frames[3].color[5, 5, 1]) - 99) < 3
     last = frames[7]
-    assert (last.index, last.time_ns, last.depth_scale, last.intrinsics) == (7, 10**18 + 7 * 10**8, 4000, (50, 51, 32, 24))
+    assert (last.index, last.time_ns) == (7, 10**18 + 7 * 10**8)
+    assert (last.depth_scale, last.intrinsics) == (4000, (50, 51, 32, 24))
     assert last.pts_ns - frames[0].pts_ns == 7 * 10**8
 
 
@@ -67,11 +69,14 @@ def test_an_encoder_is_configured_as_it_runs():
 
 @pytest.mark.parametrize("source", [
     "mvdtestsrc num-buffers=2 views=3 ! video/x-raw,width=97,height=63",
-    "mvdtestsrc num-buffers=2 depth-format=inverse ! video/x-raw,width=98,height=62 ! videoconvert ! video/x-raw,format=BGRx",
+    "mvdtestsrc num-buffers=2 depth-format=inverse ! video/x-raw,width=98,height=62 ! videoconvert "
+    "! video/x-raw,format=BGRx",
     "fakesrc num-buffers=2 sizetype=fixed sizemax=48 filltype=zero format=time "
-    "! video/x-depth-float,width=4,height=3,framerate=30/1 ! mvdmux depth-scale=2"], ids=["views", "BGRx", "floats"])
+    "! video/x-depth-float,width=4,height=3,framerate=30/1 ! mvdmux intrinsics=4,4,2,1"],
+    ids=["views", "BGRx", "floats"])
 def test_a_sample_is_the_frame_that_a_file_would_have(tmp_path, source):
-    subprocess.run([sys.executable, "-c", COMPARE, source.replace("! mvdmux", "! m.depth_0 mvdmux name=m")], cwd=tmp_path,
+    subprocess.run([sys.executable, "-c", COMPARE, source.replace("! mvdmux", "! m.depth_0 mvdmux name=m")],
+                   cwd=tmp_path,
                    env=ENV, check=True, timeout=120)
 
 
@@ -81,10 +86,12 @@ def test_the_manuals_receiver_gets_a_cloud_of_several_cameras(tmp_path):
     with socket.socket(type=socket.SOCK_DGRAM) as free:
         free.bind(("127.0.0.1", 0))
         port = f"link=lan latency=500 port={min(free.getsockname()[1], 65000)}"
-    send = f"mvdtestsrc is-live=true views=2 ! video/x-raw,width=64,height=48 ! disparitylosslessenc ! mvdrtpsink {port}"
+    send = "mvdtestsrc is-live=true views=2 ! video/x-raw,width=64,height=48 ! disparitylosslessenc"
+    send += f" ! mvdrtpsink {port}"
     with subprocess.Popen(["gst-launch-1.0", "-q", *send.replace("latency=500", "").split()], env=ENV) as sender:
         try:
-            said = subprocess.run([sys.executable, "-c", program.replace("mvdrtpsrc", f"mvdrtpsrc {port}") + "    break"],
+            said = subprocess.run([sys.executable, "-c",
+                                   program.replace("mvdrtpsrc", f"mvdrtpsrc {port}") + "    break"],
                                   env=ENV, check=True, timeout=120, capture_output=True, text=True).stdout
         finally:
             sender.kill()

@@ -66,10 +66,12 @@ def test_one_viewer_leaves_and_the_others_lose_no_frame_and_outlive_a_restart(br
                 assert seen == list(range(seen[0], seen[0] + len(seen)))
         wait_for(stays, "player.stalled && player.message.includes('Connecting again')")
         stays.execute_script("seen.length = 0")
-        restarted = time.monotonic()
+        started = time.monotonic()
         with serving("--port", urlsplit(address).port, DEPTH):
+            listening = time.monotonic()
             wait_for(stays, "new Set(seen).size > 1 && !player.stalled && !player.message")
-            print(f"Depth moved {time.monotonic() - restarted:.1f} s after the restart.")
+            print(f"It listened after {listening - started:.1f} s, and depth moved after "
+                  f"{time.monotonic() - started:.1f}.")
 
 
 def test_colour_is_shown_and_a_click_starts_the_sound(browser):
@@ -93,7 +95,8 @@ def test_a_camera_that_stops_is_shown_as_stalled(browser):
     (["mvdtestsrc ! fakesink"], "Leave its sink out"), (["nosuchsrc"], "nosuchsrc"),
     (["--port", "0", "videotestsrc ! video/x-raw,format=RGB"], "no depth")])
 def test_what_cannot_be_served_is_explained(chromium, arguments, words):
-    done = subprocess.run([sys.executable, "-m", "mvd", "serve", *arguments], capture_output=True, text=True, timeout=60)
+    done = subprocess.run([sys.executable, "-m", "mvd", "serve", *arguments], capture_output=True, text=True,
+                          timeout=60)
     assert done.returncode == 1 and words in done.stderr
 
 
@@ -103,7 +106,8 @@ def test_only_its_own_address_gives_the_stream(chromium, tmp_path):
             with pytest.raises(HTTPError, match="403"):
                 urlopen(Request(address + "live", headers=headers), timeout=60)
     pem = tmp_path / "mvd.pem"
-    subprocess.run(f"openssl req -x509 -newkey rsa:2048 -nodes -days 365 -subj /CN=mvd -keyout {pem} -out {pem}".split(),
+    subprocess.run(f"openssl req -x509 -newkey rsa:2048 -nodes -days 365 -subj /CN=mvd -keyout {pem} -out "
+                   f"{pem}".split(),
                    check=True, capture_output=True)
     trust = ssl.create_default_context(cafile=pem)
     trust.check_hostname = False

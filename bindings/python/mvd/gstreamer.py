@@ -71,19 +71,19 @@ def _camera(given: Any) -> _native.Camera:
 def from_sample(sample: Any) -> Frame:
     """A Gst.Sample of raw video plus depth, as an appsink gives it after mvddec or a camera's source. The pictures are
     copied. Its pts_ns is the buffer's timestamp. After damage its depth may be None."""
-    Gst, GstMvd = gst(), _library("GstMvd")
+    Gst, GstVideo, GstMvd = gst(), _library("GstVideo"), _library("GstMvd")
     if not isinstance(sample, Gst.Sample):
         raise TypeError(f"A Gst.Sample is wanted, not {type(sample).__name__}. An appsink gives None at the end.")
     buffer, caps = sample.get_buffer(), sample.get_caps()
     meta: Optional[Any] = GstMvd.buffer_get_mvd_meta(buffer)
     if not meta or not GstMvd.mvd_caps_get_views(caps)[0]:
         raise ValueError("The sample is not raw video plus depth. Put mvddec or mvdmux just before the appsink.")
-    base, frame = _library("GstVideo").VideoInfo.new_from_caps(caps), _native.Frame(meta.get_n_views())
+    base, frame = GstVideo.VideoInfo.new_from_caps(caps), _native.Frame(meta.get_n_views())
     unix_time = Gst.Caps.from_string("timestamp/x-unix")
     for view in range(meta.get_n_views()):
         for number, role in enumerate(_ROLES):
-            picture, info = GstMvd.buffer_get_mvd_picture(buffer, base, view, number)
-            if picture:
+            info = GstVideo.VideoInfo.new()
+            if picture := GstMvd.buffer_get_mvd_picture(buffer, base, view, number, info):
                 _set_picture(frame, view, role, picture, info)
                 time = picture.get_reference_timestamp_meta(unix_time)
                 frame.set_stamp(view, role, time and time.timestamp, meta.get_repeat(view, number))

@@ -114,8 +114,8 @@ class Decoder:
         self._lock, self._count = threading.Lock(), 0
 
     def decode(self, packet: bytes) -> list[Frame]:
-        """The frames that are ready. Loss or damage gives an mvd.DamageWarning, and no frame until depth is whole again.
-        Colour may have faults for as long as wants_key is true."""
+        """The frames that are ready. Loss or damage gives an mvd.DamageWarning, and no frame until depth is whole
+        again. Colour may have faults for as long as wants_key is true."""
         return self._send(bytes(memoryview(packet)))
 
     def flush(self) -> list[Frame]:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import collections
+import re
 import struct
 import threading
 import time
@@ -53,6 +54,9 @@ class Broadcast:
         self._viewers: set[Viewer] = set()
         self._lock = threading.Lock()
         self._key_requested = 0.0
+        # To gst-launch, caps are only a link, and cannot end a chain.
+        description = re.sub(r"(!\s*(?:video|audio)/[^\s!]+)(?![^\s!]*\s*!)(?=\s|$)(?<!,)", r"\1 ! identity",
+                             description)
         try:
             self._pipeline = Gst.parse_launch_full(f"pipeline. ( {description} )", None, Gst.ParseFlags.FATAL_ERRORS)
         except Exception as error:
@@ -65,7 +69,8 @@ class Broadcast:
                 if not pad.is_linked():
                     ends[pad.query_caps(None).to_string().startswith("audio/")].append(pad)
         if len(ends[False]) != 1 or len(ends[True]) > 1:
-            raise Error("The pipeline must have one open end with pictures, and may have one with sound. Leave its sink out.")
+            raise Error("The pipeline must have one open end with pictures, and may have one with sound. Leave its "
+                        "sink out.")
         # Both are given at their times, so a file plays at its own pace. A camera's frames are never early.
         self._pictures = self._attach(ends[False][0], self._way_for_pictures(ends[False][0]), PICTURE)
         for pad in ends[True]:
@@ -83,11 +88,12 @@ class Broadcast:
                 "! video/x-h264,stream-format=byte-stream,alignment=au")
 
     def _attach(self, pad: Any, way: str, kind: int) -> Any:
-        tail = self._gst.parse_bin_from_description(f"queue ! {way} ! {_SINK} name=end{kind} processing-deadline=0", True)
+        tail = self._gst.parse_bin_from_description(f"queue ! {way} ! {_SINK} name=end{kind} processing-deadline=0",
+                                                    True)
         self._pipeline.add(tail)
         if not pad.get_parent_element().link_pads(pad.get_name(), tail, "sink"):
-            raise Error(f"{pad.get_parent_element().get_name()} gives nothing that a browser can play. End the pipeline "
-                        "with raw video plus depth, or with H.264 from one of our encoders.")
+            raise Error(f"{pad.get_parent_element().get_name()} gives nothing that a browser can play. End the "
+                        "pipeline with raw video plus depth, or with H.264 from one of our encoders.")
         sink = tail.get_by_name(f"end{kind}")
         sink.connect("new-sample", self._take, kind)
         return sink

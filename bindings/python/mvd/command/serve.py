@@ -21,9 +21,10 @@ from . import view
 from .broadcast import Broadcast
 from .console import Console
 
-_HTTPS_ADVICE = ("Beyond localhost, browsers decode colour and sound only over HTTPS, and the token travels in the clear "
-                 "without it. Make a certificate with: openssl req -x509 -newkey rsa:2048 -nodes -days 365 -subj /CN=mvd "
-                 "-keyout mvd.pem -out mvd.pem; then give --certificate mvd.pem. An SSH tunnel to loopback needs none.")
+_HTTPS_ADVICE = (
+    "Beyond localhost, browsers decode colour and sound only over HTTPS, and the token travels in the clear "
+    "without it. Make a certificate with: openssl req -x509 -newkey rsa:2048 -nodes -days 365 -subj /CN=mvd "
+    "-keyout mvd.pem -out mvd.pem; then give --certificate mvd.pem. An SSH tunnel to loopback needs none.")
 #: A viewer that takes nothing for so long has gone.
 _PATIENCE_SECONDS = 30
 
@@ -45,15 +46,17 @@ class Server(ThreadingHTTPServer):
         self.broadcast, self.token, self.tls = broadcast, token, tls
         self.root = f"/{token}/" if token else "/"
         self.files = view.bundle_files(self.root)
-        self.page = (view.BUNDLE / "index.html").read_text().replace("<mvd-player ", '<mvd-player live src="live" ').encode()
+        self.page = (view.BUNDLE / "index.html").read_text().replace("<mvd-player ",
+                                                                     '<mvd-player live src="live" ').encode()
         self.address_family = socket.AF_INET6 if ":" in address[0] else socket.AF_INET
         super().__init__(address, Handler)
 
     # In the viewer's own thread, so that a slow handshake holds up nobody else.
     def finish_request(self, request: Any, client_address: Any) -> None:
         request.settimeout(_PATIENCE_SECONDS)
-        with contextlib.suppress(OSError), self.tls.wrap_socket(request, server_side=True) if self.tls else request as own:
-            super().finish_request(own, client_address)
+        with contextlib.suppress(OSError):
+            with self.tls.wrap_socket(request, server_side=True) if self.tls else request as own:
+                super().finish_request(own, client_address)
 
 
 class Handler(view.Handler):
@@ -70,8 +73,8 @@ class Handler(view.Handler):
         if self.path != f"{self.server.root}live" or not self.is_allowed():
             return super().do_GET()
         self.send_response(HTTPStatus.OK)
-        for name, value in {"Content-Type": "application/octet-stream", "Cache-Control": "no-store", "Connection": "close",
-                            "X-Content-Type-Options": "nosniff", "X-Accel-Buffering": "no"}.items():
+        for name, value in {"Content-Type": "application/octet-stream", "Cache-Control": "no-store",
+                            "Connection": "close", "X-Content-Type-Options": "nosniff"}.items():
             self.send_header(name, value)
         self.end_headers()
         viewer = self.server.broadcast.join()
@@ -105,8 +108,8 @@ def run(arguments: argparse.Namespace, console: Console) -> None:
     if not 0 <= arguments.port <= 65535:
         raise ValueError("--port takes 0 to 65535.")
     if (arguments.token or not is_local) and not re.fullmatch(r"[A-Za-z0-9_-]{16,}", arguments.token or ""):
-        raise ValueError("Give --token, or set MVD_TOKEN, with at least 16 letters, digits, - or _. Beyond loopback, anyone "
-                         f"could else watch. Make one with: openssl rand -hex 16. {_HTTPS_ADVICE}")
+        raise ValueError("Give --token, or set MVD_TOKEN, with at least 16 letters, digits, - or _. Beyond loopback, "
+                         f"anyone could else watch. Make one with: openssl rand -hex 16. {_HTTPS_ADVICE}")
     view.require_bundle()
     tls, broadcast = _tls(arguments.certificate), Broadcast(" ".join(arguments.pipeline))
     with Server(broadcast, (arguments.bind, arguments.port), arguments.token, tls) as server:
