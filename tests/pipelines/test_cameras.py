@@ -218,8 +218,9 @@ def test_a_silent_camera_is_named_and_its_depth_stands_in_until_max_age(tmp_path
 
 def test_a_camera_that_is_added_does_not_end_a_matroska_file(tmp_path):
     camera = "mvdtestsrc is-live=true texture=false ! video/x-raw,width={},height={}"
-    pipeline = Gst.parse_launch("mvdmux name=m ! disparitylosslessenc name=encoder ! h264parse ! matroskamux ! "
-                                f"filesink location={tmp_path}/a.mkv {LIVE} ! m.texture_0 {camera.format(64, 48)} ! m.depth_0")
+    pipeline = Gst.parse_launch("mvdmux name=m ! disparitylosslessenc name=encoder ! h264parse ! matroskamux "
+                                f"! filesink location={tmp_path}/a.mkv {LIVE} ! m.texture_0 "
+                                f"{camera.format(64, 48)} ! m.depth_0")
     pipeline.set_state(Gst.State.PLAYING)
     await_frames(pipeline, 3)
     added = Gst.parse_bin_from_description(f"{camera.format(320, 240)} ! identity", True)

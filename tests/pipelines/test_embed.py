@@ -20,7 +20,7 @@ def test_a_skipped_picture_costs_only_its_own_depth(launch, scene, encoder):
     # It gives key frames when it is asked, which would change a lossy stream, so its output is replayed.
     launch(f"{scene.source('texture=false', frames=70)} ! {encoder} ! filesink location=depth.mvd")
     launch("mvdembed name=e ! h264parse ! mp4mux ! filesink location=a.mp4 filesrc location=depth.mvd ! mvdparse ! "
-           f"e.depth {scene.source(frames=67)} ! videorate drop-only=true ! video/x-raw,framerate=20/1 "
+           f"e.depth {scene.source(frames=67)},framerate=30/1 ! videorate drop-only=true ! video/x-raw,framerate=20/1 "
            "! x264enc tune=zerolatency ! h264parse ! e.video")
     said = launch(f"filesrc location=a.mp4 ! qtdemux ! h264parse ! {scene.to_file}")
     frames = scene.decoded()

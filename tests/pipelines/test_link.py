@@ -88,8 +88,9 @@ def test_the_rate_falls_to_a_narrow_link(playing):
     far = near + 6
     with Relay(Network(rates=((0, 100e6), (1, 300e3))), {near: far, near + 1: far + 1}, {far + 2: near + 2}):
         playing(f"mvdrtpsrc port={far} ! fakesink async=false")
-        sender = playing("mvdtestsrc is-live=true noise=kinect ! video/x-raw,width=160,height=120 ! "
-                         f"disparitylosslessenc name=encoder max-relative-error=0.05 ! h264parse ! mvdrtpsink port={near} max-bitrate=9000")
+        sender = playing("mvdtestsrc is-live=true noise=kinect ! video/x-raw,width=160,height=120 "
+                         "! disparitylosslessenc name=encoder max-relative-error=0.05 ! h264parse "
+                         f"! mvdrtpsink port={near} max-bitrate=9000")
         until(lambda: 0 < sender.get_by_name("encoder").props.bitrate < 1000)
 
 
