@@ -4,14 +4,15 @@ exports = '-Wl,--version-script=' + meson.current_source_dir()
 
 api_sources = {
   'decoding': ['boundary.cpp', 'decoder.cpp', 'frame.cpp', 'pictures.cpp', 'reader.cpp'],
-  'encoding': ['calibration.cpp', 'encoding.cpp', 'library_backends.cpp', 'pairing.cpp', 'rendering.cpp'],
+  'encoding': ['alignment.cpp', 'calibration.cpp', 'encoding.cpp', 'library_backends.cpp', 'pairing.cpp', 'rendering.cpp'],
 }
 foreach part, names : merges_sources ? api_sources : {}
   api_sources += {part: configure_file(input: merged_template, output: 'merged_' + part + '.cpp',
     configuration: {'PATHS': 'common/api/' + (next_include + 'common/api/').join(names)})}
 endforeach
 
-api_decoding = static_library('mvdapidecoding', api_sources['decoding'], dependencies: decoders_dep)
+api_decoding = static_library('mvdapidecoding', api_sources['decoding'], dependencies: decoders_dep,
+  override_options: for_the_web ? ['optimization=s'] : [])
 if for_the_web
   subdir_done()
 endif
