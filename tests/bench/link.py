@@ -51,5 +51,5 @@ def sound_lags_ms(link: str, seconds: int, network: Network, picture_delay_ms: i
         logs = run_ends("sound_end", [near, link, seconds, picture_delay_ms, fast_by], [near + 6, link], seconds)
     flashes, clicks = (np.array(re.findall(rf"^{kind} (\d+)$", logs.received, re.M), float) / 1e6
                        for kind in ("flash", "click"))
-    lags = [float(min(clicks - flash, key=abs, default=np.inf)) for flash in flashes]
+    lags = [float(clicks[abs(clicks - flash).argmin()] - flash) for flash in flashes if len(clicks)]
     return [lag for lag in lags if abs(lag) < 700]

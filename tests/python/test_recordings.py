@@ -297,7 +297,9 @@ def test_an_error_is_an_exception_whatever_was_imported_first(first):
 
 def test_the_manuals_programs_run(tmp_path):
     programs = re.findall(r"```python\n(.*?)```", (ROOT / "docs/python.md").read_text(), re.S)
-    assert len(programs) == 2
+    # test_live.py gives that one a sender.
+    programs = [program for program in programs if "from_sample" not in program]
+    assert len(programs) == 3
     subprocess.run([sys.executable, "-Bc", "\n".join(programs)], cwd=tmp_path, check=True)
 
 

@@ -2,7 +2,10 @@
 // The page's end of a worker.
 import { type ClipInfo, CodedError, type Frame, type FrameOptions, type OpenOptions } from "./types.js";
 
-export type Request = { from: string | Blob; options: OpenOptions } | { index: number | "next"; options: FrameOptions } | { data: Uint8Array; key: boolean; options: FrameOptions };
+export type Request =
+  | { from: string | Blob; options: OpenOptions }
+  | { index: number | "next"; options: FrameOptions }
+  | { data: Uint8Array; key: boolean; options: FrameOptions };
 export type Answer = { result: ClipInfo | Frame } | { error: string; code?: string };
 
 export class Channel {
