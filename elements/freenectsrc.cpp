@@ -3,8 +3,8 @@
 // The cameras in the meta have the design figures; mvdmux's `calibration` puts measured ones in their place.
 // When the pipeline cannot keep up, frames are dropped and the delay stays bounded.
 //
-//   gst-launch-1.0 -e freenectsrc num-buffers=10 ! disparitylosslessenc ! h264parse ! mp4mux
-//       ! filesink location=room.mp4
+//   gst-launch-1.0 -e freenectsrc num-buffers=10 ! disparitylosslessenc ! h264parse ! matroskamux
+//       ! filesink location=room.mkv buffer-mode=unbuffered o-sync=true
 #include "gst/camera_source.h"
 #include "gst/kinect.h"
 

@@ -7,6 +7,7 @@ import subprocess
 import sys
 import time
 from pathlib import Path
+from urllib.request import urlopen
 
 import pytest
 
@@ -40,6 +41,7 @@ def rig(tmp_path):
     def start(words):
         command, = (line for line in lines if words in line)
         command = command.replace("name=link", f"name=link port={port}")
+        command = command.replace("mvd serve", f"{sys.executable} -m mvd serve --port 0")
         script = "\n".join([*(line for line in lines if re.match(r"[A-Z]+=", line)), f"exec {command}"])
         processes.append(subprocess.Popen(["bash", "-c", script], cwd=tmp_path, env=env, stdout=subprocess.PIPE,
                                           text=True))
@@ -82,3 +84,12 @@ def test_the_rig_records_and_is_watched(rig, run, tmp_path):
     for name in ("room.mkv", "call.mkv"):
         frame = mvd.open(tmp_path / name)[3]
         assert frame.depth[0, 0] in (0, 1000) and frame.intrinsics and "opus" in run(f"ffprobe {name} 2>&1")
+
+
+@pytest.mark.skipif(not (ROOT / "build/web/mvd.js").exists(), reason="there is no player: run scripts/build-web")
+def test_the_rig_is_served(rig, tmp_path):
+    (tmp_path / "rig.yml").write_bytes((ROOT / "tests/fuzz/corpus/calibration/rgbd").read_bytes())
+    server = rig("mvd serve")
+    with urlopen(server.stdout.readline().strip() + "live", timeout=60) as stream:
+        assert len(stream.read(20_000)) == 20_000
+    interrupt(server)

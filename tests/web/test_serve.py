@@ -83,6 +83,21 @@ def test_colour_is_shown_and_a_click_starts_the_sound(browser):
         wait_for(browser.driver, "player.soundPlayed > 1 && !player.message")
 
 
+def test_a_link_is_passed_on_with_its_sound(chromium):
+    from bench.relay import free_ports
+    port = free_ports(6)
+    send = (f"gst-launch-1.0 -q mvdtestsrc is-live=true ! video/x-raw,width=96,height=64 ! disparitylosslessenc "
+            f"! mvdrtpsink name=link port={port} audiotestsrc is-live=true ! link.audio")
+    with serving("--port", 0, f"mvdrtpsrc port={port}") as address, ExitStack() as stack:
+        stack.callback(stack.enter_context(subprocess.Popen(send.split())).kill)
+        stream, kinds, deadline = urlopen(address + "live", timeout=60), set(), time.monotonic() + 60
+        while not {0, 1, 2} <= kinds:
+            head = stream.read(13)
+            kinds.add(head[0])
+            stream.read(int.from_bytes(head[1:5], "little"))
+            assert time.monotonic() < deadline, kinds
+
+
 def test_a_camera_that_stops_is_shown_as_stalled(browser):
     with serving("--port", 0, f"{DEPTH} ! videorate drop-only=true ! video/x-raw,framerate=1/3") as address:
         browser.driver.get(address)

@@ -67,7 +67,10 @@ class Broadcast:
                 self._hear_link(element)
             for pad in element.srcpads:
                 if not pad.is_linked():
-                    ends[pad.query_caps(None).to_string().startswith("audio/")].append(pad)
+                    # autoaudiosrc has any caps until it has found its device.
+                    is_sound = ("Audio" in element.get_factory().get_metadata("klass")
+                                or pad.query_caps(None).to_string().startswith("audio/"))
+                    ends[is_sound].append(pad)
         if len(ends[False]) != 1 or len(ends[True]) > 1:
             raise Error("The pipeline must have one open end with pictures, and may have one with sound. Leave its "
                         "sink out.")
@@ -146,7 +149,9 @@ class Broadcast:
                 elif message and message.type == Gst.MessageType.WARNING:
                     text, details = message.parse_warning()[0].message, message.parse_warning_details()
                     code = details and details.get_string("code")
-                    on_note(Note(text, code) if code else text)
+                    # A link's sound was asked for only in case it has any.
+                    if code != "sound-missing":
+                        on_note(Note(text, code) if code else text)
             if message.type == Gst.MessageType.ERROR:
                 error, detail = message.parse_error()
                 cause = detail.splitlines()[-1] if detail and "\n" in detail else ""
