@@ -4,7 +4,8 @@
 // second to mvdmux.
 //
 //   gst-launch-1.0 -e mvdv4l2src device=/dev/video2 num-buffers=10 ! mvdmux intrinsics=385,385,320,240
-//       ! disparitylosslessenc ! h264parse ! matroskamux ! filesink location=room.mkv buffer-mode=unbuffered o-sync=true
+//       ! disparitylosslessenc ! h264parse ! matroskamux ! filesink location=room.mkv buffer-mode=unbuffered
+//       o-sync=true
 #include "common/backends/v4l2_depth.h"
 #include "gst/camera_source.h"
 

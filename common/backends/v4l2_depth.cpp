@@ -139,7 +139,7 @@ std::vector<V4l2Depth::Mode> V4l2Depth::modes() const {
     add_rates(size_from(size.discrete.width, size.discrete.height), rate, modes);
   }
   if (modes.empty()) add_rates(current, rate, modes);
-  std::ranges::stable_partition(modes, [current](const Mode& mode) { return mode.size == current; });
+  std::stable_partition(modes.begin(), modes.end(), [current](const Mode& mode) { return mode.size == current; });
   return modes;
 }
 

@@ -1,5 +1,6 @@
 # SPDX-License-Identifier: LGPL-2.1-or-later
 """The V4L2 and RealSense sources, and cameras that fail."""
+import contextlib
 import json
 import os
 import re
@@ -123,7 +124,11 @@ def assert_comes_over_a_link_exactly(start, launch, tmp_path, clip):
     launch("mvdrealsensesrc location=a.bag infrared=true ! disparitylosslessenc texture-exact=true ! mvdrtpsink "
            f"port={port}")
     deadline = time.monotonic() + 30
-    while time.monotonic() < deadline and len(mvd.open(tmp_path / "a.mvd")) < count:
+    while time.monotonic() < deadline:
+        # The file is still being written.
+        with contextlib.suppress(mvd.Error):
+            if len(mvd.open(tmp_path / "a.mvd")) == count:
+                break
         time.sleep(0.2)
     frames = list(mvd.open(tmp_path / "a.mvd"))
     assert len(frames) == count

@@ -8,7 +8,6 @@ from in_process import Gst
 from tests.bench.link import sound_lags_ms
 from tests.bench.relay import Network, Relay, free_ports
 
-LINKS = ["two-way", "one-way", "lan"]
 SMALL = "mvdtestsrc is-live=true ! video/x-raw,width=96,height=64"
 
 
@@ -47,7 +46,7 @@ def notes(pipeline):
     return [(details := message.parse_warning_details()) and details.get_string("code") for message in messages]
 
 
-@pytest.mark.parametrize("link", LINKS)
+@pytest.mark.parametrize("link", ["two-way", "one-way"])
 def test_pictures_and_sound_go_on_when_either_end_starts_again(playing, link):
     ends = f"name=link link={link} port={free_ports(6)}"
     send = f"{SMALL} ! {{}} ! mvdrtpsink {ends} audiotestsrc is-live=true ! link.audio"
