@@ -19,7 +19,9 @@ def test_an_error_has_the_code_of_its_cause(pipeline, code):
 
 
 @pytest.mark.parametrize("pipeline, name", [(f"mvdtestsrc num-buffers=4 texture=false name=it {{}} ! {SIZE}", "yaw"),
-                                            (f"{SCENE} ! vsrssynth name=it {{}}", "translate-x"),
+                                            # With one view, each picture depends on those before it.
+                                            (f"mvdtestsrc num-buffers=4 views=2 depth-format=inverse ! {SIZE} "
+                                             "! vsrssynth name=it {}", "translate-x"),
                                             (f"{DEPTH} ! depthcolorize name=it far=9 {{}}", "near")])
 def test_a_control_source_drives_a_property(pipeline, name):
     def control(running):
