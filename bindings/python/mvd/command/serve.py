@@ -109,7 +109,7 @@ def run(arguments: argparse.Namespace, console: Console) -> None:
         raise ValueError("--port takes 0 to 65535.")
     if (arguments.token or not is_local) and not re.fullmatch(r"[A-Za-z0-9_-]{16,}", arguments.token or ""):
         raise ValueError("Give --token, or set MVD_TOKEN, with at least 16 letters, digits, - or _. Beyond loopback, "
-                         f"anyone could else watch. Make one with: openssl rand -hex 16. {_HTTPS_ADVICE}")
+                         f"anyone could watch otherwise. Make one with: openssl rand -hex 16. {_HTTPS_ADVICE}")
     view.require_bundle()
     tls, broadcast = _tls(arguments.certificate), Broadcast(" ".join(arguments.pipeline))
     with Server(broadcast, (arguments.bind, arguments.port), arguments.token, tls) as server:
