@@ -19,6 +19,7 @@ encoder_sources += files(
   'data_reader.cpp',
   'data_units.cpp',
   'data_writer.cpp',
+  'depth_bridge.cpp',
   'embedder.cpp',
   'extra_encoder.cpp',
   'frame_clock.cpp',

@@ -13,8 +13,9 @@ import pytest
 from PIL import Image
 from sources import EPOCH, colour, depth, encoded
 
-ARRAYS = {"action": np.arange(7.0), "mask": (depth(1) % 3).astype("u1"), "flag": np.bool_(True), "none": np.zeros((0, 3)),
-          "wide": np.stack([depth(n) // 9 for n in range(3)], -1), "big": depth(2).astype(">i4"), "seen": depth(3) > 9999,
+ARRAYS = {"action": np.arange(7.0), "mask": (depth(1) % 3).astype("u1"), "flag": np.bool_(True),
+          "none": np.zeros((0, 3)), "seen": depth(3) > 9999,
+          "wide": np.stack([depth(n) // 9 for n in range(3)], -1), "big": depth(2).astype(">i4"),
           "words": np.array(["mug", "tässe"]), "record": np.array([(1, 2.5)], [("id", "u1"), ("x", "f4")])}
 
 

@@ -132,7 +132,8 @@ def test_a_bag_comes_back_and_its_cameras_are_views(tmp_path, cli, kind, compres
     assert clip.statistics()["data_bytes"] < 2 * depth(0).nbytes
     for change, topic in (("pixel", "/front/depth"), ("byte", "/task"), ("time", "/task"), ("added", "/task"),
                           ("missing", "/task")):
-        assert topic in cli.run("verify", "--whole", path, robot(tmp_path / change, kind, compression, change), status=1)
+        changed = robot(tmp_path / change, kind, compression, change)
+        assert topic in cli.run("verify", "--whole", path, changed, status=1)
 
 
 def test_an_mcap_whose_chunks_change_their_size_keeps_its_index_and_checksums(tmp_path, cli):
@@ -142,7 +143,8 @@ def test_an_mcap_whose_chunks_change_their_size_keeps_its_index_and_checksums(tm
     while data[at] != 15:
         at += 9 + struct.unpack_from("<Q", data, at + 1)[0]
     struct.pack_into("<I", data, at + 9, zlib.crc32(data[:at]))
-    struct.pack_into("<I", data, len(data) - 12, zlib.crc32(data[struct.unpack_from("<Q", data, len(data) - 28)[0]:-12]))
+    summary = struct.unpack_from("<Q", data, len(data) - 28)[0]
+    struct.pack_into("<I", data, len(data) - 12, zlib.crc32(data[summary:-12]))
     source.write_bytes(data)
     path = whole(cli, source)
     with pytest.MonkeyPatch.context() as patch:

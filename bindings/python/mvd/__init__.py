@@ -16,10 +16,12 @@ from .clip import Clip, open
 from .data import Message
 from .errors import DamageWarning, Error, Note
 from .frame import Frame, View
+from .gstreamer import from_sample
 from .maps import codecs, decode, encode
+from .packets import Decoder, Encoder, Packet
 from .writer import Capture, Writer, YuvPicture
 
 __version__ = _native.version()
 __all__ = ["Camera", "Capture", "Clip", "DamageWarning", "DepthFormat", "Error", "Frame", "Note", "View",
            "Writer", "YuvPicture", "codecs", "decode", "encode", "open"]
-__all__ += ["Message"]
+__all__ += ["Decoder", "Encoder", "Message", "Packet", "from_sample"]
