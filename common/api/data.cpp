@@ -12,7 +12,7 @@ namespace {
 
 DataReader& data_reader_of(mvd_reader* reader) {
   mvd_reader& self = given(reader, "reader");
-  if (!self.data) self.data = std::make_unique<DataReader>(self.recording, data_backends());
+  if (!self.data) self.data = std::make_shared<DataReader>(self.recording, data_backends());
   return *self.data;
 }
 

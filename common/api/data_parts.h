@@ -13,8 +13,8 @@ struct mvd_reader {
   /// Without those at the end that carry only data.
   size_t frames = recording.size();
   mvd::Packet picture;
-  /// Made when it is first needed.
-  std::unique_ptr<mvd::DataReader> data;
+  /// Made when it is first needed. A shared pointer keeps its code out of the decoders' library.
+  std::shared_ptr<mvd::DataReader> data;
 };
 
 namespace mvd::api {

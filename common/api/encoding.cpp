@@ -181,13 +181,14 @@ mvd_writer* open_writer(const std::function<std::unique_ptr<ByteSink>()>& open_s
   require(ending || name, Fault::Settings,
           "A sink has no name to say what to write. Set container to mp4, mkv or mvd.");
   const Container container = container_for(ending ? "." + *ending : name);
-  const std::string thorough = wanted.take("small-exact-texture").value_or("false");
-  require(thorough == "true" || thorough == "false", Fault::Settings, "small-exact-texture takes true or false.");
+  constexpr std::array<std::string_view, 3> kPresets = {"fast", "medium", "best"};
+  const auto* const exact = std::ranges::find(kPresets, wanted.take("exact-texture-preset").value_or("fast"));
+  require(exact != kPresets.end(), Fault::Settings, "exact-texture-preset takes fast, medium or best.");
   const OptionValues defaults = EncoderSettings{.depth_key_interval = codec.id == CodecId::Lossless ? 1 : 0};
   const EncoderSettings settings = EncoderSettings::of(wanted.rest(encoder_options(codec), defaults));
   auto* writer = new mvd_writer{{FrameClock::Mending::Continuous, rate},
                                 {open_sink, container, codec, settings, rate, backends(), data_backends()}};
-  if (thorough == "true") writer->recording.set_least_exact_preset(SpeedPreset::Medium);
+  writer->recording.set_least_exact_preset(static_cast<SpeedPreset>(exact - kPresets.begin()));
   return writer;
 }
 

@@ -27,7 +27,7 @@ def episode(path, count=5, **options):
     with mvd.Writer(path, metadata={"task": "müg"}, intrinsics=(50, 50, 32, 24), **options) as out:
         out.attach("robot.urdf", b"<robot/>")
         for n in range(count):
-            out.write(depth(n) // 30 + 500, jpeg(n // 2), time_ns=EPOCH + n * 10**8, data=ARRAYS, name="wrist")
+            out.write(depth(n) // 30, jpeg(n // 2), time_ns=EPOCH + n * 10**8, data=ARRAYS, name="wrist")
             out.write_message("/imu", EPOCH - n, bytes([n] * n), "Imu")
         out.attach("empty", b"")
         out.attach("late", io.BytesIO(b"ab" * 10**6))

@@ -140,7 +140,7 @@ def _write(path: Path, arguments: argparse.Namespace, console: Console, entries:
     if again and again.keeps_exact_colour():
         options["texture_exact"] = True
     if options["texture_exact"] and options["speed_preset"] is None:
-        options["small_exact_texture"] = True
+        options["exact_texture_preset"] = "best" if arguments.texture_exact else "medium"
     packed, catalogue = _Packed(source, bool(options["texture_exact"])), Catalogue()
     with Writer(again.first_path(path) if again else path, fps or _DEFAULT_FPS, codec=arguments.codec,
                 metadata=again.metadata if again else None, **options, **source.settings) as writer:

@@ -306,4 +306,4 @@ class Mcap(Format):
         return self.topics.get(channel), time
 
 
-FORMATS = {each.name: each for each in (Ros1, Mcap)}
+FORMATS: dict[str, type[Format]] = {Ros1.name: Ros1, Mcap.name: Mcap}

@@ -59,10 +59,10 @@ def _key(content: bytes, shape: Optional[_Shape] = None) -> bytes:
 
 
 class _Landmark(NamedTuple):
-    """Some pixels from pixel `start` on, or some of a JPEG's bytes from byte `start` on, of `count` in all."""
+    """Some pixels from pixel `start` on, or some of a JPEG's bytes from byte `start` on, of `total` in all."""
     sample: Any
     start: int
-    count: int
+    total: int
 
 
 def _landmark(picture: Array) -> _Landmark:
@@ -141,7 +141,7 @@ class Catalogue:
         unit = 1 if layout == JPEG else len(wanted) // mark.sample.shape[1]
         for _, at in zip(range(_MOST_TRIES), _occurrences(file, wanted, start + mark.start * unit)):
             file.seek(at - mark.start * unit)
-            if reference := self.find(content := file.read(mark.count * unit)):
+            if reference := self.find(content := file.read(mark.total * unit)):
                 return at - mark.start * unit, len(content), reference
         return None
 
@@ -150,7 +150,7 @@ class Catalogue:
         found = []
         for marks in self._sought.values():
             start = misses = 0
-            known = None
+            known = ""
             while misses < min(len(marks), _MOST_MISSES):
                 mark = marks[misses]
                 fitting = [JPEG] if isinstance(mark.sample, bytes) else \

@@ -79,9 +79,10 @@ def _of_bags(back: Path, source: Path, form: bag_files.Format) -> Optional[str]:
             return "the source is cut off or damaged, or is another kind of file"
         if one.read(len(form.magic)) != form.magic or not form.is_regular(one):
             return "the file that comes back is not sound"
-        places, pointing = {0: 0}, []
+        places = {0: 0}
+        pointing: list[tuple[bag_files.Record, bag_files.Record]] = []
         for a, b in itertools.zip_longest(form.outer_records(one), form.outer_records(other)):
-            if not a or not b:
+            if a is None or b is None:
                 return f"the source has {'more' if b else 'fewer'} records"
             places.update({} if a.kind == form.message else {b.start: a.start, b.end: a.end})
             if a.kind == b.kind and a.kind in form.pointing:

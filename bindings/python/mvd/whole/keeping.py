@@ -134,7 +134,7 @@ class Keeper:
     def _database(self, path: Path, rest: bytes) -> None:
         self._bytes(rest)
         with databases.reading(path) as base:
-            topics = {number: Topic(*map(str, texts)) for number, *texts in
+            topics = {number: Topic(str(name), str(type), str(encoding)) for number, name, type, encoding in
                       base.execute("SELECT id, name, type, serialization_format FROM topics")}
             for number, topic, time, payload in base.execute("SELECT * FROM messages ORDER BY rowid"):
                 with self._group("row", number, topic, time):
