@@ -260,7 +260,8 @@ class Mcap(Format):
 
     def moved(self, kind: int, whole: bytes, move: Move) -> bytes:
         body = whole[self._FRAMING:]
-        offsets = {self._FOOTER: [0, 8], self._SUMMARY_OFFSET: [1], self._DATA_END: []}.get(kind, [0])
+        places: dict[int, list[int]] = {self._FOOTER: [0, 8], self._SUMMARY_OFFSET: [1], self._DATA_END: []}
+        offsets = places.get(kind, [0])
         if kind == self._CHUNK_INDEX:
             start, length, listed = _number(body, 16), _number(body, 24), _number(body, 32, 4)
             growth = move(start + length) - move(start) - length

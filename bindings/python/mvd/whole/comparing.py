@@ -81,9 +81,11 @@ def _of_bags(back: Path, source: Path, form: bag_files.Format) -> Optional[str]:
             return "the file that comes back is not sound"
         places = {0: 0}
         pointing: list[tuple[bag_files.Record, bag_files.Record]] = []
-        for a, b in itertools.zip_longest(form.outer_records(one), form.outer_records(other)):
-            if a is None or b is None:
-                return f"the source has {'more' if b else 'fewer'} records"
+        originals = form.outer_records(other)
+        for a in form.outer_records(one):
+            if (found := next(originals, None)) is None:
+                return "the source has fewer records"
+            b: bag_files.Record = found
             places.update({} if a.kind == form.message else {b.start: a.start, b.end: a.end})
             if a.kind == b.kind and a.kind in form.pointing:
                 pointing.append((a, b))
@@ -97,6 +99,8 @@ def _of_bags(back: Path, source: Path, form: bag_files.Format) -> Optional[str]:
                 return f"the head of the chunk at byte {b.start} differs"
             if b.kind != form.message:
                 _learn(form, content)
+        if next(originals, None):
+            return "the source has more records"
         for a, b in pointing:
             if form.moved(a.kind, _content(form, one, a)[1], lambda offset: offset) != \
                     form.moved(b.kind, _content(form, other, b)[1], places.__getitem__):
