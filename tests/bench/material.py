@@ -23,6 +23,13 @@ CLIP_CREDITS = {
     "kinect_raw": "yussidivnall/Computer-vision-games",
     "iphone_lidar": "AroraMehul/QHack-EyeQ",
     "rendered_room": "ICL-NUIM (Handa et al.)",
+    "hololens": "DeepVideoMVS (Düzçeker et al.)",
+    "neural": "longpth/depth2gridmapROS",
+    "azure-kinect.mkv": "etiennedub/pyk4a",
+    "realsense.bag": "librealsense (Intel)",
+    "ros1-compressedDepth.bag": "ctu-vras/ros-utils",
+    "ros1-raw.bag": "ctu-vras/ros-utils",
+    "tum": "TUM RGB-D (Sturm et al., CC BY 4.0)",
 }
 #: The views of a row of seven that have disparity.
 ROW_PAIR = (1, 5)
