@@ -43,8 +43,9 @@ def rig(tmp_path):
         command = command.replace("name=link", f"name=link port={port}")
         command = command.replace("mvd serve", f"{sys.executable} -m mvd serve --port 0")
         script = "\n".join([*(line for line in lines if re.match(r"[A-Z]+=", line)), f"exec {command}"])
+        # A shell's background job ignores interrupts, and so would its children.
         processes.append(subprocess.Popen(["bash", "-c", script], cwd=tmp_path, env=env, stdout=subprocess.PIPE,
-                                          text=True))
+                                          text=True, preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL)))
         return processes[-1]
     yield start
     for process in processes:
